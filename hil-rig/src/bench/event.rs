@@ -1,0 +1,110 @@
+//! The event log: what was done, and what came of it.
+
+use std::fmt;
+
+use interlocking_core::{Lamps, Millis, SignalId};
+use vital_plans::Plan;
+use vital_plans::logic::Logic;
+
+use super::Action;
+use super::fact::aspect_words;
+use super::refusal::Refusal;
+use crate::points::{Levels, Point};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Event {
+    pub at: Millis,
+    pub what: Happening,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Happening {
+    Done(Action),
+    Refused(Refusal),
+    Shows(SignalId, Lamps),
+    Changed(Point, bool),
+}
+
+impl Happening {
+    /// Nothing, for a change that only repeats an action or another change.
+    pub(super) fn of_change(point: Point, level: bool, levels: &Levels) -> Option<Self> {
+        match point {
+            Point::Lamp(signal, _) => Some(Self::Shows(signal, levels.lamps(signal))),
+            Point::Power
+            | Point::Control(_)
+            | Point::Closed(..)
+            | Point::DogIn(_)
+            | Point::StopProof(_) => None,
+            _ => Some(Self::Changed(point, level)),
+        }
+    }
+
+    pub(super) fn words(self, plan: &Plan, logic: &Logic) -> String {
+        match self {
+            Self::Done(action) => format!("> {}", action.words(plan)),
+            Self::Refused(refusal) => refusal.words(logic),
+            Self::Shows(id, lamps) => {
+                format!("{} shows {}", plan.signals[id].name, aspect_words(plan, lamps))
+            }
+            Self::Changed(point, level) => change_words(plan, point, level),
+        }
+    }
+}
+
+fn change_words(plan: &Plan, point: Point, level: bool) -> String {
+    let either = |on, off| if level { on } else { off };
+    match point {
+        Point::Track(id) => {
+            format!("track relay {} {}", plan.tracks[id].name, either("picks up", "drops"))
+        }
+        Point::Occupied(id) => {
+            format!("{} reads {}", plan.tracks[id].name, either("occupied", "clear"))
+        }
+        Point::Detector(id, side) => {
+            format!(
+                "switch {} {} {side} detection",
+                plan.switches[id].name,
+                either("makes", "loses")
+            )
+        }
+        Point::Selector(id) => {
+            format!("switch {} is in {}", plan.switches[id].name, either("motor", "hand"))
+        }
+        Point::Motor(id, side) => {
+            format!(
+                "the motor of {} {} {side}",
+                plan.switches[id].name,
+                either("runs", "stops running")
+            )
+        }
+        Point::Corresponds(id, side) => {
+            format!(
+                "switch {} {} {side}",
+                plan.levers[id].name,
+                either("indicates", "no longer indicates")
+            )
+        }
+        Point::LeverLocked(id) => {
+            format!("switch {} is {}", plan.levers[id].name, either("locked", "free"))
+        }
+        Point::SignalLocked(id) => {
+            format!("{} {}", plan.signals[id].name, either("locks", "is released"))
+        }
+        Point::Blocked(device) => {
+            format!("{} is {}", plan.name_of(device), either("blocked", "unblocked"))
+        }
+        _ => format!("{} is {}", point.name(plan), either("on", "off")),
+    }
+}
+
+/// A time as a stopwatch shows it: `4:02.1`.
+pub struct Clock(pub Millis);
+
+impl fmt::Display for Clock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (seconds, millis) = (self.0.0 / 1000, self.0.0 % 1000);
+        let fraction =
+            if millis % 100 == 0 { (millis / 100).to_string() } else { format!("{millis:03}") };
+        f.pad(&format!("{}:{:02}.{fraction}", seconds / 60, seconds % 60))
+    }
+}

@@ -1,0 +1,181 @@
+//! The command line.
+
+mod check;
+mod run;
+mod table;
+mod test;
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{Args, Parser, Subcommand};
+use interlocking_core::BuildError;
+use vital_plans::logic::Logic;
+use vital_plans::{Plan, Problems, library};
+
+use crate::bench::{Bench, Halt};
+use crate::script::Verdict;
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 all held, 1 something failed, 2 bad input or usage, 3 no verdict.";
+
+/// A railway interlocking simulator and FRA Part 236 test rig.
+#[derive(Parser)]
+#[command(name = "vital", version, after_help = after_help())]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check a plan for errors and doubtful design
+    #[command(after_help = "Example: vital check my-plan.toml")]
+    Check(check::Options),
+    /// Print the control table: routes, switches, tracks and conflicts
+    #[command(after_help = "Example: vital table passing-siding --csv")]
+    Table(table::Options),
+    /// Print the relay circuits as a logic file
+    #[command(after_help = "Example: vital logic end-of-siding")]
+    Logic(PlanArg),
+    /// Run scripts, each on a fresh plant
+    #[command(after_help = "Example: vital run end-of-siding my-script.txt --trace relays.vcd")]
+    Run(run::Options),
+    /// Generate and run the Part 236 tests
+    #[command(after_help = "Example: vital test end-of-siding --only 236.379 --verbose")]
+    Test(test::Options),
+}
+
+fn after_help() -> String {
+    format!("Shipped plans: {}.\n\n{EXIT_STATUS}", library::names().collect::<Vec<_>>().join(", "))
+}
+
+#[derive(Args)]
+struct PlanArg {
+    /// A plan file, or the name of a shipped plan
+    plan: PathBuf,
+}
+
+impl PlanArg {
+    fn read(&self) -> Result<Arc<Plan>, Problems> {
+        Ok(Arc::new(Plan::parse(&library::open(&self.plan)?)?))
+    }
+
+    /// Reads the plan, and shows its warnings.
+    fn load(&self) -> Result<Arc<Plan>, Problems> {
+        let plan = self.read()?;
+        tell(plan.warnings());
+        Ok(plan)
+    }
+}
+
+/// Why a command could not do its job.
+#[derive(Debug, thiserror::Error)]
+enum Error {
+    #[error(transparent)]
+    Input(#[from] Problems),
+    #[error("error: {0}\n")]
+    Usage(&'static str),
+    #[error("error: cannot write {}: {source}\n", path.display())]
+    File { path: PathBuf, source: io::Error },
+    #[error("error: cannot write the results: {0}\n")]
+    Output(#[from] io::Error),
+    #[error("error: cannot build the circuits: {0}\n")]
+    Circuits(#[from] BuildError),
+    #[error("error: the plant did not get through its power-up: {0}\n")]
+    PowerUp(#[from] Halt),
+}
+
+impl Error {
+    fn exit_status(&self) -> u8 {
+        match self {
+            Self::PowerUp(Halt::Unsafe(_)) => 1,
+            Self::Input(_) | Self::Usage(_) | Self::File { .. } | Self::Circuits(_) => 2,
+            Self::Output(_) => 3,
+        }
+    }
+}
+
+/// Runs the `vital` program on the arguments of this process.
+pub fn main() -> ExitCode {
+    let mut out = BufWriter::new(io::stdout());
+    let result = match Cli::parse().command {
+        Command::Check(options) => check::run(&options, &mut out),
+        Command::Table(options) => table::run(&options, &mut out),
+        Command::Logic(plan) => print_logic(&plan, &mut out),
+        Command::Run(options) => run::run(&options, &mut out),
+        Command::Test(options) => test::run(&options, &mut out),
+    };
+    let flushed = out.flush();
+    ExitCode::from(match result.and_then(|verdict| Ok(flushed.map(|()| verdict)?)) {
+        Ok(Verdict::Passed) => 0,
+        Ok(Verdict::Failed) => 1,
+        Ok(Verdict::Incomplete) => 3,
+        Err(error) => {
+            // Whoever closed the pipe knows about it.
+            if !matches!(&error, Error::Output(error) if error.kind() == io::ErrorKind::BrokenPipe)
+            {
+                tell(&error);
+            }
+            error.exit_status()
+        }
+    })
+}
+
+fn print_logic(plan: &PlanArg, out: &mut impl Write) -> Result<Verdict, Error> {
+    write!(out, "{}", Logic::new(&plan.load()?)?)?;
+    Ok(Verdict::Passed)
+}
+
+/// A simulated plant that is past its power-up.
+fn ready_bench(plan: &Arc<Plan>) -> Result<Bench, Error> {
+    let mut bench = Bench::new(Logic::new(plan)?);
+    bench.power_up()?;
+    Ok(bench)
+}
+
+/// Writes to standard error. If that is closed, there is nobody to tell.
+fn tell(text: impl std::fmt::Display) {
+    let _ = write!(io::stderr(), "{text}");
+}
+
+fn write_json(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// A file that a command writes. It is opened first, so that a bad path does not cost a whole run.
+struct OutputFile {
+    path: PathBuf,
+    file: std::fs::File,
+}
+
+impl OutputFile {
+    /// Refuses to write over any of the command's `inputs`.
+    fn create<'a>(
+        path: &Path,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Self, Error> {
+        let target = path.canonicalize().ok();
+        let file = match inputs
+            .into_iter()
+            .any(|input| target.is_some() && input.canonicalize().ok() == target)
+        {
+            true => Err(io::Error::other("it is an input of this command")),
+            false => std::fs::File::create(path),
+        };
+        Ok(Self {
+            path: path.into(),
+            file: file.map_err(|source| Error::File { path: path.into(), source })?,
+        })
+    }
+
+    fn write(self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+        let mut out = BufWriter::new(self.file);
+        write(&mut out)
+            .and_then(|()| out.flush())
+            .map_err(|source| Error::File { path: self.path, source })
+    }
+}

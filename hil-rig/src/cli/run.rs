@@ -1,0 +1,130 @@
+//! `vital run`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use interlocking_core::Millis;
+use serde_json::{Value, json};
+use vital_plans::Source;
+
+use super::{Error, OutputFile, PlanArg, ready_bench, write_json};
+use crate::bench::{Bench, Clock, Happening, write_vcd};
+use crate::script::{self, Outcome, Script, Verdict};
+use crate::sheet::{Tally, timed, write_finding};
+
+#[derive(Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    plan: PlanArg,
+    /// Script files
+    #[arg(required = true, value_name = "SCRIPT")]
+    scripts: Vec<PathBuf>,
+    /// Write every relay to a file, for a waveform viewer
+    #[arg(long, value_name = "FILE.vcd")]
+    trace: Option<PathBuf>,
+    /// Print every event, not only refusals
+    #[arg(long, short)]
+    verbose: bool,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// One script that has been run.
+struct Run<'a> {
+    script: &'a Script,
+    outcome: Outcome,
+    events: Vec<(Millis, String)>,
+}
+
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    let plan = options.plan.load()?;
+    let read = |path: &PathBuf| Script::parse(&Source::read(path)?, &plan);
+    let scripts = options.scripts.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    let inputs = options.scripts.iter().chain([&options.plan.plan]);
+    let trace_file =
+        options.trace.as_ref().map(|path| OutputFile::create(path, inputs)).transpose()?;
+
+    let ready = ready_bench(&plan)?;
+    let (mut runs, mut traces) = (Vec::new(), Vec::new());
+    for script in &scripts {
+        let mut bench = ready.clone();
+        if trace_file.is_some() {
+            bench.start_trace();
+        }
+        let run = Run::new(script, &mut bench, options.verbose);
+        traces.extend(bench.take_trace());
+        if !options.json {
+            run.write(out)?;
+        }
+        runs.push(run);
+    }
+
+    let tally = Tally::of(runs.iter().map(|run| run.outcome.verdict));
+    if options.json {
+        let Tally { passed, failed, incomplete } = tally;
+        let scripts: Value = runs.iter().map(Run::json).collect();
+        write_json(
+            out,
+            &json!({ "passed": passed, "failed": failed, "incomplete": incomplete, "scripts": scripts }),
+        )?;
+    } else {
+        writeln!(out, "\n{tally}")?;
+    }
+    trace_file.map_or(Ok(()), |file| file.write(|out| write_vcd(&traces, out)))?;
+    Ok(tally.verdict())
+}
+
+impl<'a> Run<'a> {
+    fn new(script: &'a Script, bench: &mut Bench, verbose: bool) -> Self {
+        let outcome = script::run(bench, &script.steps);
+        let shown = bench
+            .log()
+            .iter()
+            .filter(|event| verbose || matches!(event.what, Happening::Refused(_)));
+        Self {
+            script,
+            outcome,
+            events: shown.map(|event| (event.at, bench.words(event.what))).collect(),
+        }
+    }
+
+    /// The line of the last step that was begun.
+    fn line(&self) -> usize {
+        self.script.lines[self.outcome.times.len() - 1]
+    }
+
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let (source, outcome) = (&self.script.source, &self.outcome);
+        write!(out, "{:10}  {}", outcome.verdict, source.name())?;
+        match (&outcome.finding, self.script.checks()) {
+            (None, 1) => writeln!(out, ": 1 check in {}", outcome.end)?,
+            (None, checks) => writeln!(out, ": {checks} checks in {}", outcome.end)?,
+            (Some(_), _) => writeln!(out)?,
+        }
+        self.events
+            .iter()
+            .try_for_each(|(at, words)| writeln!(out, "      {:>9}  {words}", Clock(*at)))?;
+        if let Some(finding) = &outcome.finding {
+            let text = source.text().lines().nth(self.line() - 1).unwrap_or_default();
+            writeln!(out, "      {}:{}: {}", source.name(), self.line(), text.trim())?;
+            write_finding(out, finding)?;
+        }
+        Ok(())
+    }
+
+    fn json(&self) -> Value {
+        let mut value = json!({
+            "script": self.script.source.name(),
+            "result": self.outcome.verdict,
+            "checks": self.script.checks(),
+            "events": timed(&self.events),
+        });
+        if let Some(finding) = &self.outcome.finding {
+            value["finding"] = finding.json();
+            value["finding"]["line"] = json!(self.line());
+        }
+        value
+    }
+}

@@ -1,0 +1,77 @@
+//! The wires between the field and the logic. Most wrong-side failures on record lay here.
+
+use vital_plans::Plan;
+
+use crate::points::{Flow, Levels, Point};
+
+/// A change to the wiring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WireFault {
+    /// The wire is open.
+    Cut(Point),
+    /// The wire has energy from somewhere else.
+    Feed(Point),
+    /// Two wires that run the same way are on each other's terminals.
+    Swap(Point, Point),
+    /// Undoes every fault of the wire.
+    Mend(Point),
+    /// Pulls out, or puts back, the cable that carries all the inputs.
+    Unplug(bool),
+}
+
+#[derive(Clone, Debug)]
+pub struct Wires {
+    /// What is put on each wire at its near end.
+    sent: Levels,
+    /// Wires that are cut or fed, by the terminal where they arrive.
+    forced: Vec<(Point, bool)>,
+    swapped: Vec<[Point; 2]>,
+    unplugged: bool,
+}
+
+impl Wires {
+    pub fn new(plan: &Plan) -> Self {
+        Self { sent: Levels::new(plan), forced: Vec::new(), swapped: Vec::new(), unplugged: false }
+    }
+
+    /// Puts a level on a wire. Returns the terminal where it arrives, and what arrives there.
+    #[inline]
+    pub fn carry(&mut self, point: Point, level: bool) -> (Point, bool) {
+        self.sent.replace(point, level);
+        let terminal = self.swapped.iter().find_map(|&pair| match pair {
+            [from, to] | [to, from] if from == point => Some(to),
+            _ => None,
+        });
+        let terminal = terminal.unwrap_or(point);
+        let forced = self.forced.iter().find(|forced| forced.0 == terminal);
+        let dead = self.unplugged && point.flow() == Flow::Input;
+        (terminal, !dead && forced.map_or(level, |forced| forced.1))
+    }
+
+    /// What is on a wire at its near end.
+    pub fn sent(&self, point: Point) -> bool {
+        self.sent[point]
+    }
+
+    /// A wire has one fault at a time. The caller carries every level again afterwards.
+    pub fn alter(&mut self, fault: WireFault) {
+        match fault {
+            WireFault::Unplug(out) => self.unplugged = out,
+            WireFault::Mend(point) => self.mend(point),
+            WireFault::Cut(point) | WireFault::Feed(point) => {
+                self.mend(point);
+                self.forced.push((point, fault == WireFault::Feed(point)));
+            }
+            WireFault::Swap(one, other) => {
+                self.mend(one);
+                self.mend(other);
+                self.swapped.push([one, other]);
+            }
+        }
+    }
+
+    fn mend(&mut self, point: Point) {
+        self.forced.retain(|forced| forced.0 != point);
+        self.swapped.retain(|pair| !pair.contains(&point));
+    }
+}

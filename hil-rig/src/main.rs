@@ -1,0 +1,5 @@
+//! The `vital` program.
+
+fn main() -> std::process::ExitCode {
+    vital::main()
+}

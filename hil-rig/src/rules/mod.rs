@@ -1,0 +1,153 @@
+//! Safety rules that watch every scan.
+//!
+//! They are written from the plan's topology and timing alone. They see what a maintainer could:
+//! shunts, points, lamps and motors as they are in the field, and the office's controls and
+//! indications. They know nothing of the circuits, so they judge any logic alike.
+//!
+//! They ask only that nothing unsafe happens. That the plant also works is for the tests to show.
+
+mod holds;
+mod motors;
+mod signals;
+mod tracks;
+
+use std::sync::Arc;
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+
+use self::holds::Holds;
+use self::motors::Motors;
+use self::signals::Signals;
+use self::tracks::Tracks;
+use crate::points::{Control, Levels, Point};
+
+/// What must never happen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    Request,
+    Lined,
+    TracksClear,
+    NoConflict,
+    Aspect,
+    FreshControl,
+    SwitchLocked,
+    Cutoff,
+    Blocks,
+    PowerUp,
+}
+
+impl Rule {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Request => "a signal clears only on a request that no train has used",
+            Self::Lined => "a signal clears only over points that are closed, locked and in motor",
+            Self::TracksClear => "a signal clears only into clear track",
+            Self::NoConflict => {
+                "a signal never clears against a route that is set, timing or held by a train"
+            }
+            Self::Aspect => "an aspect allows no more than its route and the next signal do",
+            Self::FreshControl => "only a fresh control starts a motor, and in one direction",
+            Self::SwitchLocked => "no motor starts under a train or in a locked route",
+            Self::Cutoff => "a motor loses its power when its time is up",
+            Self::Blocks => "a block holds until it is removed",
+            Self::PowerUp => "nothing moves or clears during the power-up hold",
+        }
+    }
+
+    fn broken<T>(self, seen: String) -> Result<T, Violation> {
+        Err(Violation { rule: self, seen })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Violation {
+    pub rule: Rule,
+    pub seen: String,
+}
+
+/// One scan, as the rules see it.
+struct Scene<'a> {
+    plan: &'a Plan,
+    now: Millis,
+    levels: &'a Levels,
+    changes: &'a [(Point, bool)],
+    tracks: &'a Tracks,
+    powering_up: bool,
+}
+
+impl Scene<'_> {
+    fn was_sent(&self, control: Control) -> bool {
+        self.levels[Point::Control(control)]
+    }
+}
+
+#[derive(Clone)]
+pub struct Rules {
+    plan: Arc<Plan>,
+    tracks: Tracks,
+    holds: Holds,
+    signals: Signals,
+    motors: Motors,
+    powered_up_at: Millis,
+}
+
+impl Rules {
+    pub fn new(plan: &Arc<Plan>) -> Self {
+        Self {
+            plan: Arc::clone(plan),
+            tracks: Tracks::new(plan),
+            holds: Holds::new(plan),
+            signals: Signals::new(plan),
+            motors: Motors::default(),
+            powered_up_at: Millis::ZERO,
+        }
+    }
+
+    /// If nothing changes, no rule can be broken before this.
+    pub fn poll_at(&self) -> Millis {
+        self.motors.poll_at()
+    }
+
+    /// Judges a scan, given every point that changed in it. Controls and restarts are changes too.
+    pub fn watch(
+        &mut self,
+        now: Millis,
+        levels: &Levels,
+        changes: &[(Point, bool)],
+    ) -> Result<(), Violation> {
+        if changes.is_empty() && now < self.poll_at() {
+            return Ok(());
+        }
+        let plan = &*self.plan;
+        // First whatever time alone has released since the last change.
+        self.holds.release(plan, &self.tracks, now - Millis(1));
+        for &(point, level) in changes {
+            match point {
+                Point::Power => self.powered_up_at = now + plan.power_up_hold(),
+                Point::Track(id) => self.tracks.change(id, level, now),
+                _ => {}
+            }
+        }
+
+        let powering_up = now < self.powered_up_at;
+        let scene = Scene { plan, now, levels, changes, tracks: &self.tracks, powering_up };
+        self.holds.follow(&scene);
+        self.signals.watch(&scene, &mut self.holds)?;
+        self.motors.watch(&scene, &self.holds)?;
+        blocks_hold(&scene)
+    }
+}
+
+fn blocks_hold(scene: &Scene<'_>) -> Result<(), Violation> {
+    for &(point, _) in scene.changes {
+        if let Point::Blocked(device) = point
+            && !scene.levels[point]
+            && !scene.was_sent(Control::Unblock(device))
+        {
+            return Rule::Blocks
+                .broken(format!("the block on {} came off by itself", scene.plan.name_of(device)));
+        }
+    }
+    Ok(())
+}

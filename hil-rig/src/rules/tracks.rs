@@ -1,0 +1,55 @@
+//! Where a train may be, going by the shunts.
+
+use interlocking_core::{Millis, TrackId};
+use typed_index_collections::{TiVec, ti_vec};
+use vital_plans::Plan;
+
+#[derive(Clone, Copy)]
+enum Track {
+    ShuntedSince(Millis),
+    /// Until then it may only have lost its shunt.
+    ClearFrom(Millis),
+}
+
+#[derive(Clone)]
+pub(super) struct Tracks {
+    tracks: TiVec<TrackId, Track>,
+    loss_of_shunt: Millis,
+}
+
+impl Tracks {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let tracks = ti_vec![Track::ShuntedSince(Millis::ZERO); plan.tracks.len()];
+        Self { tracks, loss_of_shunt: plan.timing.loss_of_shunt }
+    }
+
+    pub(super) fn change(&mut self, id: TrackId, relay_is_up: bool, now: Millis) {
+        self.tracks[id] = if relay_is_up {
+            Track::ClearFrom(now + self.loss_of_shunt)
+        } else {
+            Track::ShuntedSince(now)
+        };
+    }
+
+    pub(super) fn is_clear(&self, id: TrackId, now: Millis) -> bool {
+        matches!(self.tracks[id], Track::ClearFrom(from) if now >= from)
+    }
+
+    pub(super) fn shunted_since(&self, id: TrackId) -> Option<Millis> {
+        match self.tracks[id] {
+            Track::ShuntedSince(since) => Some(since),
+            Track::ClearFrom(_) => None,
+        }
+    }
+
+    /// Says why a track is not clear.
+    pub(super) fn words(&self, plan: &Plan, id: TrackId) -> String {
+        let name = &plan.tracks[id].name;
+        match self.tracks[id] {
+            Track::ShuntedSince(_) => format!("{name} is shunted"),
+            Track::ClearFrom(_) => {
+                format!("{name} lost its shunt less than {} ago", self.loss_of_shunt)
+            }
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Steps, and running them on a bench.
+//!
+//! A user's script and a generated test are the same thing: a list of [`Step`]s. [`Script::parse`]
+//! reads one from text, and [`run`] carries one out.
+
+mod parse;
+mod runner;
+mod step;
+mod stopwatch;
+mod words;
+
+pub use self::parse::Script;
+pub use self::runner::{Finding, Outcome, Verdict, run};
+pub use self::step::{Step, When};
+pub use self::stopwatch::{Reading, Stopwatch, Timer};

@@ -1,0 +1,169 @@
+//! Carries steps out on a bench, up to the first that does not hold.
+
+use std::sync::Arc;
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+
+use super::step::expectation;
+use super::{Reading, Step, Stopwatch, When};
+use crate::bench::{Bench, Fact, Halt};
+use crate::points::Levels;
+
+/// How many of the last events a finding keeps.
+const EVENTS_KEPT: usize = 25;
+
+/// How a test or a script came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Every step held.
+    Passed,
+    /// A step did not hold, or a safety rule was broken.
+    Failed,
+    /// It could not be run to its end, so nothing is known.
+    Incomplete,
+}
+
+/// Only a pass is in lower case, so that the others stand out on a sheet.
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Passed => "passed",
+            Self::Failed => "FAILED",
+            Self::Incomplete => "INCOMPLETE",
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// Unless it passed, what stopped it.
+    pub finding: Option<Finding>,
+    pub readings: Vec<Reading>,
+    /// When each step began, of those that did, and when the last ended.
+    pub times: Vec<Millis>,
+    pub end: Millis,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub expected: String,
+    pub seen: String,
+    /// What led up to it.
+    pub events: Vec<(Millis, String)>,
+}
+
+/// Ends a run.
+struct Stop {
+    verdict: Verdict,
+    expected: String,
+    seen: String,
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Unsafe(violation) => Self {
+                verdict: Verdict::Failed,
+                expected: format!("safety rule: {}", violation.rule.words()),
+                seen: violation.seen,
+            },
+        }
+    }
+}
+
+struct Runner<'a> {
+    bench: &'a mut Bench,
+    plan: Arc<Plan>,
+    mark: Millis,
+    readings: Vec<Reading>,
+}
+
+pub fn run(bench: &mut Bench, steps: &[Step]) -> Outcome {
+    let (plan, mark) = (Arc::clone(bench.plan()), bench.now());
+    let mut runner = Runner { bench, plan, mark, readings: Vec::new() };
+    let mut times = Vec::with_capacity(steps.len());
+    let result = steps.iter().try_for_each(|step| {
+        times.push(runner.bench.now());
+        runner.step(step)
+    });
+
+    let Runner { bench, readings, .. } = runner;
+    let verdict = result.as_ref().err().map_or(Verdict::Passed, |stop| stop.verdict);
+    let finding = result.err().map(|Stop { expected, seen, .. }| {
+        let last = &bench.log()[bench.log().len().saturating_sub(EVENTS_KEPT)..];
+        Finding {
+            expected,
+            seen,
+            events: last.iter().map(|event| (event.at, bench.words(event.what))).collect(),
+        }
+    });
+    Outcome { verdict, finding, readings, times, end: bench.now() }
+}
+
+impl Runner<'_> {
+    fn step(&mut self, step: &Step) -> Result<(), Stop> {
+        match *step {
+            Step::Note(_) => {}
+            Step::Act(action) => self.bench.act(action)?,
+            Step::Settle(_) if !self.bench.is_behind() => {}
+            Step::Wait(time) | Step::Settle(time) => {
+                _ = self.bench.run_until(self.bench.now() + time, |_| false)?
+            }
+            Step::Expect(ref facts, when) => self.expect(facts, when)?,
+            Step::Mark => self.mark = self.bench.now(),
+            Step::Time(stopwatch) => self.time(&stopwatch)?,
+            Step::Unable(why) => {
+                let expected = "a test that can be run".into();
+                return Err(Stop { verdict: Verdict::Incomplete, expected, seen: why.into() });
+            }
+        }
+        Ok(())
+    }
+
+    fn expect(&mut self, facts: &[Fact], when: When) -> Result<(), Stop> {
+        let plan = &*self.plan;
+        let untrue = |levels: &Levels| facts.iter().find(|fact| !fact.holds(plan, levels)).copied();
+        let (start, seen_all) = (self.bench.now(), !self.bench.is_behind());
+        let (deadline, ends_if_true) = match when {
+            When::For(time) => (start + time, false),
+            When::Until(time) => (self.mark + time, false),
+            When::Within(time) => (start + time, true),
+        };
+        let done = |levels: &Levels| untrue(levels).is_none() == ends_if_true;
+        if !seen_all {
+            // Facts that the logic has had no scan to change are no evidence.
+            self.bench.run_until(Millis::NEVER, |_| true)?;
+        }
+        if !done(self.bench.levels()) {
+            self.bench.run_until(deadline, done)?;
+        }
+
+        let Some(fact) = untrue(self.bench.levels()) else { return Ok(()) };
+        let mut seen = fact.seen_instead(plan, self.bench.levels());
+        match when {
+            When::For(Millis::ZERO) | When::Within(_) => {}
+            When::For(_) => seen += &format!(" after {}", self.bench.now() - start),
+            When::Until(_) => seen += &format!(" at {}", self.bench.now() - self.mark),
+        }
+        Err(Stop { verdict: Verdict::Failed, expected: expectation(plan, &[fact], when), seen })
+    }
+
+    fn time(&mut self, stopwatch: &Stopwatch) -> Result<(), Stop> {
+        let expected = Reading::limits(stopwatch.timer, stopwatch.design);
+        let Some(reading) = stopwatch.read(self.bench, self.mark)? else {
+            let still = stopwatch.until.seen_instead(&self.plan, self.bench.levels());
+            let seen = format!("{still} after {}", stopwatch.patience());
+            return Err(Stop { verdict: Verdict::Failed, expected, seen });
+        };
+        self.readings.push(reading);
+        match reading.judge() {
+            (Verdict::Passed, _) => Ok(()),
+            (verdict, limit) => {
+                Err(Stop { verdict, expected, seen: format!("{reading}: {limit}") })
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! One step of a script or a test.
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+
+use super::Stopwatch;
+use crate::bench::{Action, Fact};
+
+/// More facts than this in one line hide the point of the step.
+const MOST_FACTS_SHOWN: usize = 12;
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Says what the next steps are for.
+    Note(&'static str),
+    Act(Action),
+    Wait(Millis),
+    /// Waits, but only if the logic has not yet seen the last action.
+    Settle(Millis),
+    /// Every one of these facts must hold.
+    Expect(Vec<Fact>, When),
+    /// Starts the stopwatch.
+    Mark,
+    /// Reads the stopwatch when something happens, and judges the time.
+    Time(Stopwatch),
+    /// The test can go no further, for this reason.
+    Unable(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum When {
+    /// At every scan of this time.
+    For(Millis),
+    /// At every scan until the stopwatch shows this.
+    Until(Millis),
+    /// At some scan of this time.
+    Within(Millis),
+}
+
+impl Step {
+    /// As a line of a test procedure. Steps that only pace the others have none.
+    pub fn words(&self, plan: &Plan) -> Option<String> {
+        Some(match self {
+            Self::Note(text) => format!("# {text}"),
+            Self::Act(action) => action.words(plan),
+            Self::Wait(time) => format!("wait {time}"),
+            Self::Settle(_) => return None,
+            Self::Expect(facts, When::Until(time)) if facts.is_empty() => {
+                format!("wait until the stopwatch shows {time}")
+            }
+            Self::Expect(facts, when) => format!("see that {}", expectation(plan, facts, *when)),
+            Self::Mark => "start the stopwatch".into(),
+            Self::Time(stopwatch) => stopwatch.words(plan),
+            Self::Unable(why) => format!("stop: {why}"),
+        })
+    }
+}
+
+pub(super) fn expectation(plan: &Plan, facts: &[Fact], when: When) -> String {
+    let mut words: Vec<String> =
+        facts.iter().take(MOST_FACTS_SHOWN).map(|fact| fact.words(plan)).collect();
+    words.extend(
+        (facts.len() > MOST_FACTS_SHOWN)
+            .then(|| format!("and {} more", facts.len() - MOST_FACTS_SHOWN)),
+    );
+    let facts = words.join(", ");
+    match when {
+        When::For(Millis::ZERO) => facts,
+        When::For(time) => format!("{facts} for {time}"),
+        When::Until(time) => format!("{facts} until the stopwatch shows {time}"),
+        When::Within(time) => format!("{facts} within {time}"),
+    }
+}

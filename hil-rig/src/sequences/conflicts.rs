@@ -1,0 +1,82 @@
+//! Conflicting routes (236.308), and traffic locking between control points (.381, .405).
+
+use interlocking_core::RouteId;
+use vital_plans::Plan;
+
+use super::moves::Move;
+use super::rivals::{batches, shared_block};
+use super::train::Shunting;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::Fact;
+use crate::points::Control;
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, route) in plan.routes.iter_enumerated() {
+        if !route.levers.is_empty() || !suite.rivals.of(id).is_empty() {
+            suite.add(Section::Conflicts, &route.name, move |w| conflicts(w, id));
+        }
+        if !suite.rivals.head_on(plan, id).0.is_empty() {
+            suite.add(Section::Traffic, &route.name, move |w| traffic(w, id));
+        }
+    }
+}
+
+fn conflicts(w: &mut Writer<'_>, id: RouteId) {
+    let rivals = w.rivals.of(id);
+    let signal = w.clear(id);
+    w.note("While the signal is clear, no conflicting route can be lined or cleared.");
+    for batch in batches(w.plan, rivals) {
+        w.line_routes(batch.iter().copied());
+        w.refuse(&w.held_by_signal(id, &batch));
+        w.stays([Fact::Proceed(signal)]);
+    }
+    w.release(id);
+    // Each pair once.
+    rivals.iter().filter(|&&rival| rival > id).for_each(|&rival| race(w, id, rival));
+}
+
+/// Routes are numbered in the order of their signals, so the lower one wins.
+fn race(w: &mut Writer<'_>, one: RouteId, other: RouteId) {
+    let (winner, loser) = (one.min(other), one.max(other));
+    let signal = w.plan.routes[winner].signal;
+    w.note("Of two requests at once, only the signal that the plan lists first clears.");
+    w.line_routes([winner, loser]);
+    w.act(Control::Clear(signal));
+    let refused = w.attempt(&[Move::Clear(loser)]);
+    w.stays(refused);
+    w.sees([Fact::Proceed(signal)]);
+    w.withdraw(&[Move::Clear(loser)]);
+    w.release(winner);
+}
+
+fn traffic(w: &mut Writer<'_>, id: RouteId) {
+    let (plan, opposing) = (w.plan, w.rivals.head_on(w.plan, id).0);
+    for batch in batches(plan, &opposing) {
+        w.note("The direction is held while the signal is clear, and while its time runs.");
+        w.line_routes(batch.iter().copied());
+        w.clear(id);
+        w.refuse(&w.could_clear(&batch));
+        let near = w.bring_train_near(id);
+        w.cancel_and_try(id, &batch);
+        w.unshunt(near);
+
+        w.note("It is held ahead of a train, even one that loses its shunt.");
+        w.run_train(id, &batch, Shunting::Poor);
+
+        w.note("It is held by each track of the block alone.");
+        w.line_routes(batch.iter().copied());
+        for &track in &plan.routes[id].tracks {
+            let blocked = batch
+                .iter()
+                .filter(|&&rival| shared_block(plan, id, rival).any(|shared| shared == track));
+            let moves: Vec<_> = blocked.map(|&rival| Move::Clear(rival)).collect();
+            if !moves.is_empty() {
+                w.shunt(track);
+                w.refuse(&moves);
+                w.unshunt([track]);
+            }
+        }
+    }
+    race(w, id, opposing[0]);
+}

@@ -1,0 +1,94 @@
+//! The Part 236 tests, generated from a plan's topology and timing.
+//!
+//! A test is a list of steps that a maintainer could follow, with controls, indications, lamps,
+//! motors, shunts, a gauge and a stopwatch. Locking is tested by trying the forbidden move, and
+//! every move that was refused is made again once its cause is gone. Each test lines what it
+//! needs, and leaves the plant at rest.
+//!
+//! Nothing here knows how the circuits are drawn.
+
+mod aspects;
+mod blocking;
+mod conflicts;
+mod indication;
+mod moves;
+mod pace;
+mod power_up;
+mod rivals;
+mod route;
+mod section;
+mod shunting;
+mod switches;
+mod time;
+mod timers;
+mod train;
+mod writer;
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use vital_plans::Plan;
+
+pub use self::pace::Pace;
+use self::rivals::Rivals;
+pub use self::section::Section;
+use self::writer::Writer;
+use crate::script::Step;
+
+pub struct Test {
+    pub section: Section,
+    /// The route, switch, track or timer that it is about. It is unique within the section.
+    pub subject: String,
+    /// The steps are written only when they are wanted, as a large plan has millions.
+    write: Box<dyn Fn(&mut Writer<'_>) + Send + Sync>,
+}
+
+/// Every test that applies to a plan, in the order of the sheet.
+pub struct Suite {
+    plan: Arc<Plan>,
+    rivals: Rivals,
+    pub tests: Vec<Test>,
+}
+
+impl Suite {
+    pub fn new(plan: &Arc<Plan>) -> Self {
+        let mut suite =
+            Self { plan: Arc::clone(plan), rivals: Rivals::new(plan), tests: Vec::new() };
+        let authors = [
+            shunting::add,
+            switches::add,
+            timers::add,
+            conflicts::add,
+            time::add,
+            route::add,
+            indication::add,
+            aspects::add,
+            blocking::add,
+            power_up::add,
+        ];
+        authors.into_iter().for_each(|add| add(&mut suite, plan));
+        suite.tests.sort_by_key(|test| test.section);
+        suite
+    }
+
+    pub fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    pub fn steps(&self, test: &Test, pace: Pace) -> Vec<Step> {
+        let mut writer = Writer::new(&self.plan, &self.rivals, pace);
+        (test.write)(&mut writer);
+        writer.finish()
+    }
+
+    fn add(
+        &mut self,
+        section: Section,
+        subject: impl Into<String>,
+        write: impl Fn(&mut Writer<'_>) + Send + Sync + 'static,
+    ) {
+        self.tests.push(Test { section, subject: subject.into(), write: Box::new(write) });
+    }
+}

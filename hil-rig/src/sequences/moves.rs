@@ -1,0 +1,135 @@
+//! The moves that locking forbids: trying them, and seeing them work when it does not.
+
+use interlocking_core::{Device, LeverId, Millis, Position, RouteId};
+
+use super::writer::Writer;
+use crate::bench::Fact;
+use crate::points::Control;
+use crate::script::{Step, When};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Move {
+    Throw(LeverId, Position),
+    /// Clears a route that is lined.
+    Clear(RouteId),
+    Block(Device),
+}
+
+impl Writer<'_> {
+    /// Throws each of these levers, which the test has lined, the other way.
+    pub(super) fn throws(&self, levers: impl IntoIterator<Item = LeverId>) -> Vec<Move> {
+        let mut throws: Vec<_> =
+            levers.into_iter().map(|id| Move::Throw(id, self.lined[&id].opposite())).collect();
+        throws.sort_unstable();
+        throws.dedup();
+        throws
+    }
+
+    /// What a route's signal, and nothing else, forbids while it is clear or running time.
+    ///
+    /// A signal that protects no switch and has no rival shows its locking only by refusing a block.
+    pub(super) fn held_by_signal(&self, id: RouteId, rivals: &[RouteId]) -> Vec<Move> {
+        let (plan, route) = (self.plan, &self.plan.routes[id]);
+        let levers = route.levers.iter().map(|need| need.0);
+        let mut moves =
+            self.throws(levers.filter(|&lever| !self.is_shunted(&plan.levers[lever].tracks)));
+        moves.extend(self.could_clear(rivals));
+        if moves.is_empty() || self.is_shunted(&route.tracks) {
+            moves = vec![Move::Block(Device::Signal(route.signal))];
+        }
+        moves
+    }
+
+    /// The routes that are lined and have no shunt in them.
+    pub(super) fn could_clear(&self, routes: &[RouteId]) -> Vec<Move> {
+        let could =
+            |&&id: &&RouteId| self.is_lined(id) && !self.is_shunted(&self.plan.routes[id].tracks);
+        routes.iter().filter(could).map(|&id| Move::Clear(id)).collect()
+    }
+
+    pub(super) fn control_for(&self, forbidden: Move) -> Control {
+        match forbidden {
+            Move::Throw(lever, position) => Control::Throw(lever, position),
+            Move::Clear(route) => Control::Clear(self.plan.routes[route].signal),
+            Move::Block(device) => Control::Block(device),
+        }
+    }
+
+    /// Sends the controls, and returns the facts that hold while nothing comes of them.
+    pub(super) fn attempt(&mut self, moves: &[Move]) -> Vec<Fact> {
+        moves.iter().for_each(|&forbidden| self.act(self.control_for(forbidden)));
+        self.owed.extend(moves);
+        let unmoved = |&forbidden: &Move| match forbidden {
+            Move::Throw(lever, _) => Fact::Running(lever, false),
+            Move::Clear(route) => Fact::Stop(self.plan.routes[route].signal),
+            Move::Block(device) => Fact::Blocked(device, false),
+        };
+        moves.iter().map(unmoved).collect()
+    }
+
+    /// Ends the signal requests among the moves, which would otherwise wait.
+    pub(super) fn withdraw(&mut self, moves: &[Move]) {
+        for &forbidden in moves {
+            if let Move::Clear(route) = forbidden {
+                self.act(Control::Stop(self.plan.routes[route].signal));
+            }
+        }
+        self.step(Step::Settle(self.pace.beat()));
+    }
+
+    /// Tries all the moves at once, and sees that none is made.
+    pub(super) fn refuse(&mut self, moves: &[Move]) {
+        if !moves.is_empty() {
+            let unmoved = self.attempt(moves);
+            self.stays(unmoved);
+            self.withdraw(moves);
+        }
+    }
+
+    /// Tries the moves at the start of a time that the stopwatch is counting.
+    pub(super) fn refuse_early(&mut self, moves: &[Move], time: Millis) {
+        if time < self.pace.refusal() {
+            self.step(Step::Unable("the time is too short to try a move in it"));
+        }
+        self.refuse(moves);
+    }
+
+    /// Tries the moves at its start, and again as late as can be.
+    pub(super) fn refuse_throughout(&mut self, moves: &[Move], time: Millis) {
+        self.refuse_early(moves, time);
+        if time >= self.pace.refusal() * 2 {
+            self.expect([], When::Until(time - self.pace.refusal()));
+            self.refuse(moves);
+        }
+    }
+
+    /// Makes each of the moves, and sees it work.
+    pub(super) fn allow(&mut self, moves: &[Move]) {
+        // Rivals first, while they are still lined.
+        for &allowed in moves {
+            match allowed {
+                Move::Clear(route) => {
+                    self.clear(route);
+                    self.release(route);
+                }
+                Move::Block(device) => {
+                    self.set_blocks(&[device], true);
+                    self.set_blocks(&[device], false);
+                    self.owed.remove(&allowed);
+                }
+                Move::Throw(..) => {}
+            }
+        }
+        // A lever may be owed both ways, and must first leave the position that it is in.
+        for _ in Position::BOTH {
+            let owed = moves.iter().filter(|allowed| self.owed.contains(allowed));
+            let throws = owed.filter_map(|&allowed| match allowed {
+                Move::Throw(lever, position) if self.lined.get(&lever) != Some(&position) => {
+                    Some((lever, position))
+                }
+                _ => None,
+            });
+            self.line(throws.collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What a restart must not free or forget.
+//!
+//! A restart stops the whole plant for its longest time, so each test covers the whole plant.
+
+use std::collections::HashSet;
+
+use interlocking_core::{Device, Position, RouteId};
+use vital_plans::Plan;
+
+use super::moves::Move;
+use super::train::levers;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::{Action, Fact};
+use crate::points::Control;
+use crate::script::{Step, When};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    if !plan.routes.is_empty() || !plan.levers.is_empty() {
+        suite.add(Section::PowerUp, "signals and switches", hold);
+    }
+    suite.add(Section::PowerUp, "blocks", keep_blocks);
+    if !plan.levers.is_empty() {
+        suite.add(Section::PowerUp, "throws under way", stop_motors);
+    }
+    if plan.routes.keys().any(|route| has_lever_ahead(plan, route)) {
+        suite.add(Section::PowerUp, "trains in the plant", standing_trains);
+    }
+}
+
+/// Lines every lever normal, and returns every move that can then be made.
+fn line_normal(w: &mut Writer<'_>) -> (Vec<RouteId>, Vec<Move>) {
+    let plan = w.plan;
+    w.line(plan.levers.keys().map(|lever| (lever, Position::Normal)));
+    let routes: Vec<_> = plan.routes.keys().filter(|&route| w.is_lined(route)).collect();
+    let mut moves = w.throws(plan.levers.keys());
+    moves.extend(w.could_clear(&routes));
+    (routes, moves)
+}
+
+/// As many of the routes as share no track.
+fn apart(plan: &Plan, routes: impl IntoIterator<Item = RouteId>) -> Vec<RouteId> {
+    let mut taken = HashSet::new();
+    let mut take = |&id: &RouteId| {
+        let tracks = &plan.routes[id].tracks;
+        let free = !tracks.iter().any(|track| taken.contains(track));
+        taken.extend(tracks.iter().copied().filter(|_| free));
+        free
+    };
+    routes.into_iter().filter(|id| take(id)).collect()
+}
+
+fn hold(w: &mut Writer<'_>) {
+    let (plan, time) = (w.plan, w.plan.power_up_hold());
+    let (routes, moves) = line_normal(w);
+    apart(plan, routes).into_iter().for_each(|route| _ = w.clear(route));
+
+    w.note("A restart puts every signal to Stop, and nothing moves or clears during the hold.");
+    w.act(Action::Restart);
+    w.step(Step::Mark);
+    w.sees(plan.signals.keys().map(Fact::Stop));
+    if time < w.pace.refusal() * 2 {
+        w.step(Step::Unable("the hold is too short to try a move in it"));
+    }
+    let unmoved = w.attempt(&moves);
+    w.expect(unmoved.clone(), When::Until(time - w.pace.refusal()));
+
+    w.note("Controls are dropped to its very end, and none is carried out after it.");
+    w.attempt(&moves);
+    w.expect(unmoved.clone(), When::Until(time.max(plan.timing.loss_of_shunt).percent(110)));
+    w.wait_until_at_rest();
+    w.stays(unmoved);
+}
+
+fn keep_blocks(w: &mut Writer<'_>) {
+    let (_, moves) = line_normal(w);
+    let devices: Vec<Device> = w.plan.devices().collect();
+    w.set_blocks(&devices, true);
+    w.note("Every block outlasts a restart.");
+    w.act(Action::Restart);
+    w.wait(w.pace.reaction());
+    w.wait_until_at_rest();
+    w.stays(devices.iter().map(|&device| Fact::Blocked(device, true)));
+    w.refuse(&moves);
+    w.set_blocks(&devices, false);
+}
+
+fn stop_motors(w: &mut Writer<'_>) {
+    let levers = w.plan.levers.keys();
+    line_normal(w);
+    w.note("A restart stops every motor, and none starts again by itself.");
+    levers.clone().for_each(|lever| w.act(Control::Throw(lever, Position::Reverse)));
+    w.sees(levers.clone().map(|lever| Fact::Running(lever, true)));
+    w.act(Action::Restart);
+    let still = levers.clone().map(|lever| Fact::Running(lever, false));
+    w.sees(still.clone());
+    w.expect(still.clone(), When::For(w.plan.power_up_hold().percent(110)));
+    w.wait_until_at_rest();
+    w.stays(still);
+    w.lined.clear();
+    w.line(levers.map(|lever| (lever, Position::Reverse)));
+}
+
+fn has_lever_ahead(plan: &Plan, id: RouteId) -> bool {
+    let route = &plan.routes[id];
+    route.levers.iter().any(|&(lever, _)| !plan.levers[lever].tracks.contains(&route.tracks[0]))
+}
+
+fn standing_trains(w: &mut Writer<'_>) {
+    let plan = w.plan;
+    let routes = apart(plan, plan.routes.keys().filter(|&route| has_lever_ahead(plan, route)));
+    let trains: Vec<_> = routes.iter().map(|&route| plan.routes[route].tracks[0]).collect();
+    line_normal(w);
+    trains.iter().for_each(|&track| w.shunt(track));
+
+    w.note("After a restart, a train in the plant holds every switch that it could run on to.");
+    w.act(Action::Restart);
+    w.wait(plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110) + w.pace.reaction());
+    w.waits_for(
+        plan.signals.keys().map(|signal| Fact::SignalLocked(signal, false)),
+        plan.power_up_hold(),
+    );
+    w.refuse(
+        &w.throws(routes.iter().flat_map(|&route| levers(plan, &plan.routes[route].sections))),
+    );
+    w.unshunt(trains);
+    w.wait_until_at_rest();
+}
+
+impl Writer<'_> {
+    /// Waits out a restart.
+    pub(super) fn wait_until_at_rest(&mut self) {
+        let plan = self.plan;
+        let tracks = plan.tracks.keys().map(|id| Fact::Occupied(id, false));
+        let signals = plan.signals.keys().map(|id| Fact::SignalLocked(id, false));
+        let levers = plan.levers.keys().map(|id| Fact::LeverLocked(id, false));
+        let time = plan.power_up_hold().max(plan.timing.loss_of_shunt);
+        self.waits_for(levers.chain(signals).chain(tracks), time * 2);
+        // With no lever, no light shows the end of the hold.
+        self.wait(if plan.levers.is_empty() { time.percent(110) } else { self.pace.reaction() });
+    }
+}

@@ -1,0 +1,71 @@
+//! The sections of the test sheet.
+
+use std::str::FromStr;
+
+/// A rule of 49 CFR 236, or a group of tests that has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Section {
+    Shunting,
+    PointDetection,
+    Timers,
+    Conflicts,
+    LossOfShunt,
+    SignalControl,
+    Approach,
+    Time,
+    Route,
+    Indication,
+    Traffic,
+    Obstruction,
+    Aspects,
+    Blocking,
+    PowerUp,
+}
+
+/// In the order of the enum.
+const SECTIONS: [(Section, &str, &str); 15] = [
+    (Section::Shunting, "236.56", "Shunting of track circuits"),
+    (Section::PointDetection, "236.103", "Point detectors"),
+    (Section::Timers, "236.109", "Timers"),
+    (Section::Conflicts, "236.308", "Conflicting routes"),
+    (Section::LossOfShunt, "236.309", "Loss of shunt"),
+    (Section::SignalControl, "236.311", "Track circuits in signal controls"),
+    (Section::Approach, "236.377", "Approach locking"),
+    (Section::Time, "236.378", "Time locking"),
+    (Section::Route, "236.379", "Route locking"),
+    (Section::Indication, "236.380", "Indication locking"),
+    (Section::Traffic, "236.381", "Traffic locking"),
+    (Section::Obstruction, "236.382", "Switch obstruction"),
+    (Section::Aspects, "aspects", "Signal aspects"),
+    (Section::Blocking, "blocking", "Blocking devices"),
+    (Section::PowerUp, "power-up", "Restart"),
+];
+
+impl Section {
+    /// `236.379`, or a word such as `blocking`.
+    pub fn rule(self) -> &'static str {
+        SECTIONS[self as usize].1
+    }
+
+    pub fn title(self) -> &'static str {
+        SECTIONS[self as usize].2
+    }
+}
+
+/// Reads `236.379`, `.379`, `379` or a word.
+impl FromStr for Section {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let short = |rule: &str| {
+            rule.trim().trim_start_matches("236").trim_start_matches('.').to_lowercase()
+        };
+        let found = SECTIONS.iter().find(|section| short(section.1) == short(text));
+        found.map(|section| section.0).ok_or_else(|| {
+            format!(
+                "there are no tests of that rule; use one of: {}",
+                SECTIONS.map(|section| section.1).join(", ")
+            )
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! Track circuits: shunting (236.56), loss of shunt (.309), and their place in signal controls (.311).
+
+use interlocking_core::{Position, RouteId, TrackId};
+use vital_plans::Plan;
+
+use super::moves::Move;
+use super::rivals::batches;
+use super::train::Shunting;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::Fact;
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, track) in plan.tracks.iter_enumerated() {
+        suite.add(Section::Shunting, &track.name, move |w| shunt_track(w, id));
+        suite.add(Section::LossOfShunt, &track.name, move |w| lose_shunt(w, id));
+    }
+    for (id, route) in plan.routes.iter_enumerated() {
+        suite.add(Section::SignalControl, &route.name, move |w| shunt_route(w, id));
+        if !route.levers.is_empty() || !suite.rivals.of(id).is_empty() {
+            suite.add(Section::LossOfShunt, &route.name, move |w| {
+                let rivals = batches(w.plan, w.rivals.of(id)).swap_remove(0);
+                w.run_train(id, &rivals, Shunting::Poor);
+            });
+        }
+    }
+}
+
+fn shunt_track(w: &mut Writer<'_>, id: TrackId) {
+    let (plan, track) = (w.plan, &w.plan.tracks[id]);
+    w.stays([Fact::Occupied(id, false)]);
+    w.note("The shunt shows at the office, and locks each switch in the circuit.");
+    let throws = line_normal(w, id);
+    w.shunt(id);
+    w.refuse(&throws);
+    w.unshunt([id]);
+    w.allow(&throws);
+
+    for routes in track.routes.chunk_by(|&a, &b| plan.routes[a].signal == plan.routes[b].signal) {
+        w.note("It puts each signal over it to Stop.");
+        drop_signal(w, routes[0], id);
+        w.release(routes[0]);
+    }
+}
+
+fn lose_shunt(w: &mut Writer<'_>, id: TrackId) {
+    let throws = line_normal(w, id);
+    w.shunt(id);
+    // Twice, as the two losses must not add up.
+    w.lose_shunt(id, &throws);
+    w.lose_shunt(id, &throws);
+    w.unshunt([id]);
+}
+
+/// Lines the levers that have an end in the track, and returns the moves that would throw them.
+fn line_normal(w: &mut Writer<'_>, track: TrackId) -> Vec<Move> {
+    let levers = w.plan.tracks[track].levers.iter().copied();
+    w.line(levers.clone().map(|lever| (lever, Position::Normal)));
+    w.throws(levers)
+}
+
+fn shunt_route(w: &mut Writer<'_>, id: RouteId) {
+    let tracks = &w.plan.routes[id].tracks;
+    w.line_routes([id]);
+    w.note("The signal does not clear into an occupied track.");
+    for &track in tracks {
+        w.shunt(track);
+        w.refuse(&[Move::Clear(id)]);
+        w.unshunt([track]);
+    }
+    w.note("A shunt in any track puts it to Stop.");
+    tracks.iter().rev().for_each(|&track| drop_signal(w, id, track));
+    w.release(id);
+}
+
+/// Clears the route, and shunts one of its tracks. Only the first track ends the request.
+fn drop_signal(w: &mut Writer<'_>, route: RouteId, track: TrackId) {
+    let signal = w.clear(route);
+    w.shunt(track);
+    w.sees([Fact::Stop(signal)]);
+    w.unshunt([track]);
+    match track == w.plan.signals[signal].into {
+        true => w.stays([Fact::Stop(signal)]),
+        false => w.sees([Fact::Proceed(signal)]),
+    }
+}

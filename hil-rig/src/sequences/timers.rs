@@ -1,0 +1,107 @@
+//! Times every timer against the plan (236.109).
+
+use interlocking_core::{LeverId, Millis, Position, RouteId, TrackId};
+use vital_plans::Plan;
+
+use super::moves::Move;
+use super::rivals::batches;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::{Action, Fact};
+use crate::field::{Gap, Work};
+use crate::points::Control;
+use crate::script::{Step, Stopwatch, Timer};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for signal in &plan.signals {
+        if let Some(&route) = signal.routes.first() {
+            let kind = if signal.approach.is_empty() { "time" } else { "approach" };
+            suite.add(Section::Timers, format!("{} {kind} locking", signal.name), move |w| {
+                locking(w, route)
+            });
+        }
+    }
+    for (id, track) in plan.tracks.iter_enumerated() {
+        suite.add(Section::Timers, format!("{} loss of shunt", track.name), move |w| {
+            loss_of_shunt(w, id)
+        });
+    }
+    for (id, lever) in plan.levers.iter_enumerated() {
+        for position in Position::BOTH {
+            let subject = format!("switch {} cut-off {position}", lever.name);
+            suite.add(Section::Timers, subject, move |w| cutoff(w, id, position));
+        }
+    }
+    // A shorter hold ends, unseen, before the tracks read clear.
+    if !plan.routes.is_empty() && plan.power_up_hold() >= plan.timing.loss_of_shunt {
+        suite.add(Section::Timers, "power-up hold", hold);
+    }
+}
+
+/// The time runs from the signal's going to Stop until a forbidden move is allowed.
+fn locking(w: &mut Writer<'_>, route: RouteId) {
+    let rivals = batches(w.plan, w.rivals.of(route)).swap_remove(0);
+    w.line_routes(rivals.iter().copied());
+    let signal = w.clear(route);
+    let near = w.bring_train_near(route);
+    let probe = w.held_by_signal(route, &rivals)[0];
+    w.cancel(signal);
+    time_until_allowed(w, Timer::Locking, w.plan.signals[signal].time, probe);
+    w.unshunt(near);
+    put_back(w, probe);
+}
+
+fn hold(w: &mut Writer<'_>) {
+    let probe = match w.plan.levers.first_key() {
+        Some(lever) => {
+            w.line([(lever, Position::Normal)]);
+            Move::Throw(lever, Position::Reverse)
+        }
+        None => Move::Clear(RouteId::new(0)),
+    };
+    w.act(Action::Restart);
+    time_until_allowed(w, Timer::Hold, w.plan.power_up_hold(), probe);
+    put_back(w, probe);
+    w.wait_until_at_rest();
+}
+
+fn time_until_allowed(w: &mut Writer<'_>, timer: Timer, design: Millis, probe: Move) {
+    let until = match probe {
+        Move::Throw(lever, _) => Fact::Running(lever, true),
+        Move::Clear(route) => Fact::Proceed(w.plan.routes[route].signal),
+        Move::Block(device) => Fact::Blocked(device, true),
+    };
+    time(w, timer, design, Some(w.control_for(probe)), until);
+}
+
+fn put_back(w: &mut Writer<'_>, probe: Move) {
+    match probe {
+        Move::Throw(lever, position) => w.line([(lever, position)]),
+        Move::Clear(route) => w.release(route),
+        Move::Block(device) => w.set_blocks(&[device], false),
+    }
+}
+
+fn loss_of_shunt(w: &mut Writer<'_>, track: TrackId) {
+    w.shunt(track);
+    w.set_shunt(track, false);
+    time(w, Timer::Locking, w.plan.timing.loss_of_shunt, None, Fact::Occupied(track, false));
+    w.wait(w.pace.reaction());
+}
+
+fn cutoff(w: &mut Writer<'_>, lever: LeverId, position: Position) {
+    let end = w.plan.levers[lever].ends[0];
+    w.line([(lever, position.opposite())]);
+    w.act(Work::Obstruct(end, Some((position, Gap::GAUGE))));
+    w.act(Control::Throw(lever, position));
+    w.sees([Fact::Running(lever, true)]);
+    time(w, Timer::Cutoff, w.plan.timing.switch_cutoff, None, Fact::Running(lever, false));
+    w.act(Work::Obstruct(end, None));
+    w.line([(lever, position)]);
+}
+
+fn time(w: &mut Writer<'_>, timer: Timer, design: Millis, attempt: Option<Control>, until: Fact) {
+    let (resolution, latency) = (w.pace.scan, w.pace.latency);
+    w.step(Step::Mark);
+    w.step(Step::Time(Stopwatch { timer, design, attempt, until, resolution, latency }));
+}

@@ -1,0 +1,113 @@
+//! Takes a simulated train through a route, one track circuit at a time.
+
+use interlocking_core::{LeverId, Millis, RouteId, TrackId};
+use vital_plans::{Plan, Section};
+
+use super::moves::Move;
+use super::writer::Writer;
+use crate::bench::Fact;
+use crate::script::{Step, When};
+
+/// 236.309: a loss of shunt this long must release nothing.
+const FEDERAL_LOSS: Millis = Millis::seconds(5);
+
+/// How well the train shunts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shunting {
+    Good,
+    /// It loses its shunt for five seconds in each track circuit.
+    Poor,
+}
+
+impl Writer<'_> {
+    /// At each stage, tries every lever under and ahead of the train, and each of `rivals` that
+    /// leads there; and throws the levers that it has left behind.
+    pub(super) fn run_train(&mut self, id: RouteId, rivals: &[RouteId], shunting: Shunting) {
+        let (plan, route) = (self.plan, &self.plan.routes[id]);
+        self.line_routes([id].into_iter().chain(rivals.iter().copied()));
+        self.enter(id, rivals);
+        for (at, section) in route.sections.iter().enumerate() {
+            let (behind, ahead) = route.sections.split_at(at);
+            if let Some(last) = behind.last() {
+                self.note("The train moves on one track circuit.");
+                self.shunt(section.track);
+                self.unshunt([last.track]);
+            }
+            let forbidden = self.held_by_train(ahead, rivals);
+            match shunting {
+                Shunting::Good => self.refuse(&forbidden),
+                Shunting::Poor => self.lose_shunt(section.track, &forbidden),
+            }
+
+            let is_free = |&(lever, _): &(LeverId, _)| {
+                !levers(plan, ahead).any(|held| held == lever)
+                    && !self.is_shunted(&plan.levers[lever].tracks)
+            };
+            let freed = route.levers.iter().copied().filter(is_free);
+            self.line(
+                freed.map(|(lever, position)| (lever, position.opposite())).collect::<Vec<_>>(),
+            );
+        }
+        self.note("The train leaves, and the signal does not clear again by itself.");
+        self.unshunt(route.sections.last().map(|section| section.track));
+        self.stays([Fact::Stop(route.signal)]);
+    }
+
+    /// Leaves the train in the first track, with only route locking to hold what lies ahead.
+    fn enter(&mut self, id: RouteId, rivals: &[RouteId]) {
+        let route = &self.plan.routes[id];
+        let signal = self.clear(id);
+        self.note("A train passes the signal.");
+        self.shunt(route.sections[0].track);
+        self.step(Step::Mark);
+        self.sees([Fact::Stop(signal)]);
+        self.refuse(&self.held_by_train(&route.sections, rivals));
+
+        let soonest = self.pace.dwell() + self.pace.refusal() * 3;
+        match route.sections.get(1) {
+            Some(second) if self.plan.signals[signal].time > soonest => {
+                self.note("The approach stick picks up on two tracks, and not on one.");
+                self.expect([Fact::SignalLocked(signal, true)], When::Until(self.pace.dwell()));
+                self.shunt(second.track);
+                self.sees([Fact::SignalLocked(signal, false)]);
+                self.unshunt([second.track]);
+            }
+            _ => self.wait_until_free(signal),
+        }
+    }
+
+    fn held_by_train(&self, ahead: &[Section], rivals: &[RouteId]) -> Vec<Move> {
+        let leads_there = |&id: &RouteId| {
+            ahead.iter().any(|section| self.plan.routes[id].tracks.contains(&section.track))
+        };
+        let mut moves = self.throws(levers(self.plan, ahead));
+        moves.extend(
+            self.could_clear(&rivals.iter().copied().filter(leads_there).collect::<Vec<_>>()),
+        );
+        moves
+    }
+
+    /// Takes a shunt off for five seconds, and tries the moves just before it goes on again.
+    pub(super) fn lose_shunt(&mut self, track: TrackId, forbidden: &[Move]) {
+        let occupied = Fact::Occupied(track, true);
+        let loss = FEDERAL_LOSS - self.pace.latency;
+        self.note("The shunt is lost for five seconds.");
+        self.set_shunt(track, false);
+        self.step(Step::Mark);
+        self.expect([occupied], When::Until(loss - self.pace.beat()));
+        let mut facts = self.attempt(forbidden);
+        facts.push(occupied);
+        self.expect(facts.clone(), When::Until(loss));
+        self.set_shunt(track, true);
+        self.stays(facts);
+        self.withdraw(forbidden);
+    }
+}
+
+/// The lever of each switch in these sections.
+pub(super) fn levers(plan: &Plan, sections: &[Section]) -> impl Iterator<Item = LeverId> {
+    sections
+        .iter()
+        .flat_map(|section| &section.switches)
+        .map(|&(switch, _)| plan.switches[switch].lever)
+}

@@ -1,0 +1,196 @@
+//! Writes the steps of one test, and keeps track of what they have done to the plant.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use interlocking_core::{Device, LeverId, Millis, Position, RouteId, SignalId, TrackId};
+use vital_plans::Plan;
+
+use super::Pace;
+use super::moves::Move;
+use super::rivals::Rivals;
+use crate::bench::{Action, Fact};
+use crate::field::Work;
+use crate::points::Control;
+use crate::script::{Step, When};
+
+pub(super) struct Writer<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) rivals: &'a Rivals,
+    pub(super) pace: Pace,
+    steps: Vec<Step>,
+    /// The levers that the test has lined. The others may lie either way.
+    pub(super) lined: BTreeMap<LeverId, Position>,
+    pub(super) shunts: BTreeSet<TrackId>,
+    /// Moves that were refused, and have not been seen to work since.
+    pub(super) owed: BTreeSet<Move>,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(plan: &'a Plan, rivals: &'a Rivals, pace: Pace) -> Self {
+        let (lined, shunts, owed) = Default::default();
+        Self { plan, rivals, pace, steps: Vec::new(), lined, shunts, owed }
+    }
+
+    /// A refusal shows nothing unless the same move works without its cause, so that comes last.
+    pub(super) fn finish(mut self) -> Vec<Step> {
+        if !self.owed.is_empty() {
+            self.note("With its cause gone, each move that was refused works.");
+            self.allow(&Vec::from_iter(self.owed.iter().copied()));
+        }
+        self.steps
+    }
+
+    pub(super) fn step(&mut self, step: Step) {
+        self.steps.push(step);
+    }
+
+    pub(super) fn note(&mut self, text: &'static str) {
+        self.step(Step::Note(text));
+    }
+
+    pub(super) fn act(&mut self, action: impl Into<Action>) {
+        self.step(Step::Act(action.into()));
+    }
+
+    pub(super) fn wait(&mut self, time: Millis) {
+        self.step(Step::Wait(time));
+    }
+
+    pub(super) fn expect(&mut self, facts: impl IntoIterator<Item = Fact>, when: When) {
+        self.step(Step::Expect(facts.into_iter().collect(), when));
+    }
+
+    /// The facts come true as soon as the logic has had time to react.
+    pub(super) fn sees(&mut self, facts: impl IntoIterator<Item = Fact>) {
+        self.expect(facts, When::Within(self.pace.reaction()));
+    }
+
+    /// The facts stay true for as long as the logic could take to react.
+    pub(super) fn stays(&mut self, facts: impl IntoIterator<Item = Fact>) {
+        self.expect(facts, When::For(self.pace.reaction()));
+    }
+
+    /// The facts come true when a timer of this length has run.
+    pub(super) fn waits_for(&mut self, facts: impl IntoIterator<Item = Fact>, time: Millis) {
+        self.expect(facts, When::Within(self.pace.patience(time)));
+    }
+
+    pub(super) fn line(&mut self, levers: impl IntoIterator<Item = (LeverId, Position)>) {
+        let throws: BTreeMap<_, _> = levers
+            .into_iter()
+            .filter(|(lever, position)| self.lined.get(lever) != Some(position))
+            .collect();
+        if throws.is_empty() {
+            return;
+        }
+        // A control that was refused must not have been stored and carried out since.
+        let refused = throws
+            .iter()
+            .filter(|&(&lever, &position)| self.owed.remove(&Move::Throw(lever, position)));
+        let unmoved: Vec<_> = refused
+            .filter_map(|(&id, _)| Some(Fact::Indicates(id, Some(*self.lined.get(&id)?))))
+            .collect();
+        if !unmoved.is_empty() {
+            self.expect(unmoved, When::For(self.pace.beat()));
+        }
+        throws.iter().for_each(|(&lever, &position)| self.act(Control::Throw(lever, position)));
+        let indications =
+            throws.iter().map(|(&lever, &position)| Fact::Indicates(lever, Some(position)));
+        self.expect(
+            indications,
+            When::Within(self.plan.timing.switch_cutoff + self.pace.reaction()),
+        );
+        self.lined.extend(throws);
+    }
+
+    pub(super) fn line_routes(&mut self, routes: impl IntoIterator<Item = RouteId>) {
+        let plan = self.plan;
+        self.line(routes.into_iter().flat_map(|route| plan.routes[route].levers.iter().copied()));
+    }
+
+    pub(super) fn is_lined(&self, route: RouteId) -> bool {
+        self.plan.routes[route]
+            .levers
+            .iter()
+            .all(|(lever, position)| self.lined.get(lever) == Some(position))
+    }
+
+    /// Lines the route and clears its signal.
+    pub(super) fn clear(&mut self, route: RouteId) -> SignalId {
+        let signal = self.plan.routes[route].signal;
+        self.line_routes([route]);
+        self.act(Control::Clear(signal));
+        self.sees([Fact::Proceed(signal)]);
+        self.owed.remove(&Move::Clear(route));
+        signal
+    }
+
+    pub(super) fn cancel(&mut self, signal: SignalId) {
+        self.act(Control::Stop(signal));
+        self.sees([Fact::Stop(signal)]);
+    }
+
+    /// Cancels the route's signal, and gets its locking off by the quickest lawful way.
+    pub(super) fn release(&mut self, id: RouteId) {
+        let route = &self.plan.routes[id];
+        let signal = &self.plan.signals[route.signal];
+        self.cancel(route.signal);
+        let must_run_time = signal.approach.is_empty()
+            || signal.approach.iter().any(|track| self.shunts.contains(track));
+        let train_takes =
+            self.pace.dwell() + self.plan.timing.loss_of_shunt + self.pace.reaction() * 2;
+        if let [first, second, ..] = &route.sections[..]
+            && must_run_time
+            && !self.pace.time_is_free
+            && train_takes < signal.time
+        {
+            self.shunt(first.track);
+            self.wait(self.pace.dwell());
+            self.shunt(second.track);
+            self.wait(self.pace.reaction());
+            self.unshunt([first.track, second.track]);
+        }
+        self.wait_until_free(route.signal);
+    }
+
+    /// The lock light only paces the test. Whether the locking is off is shown by the next move.
+    pub(super) fn wait_until_free(&mut self, signal: SignalId) {
+        self.waits_for([Fact::SignalLocked(signal, false)], self.plan.signals[signal].time);
+        self.wait(self.pace.reaction());
+    }
+
+    /// Puts a shunt on or takes it off, and waits for nothing.
+    pub(super) fn set_shunt(&mut self, track: TrackId, on: bool) {
+        self.act(Work::Shunt(track, on));
+        _ = if on { self.shunts.insert(track) } else { self.shunts.remove(&track) };
+    }
+
+    pub(super) fn shunt(&mut self, track: TrackId) {
+        self.set_shunt(track, true);
+        self.sees([Fact::Occupied(track, true)]);
+    }
+
+    /// Takes the shunts off, and waits until the tracks read clear.
+    pub(super) fn unshunt(&mut self, tracks: impl IntoIterator<Item = TrackId>) {
+        let tracks = Vec::from_iter(tracks);
+        if tracks.is_empty() {
+            return;
+        }
+        tracks.iter().for_each(|&track| self.set_shunt(track, false));
+        self.waits_for(
+            tracks.iter().map(|&track| Fact::Occupied(track, false)),
+            self.plan.timing.loss_of_shunt,
+        );
+        self.wait(self.pace.reaction());
+    }
+
+    pub(super) fn is_shunted(&self, tracks: &[TrackId]) -> bool {
+        tracks.iter().any(|track| self.shunts.contains(track))
+    }
+
+    pub(super) fn set_blocks(&mut self, devices: &[Device], on: bool) {
+        let control = if on { Control::Block } else { Control::Unblock };
+        devices.iter().for_each(|&device| self.act(control(device)));
+        self.sees(devices.iter().map(|&device| Fact::Blocked(device, on)));
+    }
+}

@@ -1,0 +1,43 @@
+//! The locking principles, a file for each. Section numbers are those of 49 CFR 236.
+//!
+//! A name is a front contact, `!name` a back contact, `*` is in series and `+` in parallel.
+//!
+//! Where a circuit has several ways to pick up, the first is the one that a refusal names.
+
+mod approach;
+mod aspect;
+mod blocking;
+mod inputs;
+mod route;
+mod signal;
+mod switch;
+mod track;
+
+use crate::plant::Plant;
+use crate::{Drawing, Sheet};
+
+impl Drawing for Plant<'_> {
+    /// The order is part of the logic. Whatever locks comes before whatever moves, so a shunt or a
+    /// lost Stop proof refuses a control of the same scan. A route that is set in one scan is locked
+    /// at the top of the next, and only then does its signal clear.
+    fn draw(&self, sheet: &mut Sheet<'_>) {
+        inputs::draw(self, sheet);
+        track::draw(self, sheet);
+        approach::draw(self, sheet);
+        route::draw(self, sheet);
+        blocking::draw(self, sheet);
+        switch::draw(self, sheet);
+        signal::draw(self, sheet);
+        aspect::draw(self, sheet);
+    }
+}
+
+/// The entries of a table, with their ids.
+fn numbered<Id: From<usize>, T>(table: &[T]) -> impl Iterator<Item = (Id, &T)> {
+    table.iter().enumerate().map(|(at, entry)| (at.into(), entry))
+}
+
+/// The same contact of each of a list.
+fn each<Id: Copy, N>(ids: &[Id], contact: impl Fn(Id) -> N) -> impl Iterator<Item = N> {
+    ids.iter().copied().map(contact)
+}

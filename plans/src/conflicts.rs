@@ -1,0 +1,43 @@
+//! Which routes cannot be used together. It is worked out on demand, as the pairs can be many.
+
+use interlocking_core::{LeverId, Position, RouteId, TrackId};
+
+use crate::{Plan, Route};
+
+impl Route {
+    /// How the route needs a lever, if at all.
+    pub fn needs(&self, lever: LeverId) -> Option<Position> {
+        self.levers.iter().find(|need| need.0 == lever).map(|need| need.1)
+    }
+
+    /// Whether both routes can be lined at once.
+    pub fn lines_with(&self, other: &Route) -> bool {
+        self.levers.iter().all(|&(lever, position)| other.needs(lever) != Some(position.opposite()))
+    }
+
+    /// Whether the routes have a track circuit in common.
+    pub fn shares_track_with(&self, other: &Route) -> bool {
+        self.tracks.iter().any(|track| other.tracks.contains(track))
+    }
+}
+
+impl Plan {
+    /// The routes that share a track circuit with this one, or need one of its levers the other
+    /// way, in order.
+    pub fn conflicts(&self, id: RouteId) -> Vec<RouteId> {
+        let route = &self.routes[id];
+        let through = |&track: &TrackId| self.tracks[track].routes.iter().copied();
+        let mut found: Vec<RouteId> = route.tracks.iter().flat_map(through).collect();
+        for &(lever, position) in &route.levers {
+            let elsewhere =
+                self.levers[lever].tracks.iter().filter(|track| !route.tracks.contains(track));
+            let opposed =
+                |&other: &RouteId| self.routes[other].needs(lever) == Some(position.opposite());
+            found.extend(elsewhere.flat_map(through).filter(opposed));
+        }
+        found.sort_unstable();
+        found.dedup();
+        found.retain(|&other| other != id);
+        found
+    }
+}

@@ -1,0 +1,29 @@
+//! Reads track plans, checks them, and derives their routes and relay circuits.
+//!
+//! This crate is a part of the `vital` program, and changes with it. Other programs should use the
+//! `vital` library.
+//!
+//! - [`Source`] is the text of any file that a user writes, and [`Problem`] a fault in it.
+//! - [`Plan`] is a checked plan: topology, timing and routes.
+//! - [`logic`] makes the relay circuits from a plan. Whatever judges those circuits must use the
+//!   plan alone, and leave that module be.
+
+mod approach;
+mod conflicts;
+mod layout;
+pub mod library;
+pub mod logic;
+mod plan;
+mod problem;
+mod read;
+mod routes;
+mod rulebook;
+mod source;
+mod warnings;
+
+pub use layout::JointId;
+pub use plan::{Lever, Named, Plan, Route, Section, Signal, Switch, Timing, Track};
+pub use problem::{Problem, Problems, Span, suggest};
+pub use read::fields::{Field, Fields};
+pub use rulebook::{Aspect, Rulebook};
+pub use source::Source;

@@ -1,0 +1,89 @@
+//! The relay circuits of a plan, on the heap, and what they mean in the plan's words.
+
+mod names;
+mod paths;
+mod print;
+mod reason;
+mod tables;
+
+use std::sync::Arc;
+
+use interlocking_core::plant::Plant;
+use interlocking_core::{BuildError, Circuits, Drawing, Relay, RelayId, Room, Scan, Size, Term};
+
+pub use self::reason::Reason;
+use self::tables::Tables;
+use crate::Plan;
+
+/// A list of circuits, with the plan that it serves.
+#[derive(Debug)]
+pub struct Logic {
+    plan: Arc<Plan>,
+    tables: Arc<Tables>,
+    relays: Vec<Relay>,
+    index: Vec<RelayId>,
+    terms: Vec<Term>,
+    readers: Vec<RelayId>,
+}
+
+impl Logic {
+    /// The built-in circuits for a plan.
+    pub fn new(plan: &Arc<Plan>) -> Result<Self, BuildError> {
+        let tables = Arc::new(Tables::derive(plan));
+        tables.with_plant(plan, |plant| Self::store(plan, &tables, plant))
+    }
+
+    /// Other circuits for the same plan, with the same relay names.
+    pub fn redrawn(&self, drawing: &impl Drawing) -> Result<Self, BuildError> {
+        Self::store(&self.plan, &self.tables, drawing)
+    }
+
+    fn store(
+        plan: &Arc<Plan>,
+        tables: &Arc<Tables>,
+        drawing: &impl Drawing,
+    ) -> Result<Self, BuildError> {
+        let size = Size::of(drawing);
+        let mut relays = vec![Relay::default(); size.relays];
+        let mut index = vec![RelayId::default(); size.relays];
+        let mut terms = vec![Term::default(); size.terms];
+        let mut readers = vec![RelayId::default(); size.contacts];
+        let room = Room {
+            relays: &mut relays,
+            index: &mut index,
+            terms: &mut terms,
+            readers: &mut readers,
+        };
+        Circuits::build(drawing, room)?;
+        Ok(Self {
+            plan: Arc::clone(plan),
+            tables: Arc::clone(tables),
+            relays,
+            index,
+            terms,
+            readers,
+        })
+    }
+
+    /// The plan.
+    pub fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    /// The circuits, to scan.
+    #[inline]
+    pub fn circuits(&self) -> Circuits<'_> {
+        Circuits::stored(&self.relays, &self.index, &self.terms, &self.readers)
+    }
+
+    /// A scan of the circuits, at the moment that they get power.
+    pub fn power_up(&self) -> Scan<Vec<u64>> {
+        let circuits = self.circuits();
+        Scan::new(circuits, vec![0; circuits.scan_words()]).expect("the memory is made to measure")
+    }
+
+    /// Lends the tables from which the core draws the built-in circuits.
+    pub fn with_plant<T>(&self, user: impl FnOnce(&Plant<'_>) -> T) -> T {
+        self.tables.with_plant(&self.plan, user)
+    }
+}

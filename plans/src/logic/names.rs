@@ -1,0 +1,92 @@
+//! Spells each relay's name: its element, `_`, and its US designation.
+//!
+//! No designation holds a `_`, so no two relays are spelled alike whatever the plan's names are.
+
+use interlocking_core::Name::{self, *};
+use interlocking_core::{LeverId, PathId, Position, RelayId, RouteId, SignalId};
+
+use super::Logic;
+
+impl Logic {
+    /// The name of a relay, as a logic file has it: `2E_ASR`.
+    pub fn relay_name(&self, relay: RelayId) -> String {
+        self.spell(self.relays[relay.index()].name)
+    }
+
+    pub(super) fn spell(&self, name: Name) -> String {
+        let plan = &*self.plan;
+        let signal = |id: SignalId, letters: &str| format!("{}_{letters}", plan.signals[id].name);
+        let lever = |id: LeverId, letters: &str| format!("{}_{letters}", plan.levers[id].name);
+        let side =
+            |id, position: Position, letters| lever(id, &format!("{}{letters}", position.letter()));
+        let route = |id, letters| format!("{}_{letters}", self.route_number(id));
+        let path = |id, letters| format!("{}_{letters}", self.path_number(id));
+        match name {
+            InputsFresh => "FIELD_OK".into(),
+            PoweredUp => "POWER_UPR".into(),
+            TrackRelay(id) => format!("{}_TR", plan.tracks[id].name),
+            TrackClear(id) => format!("{}_TPR", plan.tracks[id].name),
+            Detector(id, position) => format!("{}_{}WP", plan.switches[id].name, position.letter()),
+            Selector(id) => format!("{}_SEL", plan.switches[id].name),
+            Block(device) => format!("{}_BLZ", plan.name_of(device)),
+            Unblock(device) => format!("{}_UBZ", plan.name_of(device)),
+            Blocked(device) => format!("{}_BKR", plan.name_of(device)),
+            StopProved(id) => signal(id, "RGP"),
+            Clear(id) => signal(id, "GZ"),
+            Cancel(id) => signal(id, "STZ"),
+            NothingNear(id) => signal(id, "AR"),
+            TimeRun(id) => signal(id, "TER"),
+            EntryTime(id) => signal(id, "OTER"),
+            EntryStick(id) => signal(id, "OSR"),
+            TwoTrack(id) => signal(id, "TTR"),
+            IndicationStick(id) => signal(id, "ISR"),
+            ApproachStick(id) => signal(id, "ASR"),
+            Request(id) => signal(id, "HSR"),
+            SignalSet(id) => signal(id, "GSR"),
+            Home(id) => signal(id, "HR"),
+            SpeedHome(id, speed) => {
+                signal(id, &format!("{:.1}HR", speed.to_string().to_uppercase()))
+            }
+            Lamp(id, lamp) => signal(id, &format!("{lamp}E")),
+            Aspect(id, aspect) => {
+                let aspect = plan.rulebook.aspects[aspect].name.to_uppercase().replace('-', "");
+                format!("{}.{aspect}_DR", plan.signals[id].name)
+            }
+            LeverFree(id) => lever(id, "LR"),
+            InMotor(id) => lever(id, "MOR"),
+            Throw(id, position) => side(id, position, "WZ"),
+            Accepted(id, position) => side(id, position, "ZR"),
+            Detected(id, position) => side(id, position, "WPR"),
+            Called(id, position) => side(id, position, "LR"),
+            Correspondence(id, position) => side(id, position, "WCR"),
+            Driving(id, position) => side(id, position, "DR"),
+            Cutoff(id, position) => side(id, position, "TER"),
+            Motor(id, position) => side(id, position, "WR"),
+            PathStick(id) => path(id, "PSR"),
+            PathFree(id) => path(id, "PFR"),
+            Lined(id) => route(id, "LNR"),
+            LinedIntoBlock(id) => route(id, "RBR"),
+            RouteClear(id) => route(id, "RCR"),
+            RouteSet(id) => route(id, "RSR"),
+            RouteHome(id) => route(id, "RHR"),
+            Claim(id) => {
+                let claim = &self.tables.claims[id];
+                format!("{}.{}_CLR", plan.tracks[claim.track].name, claim.number)
+            }
+            other => format!("{other:?}"),
+        }
+    }
+
+    /// `2E.1` is the first route of 2E.
+    pub(super) fn route_number(&self, id: RouteId) -> String {
+        let signal = &self.plan.signals[self.plan.routes[id].signal];
+        format!("{}.{}", signal.name, signal.routes.partition_point(|&other| other <= id))
+    }
+
+    /// `1T.1` is the first path through 1T.
+    pub(super) fn path_number(&self, id: PathId) -> String {
+        let track = self.tables.paths.list[id].section.track;
+        let number = self.tables.track_paths[track].partition_point(|&other| other <= id);
+        format!("{}.{number}", self.plan.tracks[track].name)
+    }
+}

@@ -1,0 +1,111 @@
+//! The one reader of users' text files, however their editor saved them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Problem, Problems};
+
+/// Over a hundred times the plan of forty control points.
+const MOST_BYTES: u64 = 16 << 20;
+
+/// The text of a file, with `\n` for every line end, and the name to report it by.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: Arc<String>,
+}
+
+impl Source {
+    /// Text that is already in memory.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        // No-break spaces come with text pasted from a document, and DOS ends a file with Ctrl-Z.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
+        Self { name: name.into(), text: Arc::new(text) }
+    }
+
+    /// Reads a file in UTF-8, UTF-16 or Windows-1252.
+    pub fn read(path: &Path) -> Result<Self, Problems> {
+        let name = path.display().to_string();
+        let refuse = |why: String| {
+            Problems::one(&Self::new(&name, ""), Problem::new(format!("cannot read {name}: {why}")))
+        };
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| refuse(error.to_string()))?;
+        if bytes.len() as u64 > MOST_BYTES {
+            return Err(refuse(format!("it is larger than {} MiB", MOST_BYTES >> 20)));
+        }
+        let text =
+            decode(&bytes).ok_or_else(|| refuse("it is not text; save it as UTF-8".into()))?;
+        Ok(Self::new(name, &text))
+    }
+
+    /// The name of the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line, from 1, that holds a byte of the text.
+    pub fn line_of(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+}
+
+/// Names and keywords are ASCII, so a wrong guess at a code page can spoil only a title or comment.
+fn decode(bytes: &[u8]) -> Option<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    (!text.contains('\0')).then(|| text.into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "name = \"Cañon\"";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [
+            text.as_bytes(),
+            &[b"\xef\xbb\xbf", text.as_bytes()].concat(),
+            &[b"\xff\xfe", &little[..]].concat(),
+            &[b"\xfe\xff", &big[..]].concat(),
+            &little,
+            &big,
+            b"name = \"Ca\xf1on\"",
+        ] {
+            assert_eq!(decode(bytes).as_deref(), Some(text));
+        }
+    }
+
+    #[test]
+    fn binary_and_cut_files_are_refused() {
+        assert_eq!(decode(b"PK\x03\x04\x14\0\0\0"), None);
+        assert_eq!(decode(b"\xff\xfea\0b"), None);
+    }
+
+    #[test]
+    fn every_line_end_counts_once() {
+        let source = Source::new("x", "a\r\nb\rc\nd\u{1a}");
+        assert_eq!(source.text(), "a\nb\nc\nd");
+        assert_eq!(source.line_of(6), 4);
+    }
+}
