@@ -60,7 +60,7 @@ mod time;
 mod why;
 
 pub use aspect::{Head, Lamp, Lamps, Speed, Unit};
-pub use circuit::{Circuits, Drive, Part, Relay, Term};
+pub use circuit::{Circuits, Drive, Members, Part, Relay, Term};
 pub use ids::{
     AspectId, ClaimId, Device, LeverId, PathId, Position, RelayId, RouteId, SignalId, SwitchId,
     TrackId,

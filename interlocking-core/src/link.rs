@@ -146,3 +146,43 @@ fn list_readers(relays: &mut [Relay], terms: &[Term], readers: &mut [RelayId]) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Name::{InputsFresh, PoweredUp};
+
+    struct Sketch(fn(&mut Sheet<'_>));
+
+    impl Drawing for Sketch {
+        fn draw(&self, sheet: &mut Sheet<'_>) {
+            self.0(sheet);
+        }
+    }
+
+    fn build(sketch: fn(&mut Sheet<'_>)) -> Result<(), BuildError> {
+        let room = Room {
+            relays: &mut [Relay::default(); 2],
+            index: &mut [RelayId::default(); 2],
+            terms: &mut [Term::default(); 2],
+            readers: &mut [RelayId::default(); 2],
+        };
+        Circuits::build(&Sketch(sketch), room).map(drop)
+    }
+
+    #[test]
+    fn a_bad_drawing_is_refused() {
+        assert_eq!(build(|s| s.relay(PoweredUp, !PoweredUp)), Ok(()));
+        assert_eq!(
+            build(|s| s.relay(PoweredUp, InputsFresh)),
+            Err(BuildError::NotDrawn(InputsFresh))
+        );
+        let twice = build(|s| [PoweredUp; 2].into_iter().for_each(|name| s.input(name)));
+        assert_eq!(twice, Err(BuildError::DrawnTwice(PoweredUp)));
+        let size = Size { relays: 1, terms: 3, contacts: 2 };
+        assert_eq!(
+            build(|s| s.relay(PoweredUp, PoweredUp * PoweredUp)),
+            Err(BuildError::NoRoom(size))
+        );
+    }
+}

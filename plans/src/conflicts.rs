@@ -1,6 +1,6 @@
 //! Which routes cannot be used together. It is worked out on demand, as the pairs can be many.
 
-use interlocking_core::{LeverId, Position, RouteId, TrackId};
+use interlocking_core::{LeverId, Position, RouteId, SignalId, TrackId};
 
 use crate::{Plan, Route};
 
@@ -8,6 +8,12 @@ impl Route {
     /// How the route needs a lever, if at all.
     pub fn needs(&self, lever: LeverId) -> Option<Position> {
         self.levers.iter().find(|need| need.0 == lever).map(|need| need.1)
+    }
+
+    /// The signal whose aspect this route's follows. On a ring a route can end at its own signal,
+    /// which the train will have put to Stop.
+    pub fn next_signal(&self) -> Option<SignalId> {
+        self.exit.filter(|&exit| exit != self.signal)
     }
 
     /// Whether both routes can be lined at once.

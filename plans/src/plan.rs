@@ -211,7 +211,7 @@ impl Plan {
         let routes =
             |signal: SignalId| self.signals[signal].routes.iter().map(|&id| &self.routes[id]);
         let aspects = routes(signal).flat_map(|route| {
-            let ahead = route.exit.into_iter().flat_map(routes).map(|next| next.speed);
+            let ahead = route.next_signal().into_iter().flat_map(routes).map(|next| next.speed);
             ahead.chain([Speed::Stop]).filter_map(|next| self.rulebook.best(route.speed, next))
         });
         aspects.map(|aspect| self.rulebook.aspects[aspect].lamps).fold(Lamps::STOP, Lamps::union)

@@ -100,6 +100,17 @@ impl Bench {
         Self { rules: None, ..self }
     }
 
+    /// Lets time pass the plain way, with no scan skipped.
+    #[cfg(test)]
+    pub fn scan_until(&mut self, deadline: Millis) -> Result<(), Halt> {
+        while self.next_scan <= self.origin + deadline {
+            (self.now, self.next_scan) = (self.next_scan, self.next_scan + self.plan.timing.scan);
+            self.scan()?;
+        }
+        self.now = self.origin + deadline;
+        Ok(())
+    }
+
     pub fn plan(&self) -> &Arc<Plan> {
         &self.plan
     }

@@ -11,6 +11,9 @@ mod motors;
 mod signals;
 mod tracks;
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use interlocking_core::Millis;

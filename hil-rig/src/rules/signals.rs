@@ -119,7 +119,7 @@ fn check_aspect(scene: &Scene<'_>, route: RouteId) -> Result<(), String> {
             aspect.name, route.name, route.speed
         ));
     }
-    let next = route.exit.filter(|&exit| scene.levels.lamps(exit) != Lamps::STOP);
+    let next = route.next_signal().filter(|&exit| scene.levels.lamps(exit) != Lamps::STOP);
     let next = next
         .and_then(|exit| route_as_lined(scene, exit))
         .map_or(Speed::Stop, |next| plan.routes[next].speed);

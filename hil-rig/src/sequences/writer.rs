@@ -156,7 +156,7 @@ impl<'a> Writer<'a> {
     /// The lock light only paces the test. Whether the locking is off is shown by the next move.
     pub(super) fn wait_until_free(&mut self, signal: SignalId) {
         self.waits_for([Fact::SignalLocked(signal, false)], self.plan.signals[signal].time);
-        self.wait(self.pace.reaction());
+        self.stays([Fact::SignalLocked(signal, false)]);
     }
 
     /// Puts a shunt on or takes it off, and waits for nothing.

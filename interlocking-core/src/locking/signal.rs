@@ -22,7 +22,7 @@ fn check_route(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Ro
     sheet.relay(Lined(id), all(levers));
 
     let blocks = tracks().map(|track| Blocked(Device::Track(track)));
-    sheet.relay(LinedIntoBlock(id), Lined(id) * any(blocks));
+    sheet.relay(LinedIntoBlock(id), any(blocks) * Lined(id));
 
     if route.reenters {
         // Its two paths through one track must not lock each other out.

@@ -72,7 +72,8 @@ impl Tables {
     }
 
     fn choose_aspects(&mut self, plan: &Plan, id: RouteId, route: &Route) {
-        let ahead = route.exit.map(|exit| self.signals[exit].speeds.clone()).unwrap_or_default();
+        let ahead =
+            route.next_signal().map(|exit| self.signals[exit].speeds.clone()).unwrap_or_default();
         for next in [Speed::Stop].into_iter().chain(ahead) {
             if let Some(aspect) = plan.rulebook.best(route.speed, next) {
                 self.routes[id].aspects.push((next, aspect));
@@ -151,7 +152,7 @@ impl Tables {
         let (route, lists) = (&plan.routes[id], &self.routes[id]);
         plant::Route {
             signal: route.signal,
-            exit: route.exit,
+            exit: route.next_signal(),
             speed: route.speed,
             levers: &route.levers,
             paths: &self.paths.of_route[id],

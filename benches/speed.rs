@@ -1,0 +1,93 @@
+//! The speed of the scan, and of whole test suites.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use criterion::{Criterion, Throughput};
+use interlocking_core::{Drive, Millis, Name, Position, RelayId, Scan};
+use vital_plans::logic::Logic;
+use vital_plans::{Plan, library};
+
+const TEN_TIMES: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/data/plans/corridor-10x.toml");
+
+/// A plant at rest, past its power-up.
+struct Running {
+    logic: Logic,
+    scan: Scan<Vec<u64>>,
+    now: Millis,
+    /// Each input, and how it stands at rest.
+    inputs: Vec<(RelayId, bool)>,
+}
+
+impl Running {
+    fn new(plan: &str) -> Self {
+        let plan = Arc::new(Plan::parse(&library::open(Path::new(plan)).unwrap()).unwrap());
+        let logic = Logic::new(&plan).unwrap();
+        let relays = logic.circuits().relays();
+        let inputs = RelayId::first(relays.len())
+            .zip(relays)
+            .filter(|(_, relay)| relay.drive == Drive::Input)
+            .map(|(id, relay)| (id, !matches!(relay.name, Name::Detector(_, Position::Reverse))))
+            .collect();
+        let mut running = Self { scan: logic.power_up(), logic, now: Millis::ZERO, inputs };
+        running.feed_all(false);
+        (0..10_000).for_each(|_| running.poll());
+        running
+    }
+
+    fn feed_all(&mut self, upset: bool) {
+        self.inputs.iter().for_each(|&(id, level)| self.scan.feed(id, level != upset));
+    }
+
+    fn poll(&mut self) {
+        self.now = self.now + self.logic.plan().timing.scan;
+        self.scan.poll(self.logic.circuits(), self.now, |id, _| _ = std::hint::black_box(id));
+    }
+}
+
+fn scan(criterion: &mut Criterion, plan: &str) {
+    let mut group = criterion.benchmark_group(format!("scan/{plan}"));
+    let mut plant = Running::new(plan);
+    group.bench_function("idle", |bencher| bencher.iter(|| plant.poll()));
+
+    // Each input in turn is upset for a scan, and put back in the next.
+    let mut turn = 0;
+    group.bench_function("one input changed", |bencher| {
+        bencher.iter(|| {
+            let (id, level) = plant.inputs[turn / 2 % plant.inputs.len()];
+            plant.scan.feed(id, level != (turn % 2 == 0));
+            turn += 1;
+            plant.poll();
+        });
+    });
+
+    let (mut plant, mut turn) = (Running::new(plan), 0);
+    group.bench_function("all inputs changed", |bencher| {
+        bencher.iter(|| {
+            plant.feed_all(turn % 2 == 0);
+            turn += 1;
+            plant.poll();
+        });
+    });
+}
+
+/// One element is one simulated second.
+fn suite(criterion: &mut Criterion, name: &str, plan: &str) {
+    let mut group = criterion.benchmark_group("suite");
+    let simulated = vital::test_plan(plan).unwrap().plant_time();
+    group.sample_size(10).throughput(Throughput::Elements(simulated.as_secs()));
+    group.bench_function(name, |bencher| {
+        bencher.iter(|| assert!(vital::test_plan(plan).unwrap().passed()));
+    });
+}
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    for plan in ["end-of-siding", "terminal", "corridor"] {
+        scan(&mut criterion, plan);
+        suite(&mut criterion, plan, plan);
+    }
+    suite(&mut criterion, "corridor-10x", TEN_TIMES);
+    criterion.final_summary();
+}

@@ -1,0 +1,94 @@
+//! Shows each safety rule catching broken circuits or wiring, in a script that checks nothing.
+
+use super::Rule;
+use crate::bench::Bench;
+use crate::fixtures::Flaw::{self, *};
+use crate::fixtures::{flawed, logic, play, ready};
+use crate::script::Verdict;
+
+#[track_caller]
+fn breaks(rule: Rule, plan: &str, flaws: &[Flaw], miswiring: &str, steps: &str) {
+    let sound = play(&mut ready(Bench::new(logic(plan))), steps);
+    assert_eq!(sound.verdict, Verdict::Passed, "{:?}", sound.finding);
+
+    let mut bench = ready(Bench::new(flawed(&logic(plan), flaws)));
+    let finding = play(&mut bench, &format!("{miswiring}; {steps}")).finding.expect("no finding");
+    assert_eq!(finding.expected, format!("safety rule: {}", rule.words()), "{}", finding.seen);
+}
+
+#[track_caller]
+fn circuits_break(rule: Rule, flaws: &[Flaw], steps: &str) {
+    breaks(rule, "end-of-siding", flaws, "", steps);
+}
+
+#[track_caller]
+fn wiring_breaks(rule: Rule, miswiring: &str, steps: &str) {
+    breaks(rule, "end-of-siding", &[], miswiring, steps);
+}
+
+#[test]
+fn a_signal_needs_a_request() {
+    let train = "clear 2E; wait 2s; shunt 1T; wait 2s; unshunt 1T; wait 10s";
+    circuits_break(Rule::Request, &[Bridged("2E_HSR", "1T_TPR")], train);
+    wiring_breaks(Rule::Request, "feed 2E_AYE", "wait 1s");
+}
+
+#[test]
+fn a_signal_needs_closed_points() {
+    wiring_breaks(Rule::Lined, "feed 1_NWP", "gap 1; clear 2E");
+    wiring_breaks(Rule::Lined, "adjust 1 detector 1/2", "clear 2E; wait 1s; gap 1");
+}
+
+#[test]
+fn a_signal_needs_clear_track() {
+    wiring_breaks(Rule::TracksClear, "swap MT_TR ST_TR", "shunt MT; clear 2E");
+    let loss = "shunt MT; clear 2E; wait 1s; unshunt MT; wait 7s";
+    circuits_break(Rule::TracksClear, &[Timed("MT_TPR", 95)], loss);
+}
+
+#[test]
+fn a_signal_waits_for_conflicting_time() {
+    let steps = "clear 2WA; wait 1s; stop 2WA; clear 2E; wait 4m";
+    circuits_break(Rule::NoConflict, &[Timed("2WA_TER", 99)], steps);
+}
+
+#[test]
+fn an_aspect_allows_no_more_than_the_route() {
+    wiring_breaks(Rule::Aspect, "swap 2E_AYE 2E_BYE", "switch 1 reverse; clear 2E; wait 6s");
+}
+
+#[test]
+fn a_motor_needs_a_control() {
+    wiring_breaks(Rule::FreshControl, "feed 1_RW", "wait 1s");
+}
+
+#[test]
+fn a_motor_waits_for_trains_and_routes() {
+    circuits_break(Rule::SwitchLocked, &[Bridged("1_LR", "1T_TPR")], "shunt 1T; switch 1 reverse");
+    let near = "clear 2E; shunt W2T; wait 1s; stop 2E; wait 1s; switch 1 reverse";
+    circuits_break(Rule::SwitchLocked, &[Bridged("2E_AR", "W2T_TPR")], near);
+    let jammed = "jam 2E; wait 1s; switch 1 reverse";
+    wiring_breaks(Rule::SwitchLocked, "feed 2E_RGP", jammed);
+
+    let ahead = "clear 2E; wait 1s; shunt 1AT; wait 5m; switch 3 reverse";
+    let flaws = [Bridged("3AT.1_PSR", "1AT.1_PSR")];
+    breaks(Rule::SwitchLocked, "universal-crossover", &flaws, "", ahead);
+}
+
+#[test]
+fn a_motor_is_cut_off() {
+    let stalled = "obstruct 1 reverse; switch 1 reverse; wait 1m";
+    circuits_break(Rule::Cutoff, &[Timed("1_RTER", 115)], stalled);
+}
+
+#[test]
+fn a_block_holds() {
+    circuits_break(Rule::Blocks, &[Forgetful("MT_BKR")], "block MT; wait 1s; restart");
+    circuits_break(Rule::Blocks, &[Bridged("1_RZR", "1_BKR")], "block 1; switch 1 reverse");
+}
+
+#[test]
+fn the_power_up_hold_holds() {
+    let flaws = [Timed("POWER_UPR", 80), Timed("2E_TER", 80)];
+    circuits_break(Rule::PowerUp, &flaws, "restart; wait 200s; switch 1 reverse");
+}

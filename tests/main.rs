@@ -1,0 +1,9 @@
+//! Tests of the whole product, as its users meet it.
+
+mod allocation;
+mod layouts;
+mod plan_errors;
+mod program;
+mod scripts;
+mod sheets;
+mod tables;

@@ -1,0 +1,112 @@
+//! `run`.
+
+use crate::program::{Desk, Output, data};
+
+fn run(script: &str, options: &str) -> Output {
+    let desk = Desk::new().with("s.txt", script.replace("; ", "\n"));
+    desk.vital(&format!("run end-of-siding s.txt {options}"))
+}
+
+#[test]
+fn every_known_script_passes() {
+    let mut count = 0;
+    for folder in data("scripts").read_dir().unwrap().map(Result::unwrap) {
+        let scripts = folder.path().read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let desk = Desk::new();
+        let output = desk.command("run --json").arg(folder.file_name()).args(scripts).output();
+        count += Output::from(output.unwrap()).exits(0).json()["passed"].as_u64().unwrap();
+    }
+    assert_eq!(count, 13);
+}
+
+#[test]
+fn a_failure_shows_the_step_and_what_led_to_it() {
+    run("shunt MT; clear 2E; expect 2E proceed", "")
+        .exits(1)
+        .prints("s.txt:3: expect 2E proceed")
+        .prints("expected  2E shows a proceed aspect")
+        .prints("seen      2E shows stop")
+        .prints("0:00.1  signal 2E waits: MT is occupied");
+}
+
+#[test]
+fn a_state_must_hold_at_every_scan_of_its_time() {
+    run("switch 1 reverse; expect 1 running for 2s", "").exits(0);
+    run("switch 1 reverse; expect 1 running for 5s", "").exits(1).prints("is still after 3.1 s");
+    run("switch 1 reverse; expect 1 reverse within 3s", "").exits(1);
+}
+
+#[test]
+fn a_safety_rule_fails_a_script_that_checks_nothing() {
+    run("feed MT_TR; shunt MT; clear 2E", "")
+        .exits(1)
+        .prints("safety rule: a signal clears only into clear track");
+}
+
+#[test]
+fn each_refusal_says_why() {
+    let timing = "clear 2E; shunt W1T; wait 1s; stop 2E; wait 97.1s";
+    for (script, words) in [
+        (
+            &*format!("{timing}; switch 1 reverse"),
+            "switch 1 is locked: 2E is running time, 143 s left",
+        ),
+        (&format!("{timing}; block 2E"), "2E cannot be blocked: 2E is running time"),
+        ("clear 2E; wait 1s; switch 1 reverse", "switch 1 is locked: route 2E 1N is set"),
+        ("shunt 1T; switch 1 reverse", "switch 1 is locked: 1T is occupied"),
+        ("jam 2WA; switch 1 reverse", "switch 1 is locked: 2WA is not proved at Stop"),
+        ("hand 1; switch 1 reverse", "switch 1 will not go reverse: switch 1 is in hand"),
+        ("switch 1 normal; switch 1 reverse", "a control for normal came with it"),
+        ("block MT; clear 2E", "the request for 2E is dropped: MT is blocked"),
+        ("block 2E; clear 2E", "the request for 2E is dropped: 2E is blocked"),
+        ("clear 2WB", "signal 2WB waits: switch 1 is not reverse"),
+        ("clear 2WA; clear 2E", "signal 2WA waits: route 2E 1N is set"),
+        ("restart; clear 2E", "the power-up hold is running, 240 s left"),
+    ] {
+        run(script, "").exits(0).prints(words);
+    }
+}
+
+#[test]
+fn stale_inputs_are_no_train() {
+    let entered = "clear 2WA; wait 1s; shunt 1T; wait 2s";
+    run(&format!("{entered}; shunt W1T; expect 2WA free"), "").exits(0);
+    run(&format!("{entered}; cut FIELD_OK; shunt W1T; expect 2WA locked for 2m"), "").exits(0);
+}
+
+#[test]
+fn a_bad_step_names_its_line_and_the_mend() {
+    for (step, words) in [
+        ("claer 2E", "did you mean `clear`?"),
+        ("clear 2X", "`2X` is not a signal of CP Alder"),
+        ("shunt 2E", "`2E` is not a track"),
+        ("wait 5", "write it as 500ms"),
+        ("expect 1 occupied", "`occupied` is not a state of 1"),
+        ("switch 1", "it needs `normal` or `reverse`"),
+        ("restart now", "complete without `now`"),
+    ] {
+        run(&format!("wait 1s; {step}"), "").exits(2).tells("s.txt:2:").tells(words);
+    }
+    run("# nothing", "").exits(2).tells("has no steps");
+}
+
+#[test]
+fn the_trace_has_every_relay_and_its_moves() {
+    let desk = Desk::new().with("s.txt", "clear 2E\nwait 1s");
+    desk.vital("run end-of-siding s.txt --trace t.vcd").exits(0);
+    let trace = desk.read("t.vcd");
+    let mut parser = vcd::Parser::new(trace.as_bytes());
+    let header = parser.parse_header().unwrap();
+    let stick = header.find_var(&["relays", "2E_ASR"]).unwrap().code;
+    let (mut now, mut moves) = (0, Vec::new());
+    for command in parser {
+        match command.unwrap() {
+            vcd::Command::Timestamp(time) => now = time,
+            vcd::Command::ChangeScalar(code, value) if code == stick => moves.push((now, value)),
+            _ => {}
+        }
+    }
+    assert_eq!(moves, [(0, vcd::Value::V1), (200, vcd::Value::V0)]);
+    desk.vital("run end-of-siding s.txt --trace s.txt").exits(2).tells("is an input");
+    assert_eq!(desk.read("s.txt"), "clear 2E\nwait 1s");
+}

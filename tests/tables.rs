@@ -1,0 +1,44 @@
+//! `table` and `logic`.
+
+use serde_json::Value;
+
+use crate::program::{data, vital};
+
+/// The order of routes, and of conflicts, is free.
+fn sorted(mut table: Value) -> Vec<Value> {
+    let mut routes = std::mem::take(table["routes"].as_array_mut().unwrap());
+    for route in &mut routes {
+        route["conflicts"].as_array_mut().unwrap().sort_by_key(Value::to_string);
+    }
+    routes.sort_by_key(|route| route["name"].to_string());
+    routes
+}
+
+#[test]
+fn the_control_tables_are_the_known_ones() {
+    for plan in ["end-of-siding", "passing-siding", "universal-crossover", "double-junction"] {
+        let known = std::fs::read(data(&format!("tables/{plan}.json"))).unwrap();
+        let derived = vital(&format!("table {plan} --json")).exits(0).json();
+        assert_eq!(sorted(derived), sorted(serde_json::from_slice(&known).unwrap()), "{plan}");
+    }
+}
+
+#[test]
+fn the_table_prints_as_text_and_as_csv() {
+    vital("table end-of-siding")
+        .exits(0)
+        .prints("Signal 2E: approach locking on W1T, W2T, 240 s")
+        .prints("2E 1R  to the edge of the plan, at medium speed");
+    vital("table end-of-siding --csv")
+        .exits(0)
+        .prints("\n2E 1R,2E,,medium,1 reverse,1T; ST,240,W1T; W2T,2E 1N; 2WA 1N; 2WB 1R\n");
+}
+
+#[test]
+fn the_logic_prints_as_microlok() {
+    vital("logic end-of-siding")
+        .exits(0)
+        .prints("2E_TER: SET = 240:SEC CLEAR = 0:SEC;")
+        .prints("ASSIGN ~2E_GSR * 2E_RGP * (2E_ASR + 2E_TER + 2E_AR + 2E_TTR) TO 2E_ASR;")
+        .prints("//vital: KEEP MT_BKR");
+}
