@@ -134,7 +134,7 @@ fn expect(words: &mut Words<'_>) -> Result<Vec<Step>, Problem> {
     let (plan, device) = (words.plan, words.device()?);
     let fact =
         words.keyword(&format!("a state of {}", plan.name_of(device)), &states(plan, device))?;
-    let whens: [(&str, fn(Millis) -> When); 2] = [("for", When::For), ("within", When::Within)];
+    let whens = [("for", When::For as fn(Millis) -> When), ("within", When::Within)];
     let when = match words.is_done() {
         true => When::For(Millis::ZERO),
         false => words.keyword("`for` or `within`", &whens)?(words.time()?),

@@ -36,13 +36,14 @@ fn stays_clear(w: &mut Writer<'_>, route: RouteId) {
     w.wait(w.plan.signals[signal].time.percent(110) + w.pace.reaction());
     w.refuse(&moves);
 
-    w.note("With the proof back, it releases as usual.");
+    w.note("Its time starts only when the proof is back.");
+    let near = w.bring_train_near(route);
+    let moves = w.held_by_signal(route, &rivals);
     w.act(Work::Jam(signal, false));
-    if w.plan.signals[signal].approach.is_empty() {
-        w.step(Step::Mark);
-        w.refuse_throughout(&moves, w.plan.signals[signal].time);
-    }
+    w.step(Step::Mark);
+    w.refuse_throughout(&moves, w.plan.signals[signal].time);
     w.wait_until_free(signal);
+    w.unshunt(near);
 }
 
 fn falsely_clear(w: &mut Writer<'_>, id: SignalId) {
