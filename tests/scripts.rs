@@ -59,6 +59,7 @@ fn each_refusal_says_why() {
         ("switch 1 normal; switch 1 reverse", "a control for normal came with it"),
         ("block MT; clear 2E", "the request for 2E is dropped: MT is blocked"),
         ("block 2E; clear 2E", "the request for 2E is dropped: 2E is blocked"),
+        ("clear 2WA; wait 1s; shunt 1T; wait 2s; shunt W1T; block W1T", "blocked: 1T is occupied"),
         ("clear 2WB", "signal 2WB waits: switch 1 is not reverse"),
         ("clear 2WA; clear 2E", "signal 2WA waits: route 2E 1N is set"),
         ("restart; clear 2E", "the power-up hold is running, 240 s left"),
@@ -72,6 +73,25 @@ fn stale_inputs_are_no_train() {
     let entered = "clear 2WA; wait 1s; shunt 1T; wait 2s";
     run(&format!("{entered}; shunt W1T; expect 2WA free"), "").exits(0);
     run(&format!("{entered}; cut FIELD_OK; shunt W1T; expect 2WA locked for 2m"), "").exits(0);
+}
+
+#[test]
+fn stale_inputs_are_occupied_undetected_and_unproved() {
+    let stale = "expect 2E stop; expect MT occupied; expect 1 out; expect 2WB locked; clear 2WA";
+    run(&format!("clear 2E; expect 2E proceed; cut FIELD_OK; {stale}"), "")
+        .exits(0)
+        .prints("signal 2WA waits: the inputs are stale");
+}
+
+#[test]
+fn two_tracks_release_a_full_second_apart_and_no_sooner() {
+    for (apart, state) in [("900ms", "locked"), ("1s", "free")] {
+        run(
+            &format!("clear 2WA; wait 1s; shunt 1T; wait {apart}; shunt W1T; expect 2WA {state}"),
+            "",
+        )
+        .exits(0);
+    }
 }
 
 #[test]

@@ -39,6 +39,8 @@ fn the_logic_prints_as_microlok() {
     vital("logic end-of-siding")
         .exits(0)
         .prints("2E_TER: SET = 240:SEC CLEAR = 0:SEC;")
-        .prints("ASSIGN ~2E_GSR * 2E_RGP * (2E_ASR + 2E_TER + 2E_AR + 2E_TTR) TO 2E_ASR;")
+        .prints(
+            "ASSIGN ~2E_GSR * 2E_RGP * FIELD_OK * (2E_ASR + 2E_TER + 2E_AR + 2E_TTR) TO 2E_ASR;",
+        )
         .prints("//vital: KEEP MT_BKR");
 }

@@ -43,6 +43,8 @@ pub enum Name {
     NothingNear(SignalId),
     /// `TER`: the signal's time has run.
     TimeRun(SignalId),
+    /// `OCR`: the second track of the locked route reads clear.
+    SecondClear(SignalId),
     /// `OTER`: the first track has been shunted alone for a second.
     EntryTime(SignalId),
     /// `OSR`: it was, and it has stayed shunted.

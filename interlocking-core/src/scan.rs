@@ -93,6 +93,14 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
         self.earliest = Millis::NEVER;
     }
 
+    /// Puts a latch up again, from the caller's own record of it, and restarts.
+    pub fn restore(&mut self, circuits: Circuits<'_>, latch: RelayId) {
+        if circuits.relays.get(latch.index()).is_some_and(|relay| relay.drive == Drive::Latch) {
+            self.layout.up.set(self.memory.as_mut(), latch.index(), true);
+            self.restart(circuits, |_, _| ());
+        }
+    }
+
     /// Sets an input until it is fed again, or a control for the next scan.
     pub fn feed(&mut self, relay: RelayId, energised: bool) {
         self.layout.fed.set(self.memory.as_mut(), relay.index(), energised);

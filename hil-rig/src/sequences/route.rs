@@ -29,10 +29,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
                 }
             });
             // Routes that begin alike share the release.
-            if route.sections.len() > 1
-                && !entries.contains(&&route.sections[0])
-                && signal.time > ENTRY_TIME * 3
-            {
+            if route.sections.len() > 1 && !entries.contains(&&route.sections[0]) {
                 entries.push(&route.sections[0]);
                 suite.add(Section::Route, format!("{} two-track release", route.name), move |w| {
                     no_train(w, id)

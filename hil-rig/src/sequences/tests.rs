@@ -70,12 +70,12 @@ fn two_track_release() {
         Timed("2E_OTER", 50),
         Bridged("2E_TTR", "MT_TR"),
         Bridged("2E_TTR", "2E_OSR"),
-        Bridged("2E_OTER", "MT_TPR"),
+        Bridged("2E_OCR", "MT_TPR"),
         Bridged("2E_OSR", "1T_TR"),
     ] {
         finds(SIDING, &[flaw], Route, subject, "switch 1 is running");
     }
-    finds(SIDING, &[Opened("2E_OSR", "2E_OSR")], Route, "2E 1N", "2E is locked");
+    finds(SIDING, &[Opened("2E_TTR", "2E_OSR")], Route, "2E 1N", "2E is locked");
 }
 
 #[test]

@@ -14,7 +14,8 @@ const ENTRY_TIME: Millis = Millis::seconds(1);
 
 pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, signal) in numbered(plant.signals) {
-        let at_stop = !SignalSet(id) * StopProved(id);
+        let proved = StopProved(id) * InputsFresh;
+        let at_stop = !SignalSet(id) * proved;
         let time_run = TimeRun(id);
         let nothing_near = any((!signal.approach.is_empty()).then_some(NothingNear(id)));
         let train_entered = any((!signal.entries.is_empty()).then_some(TwoTrack(id)));
@@ -29,7 +30,7 @@ pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
         // routes. This stick then drops and locks them all, as it does at power-up.
         sheet.relay(
             IndicationStick(id),
-            IndicationStick(id) * (StopProved(id) + !ApproachStick(id))
+            IndicationStick(id) * (proved + !ApproachStick(id))
                 + at_stop * (time_run + nothing_near),
         );
         if !signal.entries.is_empty() {
@@ -51,7 +52,9 @@ fn two_track_release(sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
         each(signal.entries, |(path, track)| !PathStick(path) * !TrackRelay(track));
     let first_shunted = !TrackRelay(signal.first) * InputsFresh * IndicationStick(id);
 
-    sheet.timer(EntryTime(id), ENTRY_TIME, first_shunted * any(second_clear));
+    sheet.timer(EntryTime(id), ENTRY_TIME, first_shunted * SecondClear(id));
+    // After the timer, so that a train that takes exactly its time is seen.
+    sheet.relay(SecondClear(id), any(second_clear));
     sheet.relay(EntryStick(id), first_shunted * (EntryTime(id) + EntryStick(id)));
     sheet.relay(TwoTrack(id), EntryStick(id) * any(second_shunted));
 }

@@ -16,8 +16,9 @@ pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     }
     // A train that merely stands in the track does not bar a block; one that is coming does.
     for (id, track) in numbered(plant.tracks) {
-        let nothing_coming =
-            each(track.paths, |path| PathStick(path) + released_behind(&plant.paths[path.index()]));
+        let nothing_coming = each(track.paths, |path| {
+            all([released_behind(&plant.paths[path.index()])]) + PathStick(path)
+        });
         block(sheet, Device::Track(id), all(nothing_coming));
     }
 }

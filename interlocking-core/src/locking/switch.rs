@@ -10,7 +10,7 @@ pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
         let no_train = all(each(lever.tracks, TrackClear));
         let no_route = all(each(lever.paths, PathStick));
         sheet.relay(LeverFree(id), PoweredUp * no_train * no_route);
-        sheet.relay(InMotor(id), all(each(lever.ends, Selector)));
+        sheet.relay(InMotor(id), all(each(lever.ends, Selector)) * InputsFresh);
 
         for position in Position::BOTH {
             accept(sheet, id, position);

@@ -36,6 +36,7 @@ impl Logic {
             Cancel(id) => signal(id, "STZ"),
             NothingNear(id) => signal(id, "AR"),
             TimeRun(id) => signal(id, "TER"),
+            SecondClear(id) => signal(id, "OCR"),
             EntryTime(id) => signal(id, "OTER"),
             EntryStick(id) => signal(id, "OSR"),
             TwoTrack(id) => signal(id, "TTR"),

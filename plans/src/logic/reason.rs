@@ -29,7 +29,10 @@ impl Logic {
         let mut last = None;
         for cause in scan.why(circuits, relay).map(reason) {
             last = Some(cause);
+            // A track that reads occupied only because the inputs are stale has no train to blame.
+            let stale = circuits.find(InputsFresh).filter(|&fresh| !scan.is_up(fresh));
             if cause.is_plain() {
+                last = stale.filter(|_| !cause.is_up).map(reason).or(last);
                 break;
             }
         }
@@ -51,6 +54,7 @@ impl Logic {
             }
             (TrackClear(id), false) => format!("{} is occupied", plan.tracks[id].name),
             (StopProved(id), false) => format!("{} is not proved at Stop", plan.signals[id].name),
+            (InputsFresh, false) => "the inputs are stale".into(),
             (RouteSet(id), true) => format!("route {} is set", plan.routes[id].name),
             (Selector(id), false) => format!("switch {} is in hand", plan.switches[id].name),
             (Correspondence(id, position), false) => {

@@ -124,7 +124,7 @@ fn joints<const N: usize>(
             ))
             .at(&name.span, "again here")
             .at(&first.span, "first here")
-            .mend("give each end a joint of its own"));
+            .mend("give each end a joint of its own; names match in any letter case"));
         }
     }
     let layout = &mut draft.plan.layout;
