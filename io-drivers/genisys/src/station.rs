@@ -1,0 +1,160 @@
+//! A field station.
+
+use std::collections::BTreeSet;
+
+use crate::{BROADCASTS, CHECKBACK, Frame, Image, Kind, LAST_BYTE, MODE, SECURE_POLLS_ONLY};
+
+/// Answers an office.
+///
+/// Control bits are levels, and an office sends them all again after a recall. So a control is a
+/// bit of [`Station::controls`] that goes from a known 0 to 1, and a recall makes every bit unknown.
+#[derive(Debug)]
+pub struct Station {
+    address: u8,
+    mode: u8,
+    controls: Image,
+    checked_back: Option<Vec<(u8, u8)>>,
+    indications: Image,
+    /// The bytes that the office has not acknowledged as they now are.
+    unacknowledged: BTreeSet<u8>,
+    last_sent: Vec<(u8, u8)>,
+}
+
+impl Station {
+    /// A station that has heard nothing.
+    pub fn new(address: u8) -> Self {
+        let (controls, indications, unacknowledged, last_sent) = Default::default();
+        Self {
+            address,
+            mode: 0,
+            controls,
+            checked_back: None,
+            indications,
+            unacknowledged,
+            last_sent,
+        }
+    }
+
+    /// The control bytes that are known.
+    pub fn controls(&self) -> &Image {
+        &self.controls
+    }
+
+    /// Call this when the line is new, or has been silent.
+    pub fn forget_controls(&mut self) {
+        self.controls.clear();
+        self.checked_back = None;
+    }
+
+    /// Sets the indications.
+    pub fn indicate(&mut self, image: Image) {
+        let changed =
+            image.iter().filter(|&(byte, value)| self.indications.get(byte) != Some(value));
+        self.unacknowledged.extend(changed.map(|pair| *pair.0));
+        self.indications = image;
+    }
+
+    /// Acts on a frame, and returns the answer if it has one.
+    pub fn answer(&mut self, frame: &Frame) -> Option<Frame> {
+        if frame.kind == Kind::Broadcast && frame.station == 0 && self.mode & BROADCASTS != 0 {
+            self.take(&frame.pairs);
+        }
+        if frame.station != self.address || frame.kind.is_from_field() {
+            return None;
+        }
+        let (checked_back, last_sent) =
+            (self.checked_back.take(), std::mem::take(&mut self.last_sent));
+        match frame.kind {
+            Kind::Poll if self.mode & SECURE_POLLS_ONLY != 0 => return None,
+            Kind::Poll | Kind::SecurePoll => {}
+            Kind::Acknowledge => {
+                let current =
+                    last_sent.iter().filter(|sent| self.indications.get(&sent.0) == Some(&sent.1));
+                current.for_each(|sent| _ = self.unacknowledged.remove(&sent.0));
+            }
+            Kind::Recall => {
+                self.forget_controls();
+                self.unacknowledged.extend(self.indications.keys());
+            }
+            Kind::Controls if self.mode_after(&frame.pairs) & CHECKBACK != 0 => {
+                self.checked_back = Some(frame.pairs.clone());
+                return Some(Frame { kind: Kind::Checkback, ..frame.clone() });
+            }
+            Kind::Controls => self.take(&frame.pairs),
+            Kind::Execute => self.take(&checked_back?),
+            _ => return None,
+        }
+        let changes = self.indications.iter().filter(|pair| self.unacknowledged.contains(pair.0));
+        self.last_sent = changes.map(|(&byte, &value)| (byte, value)).collect();
+        let quiet = self.last_sent.is_empty() && frame.kind != Kind::Recall;
+        let kind = if quiet { Kind::NoChange } else { Kind::Indications };
+        Some(Frame { kind, station: self.address, pairs: self.last_sent.clone() })
+    }
+
+    fn mode_after(&self, pairs: &[(u8, u8)]) -> u8 {
+        pairs.iter().find(|pair| pair.0 == MODE).map_or(self.mode, |pair| pair.1)
+    }
+
+    fn take(&mut self, pairs: &[(u8, u8)]) {
+        self.mode = self.mode_after(pairs);
+        self.controls.extend(pairs.iter().copied().filter(|pair| pair.0 <= LAST_BYTE));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Kind::*;
+    use super::*;
+
+    fn say(station: &mut Station, kind: Kind, pairs: &[(u8, u8)]) -> Option<(Kind, Vec<(u8, u8)>)> {
+        let answer = station.answer(&Frame { kind, station: 7, pairs: pairs.into() })?;
+        Some((answer.kind, answer.pairs))
+    }
+
+    #[test]
+    fn indications_repeat_until_they_are_acknowledged() {
+        let mut station = Station::new(7);
+        station.indicate([(0, 1), (1, 2)].into());
+        assert_eq!(say(&mut station, Poll, &[]), Some((Indications, vec![(0, 1), (1, 2)])));
+        assert_eq!(say(&mut station, SecurePoll, &[]), Some((Indications, vec![(0, 1), (1, 2)])));
+        station.indicate([(0, 1), (1, 3)].into());
+        assert_eq!(say(&mut station, Acknowledge, &[]), Some((Indications, vec![(1, 3)])));
+        assert_eq!(say(&mut station, Acknowledge, &[]), Some((NoChange, vec![])));
+        assert_eq!(say(&mut station, Recall, &[]), Some((Indications, vec![(0, 1), (1, 3)])));
+        assert_eq!(say(&mut Station::new(8), Recall, &[]), None);
+    }
+
+    #[test]
+    fn a_recall_makes_the_controls_unknown() {
+        let mut station = Station::new(7);
+        say(&mut station, Controls, &[(0, 4)]);
+        assert_eq!(station.controls(), &[(0, 4)].into());
+        say(&mut station, Recall, &[]);
+        assert!(station.controls().is_empty());
+    }
+
+    #[test]
+    fn checked_back_controls_act_only_if_execute_comes_next() {
+        let mut station = Station::new(7);
+        let pairs = [(0, 4), (MODE, CHECKBACK)];
+        assert_eq!(say(&mut station, Controls, &pairs), Some((Checkback, pairs.into())));
+        say(&mut station, Poll, &[]);
+        assert_eq!(say(&mut station, Execute, &[]), None);
+        assert!(station.controls().is_empty());
+        say(&mut station, Controls, &pairs);
+        say(&mut station, Execute, &[]);
+        assert_eq!(station.controls(), &[(0, 4)].into());
+    }
+
+    #[test]
+    fn broadcasts_and_plain_polls_obey_the_mode() {
+        let mut station = Station::new(7);
+        let broadcast = Frame { kind: Broadcast, station: 0, pairs: vec![(1, 1)] };
+        station.answer(&broadcast);
+        assert!(station.controls().is_empty());
+        say(&mut station, Controls, &[(MODE, BROADCASTS | SECURE_POLLS_ONLY)]);
+        assert_eq!(station.answer(&broadcast), None);
+        assert_eq!(station.controls(), &[(1, 1)].into());
+        assert_eq!(say(&mut station, Poll, &[]), None);
+    }
+}
