@@ -14,6 +14,9 @@ mod points;
 
 mod field;
 mod rules;
+mod wiring;
+
+mod hardware;
 
 mod bench;
 

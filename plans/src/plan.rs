@@ -51,6 +51,13 @@ pub struct Timing {
     pub switch_cutoff: Millis,
 }
 
+impl Timing {
+    /// Any logic must have answered a control or an input by then.
+    pub fn reaction(self) -> Millis {
+        Millis(500).max(self.scan * 3)
+    }
+}
+
 /// A track circuit.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -168,6 +175,11 @@ impl Plan {
     /// What is legal in the plan but looks wrong.
     pub fn warnings(&self) -> Problems {
         Problems::warnings(&self.source, self.warnings.clone())
+    }
+
+    /// The file that it was read from.
+    pub fn source(&self) -> &Source {
+        &self.source
     }
 
     /// Its size, as in `5 track circuits, 1 switch, 3 signals, 4 routes`.

@@ -4,7 +4,7 @@ use interlocking_core::SwitchId;
 use vital_plans::Plan;
 
 use crate::field::{Gap, Rod, WireFault, Work};
-use crate::points::Control;
+use crate::points::{Control, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -28,24 +28,35 @@ impl From<Work> for Action {
 }
 
 impl Action {
+    /// What puts it back, if it lasts.
+    pub(super) fn undo(self) -> Option<Self> {
+        Some(match self {
+            Self::Control(Control::Clear(id)) => Control::Stop(id).into(),
+            Self::Control(Control::Block(device)) => Control::Unblock(device).into(),
+            Self::Work(Work::Shunt(id, true)) => Work::Shunt(id, false).into(),
+            Self::Work(Work::Obstruct(id, Some(_))) => Work::Obstruct(id, None).into(),
+            Self::Work(Work::Pry(id, Gap(1..))) => Work::Pry(id, Gap(0)).into(),
+            Self::Work(Work::Hand(id, _)) => Work::Motor(id).into(),
+            Self::Work(Work::Jam(id, true)) => Work::Jam(id, false).into(),
+            Self::Work(Work::Adjust(id, rod, gap)) if gap != Gap::ADJUSTED => {
+                Work::Adjust(id, rod, Gap::ADJUSTED).into()
+            }
+            Self::Wire(
+                WireFault::Cut(point) | WireFault::Feed(point) | WireFault::Swap(point, _),
+            ) => Self::Wire(WireFault::Mend(point)),
+            Self::Wire(WireFault::Unplug(true)) => Self::Wire(WireFault::Unplug(false)),
+            _ => return None,
+        })
+    }
+
     /// As an instruction to a maintainer.
     pub fn words(self, plan: &Plan) -> String {
         match self {
-            Self::Control(control) => control_words(control, plan),
+            Self::Control(control) => Point::Control(control).meaning(plan),
             Self::Work(work) => work_words(work, plan),
             Self::Wire(fault) => fault_words(fault, plan),
             Self::Restart => "switch the logic off and on".into(),
         }
-    }
-}
-
-fn control_words(control: Control, plan: &Plan) -> String {
-    match control {
-        Control::Throw(id, position) => format!("call switch {} {position}", plan.levers[id].name),
-        Control::Clear(id) => format!("request signal {}", plan.signals[id].name),
-        Control::Stop(id) => format!("cancel signal {}", plan.signals[id].name),
-        Control::Block(device) => format!("block {}", plan.name_of(device)),
-        Control::Unblock(device) => format!("unblock {}", plan.name_of(device)),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use interlocking_core::{Millis, Name, RelayId, Scan};
+use interlocking_core::{Device, Millis, Name, RelayId, Scan};
 use typed_index_collections::{TiVec, ti_vec};
 use vital_plans::Plan;
 use vital_plans::logic::Logic;
@@ -55,6 +55,13 @@ impl Controller {
     pub(super) fn feed(&mut self, point: Point, level: bool) {
         if let Some(relay) = self.terminals.fed[point] {
             self.scan.feed(relay, level);
+        }
+    }
+
+    pub(super) fn restore_block(&mut self, device: Device) {
+        let circuits = self.terminals.logic.circuits();
+        if let Some(latch) = circuits.find(Name::Blocked(device)) {
+            self.scan.restore(circuits, latch);
         }
     }
 
@@ -120,6 +127,6 @@ fn terminal(plan: &Plan, point: Point) -> Option<(Name, bool)> {
         Point::LeverLocked(id) => (Name::LeverFree(id), true),
         Point::SignalLocked(id) => (Name::ApproachStick(id), true),
         Point::Blocked(device) => (Name::Blocked(device), false),
-        Point::Power | Point::Closed(..) | Point::DogIn(_) => return None,
+        Point::Power | Point::Closed(..) | Point::DogIn(_) | Point::Shunt(_) => return None,
     })
 }

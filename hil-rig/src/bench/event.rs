@@ -4,11 +4,11 @@ use std::fmt;
 
 use interlocking_core::{Lamps, Millis, SignalId};
 use vital_plans::Plan;
-use vital_plans::logic::Logic;
 
-use super::Action;
 use super::fact::aspect_words;
 use super::refusal::Refusal;
+use super::{Action, Bench};
+use crate::hardware::Trouble;
 use crate::points::{Levels, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,8 @@ pub enum Happening {
     Refused(Refusal),
     Shows(SignalId, Lamps),
     Changed(Point, bool),
+    /// The buses have trouble, or are sound again.
+    Buses(Option<Trouble>),
 }
 
 impl Happening {
@@ -31,6 +33,7 @@ impl Happening {
         match point {
             Point::Lamp(signal, _) => Some(Self::Shows(signal, levels.lamps(signal))),
             Point::Power
+            | Point::Fresh
             | Point::Control(_)
             | Point::Closed(..)
             | Point::DogIn(_)
@@ -38,15 +41,27 @@ impl Happening {
             _ => Some(Self::Changed(point, level)),
         }
     }
+}
 
-    pub(super) fn words(self, plan: &Plan, logic: &Logic) -> String {
-        match self {
-            Self::Done(action) => format!("> {}", action.words(plan)),
-            Self::Refused(refusal) => refusal.words(logic),
-            Self::Shows(id, lamps) => {
+impl Bench {
+    /// An event, in the plan's words.
+    pub fn words(&self, what: Happening) -> String {
+        let plan = &*self.plan;
+        match what {
+            Happening::Done(action) => format!("> {}", action.words(plan)),
+            Happening::Refused(refusal) => {
+                self.controller.iter().map(|ours| refusal.words(ours.logic())).collect()
+            }
+            Happening::Shows(id, lamps) => {
                 format!("{} shows {}", plan.signals[id].name, aspect_words(plan, lamps))
             }
-            Self::Changed(point, level) => change_words(plan, point, level),
+            Happening::Changed(point, level) => change_words(plan, point, level),
+            Happening::Buses(trouble) => match self.hardware().zip(trouble) {
+                Some((hardware, trouble)) => {
+                    format!("every input is taken as dead: {}", hardware.words(trouble, plan))
+                }
+                None => "the buses are sound".into(),
+            },
         }
     }
 }

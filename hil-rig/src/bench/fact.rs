@@ -49,6 +49,29 @@ impl Fact {
         }
     }
 
+    /// The points that it is read from.
+    pub(super) fn points(self, plan: &Plan) -> Vec<Point> {
+        match self {
+            Self::Stop(id) | Self::Proceed(id) | Self::Shows(id, _) => {
+                plan.lamps(id).iter().map(|lamp| Point::Lamp(id, lamp)).collect()
+            }
+            Self::SignalLocked(id, _) => vec![Point::SignalLocked(id)],
+            Self::Occupied(id, _) => vec![Point::Occupied(id)],
+            Self::Indicates(id, _) => {
+                Position::BOTH.map(|side| Point::Corresponds(id, side)).into()
+            }
+            Self::LeverLocked(id, _) => vec![Point::LeverLocked(id)],
+            Self::Running(id, _) => plan.levers[id]
+                .ends
+                .iter()
+                .flat_map(|&end| Position::BOTH.map(|side| Point::Motor(end, side)))
+                .collect(),
+            Self::Blocked(device, _) => vec![Point::Blocked(device)],
+            Self::Lies(id, position) => vec![Point::Closed(id, position)],
+            Self::DogOut(id) => vec![Point::DogIn(id)],
+        }
+    }
+
     pub fn words(self, plan: &Plan) -> String {
         let state = match self {
             Self::Stop(_) => "shows stop".into(),

@@ -2,14 +2,20 @@
 //!
 //! [`Bench::act`] does something, [`Bench::run_until`] lets time pass, and a [`Fact`] says what can
 //! be seen. Behind that, each scan reads the field, runs the logic, drives the field, and shows
-//! the result to the safety rules. Scans in which nothing can change are skipped.
+//! the result to the safety rules. In simulated time, scans in which nothing can change are
+//! skipped. [`Bench::attach`] puts it on real wires, in real time.
 
 mod action;
+mod blocks;
 mod controller;
 mod event;
 mod fact;
+mod person;
 mod refusal;
+mod rest;
+mod scan;
 mod trace;
+mod wired;
 
 use std::sync::Arc;
 
@@ -18,19 +24,31 @@ use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
 pub use self::action::Action;
+pub use self::blocks::BlockFile;
 use self::controller::Controller;
 pub use self::event::{Clock, Event, Happening};
 pub use self::fact::Fact;
+pub use self::person::Reach;
 pub use self::trace::{Trace, write_vcd};
-use crate::field::{Field, Wires};
-use crate::points::{Control, Flow, Levels, Point};
+use self::wired::Attached;
+use crate::field::{Field, WireFault, Wires};
+use crate::points::{Control, Levels, Point};
 use crate::rules::{Rules, Violation};
+use crate::wiring::Role;
 
 /// Why the bench cannot go on.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Halt {
     #[error("a safety rule was broken: {}", .0.seen)]
     Unsafe(Violation),
+    /// A bus is not keeping up. It may come back.
+    #[error("{0}")]
+    Lost(String),
+    /// Something that was needed is not there.
+    #[error("{0}")]
+    Unable(String),
+    #[error("the run was interrupted")]
+    Interrupted,
 }
 
 #[derive(Clone)]
@@ -38,7 +56,13 @@ pub struct Bench {
     plan: Arc<Plan>,
     field: Field,
     wires: Wires,
-    controller: Controller,
+    /// Nothing, where the logic is an outside controller's.
+    controller: Option<Controller>,
+    attached: Attached,
+    /// The first of the points that are forced for good.
+    held: Option<WireFault>,
+    /// When the last action began and how long it took, if it took time and no scan has run since.
+    done_at: Option<(Millis, Millis)>,
     rules: Option<Rules>,
     /// Every point as it is out in the field, or in the office.
     levels: Levels,
@@ -65,7 +89,10 @@ impl Bench {
         Self {
             field: Field::new(&plan),
             wires: Wires::new(&plan),
-            controller: Controller::new(logic),
+            controller: Some(Controller::new(logic)),
+            attached: Attached::default(),
+            held: None,
+            done_at: None,
             rules: Some(Rules::new(&plan)),
             levels: Levels::new(&plan),
             controls: Vec::new(),
@@ -89,9 +116,13 @@ impl Bench {
         // Long enough for timers that run slow. The last scan falls on the new origin.
         let scans = (hold * 2 + Millis::seconds(5)).0.div_ceil(timing.scan.0);
         self.run_until(self.now() + timing.scan * scans, |_| false)?;
+        self.start_afresh();
+        Ok(())
+    }
+
+    fn start_afresh(&mut self) {
         self.origin = self.now;
         self.log.clear();
-        Ok(())
     }
 
     /// Leaves the judging to whoever drives the bench, as it is on a real plant.
@@ -127,13 +158,37 @@ impl Bench {
         &self.log
     }
 
+    pub fn take_log(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.log)
+    }
+
+    /// When to start a stopwatch for what was just done, and how much later it may have happened.
+    pub fn mark(&self) -> (Millis, Millis) {
+        self.done_at.unwrap_or((self.now(), Millis::ZERO))
+    }
+
     /// Whether something has been done that the logic has not yet had a scan to see.
     pub fn is_behind(&self) -> bool {
         self.acted
     }
 
-    /// Does something. It takes no time, and the next scan sees it.
+    /// Does something. Unless it needs hands or a power switch it takes no time, and the next scan
+    /// sees it.
     pub fn act(&mut self, action: Action) -> Result<(), Halt> {
+        let outside = self.wired().map(|wired| &wired.wiring).filter(|it| it.role == Role::Field);
+        if let (Action::Restart, Some(wiring)) = (action, outside.cloned()) {
+            self.note(Happening::Done(action));
+            return self.cycle_power(&wiring);
+        }
+        self.act_on_hardware(action)?;
+        if self.who_does(action) != Reach::Bench {
+            self.by_hand(action)?;
+        }
+        self.simulate(action);
+        Ok(())
+    }
+
+    fn simulate(&mut self, action: Action) {
         self.note(Happening::Done(action));
         self.acted = true;
         match action {
@@ -145,7 +200,11 @@ impl Bench {
                 self.rewired = true;
             }
         }
-        Ok(())
+    }
+
+    pub fn run_one_scan(&mut self) -> Result<(), Halt> {
+        self.acted = true;
+        self.run_until(Millis::NEVER, |_| true).map(drop)
     }
 
     /// Runs until `deadline`, or until a scan after which `done` holds. Returns whether it did.
@@ -154,7 +213,7 @@ impl Bench {
         deadline: Millis,
         mut done: impl FnMut(&Levels) -> bool,
     ) -> Result<bool, Halt> {
-        let (deadline, period) = (self.origin + deadline, self.plan.timing.scan);
+        let deadline = self.origin + deadline;
         loop {
             let at = self.next_scan_from(self.poll_at());
             if at > deadline {
@@ -162,7 +221,8 @@ impl Bench {
                 self.next_scan = self.next_scan_from(self.now + Millis(1));
                 return Ok(false);
             }
-            (self.now, self.next_scan) = (at, at + period);
+            self.now = self.await_scan(at)?;
+            self.next_scan = self.next_scan_from(self.now + Millis(1));
             self.scan()?;
             if done(&self.levels) {
                 return Ok(true);
@@ -178,105 +238,27 @@ impl Bench {
 
     /// No scan before this can change anything, or break a rule.
     fn poll_at(&self) -> Millis {
-        if self.acted {
+        if self.acted || self.wired().is_some() {
             return Millis::ZERO;
         }
         let rules = self.rules.as_ref().map_or(Millis::NEVER, Rules::poll_at);
-        self.controller.poll_at().min(self.field.poll_at()).min(rules)
-    }
-
-    fn scan(&mut self) -> Result<(), Halt> {
-        for (point, _) in self.changes.drain(..).filter(|change| change.0.flow() == Flow::Control) {
-            self.levels.replace(point, false);
-        }
-        self.acted = false;
-        let mut reports = std::mem::take(&mut self.reports);
-
-        self.field.report(self.now, &mut reports);
-        for (point, level) in reports.drain(..) {
-            if self.see(point, level) && point.flow() == Flow::Input {
-                self.carry(point, level);
-            }
-        }
-        if std::mem::take(&mut self.rewired) {
-            let wired = Point::all(&self.plan)
-                .into_iter()
-                .filter(|p| matches!(p.flow(), Flow::Input | Flow::Output));
-            wired.for_each(|point| self.carry(point, self.wires.sent(point)));
-        }
-        if std::mem::take(&mut self.restarting) {
-            self.changes.push((Point::Power, true));
-            self.controller.restart(self.now, &mut reports);
-        }
-        for &control in &self.controls {
-            self.changes.push((Point::Control(control), true));
-            self.levels.replace(Point::Control(control), true);
-            self.controller.feed(Point::Control(control), true);
-        }
-
-        self.controller.scan(self.now, &mut reports);
-        for (point, level) in reports.drain(..) {
-            match point.flow() {
-                Flow::Output => self.carry(point, level),
-                _ => _ = self.see(point, level),
-            }
-        }
-        self.reports = reports;
-        self.record();
-        match &mut self.rules {
-            Some(rules) => rules.watch(self.now, &self.levels, &self.changes).map_err(Halt::Unsafe),
-            None => Ok(()),
-        }
-    }
-
-    /// Takes a level along its wire, to the logic or to the field.
-    fn carry(&mut self, point: Point, level: bool) {
-        let (terminal, level) = self.wires.carry(point, level);
-        if terminal.flow() == Flow::Input {
-            self.controller.feed(terminal, level);
-        } else if self.see(terminal, level) {
-            self.field.energise(self.now, terminal, level);
-        }
-    }
-
-    /// Returns whether that is a change.
-    fn see(&mut self, point: Point, level: bool) -> bool {
-        let changed = self.levels.replace(point, level) != level;
-        self.changes.extend(changed.then_some((point, level)));
-        changed
-    }
-
-    fn record(&mut self) {
-        let at = self.now();
-        for control in self.controls.drain(..) {
-            let refusal = self.controller.refusal(control, self.now);
-            self.log.extend(refusal.map(|refusal| Event { at, what: Happening::Refused(refusal) }));
-        }
-        for &(point, level) in &self.changes {
-            let event =
-                Happening::of_change(point, level, &self.levels).map(|what| Event { at, what });
-            // One aspect can be several lamps.
-            if self.log.last() != event.as_ref() {
-                self.log.extend(event);
-            }
-        }
+        self.controller
+            .as_ref()
+            .map_or(Millis::ZERO, Controller::poll_at)
+            .min(self.field.poll_at())
+            .min(rules)
     }
 
     fn note(&mut self, what: Happening) {
         self.log.push(Event { at: self.now(), what });
     }
 
-    /// An event, in the plan's words.
-    pub fn words(&self, what: Happening) -> String {
-        what.words(&self.plan, self.controller.logic())
-    }
-
     /// From now on, keeps every move of every relay.
     pub fn start_trace(&mut self) {
-        self.controller.start_trace(self.now);
+        self.controller.iter_mut().for_each(|ours| ours.start_trace(self.now));
     }
 
     pub fn take_trace(&mut self) -> Option<Trace> {
-        self.controller.take_trace(self.now)
+        self.controller.as_mut()?.take_trace(self.now)
     }
 }

@@ -1,9 +1,13 @@
 //! The command line.
 
+mod bench;
 mod check;
+mod printer;
 mod run;
+mod serve;
 mod table;
 mod test;
+mod wires;
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -15,7 +19,8 @@ use interlocking_core::BuildError;
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Problems, library};
 
-use crate::bench::{Bench, Halt};
+use self::printer::Printer;
+use crate::bench::Halt;
 use crate::script::Verdict;
 
 const EXIT_STATUS: &str =
@@ -46,6 +51,12 @@ enum Command {
     /// Generate and run the Part 236 tests
     #[command(after_help = "Example: vital test end-of-siding --only 236.379 --verbose")]
     Test(test::Options),
+    /// Run the plant in real time, taking actions from standard input and the code line
+    #[command(after_help = "Example: vital serve end-of-siding --wiring bench.toml")]
+    Serve(serve::Options),
+    /// Draft a wiring file, print it as a sheet, watch its inputs or walk its outputs
+    #[command(after_help = "Example: vital io end-of-siding --wiring bench.toml --watch")]
+    Io(wires::Options),
 }
 
 fn after_help() -> String {
@@ -77,23 +88,23 @@ enum Error {
     #[error(transparent)]
     Input(#[from] Problems),
     #[error("error: {0}\n")]
-    Usage(&'static str),
+    Usage(String),
     #[error("error: cannot write {}: {source}\n", path.display())]
     File { path: PathBuf, source: io::Error },
     #[error("error: cannot write the results: {0}\n")]
     Output(#[from] io::Error),
     #[error("error: cannot build the circuits: {0}\n")]
     Circuits(#[from] BuildError),
-    #[error("error: the plant did not get through its power-up: {0}\n")]
-    PowerUp(#[from] Halt),
+    #[error("error: {0}\n")]
+    Bench(#[from] Halt),
 }
 
 impl Error {
     fn exit_status(&self) -> u8 {
         match self {
-            Self::PowerUp(Halt::Unsafe(_)) => 1,
+            Self::Bench(Halt::Unsafe(_)) => 1,
             Self::Input(_) | Self::Usage(_) | Self::File { .. } | Self::Circuits(_) => 2,
-            Self::Output(_) => 3,
+            Self::Output(_) | Self::Bench(_) => 3,
         }
     }
 }
@@ -107,6 +118,8 @@ pub fn main() -> ExitCode {
         Command::Logic(plan) => print_logic(&plan, &mut out),
         Command::Run(options) => run::run(&options, &mut out),
         Command::Test(options) => test::run(&options, &mut out),
+        Command::Serve(options) => serve::run(&options, &mut out),
+        Command::Io(options) => wires::run(&options, &mut out),
     };
     let flushed = out.flush();
     ExitCode::from(match result.and_then(|verdict| Ok(flushed.map(|()| verdict)?)) {
@@ -127,13 +140,6 @@ pub fn main() -> ExitCode {
 fn print_logic(plan: &PlanArg, out: &mut impl Write) -> Result<Verdict, Error> {
     write!(out, "{}", Logic::new(&plan.load()?)?)?;
     Ok(Verdict::Passed)
-}
-
-/// A simulated plant that is past its power-up.
-fn ready_bench(plan: &Arc<Plan>) -> Result<Bench, Error> {
-    let mut bench = Bench::new(Logic::new(plan)?);
-    bench.power_up()?;
-    Ok(bench)
 }
 
 /// Writes to standard error. If that is closed, there is nobody to tell.

@@ -8,10 +8,12 @@ use interlocking_core::Millis;
 use serde_json::{Value, json};
 use vital_plans::Source;
 
-use super::{Error, OutputFile, PlanArg, ready_bench, write_json};
+use super::bench::{BenchArgs, PromptArgs, tell_lateness};
+use super::{Error, OutputFile, PlanArg, write_json};
 use crate::bench::{Bench, Clock, Happening, write_vcd};
 use crate::script::{self, Outcome, Script, Verdict};
 use crate::sheet::{Tally, timed, write_finding};
+use crate::wiring::Role;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -20,6 +22,10 @@ pub(super) struct Options {
     /// Script files
     #[arg(required = true, value_name = "SCRIPT")]
     scripts: Vec<PathBuf>,
+    #[command(flatten)]
+    bench: BenchArgs,
+    #[command(flatten)]
+    prompts: PromptArgs,
     /// Write every relay to a file, for a waveform viewer
     #[arg(long, value_name = "FILE.vcd")]
     trace: Option<PathBuf>,
@@ -42,24 +48,44 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let plan = options.plan.load()?;
     let read = |path: &PathBuf| Script::parse(&Source::read(path)?, &plan);
     let scripts = options.scripts.iter().map(read).collect::<Result<Vec<_>, _>>()?;
-    let inputs = options.scripts.iter().chain([&options.plan.plan]);
+    let inputs = options.scripts.iter().chain([&options.plan.plan]).chain(&options.bench.wiring);
+    let wiring = options.bench.wiring(&plan)?;
+    if options.trace.is_some() && wiring.as_ref().is_some_and(|wiring| wiring.role == Role::Field) {
+        return Err(Error::Usage("the relays of an outside controller cannot be traced".into()));
+    }
     let trace_file =
         options.trace.as_ref().map(|path| OutputFile::create(path, inputs)).transpose()?;
 
-    let ready = ready_bench(&plan)?;
+    let mut ready = match &wiring {
+        Some(wiring) => {
+            options.bench.refuse_if_blocked(&plan, wiring)?;
+            options.bench.wired(&plan, wiring, options.prompts.console())?
+        }
+        None => options.bench.simulated(&plan)?,
+    };
     let (mut runs, mut traces) = (Vec::new(), Vec::new());
     for script in &scripts {
-        let mut bench = ready.clone();
+        let bench = if wiring.is_none() { &mut ready.clone() } else { &mut ready };
+        if wiring.is_some() && script::barred(bench, &script.steps).is_none() {
+            bench.doubt_rest();
+            bench.come_to_rest().and_then(|()| bench.line_normal())?;
+        }
         if trace_file.is_some() {
             bench.start_trace();
         }
-        let run = Run::new(script, &mut bench, options.verbose);
+        let run = Run::new(script, bench, options.verbose);
         traces.extend(bench.take_trace());
         if !options.json {
             run.write(out)?;
+            out.flush()?;
         }
         runs.push(run);
     }
+    if ready.needs_tidying() {
+        let _ = ready.tidy();
+    }
+    tell_lateness(&ready);
+    drop(ready);
 
     let tally = Tally::of(runs.iter().map(|run| run.outcome.verdict));
     if options.json {

@@ -2,15 +2,20 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use sha2::{Digest, Sha256};
 
-use super::{Error, OutputFile, PlanArg, ready_bench, tell, write_json};
+use super::bench::{BenchArgs, PromptArgs, ready_bench, tell_lateness};
+use super::{Error, OutputFile, PlanArg, tell, write_json};
+use crate::bench::Bench;
 use crate::script::Verdict;
 use crate::sequences::{Pace, Section, Suite, Test};
-use crate::sheet::{self, Entry, Tally, TextSheet};
+use crate::sheet::{self, Entry, Estimate, Progress, Tally, TextSheet};
+use crate::wiring::Wiring;
 
 /// A run that is over sooner needs no progress bar.
 const LONG_RUN: Duration = Duration::from_millis(500);
@@ -37,6 +42,16 @@ pub(super) struct Options {
     /// Write the results as JUnit XML to FILE, or with no FILE print them in place of the sheet
     #[arg(long, value_name = "FILE")]
     junit: Option<Option<PathBuf>>,
+    #[command(flatten)]
+    bench: BenchArgs,
+    #[command(flatten)]
+    prompts: PromptArgs,
+    /// Go on with a run that was interrupted, keeping its passes and failures
+    #[arg(long, requires = "wiring")]
+    resume: bool,
+    /// Where a run keeps its results so far [default: the wiring file's name, with .progress added]
+    #[arg(long, value_name = "FILE", requires = "wiring")]
+    progress: Option<PathBuf>,
 }
 
 impl Options {
@@ -53,7 +68,7 @@ impl Options {
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let prints_junit = options.junit == Some(None);
     if prints_junit && options.json {
-        return Err(Error::Usage("with --json, --junit needs a FILE"));
+        return Err(Error::Usage("with --json, --junit needs a FILE".into()));
     }
     let plan = options.plan.load()?;
     let mut suite = Suite::new(&plan);
@@ -61,22 +76,46 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     if suite.tests.is_empty() {
         tell(format!("none of the tests that were asked for applies to {}\n", plan.name));
     }
+    let wiring = options.bench.wiring(&plan)?;
+    let pace = wiring.as_ref().map_or(Pace::simulated(&plan), |wiring| Pace::wired(&plan, wiring));
     if options.list {
-        list(options, &suite, out)?;
+        list(options, &suite, pace, out)?;
+        if let Some(wiring) = &wiring {
+            tell_estimate(options, &suite, wiring, |_| true)?;
+        }
         return Ok(Verdict::Passed);
     }
     let junit_path = options.junit.iter().flatten().next();
-    let junit_file =
-        junit_path.map(|path| OutputFile::create(path, [&options.plan.plan])).transpose()?;
+    let junit_file = junit_path
+        .map(|path| {
+            OutputFile::create(path, [&options.plan.plan].into_iter().chain(&options.bench.wiring))
+        })
+        .transpose()?;
 
-    let bench = ready_bench(&plan)?;
+    let (mut bench, mut kept) = match &wiring {
+        Some(wiring) => {
+            open_wired(options, &suite, wiring).map(|(bench, kept)| (bench, Some(kept)))?
+        }
+        None => (options.bench.simulated(&plan)?, None),
+    };
+    let heading = match &wiring {
+        Some(wiring) if wiring.shows_the_rules_enough(&plan) => wiring.summary(&plan),
+        Some(wiring) => wiring.summary(&plan) + "; the safety rules cannot watch",
+        None => sheet::SIMULATED.into(),
+    };
     let mut text = (!options.json && !prints_junit)
-        .then(|| TextSheet::begin(out, &suite, sheet::SIMULATED))
+        .then(|| TextSheet::begin(out, &suite, &heading))
         .transpose()?;
     let (progress, start) = (progress_bar(&suite), Instant::now());
     let mut entries = Vec::new();
-    sheet::simulate(&suite, &bench, options.verbose, |mut entry: Entry| {
-        if progress.is_hidden() && start.elapsed() > LONG_RUN {
+    let is_wired = wiring.is_some();
+    out.flush()?;
+    let report = |mut entry: Entry| {
+        // A bar would write over the prompts.
+        if progress.is_hidden()
+            && !(is_wired && options.prompts.is_attended())
+            && start.elapsed() > LONG_RUN
+        {
             progress.set_draw_target(ProgressDrawTarget::stderr());
         }
         progress.inc(1);
@@ -86,28 +125,85 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             print_above(&progress, out, &lines)?;
             entry.steps = Vec::new();
         }
+        if is_wired {
+            out.flush()?;
+        }
         entries.push(entry);
         io::Result::Ok(())
-    })?;
+    };
+    match &mut kept {
+        Some(kept) => sheet::run_wired(&suite, &mut bench, pace, options.verbose, kept, report)?,
+        None => sheet::simulate(&suite, &bench, options.verbose, report)?,
+    }
     progress.finish_and_clear();
+    tell_lateness(&bench);
+    drop(bench);
+    if is_wired && entries.iter().any(|entry| entry.verdict == Verdict::Incomplete) {
+        tell("To run only the incomplete tests, give the same command with --resume.\n");
+    }
 
     junit_file.map_or(Ok(()), |file| file.write(|out| sheet::junit(out, &plan.name, &entries)))?;
     match text {
         Some(text) => text.end(out, &entries)?,
         None if prints_junit => sheet::junit(out, &plan.name, &entries)?,
-        None => write_json(out, &sheet::json(&suite, "simulated", &entries))?,
+        None => write_json(
+            out,
+            &sheet::json(&suite, if is_wired { "wired" } else { "simulated" }, &entries),
+        )?,
     }
     Ok(Tally::of(entries.iter().map(|entry| entry.verdict)).verdict())
 }
 
-fn list(options: &Options, suite: &Suite, out: &mut impl Write) -> io::Result<()> {
+fn tell_estimate(
+    options: &Options,
+    suite: &Suite,
+    wiring: &Wiring,
+    is_left: impl Fn(&Test) -> bool,
+) -> Result<(), Error> {
+    let (left, ready) =
+        (suite.tests.iter().filter(|test| is_left(test)), ready_bench(suite.plan())?);
+    tell(format!("{}\n", Estimate::of(suite, left, &ready, wiring, options.prompts.is_attended())));
+    Ok(())
+}
+
+fn open_wired(
+    options: &Options,
+    suite: &Suite,
+    wiring: &Arc<Wiring>,
+) -> Result<(Bench, Progress), Error> {
+    let plan = suite.plan();
+    options.bench.refuse_if_blocked(plan, wiring)?;
+    let beside = || PathBuf::from(wiring.source.name()).with_added_extension("progress");
+    let path = options.progress.clone().unwrap_or_else(beside);
+    let parts = [plan.source().text(), wiring.source.text(), env!("CARGO_PKG_VERSION")];
+    let checksum: String =
+        Sha256::digest(parts.join("\0")).iter().map(|byte| format!("{byte:02x}")).collect();
+
+    let resumed = options.resume.then(|| Progress::resume(&path, &checksum)).transpose();
+    let resumed = resumed
+        .map_err(|error| Error::Usage(format!("cannot resume from {}: {error}", path.display())))?;
+    tell_estimate(options, suite, wiring, |test| {
+        resumed.as_ref().is_none_or(|kept| kept.finished(test).is_none())
+    })?;
+    let mut bench = options.bench.wired(plan, wiring, options.prompts.console())?;
+    let progress = match resumed {
+        Some(progress) => {
+            bench.adopt_blocks();
+            progress
+        }
+        None => Progress::start(&path, &checksum).map_err(|source| Error::File { path, source })?,
+    };
+    Ok((bench, progress))
+}
+
+fn list(options: &Options, suite: &Suite, pace: Pace, out: &mut impl Write) -> io::Result<()> {
     if options.json {
         return write_json(out, &sheet::json_list(suite));
     }
     for test in &suite.tests {
         writeln!(out, "{:8}  {}", test.section.rule(), test.subject)?;
         if options.verbose {
-            let steps = suite.steps(test, Pace::simulated(suite.plan()));
+            let steps = suite.steps(test, pace);
             let words = steps.iter().filter_map(|step| step.words(suite.plan()));
             (1..)
                 .zip(words)

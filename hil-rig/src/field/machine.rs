@@ -18,7 +18,7 @@ impl Gap {
     /// How far the points move.
     pub const THROW: Self = Self(4750);
     /// The most that a well-adjusted lock rod or point detector accepts: 3/16 inch.
-    const ADJUSTED: Self = Self(187);
+    pub const ADJUSTED: Self = Self(187);
 }
 
 impl fmt::Display for Gap {

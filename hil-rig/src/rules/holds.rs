@@ -70,6 +70,11 @@ impl Holds {
         Self { holds: Vec::new(), signals }
     }
 
+    pub(super) fn at_rest(plan: &Plan) -> Self {
+        let signal = Signal { at_stop_since: Some(Millis::ZERO), was_locked: false };
+        Self { holds: Vec::new(), signals: ti_vec![signal; plan.signals.len()] }
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = Hold> {
         self.holds.iter().copied()
     }
@@ -88,9 +93,10 @@ impl Holds {
         for &(point, _) in scene.changes {
             let (Point::StopProof(id) | Point::Lamp(id, _)) = point else { continue };
             let proved = scene.levels[Point::StopProof(id)];
-            let at_stop = proved && scene.levels.lamps(id) == Lamps::STOP;
-            self.signals[id].at_stop_since = at_stop.then_some(scene.now);
-            if !proved && !self.signals[id].was_locked {
+            let shows_stop = scene.levels.lamps(id) == Lamps::STOP;
+            self.signals[id].at_stop_since = (proved && shows_stop).then_some(scene.now);
+            // The lamps may be seen before the lock light. A signal that is lit has its own rules.
+            if !proved && shows_stop && !self.signals[id].was_locked {
                 scene.plan.signals[id]
                     .routes
                     .iter()

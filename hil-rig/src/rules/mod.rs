@@ -77,11 +77,18 @@ struct Scene<'a> {
     changes: &'a [(Point, bool)],
     tracks: &'a Tracks,
     powering_up: bool,
+    lag: Millis,
+    recent: &'a [(Control, Millis)],
 }
 
 impl Scene<'_> {
     fn was_sent(&self, control: Control) -> bool {
         self.levels[Point::Control(control)]
+    }
+
+    /// Whether what happens now can be the answer to this control.
+    fn answers(&self, control: Control) -> bool {
+        self.recent.iter().any(|sent| sent.0 == control)
     }
 }
 
@@ -93,6 +100,10 @@ pub struct Rules {
     signals: Signals,
     motors: Motors,
     powered_up_at: Millis,
+    /// How long the logic may take to react, as seen from here. Our own is seen within its scan.
+    lag: Millis,
+    /// The controls of that time.
+    recent: Vec<(Control, Millis)>,
 }
 
 impl Rules {
@@ -104,7 +115,14 @@ impl Rules {
             signals: Signals::new(plan),
             motors: Motors::default(),
             powered_up_at: Millis::ZERO,
+            lag: Millis::ZERO,
+            recent: Vec::new(),
         }
+    }
+
+    /// For a plant that has long had every track clear and every signal at Stop.
+    pub fn at_rest(plan: &Arc<Plan>, lag: Millis) -> Self {
+        Self { tracks: Tracks::clear(plan), holds: Holds::at_rest(plan), lag, ..Self::new(plan) }
     }
 
     /// If nothing changes, no rule can be broken before this.
@@ -119,14 +137,16 @@ impl Rules {
         levels: &Levels,
         changes: &[(Point, bool)],
     ) -> Result<(), Violation> {
-        if changes.is_empty() && now < self.poll_at() {
+        if changes.is_empty() && now < self.poll_at() && self.lag == Millis::ZERO {
             return Ok(());
         }
         let plan = &*self.plan;
         // First whatever time alone has released since the last change.
         self.holds.release(plan, &self.tracks, now - Millis(1));
+        self.recent.retain(|sent| now - sent.1 <= self.lag);
         for &(point, level) in changes {
             match point {
+                Point::Control(control) => self.recent.push((control, now)),
                 Point::Power => self.powered_up_at = now + plan.power_up_hold(),
                 Point::Track(id) => self.tracks.change(id, level, now),
                 _ => {}
@@ -134,7 +154,16 @@ impl Rules {
         }
 
         let powering_up = now < self.powered_up_at;
-        let scene = Scene { plan, now, levels, changes, tracks: &self.tracks, powering_up };
+        let scene = Scene {
+            plan,
+            now,
+            levels,
+            changes,
+            tracks: &self.tracks,
+            powering_up,
+            lag: self.lag,
+            recent: &self.recent,
+        };
         self.holds.follow(&scene);
         self.signals.watch(&scene, &mut self.holds)?;
         self.motors.watch(&scene, &self.holds)?;
@@ -146,7 +175,7 @@ fn blocks_hold(scene: &Scene<'_>) -> Result<(), Violation> {
     for &(point, _) in scene.changes {
         if let Point::Blocked(device) = point
             && !scene.levels[point]
-            && !scene.was_sent(Control::Unblock(device))
+            && !scene.answers(Control::Unblock(device))
         {
             return Rule::Blocks
                 .broken(format!("the block on {} came off by itself", scene.plan.name_of(device)));

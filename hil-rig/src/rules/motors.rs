@@ -8,38 +8,52 @@ use crate::points::{Control, Point};
 
 #[derive(Clone, Default)]
 pub(super) struct Motors {
-    /// Each motor wire that has energy, and when that is too long.
-    running: Vec<(SwitchId, Position, Millis)>,
+    running: Vec<Run>,
+}
+
+/// A motor wire that has energy.
+#[derive(Clone, Copy)]
+struct Run {
+    id: SwitchId,
+    position: Position,
+    since: Millis,
+    too_long_at: Millis,
 }
 
 impl Motors {
     pub(super) fn poll_at(&self) -> Millis {
-        self.running.iter().map(|running| running.2).min().unwrap_or(Millis::NEVER)
+        self.running.iter().map(|run| run.too_long_at).min().unwrap_or(Millis::NEVER)
     }
 
     pub(super) fn watch(&mut self, scene: &Scene<'_>, holds: &Holds) -> Result<(), Violation> {
         let (plan, timing) = (scene.plan, scene.plan.timing);
-        self.running.retain(|&(id, position, _)| scene.levels[Point::Motor(id, position)]);
+        self.running.retain(|run| scene.levels[Point::Motor(run.id, run.position)]);
         for &(point, on) in scene.changes {
             let (Point::Motor(id, position), true) = (point, on) else { continue };
             let said =
                 |more| format!("the motor of {} starts {position}, {more}", plan.switches[id].name);
             check_start(scene, holds, id, position)
                 .or_else(|(rule, more)| rule.broken(said(more)))?;
-            self.running.push((
-                id,
-                position,
-                scene.now + timing.switch_cutoff.percent(110) + timing.scan,
-            ));
+            let too_long_at =
+                scene.now + timing.switch_cutoff.percent(110) + timing.scan + scene.lag;
+            self.running.push(Run { id, position, since: scene.now, too_long_at });
         }
-        match self.running.iter().find(|running| scene.now >= running.2) {
-            Some(&(id, ..)) => {
-                let (name, cutoff) = (&plan.switches[id].name, timing.switch_cutoff);
-                Rule::Cutoff
-                    .broken(format!("the motor of {name} still has power, 10 % past its {cutoff}"))
+        for &Run { id, position, since, too_long_at } in &self.running {
+            let (name, cutoff) = (&plan.switches[id].name, timing.switch_cutoff);
+            if scene.now >= too_long_at {
+                return Rule::Cutoff.broken(format!(
+                    "the motor of {name} still has power, 10 % past its {cutoff}"
+                ));
             }
-            None => Ok(()),
+            let opposes = |other: &Run| {
+                (other.id, other.position) == (id, position.opposite()) && other.since <= since
+            };
+            if scene.now - since >= scene.lag && self.running.iter().any(opposes) {
+                return Rule::FreshControl
+                    .broken(format!("the motor of {name} has power on both wires"));
+            }
         }
+        Ok(())
     }
 }
 
@@ -76,10 +90,7 @@ fn check_start(
     if let Some(&end) = lever.ends.iter().find(|&&end| !scene.levels[Point::Selector(end)]) {
         return Err((Rule::SwitchLocked, format!("but {} is in hand", plan.switches[end].name)));
     }
-    if scene.levels[Point::Motor(id, position.opposite())] {
-        return Err((Rule::FreshControl, "with power on the other wire too".into()));
-    }
-    if !scene.was_sent(Control::Throw(lever_id, position)) {
+    if !scene.answers(Control::Throw(lever_id, position)) {
         return Err((Rule::FreshControl, "with no control".into()));
     }
     Ok(())

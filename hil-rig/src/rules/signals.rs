@@ -1,6 +1,6 @@
 //! The rules for a signal that shows anything but Stop.
 
-use interlocking_core::{Device, Lamps, RouteId, SignalId, Speed};
+use interlocking_core::{Device, Lamps, Millis, RouteId, SignalId, Speed};
 use typed_index_collections::{TiVec, ti_vec};
 use vital_plans::Plan;
 
@@ -14,11 +14,17 @@ pub(super) struct Signals {
     requested: TiVec<SignalId, bool>,
     /// The signals that are not at Stop.
     lit: Vec<SignalId>,
+    /// Since when each has shown what it should not.
+    wrong_since: TiVec<SignalId, Option<Millis>>,
 }
 
 impl Signals {
     pub(super) fn new(plan: &Plan) -> Self {
-        Self { requested: ti_vec![false; plan.signals.len()], lit: Vec::new() }
+        Self {
+            requested: ti_vec![false; plan.signals.len()],
+            lit: Vec::new(),
+            wrong_since: ti_vec![None; plan.signals.len()],
+        }
     }
 
     pub(super) fn watch(&mut self, scene: &Scene<'_>, holds: &mut Holds) -> Result<(), Violation> {
@@ -27,15 +33,19 @@ impl Signals {
             if let Point::Lamp(id, _) = point {
                 self.lit.retain(|&other| other != id);
                 self.lit.extend((scene.levels.lamps(id) != Lamps::STOP).then_some(id));
+                self.wrong_since[id].take_if(|_| !self.lit.contains(&id));
             }
         }
         for &id in &self.lit {
             let said = |more: String| {
                 format!("{} shows {}, {more}", scene.plan.signals[id].name, scene.levels.lamps(id))
             };
-            let route =
-                self.check(scene, holds, id).or_else(|(rule, more)| rule.broken(said(more)))?;
-            holds.take(route);
+            let since = self.wrong_since[id].take().unwrap_or(scene.now);
+            match self.check(scene, holds, id) {
+                Ok(route) => holds.take(route),
+                Err(_) if scene.now - since < scene.lag => self.wrong_since[id] = Some(since),
+                Err((rule, more)) => return rule.broken(said(more)),
+            }
         }
         Ok(())
     }

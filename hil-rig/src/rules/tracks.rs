@@ -23,6 +23,13 @@ impl Tracks {
         Self { tracks, loss_of_shunt: plan.timing.loss_of_shunt }
     }
 
+    pub(super) fn clear(plan: &Plan) -> Self {
+        Self {
+            tracks: ti_vec![Track::ClearFrom(Millis::ZERO); plan.tracks.len()],
+            ..Self::new(plan)
+        }
+    }
+
     pub(super) fn change(&mut self, id: TrackId, relay_is_up: bool, now: Millis) {
         self.tracks[id] = if relay_is_up {
             Track::ClearFrom(now + self.loss_of_shunt)

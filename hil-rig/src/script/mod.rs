@@ -4,12 +4,14 @@
 //! reads one from text, and [`run`] carries one out.
 
 mod parse;
+mod reach;
 mod runner;
 mod step;
 mod stopwatch;
 mod words;
 
 pub use self::parse::Script;
-pub use self::runner::{Finding, Outcome, Verdict, run};
+pub use self::reach::Need;
+pub use self::runner::{Finding, Outcome, Verdict, barred, run};
 pub use self::step::{Step, When};
 pub use self::stopwatch::{Reading, Stopwatch, Timer};

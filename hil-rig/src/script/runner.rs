@@ -6,15 +6,16 @@ use interlocking_core::Millis;
 use vital_plans::Plan;
 
 use super::step::expectation;
-use super::{Reading, Step, Stopwatch, When};
-use crate::bench::{Bench, Fact, Halt};
+use super::{Need, Reading, Step, Stopwatch, When};
+use crate::bench::{Action, Bench, Fact, Halt, Reach};
 use crate::points::Levels;
 
 /// How many of the last events a finding keeps.
 const EVENTS_KEPT: usize = 25;
+const BUSES_KEEP_UP: &str = "buses that keep up";
 
 /// How a test or a script came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// Every step held.
@@ -45,6 +46,8 @@ pub struct Outcome {
     /// When each step began, of those that did, and when the last ended.
     pub times: Vec<Millis>,
     pub end: Millis,
+    /// Whether it was a bus that stopped it, so that another try may get through.
+    pub was_lost: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +65,12 @@ struct Stop {
     seen: String,
 }
 
+impl Stop {
+    fn unable(seen: String) -> Self {
+        Self { verdict: Verdict::Incomplete, expected: "a test that can be run".into(), seen }
+    }
+}
+
 impl From<Halt> for Stop {
     fn from(halt: Halt) -> Self {
         match halt {
@@ -70,6 +79,10 @@ impl From<Halt> for Stop {
                 expected: format!("safety rule: {}", violation.rule.words()),
                 seen: violation.seen,
             },
+            Halt::Lost(seen) => {
+                Self { verdict: Verdict::Incomplete, expected: BUSES_KEEP_UP.into(), seen }
+            }
+            halt => Self::unable(halt.to_string()),
         }
     }
 }
@@ -77,20 +90,52 @@ impl From<Halt> for Stop {
 struct Runner<'a> {
     bench: &'a mut Bench,
     plan: Arc<Plan>,
+    /// When the stopwatch was started, and how much later the timer may have been.
     mark: Millis,
+    slack: Millis,
     readings: Vec<Reading>,
+}
+
+/// The first step that this bench cannot carry out, and why.
+pub fn barred(bench: &Bench, steps: &[Step]) -> Option<(usize, String)> {
+    let (wiring, plan) = (&bench.hardware()?.wiring, bench.plan());
+    steps.iter().enumerate().find_map(|(at, step)| {
+        let why = match step.need(wiring, plan) {
+            Need::Person if !bench.is_attended() => "it needs a person, and nobody is there",
+            Need::Impossible(why) => why,
+            _ => return None,
+        };
+        Some((at, step.words(plan).map_or(why.into(), |words| format!("{words}: {why}"))))
+    })
 }
 
 pub fn run(bench: &mut Bench, steps: &[Step]) -> Outcome {
     let (plan, mark) = (Arc::clone(bench.plan()), bench.now());
-    let mut runner = Runner { bench, plan, mark, readings: Vec::new() };
+    if let Some((at, why)) = barred(bench, steps) {
+        let Stop { verdict, expected, seen } = Stop::unable(why);
+        let finding = Some(Finding { expected, seen, events: Vec::new() });
+        return Outcome {
+            verdict,
+            finding,
+            readings: Vec::new(),
+            times: vec![mark; at + 1],
+            end: mark,
+            was_lost: false,
+        };
+    }
+    let mut runner = Runner { bench, plan, mark, slack: Millis::ZERO, readings: Vec::new() };
     let mut times = Vec::with_capacity(steps.len());
     let result = steps.iter().try_for_each(|step| {
         times.push(runner.bench.now());
         runner.step(step)
     });
 
-    let Runner { bench, readings, .. } = runner;
+    let Runner { bench, readings, plan, .. } = runner;
+    let forced = bench.forced().map(|fault| Action::Wire(fault).words(&plan));
+    let result = result.and(
+        forced.map_or(Ok(()), |words| Err(Stop::unable(format!("a point is forced: {words}")))),
+    );
+    let was_lost = result.as_ref().is_err_and(|stop| stop.expected == BUSES_KEEP_UP);
     let verdict = result.as_ref().err().map_or(Verdict::Passed, |stop| stop.verdict);
     let finding = result.err().map(|Stop { expected, seen, .. }| {
         let last = &bench.log()[bench.log().len().saturating_sub(EVENTS_KEPT)..];
@@ -100,25 +145,29 @@ pub fn run(bench: &mut Bench, steps: &[Step]) -> Outcome {
             events: last.iter().map(|event| (event.at, bench.words(event.what))).collect(),
         }
     });
-    Outcome { verdict, finding, readings, times, end: bench.now() }
+    Outcome { verdict, finding, readings, times, end: bench.now(), was_lost }
 }
 
 impl Runner<'_> {
     fn step(&mut self, step: &Step) -> Result<(), Stop> {
         match *step {
-            Step::Note(_) => {}
+            Step::Note(_) | Step::Brisk(_) => {}
             Step::Act(action) => self.bench.act(action)?,
             Step::Settle(_) if !self.bench.is_behind() => {}
             Step::Wait(time) | Step::Settle(time) => {
                 _ = self.bench.run_until(self.bench.now() + time, |_| false)?
             }
-            Step::Expect(ref facts, when) => self.expect(facts, when)?,
-            Step::Mark => self.mark = self.bench.now(),
-            Step::Time(stopwatch) => self.time(&stopwatch)?,
-            Step::Unable(why) => {
-                let expected = "a test that can be run".into();
-                return Err(Stop { verdict: Verdict::Incomplete, expected, seen: why.into() });
+            Step::Expect(ref facts, when)
+                if facts.iter().any(|&fact| self.bench.who_sees(fact) != Reach::Bench) =>
+            {
+                self.expect_by_eye(facts, when)?
             }
+            Step::Expect(ref facts, when) => self.expect(facts, when)?,
+            Step::Mark => (self.mark, self.slack) = self.bench.mark(),
+            Step::Time(stopwatch) => {
+                self.time(&Stopwatch { latency: stopwatch.latency + self.slack, ..stopwatch })?
+            }
+            Step::Unable(why) => return Err(Stop::unable(why.into())),
         }
         Ok(())
     }
@@ -135,7 +184,7 @@ impl Runner<'_> {
         let done = |levels: &Levels| untrue(levels).is_none() == ends_if_true;
         if !seen_all {
             // Facts that the logic has had no scan to change are no evidence.
-            self.bench.run_until(Millis::NEVER, |_| true)?;
+            self.bench.run_one_scan()?;
         }
         if !done(self.bench.levels()) {
             self.bench.run_until(deadline, done)?;
@@ -149,6 +198,27 @@ impl Runner<'_> {
             When::Until(_) => seen += &format!(" at {}", self.bench.now() - self.mark),
         }
         Err(Stop { verdict: Verdict::Failed, expected: expectation(plan, &[fact], when), seen })
+    }
+
+    fn expect_by_eye(&mut self, facts: &[Fact], when: When) -> Result<(), Stop> {
+        let (by_wire, by_eye): (Vec<_>, Vec<_>) =
+            facts.iter().partition(|&&fact| self.bench.who_sees(fact) == Reach::Bench);
+        self.expect(&by_wire, when)?;
+        let words: Vec<_> = by_eye.iter().map(|fact| fact.words(&self.plan)).collect();
+        let question = match when {
+            When::Within(time) => {
+                format!("Look, for up to {time}. Has this come true: {}?", words.join(", "))
+            }
+            _ => format!("Look. Has this been so since the last step: {}?", words.join(", ")),
+        };
+        match self.bench.confirm(&question)? {
+            true => Ok(()),
+            false => Err(Stop {
+                verdict: Verdict::Failed,
+                expected: words.join(", "),
+                seen: "the maintainer saw otherwise".into(),
+            }),
+        }
     }
 
     fn time(&mut self, stopwatch: &Stopwatch) -> Result<(), Stop> {

@@ -1,6 +1,6 @@
 //! One step of a script or a test.
 
-use interlocking_core::Millis;
+use interlocking_core::{Millis, TrackId};
 use vital_plans::Plan;
 
 use super::Stopwatch;
@@ -19,6 +19,8 @@ pub enum Step {
     Settle(Millis),
     /// Every one of these facts must hold.
     Expect(Vec<Fact>, When),
+    /// Says that the next shunts of this track are timed too closely for hands.
+    Brisk(TrackId),
     /// Starts the stopwatch.
     Mark,
     /// Reads the stopwatch when something happens, and judges the time.
@@ -44,10 +46,12 @@ impl Step {
             Self::Note(text) => format!("# {text}"),
             Self::Act(action) => action.words(plan),
             Self::Wait(time) => format!("wait {time}"),
-            Self::Settle(_) => return None,
+            Self::Settle(_) | Self::Brisk(_) => return None,
             Self::Expect(facts, When::Until(time)) if facts.is_empty() => {
                 format!("wait until the stopwatch shows {time}")
             }
+            Self::Expect(facts, When::For(time)) if facts.is_empty() => format!("wait {time}"),
+            Self::Expect(facts, _) if facts.is_empty() => return None,
             Self::Expect(facts, when) => format!("see that {}", expectation(plan, facts, *when)),
             Self::Mark => "start the stopwatch".into(),
             Self::Time(stopwatch) => stopwatch.words(plan),

@@ -10,7 +10,8 @@ use crate::bench::{Action, Bench, Fact, Halt};
 use crate::points::Control;
 
 /// What is being timed, and so which limits apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Timer {
     /// Approach, time or loss-of-shunt locking.
     Locking,

@@ -3,8 +3,7 @@
 use interlocking_core::Millis;
 use vital_plans::Plan;
 
-/// The logic must answer a control or an input within this.
-const REACTION: Millis = Millis(500);
+use crate::wiring::Wiring;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pace {
@@ -14,16 +13,39 @@ pub struct Pace {
     /// Whether time costs nothing. If it does, a timer is run out only as often as the procedure
     /// asks, and a simulated train releases the route at other times.
     pub time_is_free: bool,
+    /// Whether the office is told when a signal or switch is locked.
+    pub has_lock_lights: bool,
+    logic_takes: Millis,
 }
 
 impl Pace {
     pub fn simulated(plan: &Plan) -> Self {
-        Self { scan: plan.timing.scan, latency: Millis::ZERO, time_is_free: true }
+        Self {
+            scan: plan.timing.scan,
+            latency: Millis::ZERO,
+            time_is_free: true,
+            has_lock_lights: true,
+            logic_takes: plan.timing.reaction(),
+        }
+    }
+
+    pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
+        let (latency, has_lock_lights) = (wiring.latency, wiring.has_lock_lights(plan));
+        Self { latency, time_is_free: false, has_lock_lights, ..Self::simulated(plan) }
+    }
+
+    /// The least time between two tries of one control. On a wire, each is a pulse and a gap.
+    pub(super) fn between_tries(self) -> Millis {
+        if self.latency == Millis::ZERO {
+            self.scan
+        } else {
+            self.scan * 2 + self.latency.percent(50)
+        }
     }
 
     /// By then, anything that is going to happen has been seen.
     pub(super) fn reaction(self) -> Millis {
-        REACTION.max(self.scan * 3) + self.latency
+        self.logic_takes + self.latency
     }
 
     /// Long enough to keep two actions out of one scan.

@@ -46,6 +46,7 @@ type Pattern = Vec<(TrackId, bool, Millis)>;
 fn no_train(w: &mut Writer<'_>, id: RouteId) {
     let (plan, route) = (w.plan, &w.plan.routes[id]);
     let [first, second] = [0, 1].map(|at| route.sections[at].track);
+    [first, second].into_iter().for_each(|track| w.step(Step::Brisk(track)));
     let (dwell, seen) = (w.pace.dwell(), w.pace.reaction());
     let moment = ENTRY_TIME - w.pace.beat();
     let mut patterns = vec![

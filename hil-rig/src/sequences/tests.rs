@@ -2,8 +2,6 @@
 //!
 //! The safety rules are taken off the bench, so that the steps alone must find the flaw.
 
-use interlocking_core::Millis;
-
 use super::Section::{self, *};
 use super::{Pace, Suite};
 use crate::bench::Bench;
@@ -11,6 +9,7 @@ use crate::fixtures::Flaw::{self, *};
 use crate::fixtures::{flawed, logic, play, ready};
 use crate::script::Verdict;
 use crate::sheet::Entry;
+use crate::wiring::Wiring;
 
 const SIDING: &str = "end-of-siding";
 const CROSSOVER: &str = "universal-crossover";
@@ -190,9 +189,9 @@ fn each_test_leaves_the_plant_fit_for_the_next() {
     for name in [SIDING, CROSSOVER, "passing-siding", "double-junction"] {
         let mut bench = ready(Bench::new(logic(name)));
         let suite = Suite::new(bench.plan());
-        let pace =
-            Pace { latency: Millis(200), time_is_free: false, ..Pace::simulated(bench.plan()) };
-        for test in suite.tests.iter().chain(suite.tests.iter().rev()) {
+        let mut pace = Pace::wired(bench.plan(), &Wiring::simulated(bench.plan()));
+        for (at, test) in suite.tests.iter().chain(suite.tests.iter().rev()).enumerate() {
+            pace.has_lock_lights = at < suite.tests.len();
             let entry = Entry::run(&suite, test, &mut bench, pace, false);
             assert_eq!(entry.verdict, Verdict::Passed, "{name}: {entry:#?}");
         }

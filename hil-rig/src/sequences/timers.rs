@@ -101,7 +101,8 @@ fn cutoff(w: &mut Writer<'_>, lever: LeverId, position: Position) {
 }
 
 fn time(w: &mut Writer<'_>, timer: Timer, design: Millis, attempt: Option<Control>, until: Fact) {
-    let (resolution, latency) = (w.pace.scan, w.pace.latency);
+    let resolution = attempt.map_or(w.pace.scan, |_| w.pace.between_tries());
+    let latency = w.pace.latency;
     w.step(Step::Mark);
     w.step(Step::Time(Stopwatch { timer, design, attempt, until, resolution, latency }));
 }

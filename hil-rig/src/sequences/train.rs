@@ -92,6 +92,7 @@ impl Writer<'_> {
         let occupied = Fact::Occupied(track, true);
         let loss = FEDERAL_LOSS - self.pace.latency;
         self.note("The shunt is lost for five seconds.");
+        self.step(Step::Brisk(track));
         self.set_shunt(track, false);
         self.step(Step::Mark);
         self.expect([occupied], When::Until(loss - self.pace.beat()));

@@ -57,7 +57,14 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn expect(&mut self, facts: impl IntoIterator<Item = Fact>, when: When) {
-        self.step(Step::Expect(facts.into_iter().collect(), when));
+        let mut facts = Vec::from_iter(facts);
+        let is_light =
+            |fact: &mut Fact| matches!(fact, Fact::SignalLocked(..) | Fact::LeverLocked(..));
+        let unseen = !self.pace.has_lock_lights && facts.extract_if(.., is_light).count() > 0;
+        if let (true, When::Within(time)) = (unseen, when) {
+            self.wait(time);
+        }
+        self.step(Step::Expect(facts, when));
     }
 
     /// The facts come true as soon as the logic has had time to react.
@@ -101,6 +108,10 @@ impl<'a> Writer<'a> {
             When::Within(self.plan.timing.switch_cutoff + self.pace.reaction()),
         );
         self.lined.extend(throws);
+        // The motors may be seen over a slower bus than the indications.
+        if self.pace.latency > Millis::ZERO {
+            self.wait(self.pace.latency.percent(50));
+        }
     }
 
     pub(super) fn line_routes(&mut self, routes: impl IntoIterator<Item = RouteId>) {

@@ -29,7 +29,7 @@ pub fn json_list(suite: &Suite) -> Value {
     json!({ "plan": suite.plan().name, "tests": tests.collect::<Value>() })
 }
 
-fn entry(entry: &Entry) -> Value {
+pub(super) fn entry(entry: &Entry) -> Value {
     let mut value = json!({
         "rule": entry.section.rule(),
         "subject": entry.subject,
@@ -50,8 +50,45 @@ fn entry(entry: &Entry) -> Value {
     value
 }
 
+/// The reverse of [`entry`].
+pub(super) fn read_entry(value: &Value) -> Option<Entry> {
+    let time = |value: &Value| Some(Millis((value.as_f64()? * 1000.0).round() as u64));
+    let text = |value: &Value| value.as_str().map(String::from);
+    let list = |value: &Value| value.as_array().cloned().unwrap_or_default().into_iter();
+    let timed = |value| {
+        list(value).map(|line| time(&line["at_s"]).zip(text(&line["text"]))).collect::<Option<_>>()
+    };
+    let reading = |value: Value| {
+        Some(Reading {
+            timer: serde_json::from_value(value["timer"].clone()).ok()?,
+            design: time(&value["plan_s"])?,
+            measured: time(&value["measured_s"])?,
+            uncertainty: time(&value["uncertainty_s"])?,
+        })
+    };
+    let stopped = match value.get("finding") {
+        Some(it) => {
+            let (expected, seen) = (text(&it["expected"])?, text(&it["seen"])?);
+            let finding = Finding { expected, seen, events: timed(&it["events"])? };
+            Some((it["step"].as_u64()? as usize, text(&it["purpose"])?, finding))
+        }
+        None => None,
+    };
+    Some(Entry {
+        section: value["rule"].as_str()?.parse().ok()?,
+        subject: text(&value["subject"])?,
+        verdict: serde_json::from_value(value["result"].clone()).ok()?,
+        time: time(&value["time_s"])?,
+        readings: list(&value["readings"]).map(reading).collect::<Option<_>>()?,
+        stopped,
+        steps: timed(&value["steps"])?,
+        was_lost: false,
+    })
+}
+
 fn reading(reading: &Reading) -> Value {
     json!({
+        "timer": reading.timer,
         "plan_s": seconds(reading.design),
         "measured_s": seconds(reading.measured),
         "uncertainty_s": seconds(reading.uncertainty),

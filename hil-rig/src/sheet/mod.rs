@@ -2,15 +2,19 @@
 
 mod json;
 mod junit;
+mod progress;
 mod text;
+mod wired;
 
 use interlocking_core::Millis;
 use rayon::prelude::*;
 
 pub use self::json::{json, json_list, timed};
 pub use self::junit::junit;
+pub use self::progress::Progress;
 pub use self::text::{TextSheet, write_finding};
-use crate::bench::Bench;
+pub use self::wired::{Estimate, run_wired};
+use crate::bench::{Bench, Halt};
 use crate::script::{self, Finding, Reading, Verdict};
 use crate::sequences::{Pace, Section, Suite, Test};
 
@@ -29,9 +33,10 @@ pub struct Entry {
     pub time: Millis,
     pub readings: Vec<Reading>,
     /// Unless it passed: the number of the step that stopped it, what that step was for, and why.
-    pub stopped: Option<(usize, &'static str, Finding)>,
+    pub stopped: Option<(usize, String, Finding)>,
     /// Each step that was begun, if they were asked for.
     pub steps: Vec<(Millis, String)>,
+    pub was_lost: bool,
 }
 
 impl Entry {
@@ -59,8 +64,27 @@ impl Entry {
             stopped: outcome
                 .finding
                 .clone()
-                .map(|finding| (words().count(), purpose.unwrap_or_default(), finding)),
+                .map(|finding| (words().count(), purpose.unwrap_or_default().into(), finding)),
             readings: outcome.readings,
+            was_lost: outcome.was_lost,
+        }
+    }
+
+    fn not_run(test: &Test, why: &Halt) -> Self {
+        let finding = Finding {
+            expected: "a bench that is ready".into(),
+            seen: why.to_string(),
+            events: Vec::new(),
+        };
+        Self {
+            section: test.section,
+            subject: test.subject.clone(),
+            verdict: Verdict::Incomplete,
+            time: Millis::ZERO,
+            readings: Vec::new(),
+            stopped: Some((0, String::new(), finding)),
+            steps: Vec::new(),
+            was_lost: false,
         }
     }
 }
@@ -78,6 +102,11 @@ pub fn simulate<E>(
         tests.par_iter().map(run).collect::<Vec<_>>().into_iter().try_for_each(&mut report)?;
     }
     Ok(())
+}
+
+fn hours_and_minutes(time: Millis) -> String {
+    let minutes = time.0.div_ceil(60_000);
+    format!("{} h {:02} min", minutes / 60, minutes % 60)
 }
 
 /// How many tests, or scripts, came out each way.

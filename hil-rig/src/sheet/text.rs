@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use interlocking_core::Millis;
 
-use super::{Entry, Tally};
+use super::{Entry, Tally, hours_and_minutes};
 use crate::bench::Clock;
 use crate::script::{Finding, Verdict};
 use crate::sequences::{Section, Suite};
@@ -49,7 +49,9 @@ impl TextSheet {
         writeln!(out, "{}", line.trim_end())?;
         write_steps(out, &entry.steps)?;
         if let Some((number, purpose, finding)) = &entry.stopped {
-            writeln!(out, "{}", format!("      at step {number}.  {purpose}").trim_end())?;
+            if *number > 0 {
+                writeln!(out, "{}", format!("      at step {number}.  {purpose}").trim_end())?;
+            }
             write_finding(out, finding)?;
         }
         Ok(())
@@ -57,18 +59,13 @@ impl TextSheet {
 
     pub fn end(self, out: &mut impl Write, entries: &[Entry]) -> io::Result<()> {
         let tally = Tally::of(entries.iter().map(|entry| entry.verdict));
-        let minutes = entries.iter().map(|entry| entry.time.0).sum::<u64>().div_ceil(60_000);
+        let time = hours_and_minutes(Millis(entries.iter().map(|entry| entry.time.0).sum()));
         let result = match tally.verdict() {
             Verdict::Passed => "PASSED",
             Verdict::Failed => "FAILED",
             Verdict::Incomplete => "NO VERDICT",
         };
-        writeln!(
-            out,
-            "\n{result}: {tally}, in {} h {:02} min of plant time.",
-            minutes / 60,
-            minutes % 60
-        )
+        writeln!(out, "\n{result}: {tally}, in {time} of plant time.")
     }
 }
 

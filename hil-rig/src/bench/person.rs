@@ -1,0 +1,144 @@
+//! Steps that need hands or eyes.
+
+use interlocking_core::{Position, SwitchId};
+
+use super::{Action, Bench, Fact, Halt};
+use crate::field::Work;
+use crate::hardware::{Answer, Question};
+use crate::points::Point;
+use crate::wiring::{Binding, Role, Wiring};
+
+/// Who can do, or see, something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Bench,
+    Person,
+    Nobody,
+}
+
+impl Wiring {
+    /// For a point between the logic and us.
+    fn reach(&self, point: Point) -> Reach {
+        match self.bindings[point] {
+            Binding::Simulated | Binding::Line(_) => Reach::Bench,
+            Binding::Person => Reach::Person,
+            Binding::Absent => Reach::Nobody,
+        }
+    }
+
+    /// For the apparatus behind an input. If we read it from a wire, it is real.
+    fn reach_apparatus(&self, input: Point) -> Reach {
+        match self.bindings[input] {
+            Binding::Line(_) if self.role == Role::Controller => Reach::Person,
+            _ => self.reach(input),
+        }
+    }
+
+    fn reach_points(&self, id: SwitchId) -> Reach {
+        let [normal, reverse] =
+            Position::BOTH.map(|side| self.reach_apparatus(Point::Detector(id, side)));
+        normal.max(reverse)
+    }
+
+    pub fn who_does(&self, action: Action) -> Reach {
+        let is_wired = |point| matches!(self.bindings[point], Binding::Line(_));
+        match action {
+            Action::Control(control) => self.reach(Point::Control(control)),
+            Action::Restart => self.reach(Point::Power),
+            Action::Wire(_) => Reach::Bench,
+            Action::Work(work) => match work {
+                Work::Shunt(id, _) if is_wired(Point::Shunt(id)) => Reach::Bench,
+                Work::Shunt(id, _) => self.reach_apparatus(Point::Track(id)),
+                Work::Jam(id, _) => self.reach_apparatus(Point::StopProof(id)),
+                Work::Hand(id, _) | Work::Motor(id) => {
+                    self.reach_points(id).max(self.reach_apparatus(Point::Selector(id)))
+                }
+                Work::Obstruct(id, _) | Work::Pry(id, _) | Work::Adjust(id, ..) => {
+                    self.reach_points(id)
+                }
+            },
+        }
+    }
+
+    pub fn who_sees(&self, fact: Fact, plan: &vital_plans::Plan) -> Reach {
+        match fact {
+            Fact::DogOut(id) if matches!(self.bindings[Point::DogIn(id)], Binding::Line(_)) => {
+                Reach::Bench
+            }
+            // The points themselves, not their detection: that is what is being tested.
+            Fact::Lies(id, _) | Fact::DogOut(id) => self.reach_points(id),
+            _ => fact
+                .points(plan)
+                .into_iter()
+                .map(|point| self.reach(point))
+                .max()
+                .unwrap_or(Reach::Bench),
+        }
+    }
+}
+
+impl Bench {
+    pub fn who_does(&self, action: Action) -> Reach {
+        self.wired().map_or(Reach::Bench, |wired| wired.wiring.who_does(action))
+    }
+
+    pub fn who_sees(&self, fact: Fact) -> Reach {
+        self.wired().map_or(Reach::Bench, |wired| wired.wiring.who_sees(fact, &self.plan))
+    }
+
+    pub fn is_attended(&self) -> bool {
+        self.wired().is_some_and(|wired| wired.console.is_some())
+    }
+
+    /// Has a person do it, and notes how long they took: it happened somewhere in that time.
+    pub(super) fn by_hand(&mut self, action: Action) -> Result<(), Halt> {
+        // Where we read the track relay, its moving says that the shunt is done, and when.
+        let sign = match action {
+            Action::Work(Work::Shunt(id, on))
+                if self.controller.is_some() && self.levels[Point::Track(id)] == on =>
+            {
+                Some((Point::Track(id), !on))
+            }
+            _ => None,
+        };
+        let start = self.now();
+        let mut words = action.words(&self.plan) + ".";
+        words[..1].make_ascii_uppercase();
+        self.prompt(&words, sign)?;
+        let is_seen = sign.is_some_and(|(point, level)| self.levels[point] == level);
+        self.done_at = (!is_seen).then(|| (start, self.now() - start));
+        Ok(())
+    }
+
+    pub(super) fn prompt(&mut self, words: &str, sign: Option<(Point, bool)>) -> Result<(), Halt> {
+        self.ask(words, Question::Task, sign).map(drop)
+    }
+
+    /// Asks whether something was seen.
+    pub fn confirm(&mut self, words: &str) -> Result<bool, Halt> {
+        self.ask(words, Question::YesOrNo, None)
+    }
+
+    /// The plant runs on meanwhile.
+    fn ask(
+        &mut self,
+        words: &str,
+        question: Question,
+        sign: Option<(Point, bool)>,
+    ) -> Result<bool, Halt> {
+        let nobody = || Halt::Unable(format!("nobody is there to answer: {words}"));
+        let console = self.wired().and_then(|wired| wired.console.clone()).ok_or_else(nobody)?;
+        let answer = console.ask(words, question, || {
+            self.run_one_scan()
+                .map(|()| sign.is_some_and(|(point, level)| self.levels[point] == level))
+        })?;
+        match answer {
+            Answer::Yes | Answer::No => Ok(answer == Answer::Yes),
+            Answer::Skip => Err(Halt::Unable(format!("the maintainer skipped this: {words}"))),
+            Answer::Nobody => {
+                self.wired_mut().into_iter().for_each(|wired| wired.console = None);
+                Err(nobody())
+            }
+        }
+    }
+}

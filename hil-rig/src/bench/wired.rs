@@ -1,0 +1,303 @@
+//! The bench in real time, with some of its points on real wires.
+
+use std::sync::Arc;
+
+use interlocking_core::{Device, Millis};
+use vital_plans::Plan;
+
+use super::blocks::BlockFile;
+use super::{Action, Bench, Halt, Happening};
+use crate::field::{WireFault, Work};
+use crate::hardware::{Console, Hardware, Trouble, is_interrupted};
+use crate::points::{Control, Flow, Levels, Point};
+use crate::rules::Rules;
+use crate::wiring::{Binding, Role, Wiring};
+
+/// How long an outside controller is left without power, in a restart.
+const OFF_TIME: Millis = Millis::seconds(2);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Duty {
+    /// It runs the plant, obeys the office, and rides out bus trouble.
+    Serving,
+    /// It puts the plant in order for a test.
+    Preparing,
+    /// A bus that falls behind ends the test, as a control that was lost would pass for one refused.
+    Judging,
+    /// The outside controller has no power, or is booting.
+    Outage,
+}
+
+pub(super) struct Wired {
+    pub(super) hardware: Hardware,
+    pub(super) wiring: Arc<Wiring>,
+    pub(super) duty: Duty,
+    /// Nothing, if nobody is there.
+    pub(super) console: Option<Arc<Console>>,
+    /// What would put back all that has been done to the plant.
+    pub(super) undo: Vec<Action>,
+    /// The first fault that was put on a wire, and is still there or was during this test.
+    pub(super) forced: Option<WireFault>,
+    /// Whether an outside controller may have had a restart that no test has waited out.
+    pub(super) is_unknown: bool,
+    blocks: Option<BlockFile>,
+    trouble: Option<Trouble>,
+    has_power: bool,
+    read: Vec<(Point, bool)>,
+    /// Controls that came over a bus, and are yet to be given.
+    pub(super) from_office: Vec<Control>,
+}
+
+/// A bench with nothing attached can be copied, and no other is.
+#[derive(Default)]
+pub(super) struct Attached(pub(super) Option<Box<Wired>>);
+
+impl Clone for Attached {
+    fn clone(&self) -> Self {
+        assert!(self.0.is_none(), "hardware cannot be copied");
+        Self(None)
+    }
+}
+
+impl Wired {
+    /// Puts what the buses have read in place of what the simulator says of the same points.
+    pub(super) fn take_in(&mut self, now: Millis, reports: &mut Vec<(Point, bool)>) {
+        reports.retain(|&(point, _)| !self.is_real(point));
+        self.hardware.read(now, &mut self.read);
+        for (point, level) in self.read.drain(..) {
+            match point {
+                Point::Power => self.has_power = level,
+                // During a test, hands may be in the points.
+                Point::Control(control) if level && self.duty == Duty::Serving => {
+                    self.from_office.push(control);
+                }
+                Point::Control(_) => {}
+                Point::Detector(id, side) => {
+                    reports.extend([(point, level), (Point::Closed(id, side), level)])
+                }
+                _ if point.flow() == Flow::Indication && self.duty == Duty::Outage => {}
+                _ => reports.push((point, level)),
+            }
+        }
+        reports.push((Point::Fresh, self.hardware.trouble(now, self.wiring.stale).is_none()));
+    }
+
+    fn is_real(&self, point: Point) -> bool {
+        match point {
+            Point::Fresh => true,
+            Point::Closed(id, side) => self.is_real(Point::Detector(id, side)),
+            _ => {
+                matches!(self.wiring.bindings[point], Binding::Line(_))
+                    && !self.wiring.role.drives(point)
+            }
+        }
+    }
+
+    pub(super) fn has_power(&self) -> bool {
+        self.has_power
+    }
+
+    /// Ends a scan. Returns the change in the health of the buses, if there is one.
+    pub(super) fn put_out(
+        &mut self,
+        plan: &Plan,
+        now: Millis,
+        levels: &Levels,
+        changes: &[(Point, bool)],
+    ) -> Result<Option<Happening>, Halt> {
+        // A block is on the disk before the office is told of it.
+        if let Some(file) = &self.blocks
+            && changes.iter().any(|change| matches!(change.0, Point::Blocked(_)))
+        {
+            file.save(plan, plan.devices().filter(|&device| levels[Point::Blocked(device)]))
+                .map_err(Halt::Unable)?;
+        }
+        self.hardware.write(now);
+
+        if self.duty == Duty::Judging
+            && let Some(trouble) = self.hardware.trouble(now, self.wiring.latency.percent(50))
+        {
+            let words = self.hardware.words(trouble, plan);
+            return Err(Halt::Lost(format!(
+                "{words}, with `latency_ms` at {}",
+                self.wiring.latency.0
+            )));
+        }
+        let trouble = self.hardware.trouble(now, self.wiring.stale);
+        let was = std::mem::replace(&mut self.trouble, trouble);
+        Ok((was.is_some() != trouble.is_some()).then_some(Happening::Buses(trouble)))
+    }
+
+    fn remember(&mut self, action: Action) {
+        self.undo.retain(|&undo| undo != action);
+        let undo = action.undo();
+        self.undo.extend(undo.filter(|undo| !self.undo.contains(undo)));
+        if let Action::Wire(fault) = action {
+            self.forced.get_or_insert(fault);
+        }
+    }
+}
+
+impl Bench {
+    /// Puts a bench that has not yet run on real wires. `console` is whoever can be prompted.
+    pub fn attach(&mut self, hardware: Hardware, console: Option<Console>) {
+        let wiring = Arc::clone(&hardware.wiring);
+        if wiring.role == Role::Field {
+            (self.controller, self.rules) = (None, None);
+        }
+        self.now = hardware.now();
+        (self.origin, self.next_scan) = (self.now, self.now + self.plan.timing.scan);
+        let mut wired = Box::new(Wired {
+            has_power: wiring.role == Role::Field
+                || wiring.bindings[Point::Power] == Binding::Simulated,
+            hardware,
+            wiring,
+            duty: Duty::Serving,
+            console: console.map(Arc::new),
+            undo: Vec::new(),
+            forced: None,
+            is_unknown: true,
+            blocks: None,
+            trouble: None,
+            read: Vec::new(),
+            from_office: Vec::new(),
+        });
+        wired.hardware.set(Point::Power, true);
+        self.attached.0 = Some(wired);
+    }
+
+    pub(super) fn wired(&self) -> Option<&Wired> {
+        self.attached.0.as_deref()
+    }
+
+    pub(super) fn wired_mut(&mut self) -> Option<&mut Wired> {
+        self.attached.0.as_deref_mut()
+    }
+
+    pub fn hardware(&self) -> Option<&Hardware> {
+        self.wired().map(|wired| &wired.hardware)
+    }
+
+    /// Puts back the blocks of an earlier run, and keeps them in the file from now on.
+    pub fn keep_blocks(&mut self, file: BlockFile, blocked: &[Device]) {
+        if let (Some(controller), Some(wired)) = (&mut self.controller, &mut self.attached.0) {
+            blocked.iter().for_each(|&device| controller.restore_block(device));
+            wired.blocks = Some(file);
+        }
+    }
+
+    /// Holds a wire on or off for as long as the bench runs.
+    pub fn force(&mut self, point: Point, level: bool) {
+        let fault = if level { WireFault::Feed(point) } else { WireFault::Cut(point) };
+        self.simulate(Action::Wire(fault));
+        self.held.get_or_insert(fault);
+    }
+
+    /// A fault that makes this bench other than the plant that was to be tested.
+    pub fn forced(&self) -> Option<WireFault> {
+        self.held.or(self.wired()?.forced)
+    }
+
+    /// Waits for the next scan on the clock, and returns its time. Scans that were missed are not made up.
+    pub(super) fn await_scan(&mut self, due: Millis) -> Result<Millis, Halt> {
+        match self.wired_mut() {
+            Some(_) if is_interrupted() => Err(Halt::Interrupted),
+            Some(wired) => Ok(wired.hardware.wait(due)),
+            None => Ok(due),
+        }
+    }
+
+    /// Runs until something holds of the hardware. Returns whether it did in time.
+    pub(super) fn await_hardware(
+        &mut self,
+        time: Millis,
+        done: impl Fn(&Hardware, Millis) -> bool,
+    ) -> Result<bool, Halt> {
+        let deadline = self.now + time;
+        while self.hardware().is_some_and(|hardware| !done(hardware, self.now)) {
+            if self.now > deadline {
+                return Ok(false);
+            }
+            self.run_one_scan()?;
+        }
+        Ok(true)
+    }
+
+    /// Runs until every line is keeping up.
+    pub(super) fn await_buses(&mut self, wiring: &Wiring) -> Result<(), Halt> {
+        let limit = wiring.latency.percent(50);
+        self.run_until(self.now() + wiring.latency, |_| false)?;
+        let time = if wiring.role == Role::Field { wiring.boot } else { wiring.stale * 10 };
+        self.await_hardware(time, |hardware, now| hardware.trouble(now, limit).is_none())?;
+        match self.hardware().and_then(|hardware| {
+            Some(hardware.words(hardware.trouble(self.now, limit)?, &self.plan))
+        }) {
+            Some(words) => {
+                Err(Halt::Lost(format!("{words}, with `latency_ms` at {}", wiring.latency.0)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The part of an action that the hardware carries out. The simulator does the rest.
+    pub(super) fn act_on_hardware(&mut self, action: Action) -> Result<(), Halt> {
+        let Some(wired) = self.wired_mut() else { return Ok(()) };
+        wired.remember(action);
+        let wiring = Arc::clone(&wired.wiring);
+        match action {
+            Action::Work(Work::Shunt(id, on)) => wired.hardware.set(Point::Shunt(id), on),
+            Action::Control(control) if wiring.role == Role::Field => {
+                // The last pulse on the line must be over.
+                let is_ready = |hardware: &Hardware, now| hardware.can_send(control, now);
+                if !self.await_hardware(wiring.stale + wiring.latency, is_ready)? {
+                    return Err(Halt::Lost(format!(
+                        "{} cannot be sent",
+                        Point::Control(control).name(&self.plan)
+                    )));
+                }
+                self.wired_mut().into_iter().for_each(|wired| wired.hardware.send(control));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Switches an outside controller off and on, and waits until it answers.
+    pub(super) fn cycle_power(&mut self, wiring: &Wiring) -> Result<(), Halt> {
+        let duty = self.set_duty(Duty::Outage);
+        let mut switched = (self.now(), Millis::ZERO);
+        for (on, words) in
+            [(false, "Switch the controller off."), (true, "Switch the controller on.")]
+        {
+            switched.0 = self.now();
+            self.wired_mut().into_iter().for_each(|wired| wired.hardware.set(Point::Power, on));
+            self.restarting = on;
+            if wiring.bindings[Point::Power] == Binding::Person {
+                self.prompt(words, None)?;
+                switched.1 = self.now() - switched.0;
+            } else if !on {
+                self.run_until(self.now() + OFF_TIME, |_| false)?;
+            }
+        }
+        self.await_buses(wiring)?;
+        self.set_duty(duty);
+        self.done_at = Some(switched);
+        Ok(())
+    }
+
+    /// Returns the last.
+    pub(super) fn set_duty(&mut self, duty: Duty) -> Duty {
+        self.wired_mut().map_or(duty, |wired| std::mem::replace(&mut wired.duty, duty))
+    }
+
+    /// Starts the safety rules afresh on a plant at rest, if they can see enough of it.
+    pub(super) fn watch_from_rest(&mut self, wiring: &Wiring) {
+        let lag = if wiring.role == Role::Field {
+            wiring.latency + self.plan.timing.reaction()
+        } else {
+            Millis::ZERO
+        };
+        self.rules =
+            wiring.shows_the_rules_enough(&self.plan).then(|| Rules::at_rest(&self.plan, lag));
+    }
+}

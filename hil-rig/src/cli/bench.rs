@@ -1,0 +1,144 @@
+//! The options that choose a bench, for every command that has one.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use vital_plans::logic::Logic;
+use vital_plans::{Plan, Source, suggest};
+
+use super::{Error, tell};
+use crate::bench::{Bench, BlockFile};
+use crate::hardware::{Console, Hardware};
+use crate::points::{Flow, Point};
+use crate::wiring::{Role, Wiring};
+
+#[derive(Args)]
+pub(super) struct BenchArgs {
+    /// A wiring file: run in real time, on real hardware
+    #[arg(long, value_name = "FILE")]
+    pub(super) wiring: Option<PathBuf>,
+    /// Hold a point on or off. It is logged, and nothing passes while it is held
+    #[arg(long, value_name = "POINT=on|off")]
+    force: Vec<String>,
+    /// Where a controller keeps its blocks [default: the wiring file's name, with .blocks added]
+    #[arg(long, value_name = "FILE")]
+    blocks: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct PromptArgs {
+    /// Prompt for steps that need a person, even if standard input is not a terminal
+    #[arg(long, requires = "wiring")]
+    attended: bool,
+    /// Never prompt: a test that needs a person is incomplete
+    #[arg(long, conflicts_with = "attended")]
+    unattended: bool,
+}
+
+impl PromptArgs {
+    pub(super) fn is_attended(&self) -> bool {
+        self.attended || !self.unattended && io::stdin().is_terminal()
+    }
+
+    pub(super) fn console(&self) -> Option<Console> {
+        self.is_attended().then(Console::open)
+    }
+}
+
+impl BenchArgs {
+    pub(super) fn wiring(&self, plan: &Plan) -> Result<Option<Arc<Wiring>>, Error> {
+        let read = |path: &PathBuf| Ok(Arc::new(Wiring::parse(&Source::read(path)?, plan)?));
+        self.wiring.as_ref().map(read).transpose()
+    }
+
+    /// Each forced point, of those that `fits` accepts.
+    pub(super) fn forces(
+        &self,
+        plan: &Plan,
+        fits: impl Fn(Point) -> bool,
+    ) -> Result<Vec<(Point, bool)>, Error> {
+        let mut points = Point::by_name(plan);
+        points.retain(|_, &mut point| fits(point));
+        let read = |text: &String| {
+            let upper = text.to_ascii_uppercase();
+            let Some((name, level @ ("ON" | "OFF"))) = upper.split_once('=') else {
+                return Err(Error::Usage(format!("--force {text}: write POINT=on or POINT=off")));
+            };
+            let point = points.get(name).ok_or_else(|| {
+                let mut names: Vec<_> = points.keys().map(|name| &**name).collect();
+                names.sort_unstable();
+                Error::Usage(format!(
+                    "--force {text}: no such point can be forced; {}",
+                    suggest(name, names)
+                ))
+            })?;
+            tell(format!("FORCED: {name} is held {}\n", level.to_lowercase()));
+            Ok((*point, level == "ON"))
+        };
+        self.force.iter().map(read).collect()
+    }
+
+    pub(super) fn block_file(&self) -> Option<BlockFile> {
+        let beside = || Some(self.wiring.as_ref()?.with_added_extension("blocks"));
+        self.blocks.clone().or_else(beside).map(BlockFile)
+    }
+
+    /// A test would throw a switch that a block is protecting.
+    pub(super) fn refuse_if_blocked(&self, plan: &Plan, wiring: &Wiring) -> Result<(), Error> {
+        let Some(file) = self.block_file().filter(|_| wiring.role == Role::Controller) else {
+            return Ok(());
+        };
+        let names: Vec<_> =
+            file.load(plan)?.into_iter().map(|device| plan.name_of(device)).collect();
+        match names.is_empty() {
+            true => Ok(()),
+            false => Err(Error::Usage(format!(
+                "{} holds blocks on {}; when nobody depends on them, remove them with `vital serve`",
+                file.0.display(),
+                names.join(", ")
+            ))),
+        }
+    }
+
+    fn force_on(&self, bench: &mut Bench) -> Result<(), Error> {
+        let is_wire = |point: Point| matches!(point.flow(), Flow::Input | Flow::Output);
+        self.forces(bench.plan(), is_wire)?
+            .into_iter()
+            .for_each(|(point, level)| bench.force(point, level));
+        Ok(())
+    }
+
+    /// A simulated plant that is past its power-up.
+    pub(super) fn simulated(&self, plan: &Arc<Plan>) -> Result<Bench, Error> {
+        let mut bench = ready_bench(plan)?;
+        self.force_on(&mut bench)?;
+        Ok(bench)
+    }
+
+    /// A plant on real wires, at the moment that it gets power.
+    pub(super) fn wired(
+        &self,
+        plan: &Arc<Plan>,
+        wiring: &Arc<Wiring>,
+        console: Option<Console>,
+    ) -> Result<Bench, Error> {
+        let mut bench = Bench::new(Logic::new(plan)?);
+        self.force_on(&mut bench)?;
+        bench.attach(Hardware::open(plan, wiring)?, console);
+        Ok(bench)
+    }
+}
+
+pub(super) fn ready_bench(plan: &Arc<Plan>) -> Result<Bench, Error> {
+    let mut bench = Bench::new(Logic::new(plan)?);
+    bench.power_up()?;
+    Ok(bench)
+}
+
+pub(super) fn tell_lateness(bench: &Bench) {
+    if let Some(hardware) = bench.hardware() {
+        tell(format!("{}\n", hardware.lateness));
+    }
+}

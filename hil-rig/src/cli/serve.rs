@@ -1,0 +1,95 @@
+//! `vital serve`
+
+use std::io::Write;
+use std::sync::Arc;
+use std::task::Poll;
+
+use clap::Args;
+use interlocking_core::Millis;
+use vital_plans::Source;
+
+use super::bench::{BenchArgs, tell_lateness};
+use super::{Error, PlanArg, Printer, tell};
+use crate::bench::{Bench, Clock, Halt, Reach};
+use crate::hardware::Console;
+use crate::script::{Script, Step, Verdict};
+use crate::wiring::{Role, Wiring};
+
+#[derive(Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    plan: PlanArg,
+    #[command(flatten)]
+    bench: BenchArgs,
+    /// Stop after this long, and not only when interrupted
+    #[arg(long, value_name = "N")]
+    seconds: Option<u64>,
+}
+
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    let plan = options.plan.load()?;
+    let wiring = options.bench.wiring(&plan)?.unwrap_or_else(|| Arc::new(Wiring::simulated(&plan)));
+    let file = options.bench.block_file().filter(|_| wiring.role == Role::Controller);
+    let blocked = file.as_ref().map(|file| file.load(&plan)).transpose()?.unwrap_or_default();
+    if let Some(file) = &file {
+        file.save(&plan, blocked.iter().copied()).map_err(Error::Usage)?;
+    }
+
+    let mut bench = options.bench.wired(&plan, &wiring, None)?;
+    file.into_iter().for_each(|file| bench.keep_blocks(file, &blocked));
+    writeln!(out, "Serving {}. {}.", plan.name, wiring.summary(&plan))?;
+    out.flush()?;
+    let printer = Printer::start();
+    let result =
+        serve(&mut bench, options.seconds.map_or(Millis::NEVER, Millis::seconds), &printer);
+    print_events(&mut bench, &printer);
+    tell_lateness(&bench);
+    let verdict = if bench.forced().is_some() { Verdict::Incomplete } else { Verdict::Passed };
+    drop(bench);
+    match result {
+        Ok(()) | Err(Halt::Interrupted) => Ok(verdict),
+        Err(halt) => Err(halt.into()),
+    }
+}
+
+fn serve(bench: &mut Bench, end: Millis, printer: &Printer) -> Result<(), Halt> {
+    let console = Console::open();
+    while bench.now() < end {
+        while let Poll::Ready(Some(line)) = console.poll() {
+            obey(bench, &line)?;
+        }
+        bench.run_one_scan()?;
+        print_events(bench, printer);
+    }
+    Ok(())
+}
+
+fn print_events(bench: &mut Bench, printer: &Printer) {
+    for event in bench.take_log() {
+        printer.print(format!("{:>9}  {}", Clock(event.at), bench.words(event.what)));
+    }
+}
+
+/// Carries out a line that is an action of a script.
+fn obey(bench: &mut Bench, line: &str) -> Result<(), Halt> {
+    if line.is_empty() || line.starts_with('#') {
+        return Ok(());
+    }
+    let script = Script::parse(&Source::new("standard input", line), bench.plan());
+    for step in script.map(|script| script.steps).map_err(tell).unwrap_or_default() {
+        match step {
+            Step::Act(action) if bench.who_does(action) == Reach::Bench => {
+                match bench.act(action) {
+                    Err(Halt::Lost(why)) => tell(format!("error: {why}\n")),
+                    result => result?,
+                }
+            }
+            Step::Act(action) => {
+                tell(format!("error: the bench cannot {}\n", action.words(bench.plan())))
+            }
+            Step::Settle(_) => {}
+            _ => tell("error: `serve` takes only actions; use `vital run` to wait and check\n"),
+        }
+    }
+    Ok(())
+}

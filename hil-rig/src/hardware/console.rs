@@ -1,0 +1,99 @@
+//! The person at the keyboard. The scan looks in between its other work, and never waits for them.
+
+use std::io::{self, BufRead, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, TryRecvError, bounded};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::default();
+    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
+        signal_hook::flag::register(signal, Arc::clone(&flag))
+            .expect("these signals can be caught");
+    }
+    flag
+});
+
+/// From now on Ctrl-C and its like only set a flag, so that the outputs can be turned off first.
+pub(super) fn catch_interrupts() {
+    LazyLock::force(&INTERRUPTED);
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// After this with no answer, nobody is there.
+const PATIENCE: Duration = Duration::from_secs(30 * 60);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    /// Something to do.
+    Task,
+    /// Something to see. A bare Enter is no answer.
+    YesOrNo,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Answer {
+    Yes,
+    No,
+    Skip,
+    Nobody,
+}
+
+/// The lines of standard input.
+pub struct Console(Receiver<String>);
+
+impl Console {
+    pub fn open() -> Self {
+        let (sender, lines) = bounded(64);
+        std::thread::spawn(move || {
+            let mut lines = io::stdin().lock().split(b'\n').map_while(Result::ok);
+            lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).trim().into()))
+        });
+        Self(lines)
+    }
+
+    /// The next line, or nothing if the input has ended.
+    pub fn poll(&self) -> Poll<Option<String>> {
+        match self.0.try_recv() {
+            Ok(line) => Poll::Ready(Some(line)),
+            Err(TryRecvError::Empty) => Poll::Pending,
+            Err(TryRecvError::Disconnected) => Poll::Ready(None),
+        }
+    }
+
+    /// Asks, and calls `meanwhile` until there is an answer. It returns true to answer yes itself.
+    pub fn ask<E>(
+        &self,
+        words: &str,
+        question: Question,
+        mut meanwhile: impl FnMut() -> Result<bool, E>,
+    ) -> Result<Answer, E> {
+        // What was typed before a question is no answer to it.
+        self.0.try_iter().take(self.0.len()).for_each(drop);
+        let keys = if question == Question::Task { "Enter when done" } else { "y, n" };
+        let show = || _ = writeln!(io::stderr(), "\n{words} [{keys}, s to skip]");
+        show();
+        let start = Instant::now();
+        while start.elapsed() < PATIENCE {
+            if meanwhile()? {
+                return Ok(Answer::Yes);
+            }
+            let Poll::Ready(line) = self.poll() else { continue };
+            match (line.map(|line| line.to_lowercase()).as_deref(), question) {
+                (None, _) => break,
+                (Some("y" | "yes"), _) | (Some(""), Question::Task) => return Ok(Answer::Yes),
+                (Some("n" | "no"), Question::YesOrNo) => return Ok(Answer::No),
+                (Some("s" | "skip"), _) => return Ok(Answer::Skip),
+                _ => show(),
+            }
+        }
+        Ok(Answer::Nobody)
+    }
+}

@@ -1,0 +1,71 @@
+//! The results so far of a long run, on disk, so that it can be resumed.
+//!
+//! The file has a line of JSON that says what is being tested, and then one for each result.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::{Entry, json};
+use crate::script::Verdict;
+use crate::sequences::Test;
+
+const FORMAT: u64 = 1;
+
+pub struct Progress {
+    file: File,
+    finished: Vec<Entry>,
+}
+
+impl Progress {
+    /// Starts afresh. An earlier file is kept, with `.old` added to its name.
+    pub fn start(path: &Path, checksum: &str) -> io::Result<Self> {
+        if path.is_file() {
+            fs::rename(path, path.with_added_extension("old"))?;
+        }
+        let mut file = File::create(path)?;
+        writeln!(file, "{}", json!({ "format": FORMAT, "checksum": checksum }))?;
+        Ok(Self { file, finished: Vec::new() })
+    }
+
+    pub fn resume(path: &Path, checksum: &str) -> io::Result<Self> {
+        let bytes = fs::read(path)?;
+        // A kill can cut the last line short. That test is run again.
+        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        let text = String::from_utf8_lossy(&bytes[..whole]);
+        let mut lines =
+            (1..).zip(text.lines().map(|line| serde_json::from_str::<Value>(line).ok()));
+        if lines.next().and_then(|line| line.1)
+            != Some(json!({ "format": FORMAT, "checksum": checksum }))
+        {
+            return Err(io::Error::other(
+                "it is not from this plan, wiring file and version of vital",
+            ));
+        }
+        let entry = |(number, line): (usize, Option<Value>)| {
+            line.as_ref()
+                .and_then(json::read_entry)
+                .ok_or_else(|| io::Error::other(format!("line {number} is damaged")))
+        };
+        let finished = lines.map(entry).collect::<Result<_, _>>()?;
+        let file = File::options().append(true).open(path)?;
+        file.set_len(whole as u64)?;
+        Ok(Self { file, finished })
+    }
+
+    /// The verdict of an earlier run. A failure stands as a pass does.
+    pub fn finished(&self, test: &Test) -> Option<&Entry> {
+        self.finished
+            .iter()
+            .find(|entry| entry.section == test.section && entry.subject == test.subject)
+    }
+
+    pub(super) fn record(&mut self, entry: &Entry) -> io::Result<()> {
+        match entry.verdict {
+            Verdict::Incomplete => Ok(()),
+            _ => self.file.write_all(format!("{}\n", json::entry(entry)).as_bytes()),
+        }
+    }
+}

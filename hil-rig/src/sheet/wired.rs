@@ -1,0 +1,128 @@
+//! Runs the tests one after another, on a real bench.
+
+use std::fmt;
+
+use interlocking_core::Millis;
+
+use super::{Entry, Progress, hours_and_minutes};
+use crate::bench::{Bench, Halt};
+use crate::script::{self, Need, Verdict};
+use crate::sequences::{Pace, Suite, Test};
+use crate::wiring::Wiring;
+
+/// A test is begun this often, if the buses fall behind during it. One that failed never is again.
+const TRIES: usize = 3;
+
+/// What a run will take.
+#[derive(Default)]
+pub struct Estimate {
+    tests: usize,
+    time: Millis,
+    prompts: usize,
+    /// The tests that will be incomplete without being tried.
+    barred: usize,
+}
+
+impl Estimate {
+    /// Runs the tests on a simulated plant that is `ready`, at the pace of the wiring.
+    pub fn of<'a>(
+        suite: &Suite,
+        tests: impl Iterator<Item = &'a Test>,
+        ready: &Bench,
+        wiring: &Wiring,
+        is_attended: bool,
+    ) -> Self {
+        let (plan, pace) = (suite.plan(), Pace::wired(suite.plan(), wiring));
+        let mut estimate = Self { time: plan.power_up_hold(), ..Self::default() };
+        for test in tests {
+            let steps = suite.steps(test, pace);
+            let needs = || steps.iter().map(|step| step.need(wiring, plan));
+            estimate.tests += 1;
+            if needs().max() > Some(if is_attended { Need::Person } else { Need::Nothing }) {
+                estimate.barred += 1;
+                continue;
+            }
+            estimate.prompts += needs().filter(|&need| need == Need::Person).count();
+            let time = script::run(&mut ready.clone(), &steps).end;
+            // The buses take a part of their latency at each step that waits for something.
+            let waits =
+                steps.iter().filter(|step| matches!(step, script::Step::Expect(..))).count();
+            estimate.time = estimate.time
+                + time
+                + wiring.latency.percent(10) * waits as u64
+                + wiring.latency * 3
+                + Millis::seconds(1);
+        }
+        estimate
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} tests will take about {}", self.tests, hours_and_minutes(self.time))?;
+        if self.prompts > 0 {
+            write!(f, ", and the time for {} steps by hand or eye", self.prompts)?;
+        }
+        if self.barred > 0 {
+            write!(
+                f,
+                "; {} need a person or a point that is not there, and will be incomplete",
+                self.barred
+            )?;
+        }
+        f.write_str(".")
+    }
+}
+
+/// Reports each test in order. Once the bench is lost for good, the rest are incomplete.
+pub fn run_wired<E: From<std::io::Error>>(
+    suite: &Suite,
+    bench: &mut Bench,
+    pace: Pace,
+    verbose: bool,
+    progress: &mut Progress,
+    mut report: impl FnMut(Entry) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut halted: Option<Halt> = None;
+    for test in &suite.tests {
+        if let Some(entry) = progress.finished(test) {
+            report(entry.clone())?;
+            continue;
+        }
+        let entry =
+            match halted.clone().map_or_else(|| run_one(suite, test, bench, pace, verbose), Err) {
+                Ok(entry) => entry,
+                Err(halt) => Entry::not_run(test, halted.insert(halt)),
+            };
+        progress.record(&entry)?;
+        report(entry)?;
+    }
+    // The last test may have left a shunt or a block.
+    if halted.is_none() && bench.needs_tidying() {
+        let _ = bench.tidy();
+    }
+    Ok(())
+}
+
+fn run_one(
+    suite: &Suite,
+    test: &Test,
+    bench: &mut Bench,
+    pace: Pace,
+    verbose: bool,
+) -> Result<Entry, Halt> {
+    let mut tries = 1..=TRIES;
+    loop {
+        if script::barred(bench, &suite.steps(test, pace)).is_some() {
+            return Ok(Entry::run(suite, test, bench, pace, false));
+        }
+        bench.come_to_rest()?;
+        let entry = Entry::run(suite, test, bench, pace, verbose);
+        if entry.verdict != Verdict::Passed {
+            bench.doubt_rest();
+        }
+        if !entry.was_lost || tries.next() == Some(TRIES) {
+            return Ok(entry);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Drafts a wiring file. The drafts for the two roles fit each other, so they need no hardware.
+
+use std::io::{self, Write};
+
+use vital_plans::{Named, Plan};
+
+use super::Role;
+use crate::points::{Flow, Point};
+
+/// Each board of the draft has this many coils, and as many inputs.
+const BOARD_SIZE: usize = 256;
+/// Switch controllers come after the boards.
+const FIRST_SWITCH_UNIT: usize = 11;
+
+pub fn draft(plan: &Plan, role: Role, out: &mut impl Write) -> io::Result<()> {
+    let (role, side) =
+        if role == Role::Controller { ("controller", "master") } else { ("field", "device") };
+    writeln!(
+        out,
+        "# The wiring of {}. As it stands, it joins a second vital that has the other role's draft.
+format = 1
+role = \"{role}\"
+
+[buses.io]
+kind = \"modbus\"
+side = \"{side}\"
+tcp = 5020    # or: port = \"/dev/ttyUSB0\"
+
+[buses.code]
+kind = \"genisys\"
+tcp = 10001
+
+[points]",
+        plan.name
+    )?;
+    let mut bind = |name: &str, place: String, meaning: &str| {
+        let key = if name.contains('.') { format!("\"{name}\"") } else { name.into() };
+        writeln!(out, "{:58}  # {meaning}", format!("{key} = {{ {place} }}"))
+    };
+    for (unit, switch) in (FIRST_SWITCH_UNIT..).zip(&plan.switches) {
+        bind(&switch.name, format!("bus = \"io\", unit = {unit}"), "a switch controller")?;
+    }
+    let points = Point::all(plan);
+    let by_itself = |point: &&Point| {
+        Role::Field.needs(**point) && !matches!(point.element(), Some(Named::Switch(_)))
+    };
+    for flows in
+        [&[Flow::Sight, Flow::Input][..], &[Flow::Output], &[Flow::Control], &[Flow::Indication]]
+    {
+        for (at, point) in points
+            .iter()
+            .filter(by_itself)
+            .filter(|point| flows.contains(&point.flow()))
+            .enumerate()
+        {
+            let (unit, number) = (1 + at / BOARD_SIZE, at % BOARD_SIZE);
+            let place = match point.flow() {
+                Flow::Control | Flow::Indication => {
+                    format!("bus = \"code\", byte = {}, bit = {}", at / 8, at % 8 + 1)
+                }
+                Flow::Output => format!("bus = \"io\", unit = {unit}, coil = {number}"),
+                Flow::Input | Flow::Sight => {
+                    format!("bus = \"io\", unit = {unit}, input = {number}")
+                }
+            };
+            bind(&point.name(plan), place, &point.meaning(plan))?;
+        }
+    }
+    Ok(())
+}

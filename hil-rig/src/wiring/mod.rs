@@ -1,0 +1,176 @@
+//! The wiring file: where each point of a plan is, on a real bench.
+
+mod addresses;
+mod buses;
+mod draft;
+mod read;
+mod sheet;
+
+use std::path::PathBuf;
+
+use interlocking_core::{Millis, Position};
+use vital_genisys::Dialect;
+use vital_plans::{Plan, Source, Span};
+use vital_relay_board::Active;
+
+pub use self::draft::draft;
+use crate::points::{Flow, Point, PointMap};
+
+/// Which part of a control point `vital` plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Role {
+    /// Our logic works real apparatus.
+    Controller,
+    /// We play the apparatus and the office, for an outside controller.
+    Field,
+}
+
+impl Role {
+    /// Whether we put this point on its wire, and do not read it there.
+    pub fn drives(self, point: Point) -> bool {
+        let from_logic = matches!(point.flow(), Flow::Output | Flow::Indication);
+        matches!(point, Point::Shunt(_)) || from_logic == (self == Self::Controller)
+    }
+}
+
+pub struct Wiring {
+    pub source: Source,
+    pub role: Role,
+    /// A line that has not been heard from for this long is dead.
+    pub stale: Millis,
+    /// The most that the buses may take, out and back together.
+    pub latency: Millis,
+    /// The most that an outside controller may take to answer, once it has power.
+    pub boot: Millis,
+    pub buses: Vec<Bus>,
+    pub lines: Vec<Line>,
+    pub bindings: PointMap<Binding>,
+}
+
+impl Wiring {
+    fn has_all(&self, plan: &Plan, which: impl Fn(Point) -> bool) -> bool {
+        let is_there =
+            |point| matches!(self.bindings[point], Binding::Simulated | Binding::Line(_));
+        Point::all(plan).into_iter().filter(|&point| which(point)).all(is_there)
+    }
+
+    /// Without them, a test waits out each time in full.
+    pub fn has_lock_lights(&self, plan: &Plan) -> bool {
+        self.has_all(plan, |point| matches!(point, Point::LeverLocked(_) | Point::SignalLocked(_)))
+    }
+
+    /// The safety rules need to see every shunt, motor and lamp, and when each control is sent.
+    pub fn shows_the_rules_enough(&self, plan: &Plan) -> bool {
+        self.has_all(plan, |point| match point {
+            Point::Selector(_) => false,
+            Point::Control(_) => self.bindings[point] == Binding::Person,
+            _ => matches!(point.flow(), Flow::Input | Flow::Output),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Binding {
+    /// Inside this program.
+    #[default]
+    Simulated,
+    /// On one of [`Wiring::lines`].
+    Line(usize),
+    /// Worked by hand, or seen by eye.
+    Person,
+    /// The outside controller has no such point.
+    Absent,
+}
+
+/// A point on a bus.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub point: Point,
+    pub bus: usize,
+    pub address: Address,
+    pub active: Active,
+    /// Whether we drive it.
+    pub outgoing: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Address {
+    Gpio {
+        line: u32,
+        pull: bool,
+        readback: Option<(u32, Active)>,
+    },
+    Coil {
+        unit: u8,
+        number: u16,
+    },
+    Input {
+        unit: u8,
+        number: u16,
+    },
+    /// One wire of a switch controller.
+    Switch {
+        unit: u8,
+        wire: SwitchWire,
+    },
+    /// `bit` counts from 0, the least significant.
+    Code {
+        byte: u8,
+        bit: u8,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SwitchWire {
+    Motor(Position),
+    Detector(Position),
+    Selector,
+    Lock,
+}
+
+impl Address {
+    /// The Modbus unit.
+    pub fn unit(self) -> Option<u8> {
+        match self {
+            Self::Coil { unit, .. } | Self::Input { unit, .. } | Self::Switch { unit, .. } => {
+                Some(unit)
+            }
+            Self::Gpio { .. } | Self::Code { .. } => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub name: String,
+    pub kind: BusKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum BusKind {
+    Gpio { chip: PathBuf, debounce: Millis, heartbeat: Option<u32> },
+    Modbus(Port),
+    Genisys { port: Port, station: u8, dialect: Dialect, checkback: bool },
+}
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub endpoint: Endpoint,
+    /// Whether we speak first, as a Modbus master or a Genisys office.
+    pub asks: bool,
+    /// How long the other end may take to start its answer.
+    pub timeout: Millis,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Endpoint {
+    Serial {
+        path: String,
+        baud: u32,
+        parity: serialport::Parity,
+    },
+    /// Host and port. The end that asks connects, and the other listens.
+    Tcp(String),
+}
