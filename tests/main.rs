@@ -7,3 +7,4 @@ mod program;
 mod scripts;
 mod sheets;
 mod tables;
+mod wiring;

@@ -26,7 +26,7 @@ fn a_failure_shows_the_step_and_what_led_to_it() {
         .prints("s.txt:3: expect 2E proceed")
         .prints("expected  2E shows a proceed aspect")
         .prints("seen      2E shows stop")
-        .prints("0:00.1  signal 2E waits: MT is occupied");
+        .prints("0:00.100  signal 2E waits: MT is occupied");
 }
 
 #[test]

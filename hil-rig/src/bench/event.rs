@@ -57,6 +57,9 @@ impl Bench {
             }
             Happening::Changed(point, level) => change_words(plan, point, level),
             Happening::Buses(trouble) => match self.hardware().zip(trouble) {
+                Some((hardware, trouble)) if self.controller.is_none() => {
+                    hardware.words(trouble, plan)
+                }
                 Some((hardware, trouble)) => {
                     format!("every input is taken as dead: {}", hardware.words(trouble, plan))
                 }
@@ -112,14 +115,12 @@ fn change_words(plan: &Plan, point: Point, level: bool) -> String {
     }
 }
 
-/// A time as a stopwatch shows it: `4:02.1`.
+/// A time as a stopwatch shows it: `4:02.100`.
 pub struct Clock(pub Millis);
 
 impl fmt::Display for Clock {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (seconds, millis) = (self.0.0 / 1000, self.0.0 % 1000);
-        let fraction =
-            if millis % 100 == 0 { (millis / 100).to_string() } else { format!("{millis:03}") };
-        f.pad(&format!("{}:{:02}.{fraction}", seconds / 60, seconds % 60))
+        f.pad(&format!("{}:{:02}.{millis:03}", seconds / 60, seconds % 60))
     }
 }

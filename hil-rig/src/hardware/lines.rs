@@ -79,6 +79,10 @@ impl Lines {
             Flow::Input => is_fresh && is_on && is_confirmed && !was_off,
             Flow::Output => is_fresh && (is_on || was_on),
             Flow::Control => is_fresh && rose,
+            // Unknown is occupied, locked and out of correspondence.
+            Flow::Indication if !is_fresh => {
+                !matches!(line.point, Point::Corresponds(..) | Point::Blocked(_))
+            }
             Flow::Indication | Flow::Sight => is_fresh && is_on,
         }
     }

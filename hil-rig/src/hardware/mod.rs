@@ -111,7 +111,9 @@ impl Hardware {
     pub fn can_send(&self, control: Control, now: Millis) -> bool {
         match self.wiring.bindings[Point::Control(control)] {
             Binding::Line(id) => {
-                !self.pulsing.contains(&id) && self.lines.has_stood(id, now, self.pulse_width())
+                !self.pulsing.contains(&id)
+                    && !self.lines.is_late(id, now, self.wiring.stale)
+                    && self.lines.has_stood(id, now, self.pulse_width())
             }
             _ => true,
         }

@@ -1,0 +1,96 @@
+"""A controller and a played field, with things going wrong between them."""
+
+import signal
+import time
+
+import pytest
+
+# The stated deadline is `stale_ms`, 0.5 s, and a scan. The rest is for a busy test machine.
+DEADLINE = 1.0
+
+
+def clear_signal(pair):
+    controller = pair.start("serve p.toml --wiring controller.toml")
+    field = pair.start("serve p.toml --wiring field.toml")
+    controller.says("switch 1 is free")
+    field.type("clear 2E")
+    controller.says("2E shows approach")
+    field.says("2E shows approach")
+    return controller, field
+
+
+def recovers(controller, field):
+    """With no restart, and with no old control acted on."""
+    controller.says("the buses are sound")
+    controller.says("switch 1 is free")
+    assert controller.text.count("2E shows approach") == 1
+    field.type("clear 2E")
+    field.says("2E shows approach")
+
+
+@pytest.mark.parametrize("state", ["pulled", "corrupting"])
+@pytest.mark.parametrize("cable", ["relays", "machines"])
+def test_a_bad_bus_puts_the_signal_to_stop(pair, cable, state):
+    controller, field = clear_signal(pair)
+    pair.cables[cable].state, start = state, time.monotonic()
+    assert controller.says("2E shows stop") - start < DEADLINE
+    assert field.says("2E shows stop") - start < DEADLINE
+    pair.cables[cable].state = "sound"
+    recovers(controller, field)
+
+
+@pytest.mark.parametrize("frozen", [0, 1])
+def test_a_frozen_peer_puts_the_signal_to_stop(pair, frozen):
+    both = clear_signal(pair)
+    both[frozen].send(signal.SIGSTOP)
+    start = time.monotonic()
+    assert both[1 - frozen].says("2E shows stop") - start < DEADLINE
+    time.sleep(1)
+    both[frozen].send(signal.SIGCONT)
+    recovers(*both)
+
+
+def test_a_lost_code_line_leaves_the_plant_alone(pair):
+    controller, field = clear_signal(pair)
+    pair.cables["code"].state = "pulled"
+    field.says("the station does not answer")
+    field.type("stop 2E")
+    field.says("cannot be sent")
+    pair.cables["code"].state = "sound"
+    field.says("the buses are sound")
+    time.sleep(1)
+    assert "2E shows stop" not in controller.text
+
+
+def test_a_throw_that_a_lost_bus_stopped_does_not_start_again(pair):
+    controller = pair.start("serve p.toml --wiring controller.toml")
+    field = pair.start("serve p.toml --wiring field.toml")
+    controller.says("switch 1 is free")
+    field.type("obstruct 1 reverse")
+    field.type("switch 1 reverse")
+    field.says("the motor of 1 runs reverse")
+    pair.cables["machines"].state, start = "pulled", time.monotonic()
+    assert field.says("the motor of 1 stops") - start < DEADLINE
+    time.sleep(0.5)
+    pair.cables["machines"].state = "sound"
+    controller.says("switch 1 is free")
+    assert field.text.count("the motor of 1 runs") == 1
+
+
+def test_blocks_outlast_a_kill_and_bar_a_test(rig):
+    rig.write("w.toml", "format = 1\nrole = 'controller'\npoints = { '*' = 'sim' }")
+    first = rig.start("serve p.toml --wiring w.toml")
+    first.type("block 1")
+    first.says("1 is blocked")
+    first.send(signal.SIGKILL)
+    assert "holds blocks on 1" in rig.start("test p.toml --wiring w.toml").exits(2)
+
+    second = rig.start("serve p.toml --wiring w.toml")
+    second.says("switch 1 is free")
+    second.type("switch 1 reverse")
+    second.says("switch 1 is blocked")
+    second.send(signal.SIGTERM)
+    assert "(median)" in second.exits(0)
+
+    rig.edit("w.toml.blocks", "# end", "")
+    assert "do not stand between" in rig.start("serve p.toml --wiring w.toml").exits(2)

@@ -1,0 +1,99 @@
+//! Wiring files, and `io`. What needs a peer or a kernel is in `hardware/`.
+
+use crate::program::{Desk, Output, vital};
+
+const WIRING: &str = "format = 1
+role = 'controller'
+[buses]
+pi = { kind = 'gpio', chip = 'no-chip', heartbeat = 21 }
+rs485 = { kind = 'modbus', port = 'no-port' }
+code = { kind = 'genisys', tcp = 10001 }
+[points]
+1T_TR = { bus = 'pi', line = 17, active = 'low' }
+2E_AYE = { bus = 'pi', line = 5, readback = 6 }
+MT_TR = { bus = 'rs485', unit = 1, input = 0 }
+1 = { bus = 'rs485', unit = 2 }
+2E_GZ = { bus = 'code', byte = 0, bit = 1 }
+'*' = 'sim'
+";
+
+fn with(old: &str, new: &str, command: &str) -> Output {
+    assert!(WIRING.contains(old));
+    let desk = Desk::new().with("w.toml", WIRING.replacen(old, new, 1));
+    desk.vital(&format!("{command} end-of-siding --wiring w.toml"))
+}
+
+#[test]
+fn the_sheet_lists_every_point() {
+    with("", "", "io")
+        .exits(0)
+        .prints("our logic, with 8 points wired and 9 simulated")
+        .prints("pi line 17, active low")
+        .prints("rs485 unit 2 switch controller")
+        .prints("track relay W2T is up");
+}
+
+#[test]
+fn each_fault_is_named_before_a_bus_is_opened() {
+    for (old, new, words) in [
+        ("'*' = 'sim'", "W2T = 'sim'\n2E = 'sim'", "not bound: W1T_TR, ST_TR, 2WA_RGP, 2WA_AYE"),
+        ("line = 5", "line = 17", "pi line 17 is used twice"),
+        ("line = 5", "line = 21", "pi line 21 is used twice"),
+        ("readback = 6", "readback = 17", "pi line 17 is used twice"),
+        ("unit = 2", "unit = 1", "rs485 unit 1 is used twice"),
+        ("tcp = 10001", "port = 'no-port'", "no-port is used twice"),
+        ("MT_TR", "1_nwp", "1_NWP is bound twice"),
+        ("MT_TR", "MT_TX", "is no point or element of CP Alder"),
+        ("MT_TR", "MT", "each needs its own place"),
+        ("'rs485', unit = 1", "'rs458', unit = 1", "did you mean `rs485`?"),
+        ("input = 0", "coil = 0", "write `input`"),
+        ("input = 0", "input = 0, active = 'low'", "a dead wire would turn MT_TR on"),
+        ("2E_GZ", "ST_TR", "the code line is not vital"),
+        ("bit = 1", "bit = 0", "from 1 to 8"),
+        ("'sim'", "'person'", "cannot be `person`"),
+        ("role", "stale_ms = 100\nrole", "from 200 to 5000"),
+    ] {
+        with(old, new, "serve").exits(2).tells("w.toml:").tells(words);
+    }
+}
+
+#[test]
+fn a_missing_device_is_named() {
+    with("", "", "test").exits(2).tells("cannot open no-chip").tells("w.toml:4:");
+}
+
+#[test]
+fn the_drafts_of_every_shipped_plan_load() {
+    for plan in vital_plans::library::names() {
+        for role in ["controller", "field"] {
+            let desk = Desk::new()
+                .with("w.toml", vital(&format!("io {plan} --draft {role}")).exits(0).out);
+            desk.vital(&format!("io {plan} --wiring w.toml")).exits(0);
+        }
+    }
+}
+
+#[test]
+fn the_example_in_the_bench_guide_loads() {
+    let guide = include_str!("../docs/raspberry-pi.md");
+    let example = guide.split("```toml\n").nth(1).unwrap().split("```").next().unwrap();
+    Desk::new()
+        .with("w.toml", example)
+        .vital("io end-of-siding --wiring w.toml")
+        .exits(0)
+        .prints(" 0 simulated");
+}
+
+#[test]
+fn the_estimate_counts_the_tests_that_need_a_person() {
+    with("", "", "test --list --only 382").exits(0).tells("2 need a person");
+    with("", "", "test --list --only 382 --attended").exits(0).tells("steps by hand or eye");
+}
+
+#[test]
+fn a_forced_point_bars_a_simulated_pass_too() {
+    vital("test end-of-siding --only 103 --force w2t_tr=on")
+        .exits(3)
+        .tells("FORCED: W2T_TR is held on")
+        .prints("a point is forced");
+}
