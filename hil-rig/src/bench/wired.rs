@@ -195,7 +195,7 @@ impl Bench {
 
     /// A fault that makes this bench other than the plant that was to be tested.
     pub fn forced(&self) -> Option<WireFault> {
-        self.held.or(self.wired()?.forced)
+        self.held.or_else(|| self.wired()?.forced)
     }
 
     /// Waits for the next scan on the clock, and returns its time. Scans that were missed are not made up.
