@@ -41,6 +41,7 @@ pub(super) struct Wired {
     /// Whether an outside controller may have had a restart that no test has waited out.
     pub(super) is_unknown: bool,
     blocks: Option<BlockFile>,
+    /// As last told.
     trouble: Option<Trouble>,
     has_power: bool,
     read: Vec<(Point, bool)>,
@@ -124,8 +125,14 @@ impl Wired {
             )));
         }
         let trouble = self.hardware.trouble(now, self.wiring.stale);
-        let was = std::mem::replace(&mut self.trouble, trouble);
-        Ok((was.is_some() != trouble.is_some()).then_some(Happening::Buses(trouble)))
+        let is_news = match (self.trouble, trouble) {
+            (Some(told), Some(trouble)) => trouble.is_explained && !told.is_explained,
+            (told, trouble) => told != trouble,
+        };
+        if is_news {
+            self.trouble = trouble;
+        }
+        Ok(is_news.then_some(Happening::Buses(trouble)))
     }
 
     fn remember(&mut self, action: Action) {

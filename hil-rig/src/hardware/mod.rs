@@ -38,7 +38,11 @@ pub struct Hardware {
 
 /// A line that is not keeping up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Trouble(usize);
+pub struct Trouble {
+    line: usize,
+    /// Whether its bus has said why. That can come later than the trouble itself.
+    pub is_explained: bool,
+}
 
 impl Hardware {
     /// Finds every device before it drives anything.
@@ -147,7 +151,13 @@ impl Hardware {
         let mut lines = self.wiring.lines.iter().enumerate();
         lines
             .position(|(id, line)| matters(line) && self.lines.is_late(id, now, limit))
-            .map(Trouble)
+            .map(|line| Trouble { line, is_explained: self.complaint(line).is_some() })
+    }
+
+    /// What the line's bus has lately complained of.
+    fn complaint(&self, line: usize) -> Option<&str> {
+        let (at, complaint) = self.complaints[self.wiring.lines[line].bus].as_ref()?;
+        (self.last_scan - *at <= self.wiring.stale * 2).then_some(complaint)
     }
 
     /// Whether a point's line is known as it now stands.
@@ -155,11 +165,10 @@ impl Hardware {
         matches!(self.wiring.bindings[point], Binding::Line(id) if !self.lines.is_late(id, now, self.wiring.stale))
     }
 
-    pub fn words(&self, Trouble(id): Trouble, plan: &Plan) -> String {
-        let line = &self.wiring.lines[id];
-        let recent = |(at, _): &&(Millis, String)| self.last_scan - *at <= self.wiring.stale * 2;
-        match self.complaints[line.bus].as_ref().filter(recent) {
-            Some((_, complaint)) => {
+    pub fn words(&self, trouble: Trouble, plan: &Plan) -> String {
+        let line = &self.wiring.lines[trouble.line];
+        match self.complaint(trouble.line) {
+            Some(complaint) => {
                 format!("bus {}: {complaint}", self.wiring.buses[line.bus].name)
             }
             None => {
