@@ -2,7 +2,7 @@
 
 use crate::program::{Desk, Output, shipped, vital};
 
-fn check(plan: &str, old: &str, new: &str) -> (Output, usize) {
+pub fn check(plan: &str, old: &str, new: &str) -> (Output, usize) {
     let text = shipped(plan);
     let line = text.lines().position(|line| line.contains(old)).expect("nothing to replace") + 1;
     (Desk::new().with("p.toml", text.replacen(old, new, 1)).vital("check p.toml"), line)
@@ -83,6 +83,50 @@ fn signals_inside_a_block_bring_a_warning() {
         10 = { at = 'm', into = 'M2T', time_s = 60 }
         11 = { at = 'm', into = 'M1T', time_s = 60 }";
     check("passing-siding", "[signals]", both_ways).0.exits(0).prints("no traffic locking");
+}
+
+#[test]
+fn parts_of_a_line_that_do_not_fit() {
+    for (plan, old, new, cause) in [
+        ("subdivision", r#"lever = "5", hand = true"#, r#"lever = "5""#, "are not worked alike"),
+        ("subdivision", "5 = { time_s", "7 = { time_s", "lever 7 has its locking already"),
+        ("subdivision", r#""5RT", "DT", "CT""#, r#""5RT", "CT""#, "CT does not lead to switch 5"),
+        (
+            "subdivision",
+            r#"releasing = "5RT""#,
+            r#"releasing = "DT""#,
+            "releasing track DT does not",
+        ),
+        (
+            "subdivision",
+            r#"{ at = "fenn" }"#,
+            r#"{ at = "a" }"#,
+            "not where plain track meets the edge",
+        ),
+        (
+            "subdivision",
+            r#""intermediate", heads = 2"#,
+            r#""intermediate", time_s = 9"#,
+            "locks nothing",
+        ),
+        ("subdivision", "XE = ", "# XE = ", "141 leads into XT, which needs a home signal"),
+        ("subdivision", r#", approach = ["NT"]"#, "", "signal XS has no `approach`"),
+        ("subdivision", r#"works = ["3""#, r#"works = ["1""#, "on the panel of BIRCH-WEST already"),
+        ("subdivision", r#"works = ["3""#, r#"works = ["121""#, "no lever or home signal"),
+        ("drawbridge", "11 = { at", "# 11 = { at", "no signal of this plan protects 5"),
+        ("drawbridge", r#"signal = "5L""#, r#"signal = "2E""#, "does not govern into the track"),
+        ("slip-junction", r#""2E 1N 3R""#, r#""2E 1N 3X""#, "there is no route `2E 1N 3X`"),
+        ("slip-junction", r#"flank = ["9N"]"#, r#"flank = ["1R"]"#, "needs lever 1 normal already"),
+        ("slip-junction", r#"flank = ["9N"]"#, r#"flank = ["9"]"#, "`9` has no position"),
+        (
+            "slip-junction",
+            r#"7R" = { flank = ["9N"]"#,
+            r#"7R" = { speed = "normal""#,
+            "only limited speed",
+        ),
+    ] {
+        check(plan, old, new).0.exits(2).tells("p.toml:").tells(cause);
+    }
 }
 
 #[test]

@@ -13,10 +13,10 @@ fn every_known_script_passes() {
     for folder in data("scripts").read_dir().unwrap().map(Result::unwrap) {
         let scripts = folder.path().read_dir().unwrap().map(|entry| entry.unwrap().path());
         let desk = Desk::new();
-        let output = desk.command("run --json").arg(folder.file_name()).args(scripts).output();
-        count += Output::from(output.unwrap()).exits(0).json()["passed"].as_u64().unwrap();
+        let output = desk.command("run").arg(folder.file_name()).args(scripts).output();
+        count += Output::from(output.unwrap()).exits(0).out.matches("passed   ").count();
     }
-    assert_eq!(count, 13);
+    assert_eq!(count, 22);
 }
 
 #[test]
@@ -108,6 +108,31 @@ fn a_bad_step_names_its_line_and_the_mend() {
         run(&format!("wait 1s; {step}"), "").exits(2).tells("s.txt:2:").tells(words);
     }
     run("# nothing", "").exits(2).tells("has no steps");
+}
+
+#[test]
+fn the_line_says_why_it_refuses() {
+    for (script, status, words) in [
+        (
+            "key BIRCH-WEST local; clear 2E",
+            0,
+            "2E is dropped: the office does not have control of BIRCH-WEST",
+        ),
+        ("neighbour FENN busy; clear 2WA", 0, "signal 2WA waits: FENN has not given the block"),
+        ("shunt GT; clear 4EA", 0, "signal 4EA waits: GT is occupied"),
+        ("shunt 1T; callon 2E", 0, "signal 2E waits: 1T is occupied"),
+        ("clear 121", 2, "121 has no such control"),
+        ("switch 5 reverse", 2, "it is worked by hand"),
+        ("callon 2WA", 2, "`call_on = true`"),
+        ("unlock 1", 2, "it has no electric lock"),
+        ("burn 121 BG", 2, "is not a bulb of the signal"),
+    ] {
+        let output = Desk::new()
+            .with("s.txt", script.replace("; ", "\n"))
+            .vital("run subdivision s.txt")
+            .exits(status);
+        _ = if status == 0 { output.prints(words) } else { output.tells(words) };
+    }
 }
 
 #[test]

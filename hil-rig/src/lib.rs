@@ -12,6 +12,7 @@
 // Each module uses only those above it.
 mod points;
 
+mod alarms;
 mod field;
 mod rules;
 mod wiring;

@@ -33,6 +33,20 @@ impl fmt::Display for Speed {
     }
 }
 
+/// What a signal must prepare a train for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ahead {
+    /// The next signal allows this speed.
+    Speed(Speed),
+    /// It allows more than medium speed, into a short block that ends at Stop.
+    Short,
+}
+
+impl Ahead {
+    /// The next signal is at Stop.
+    pub const STOP: Self = Self::Speed(Speed::Stop);
+}
+
 /// A head of a signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Head {
@@ -125,10 +139,92 @@ impl Lamps {
     }
 }
 
-/// As rulebooks write it: `R/fG/R`.
+/// The colour of a bulb.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Colour {
+    /// Green.
+    Green,
+    /// Yellow.
+    Yellow,
+    /// Lunar white.
+    Lunar,
+    /// Red.
+    Red,
+}
+
+impl Colour {
+    /// Every colour.
+    pub const ALL: [Self; 4] = [Self::Green, Self::Yellow, Self::Lunar, Self::Red];
+}
+
+/// Something that can burn out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Bulb(pub Head, pub Colour);
+
+impl Bulb {
+    /// Its place among the twelve that a signal can have.
+    pub const fn index(self) -> usize {
+        self.0 as usize * Colour::ALL.len() + self.1 as usize
+    }
+}
+
+/// Head and colour: `AR` is the top head's red.
+impl fmt::Display for Bulb {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}{}", self.0, ['G', 'Y', 'L', 'R'][self.1 as usize])
+    }
+}
+
+/// Some of the bulbs of one signal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Bulbs(u16);
+
+impl Bulbs {
+    /// No bulb.
+    pub const NONE: Self = Self(0);
+
+    /// The same set, with one bulb in or out.
+    pub const fn with(self, bulb: Bulb, has: bool) -> Self {
+        let bit = 1 << bulb.index();
+        Self(if has { self.0 | bit } else { self.0 & !bit })
+    }
+
+    /// The bulbs of either set.
+    pub const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// Whether `bulb` is in the set.
+    pub const fn has(self, bulb: Bulb) -> bool {
+        self.0 & 1 << bulb.index() != 0
+    }
+
+    /// From the top down.
+    pub fn iter(self) -> impl Iterator<Item = Bulb> + Clone {
+        let every = Head::ALL.into_iter().flat_map(|head| Colour::ALL.map(|it| Bulb(head, it)));
+        every.filter(move |&bulb| self.has(bulb))
+    }
+}
+
+impl Lamps {
+    /// The bulbs that these outputs light on the top `heads` heads.
+    pub fn bulbs(self, heads: usize) -> Bulbs {
+        let mut bulbs = Bulbs::NONE;
+        for head in Head::ALL.into_iter().take(heads) {
+            let before = bulbs;
+            for (unit, colour) in Unit::ALL.into_iter().zip(Colour::ALL).take(3) {
+                bulbs = bulbs.with(Bulb(head, colour), self.has(Lamp(head, unit)));
+            }
+            bulbs = bulbs.with(Bulb(head, Colour::Red), bulbs == before);
+        }
+        bulbs
+    }
+}
+
+/// As rulebooks write it: `R/fG/R`. A precision, as in `{:.2}`, is the number of heads.
 impl fmt::Display for Lamps {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for head in Head::ALL {
+        for head in Head::ALL.into_iter().take(f.precision().unwrap_or(Head::ALL.len())) {
             if head != Head::A {
                 f.write_str("/")?;
             }

@@ -46,7 +46,7 @@ ids! {
     SwitchId,
     /// What the office controls: one switch, or every end of a crossover.
     LeverId,
-    /// A home signal.
+    /// A signal.
     SignalId,
     /// A way from a signal to the next signal, or to the edge of the plan.
     RouteId,
@@ -54,13 +54,26 @@ ids! {
     PathId,
     /// A signal's place in the queue for a track circuit.
     ClaimId,
+    /// One direction of one block. The two directions of a block are numbered side by side.
+    TrafficId,
+    /// The line circuits to and from the next control point, at one edge of the plan.
+    LineId,
+    /// A control point that has a local panel.
+    PlaceId,
     /// An aspect of the rulebook.
     AspectId,
     /// A relay, by its place in the scan.
     RelayId,
 }
 
-/// How a switch lies.
+impl TrafficId {
+    /// The other direction of the same block.
+    pub const fn opposite(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// How a switch lies. A derail is normal when it derails, and a bridge when it is closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Position {
     /// For the straight or usual route.

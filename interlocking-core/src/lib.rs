@@ -48,6 +48,7 @@
 mod aspect;
 mod bits;
 mod circuit;
+mod contacts;
 mod ids;
 mod link;
 mod locking;
@@ -59,13 +60,15 @@ mod sheet;
 mod time;
 mod why;
 
-pub use aspect::{Head, Lamp, Lamps, Speed, Unit};
+pub use aspect::{Ahead, Bulb, Bulbs, Colour, Head, Lamp, Lamps, Speed, Unit};
 pub use circuit::{Circuits, Drive, Members, Part, Relay, Term};
+pub use contacts::{Button, Desk, LineWire, LockContact};
 pub use ids::{
-    AspectId, ClaimId, Device, LeverId, PathId, Position, RelayId, RouteId, SignalId, SwitchId,
-    TrackId,
+    AspectId, ClaimId, Device, LeverId, LineId, PathId, PlaceId, Position, RelayId, RouteId,
+    SignalId, SwitchId, TrackId, TrafficId,
 };
 pub use link::{BuildError, Room};
+pub use locking::LINE_TIME;
 pub use name::Name;
 pub use network::{Network, all, any};
 pub use scan::{Scan, TooLittleMemory};

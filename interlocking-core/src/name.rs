@@ -1,8 +1,8 @@
 //! The relays, each named by what it means when it is up.
 
 use crate::{
-    AspectId, ClaimId, Device, Lamp, LeverId, PathId, Position, RouteId, SignalId, Speed, SwitchId,
-    TrackId,
+    AspectId, Bulb, Button, ClaimId, Desk, Device, Lamp, LeverId, LineId, LineWire, LockContact,
+    PathId, PlaceId, Position, RouteId, SignalId, Speed, SwitchId, TrackId, TrafficId,
 };
 
 /// A relay, input or control. The letters are its US designation; `N` stands for `N` or `R`.
@@ -22,6 +22,14 @@ pub enum Name {
     Selector(SwitchId),
     /// `RGP`, input: the field proves the signal at Stop.
     StopProved(SignalId),
+    /// `AGP` and the like, input: the filament is whole.
+    Filament(SignalId, Bulb),
+    /// Input: a contact of an electric lock.
+    Lock(LeverId, LockContact),
+    /// `LI`, `HI`, input: a line circuit from the next control point.
+    LineIn(LineId, LineWire),
+    /// `OKEY`, `LKEY`, input: the key switch gives this desk control.
+    Key(PlaceId, Desk),
 
     /// `NWZ`, control: throw the lever.
     Throw(LeverId, Position),
@@ -29,6 +37,12 @@ pub enum Name {
     Clear(SignalId),
     /// `STZ`, control: put the signal to Stop.
     Cancel(SignalId),
+    /// `COZ`, control: call a train on, into occupied track.
+    CallOn(SignalId),
+    /// `FLZ`, control: clear the signal, and again after each train.
+    Fleet(SignalId),
+    /// `LGZ` and the like, control: a button of the local panel.
+    Local(Button),
     /// `BLZ`, control: apply a blocking device.
     Block(Device),
     /// `UBZ`, control: remove a blocking device.
@@ -36,6 +50,12 @@ pub enum Name {
 
     /// `UPR`: the power-up hold has run.
     PoweredUp,
+    /// `STR`: the same desk has control as in the last scan.
+    Steady(PlaceId),
+    /// `OCPR`, `LCPR`: this desk has control.
+    InControl(PlaceId, Desk),
+    /// `GZP` and the like: the desk that has control sent this.
+    Sent(Button),
     /// `TPR`: the track has been clear for longer than any loss of shunt.
     TrackClear(TrackId),
 
@@ -60,6 +80,8 @@ pub enum Name {
     PathStick(PathId),
     /// `PFR`: the path's track is clear, and no other path through it is locked.
     PathFree(PathId),
+    /// `FKR`: the route's flank protection is released.
+    FlankStick(RouteId),
 
     /// `BKR`: a blocking device is applied.
     Blocked(Device),
@@ -82,15 +104,49 @@ pub enum Name {
     Cutoff(LeverId, Position),
     /// `NWR`, output: the motors have power.
     Motor(LeverId, Position),
+    /// `WSR`: the unlock is asked for, and every signal over the switch is at Stop.
+    MainAtStop(LeverId),
+    /// `WTER`: that has been so for the lock's time.
+    LockTime(LeverId),
+    /// `WAR`: no train or route is near the switch.
+    NothingComing(LeverId),
+    /// `WL`: the lock is released. Unless a leaving signal stands for the lock, it is an output.
+    Unlocked(LeverId),
+    /// `FFR`: the block may be turned to this direction.
+    TrafficFree(TrafficId),
+    /// `FZR`: a signal into the block waits for nothing but this direction.
+    TrafficWanted(TrafficId),
+    /// `FBR`: that is so, or a train may come from the edge of the plan.
+    TrafficBid(TrafficId),
+    /// `FTR`: the block is being turned to this direction.
+    TrafficTaken(TrafficId),
+    /// `FSR`: this is the direction of traffic.
+    TrafficStick(TrafficId),
+    /// `FR`: it is, and all that opposes it is proved at Stop.
+    TrafficSet(TrafficId),
+    /// `LO`, `HO`, output: a line circuit to the next control point.
+    LineOut(LineId, LineWire),
 
     /// `LNR`: the route's levers are lined and in correspondence.
     Lined(RouteId),
     /// `RBR`: the route is lined into a blocked track.
     LinedIntoBlock(RouteId),
+    /// `RYR`: the route lacks nothing but the direction of traffic.
+    RouteReady(RouteId),
     /// `RCR`: the route is lined, clear and free of conflicting locks.
     RouteClear(RouteId),
+    /// `RXR`: it is so but for trains that stand beyond its switches.
+    RouteRestricted(RouteId),
+    /// `YSR`: the train on the approach is going away, or has given way.
+    Yielded(SignalId),
     /// `HSR`: the signal is requested.
     Request(SignalId),
+    /// `COR`: the request is a call-on.
+    CallingOn(SignalId),
+    /// `FLR`: the request outlasts a train.
+    Fleeting(SignalId),
+    /// `EPR`: the bulbs that this aspect needs are whole.
+    BulbsWhole(SignalId, AspectId),
     /// `RSR`: the route is set.
     RouteSet(RouteId),
     /// `GSR`: one of the signal's routes is set.
@@ -100,10 +156,14 @@ pub enum Name {
 
     /// `RHR`: the signal may show a proceed aspect over this route.
     RouteHome(RouteId),
-    /// `NHR`, `LHR`, `MHR`, `SHR`: it may do so over a route of this speed.
+    /// `CHR`: it may call a train on over this route.
+    CallOnHome(RouteId),
+    /// `NHR`, `LHR`, `MHR`, `SHR`, `XHR`: it may do so over a route of this speed.
     SpeedHome(SignalId, Speed),
     /// `HR`: it may do so over any route.
     Home(SignalId),
+    /// `SBR`: it lets a fast train into a short block that ends at Stop.
+    StopsShort(SignalId),
     /// `DR`: the signal is to show this aspect.
     Aspect(SignalId, AspectId),
     /// `AGE` and the like, output: the lamp is lit.

@@ -5,8 +5,8 @@
 //! program derives them from a track plan, and they grow with what a plan can describe.
 
 use crate::{
-    AspectId, ClaimId, Lamps, LeverId, Millis, PathId, Position, RouteId, SignalId, Speed,
-    SwitchId, TrackId,
+    Ahead, AspectId, Bulbs, ClaimId, Lamps, LeverId, LineId, Millis, PathId, PlaceId, Position,
+    RouteId, SignalId, Speed, SwitchId, TrackId, TrafficId,
 };
 
 /// A control point, or a line of them. Ids are places in these lists.
@@ -16,6 +16,8 @@ pub struct Plant<'a> {
     pub loss_of_shunt: Millis,
     /// A switch motor loses its power after this.
     pub switch_cutoff: Millis,
+    /// Nothing moves or clears for this long after a restart.
+    pub power_up_hold: Millis,
     /// The track circuits.
     pub tracks: &'a [Track<'a>],
     /// The levers.
@@ -28,8 +30,12 @@ pub struct Plant<'a> {
     pub paths: &'a [Path<'a>],
     /// The claims.
     pub claims: &'a [Claim<'a>],
-    /// The lamps of each aspect.
-    pub aspects: &'a [Lamps],
+    /// Both directions of each block.
+    pub traffic: &'a [Traffic<'a>],
+    /// The line circuits.
+    pub lines: &'a [Line<'a>],
+    /// How many control points have a local panel.
+    pub places: usize,
 }
 
 /// A track circuit.
@@ -37,6 +43,8 @@ pub struct Plant<'a> {
 pub struct Track<'a> {
     /// Every path through it.
     pub paths: &'a [PathId],
+    /// Both directions of each block that it is part of.
+    pub traffic: &'a [TrafficId],
 }
 
 /// A lever.
@@ -48,11 +56,84 @@ pub struct Lever<'a> {
     pub tracks: &'a [TrackId],
     /// Every path over any of them.
     pub paths: &'a [PathId],
+    /// The routes that need it for flank protection.
+    pub flanks: &'a [RouteId],
+    /// What moves it.
+    pub worked: Worked<'a>,
+    /// Its control point, if that has a local panel.
+    pub place: Option<PlaceId>,
 }
 
-/// A home signal.
+/// What moves a lever's switches, and what stops a person from doing so.
+#[derive(Clone, Copy, Debug)]
+pub enum Worked<'a> {
+    /// Machines.
+    Power,
+    /// A person, at any time.
+    Hand,
+    /// A person, once the operator has released its electric lock. So is a movable bridge.
+    OperatorLock,
+    /// A person, under time or approach locking of its own.
+    TimeLock(TimeLock<'a>),
+}
+
+/// The locking of a hand-operated switch out on the line.
+#[derive(Clone, Copy, Debug)]
+pub struct TimeLock<'a> {
+    /// Whether it holds a leaving signal, and not an electric lock.
+    pub leaving: bool,
+    /// How long the signals over the switch must have been at Stop.
+    pub time: Millis,
+    /// With these clear, and no route set toward the switch, no time runs.
+    pub approach: &'a [TrackId],
+    /// Nor does it for a train that stands in this track, just short of the points.
+    pub releasing: Option<TrackId>,
+    /// The signals that have a route over the switch when it is normal.
+    pub signals: &'a [SignalId],
+}
+
+/// What asks for a signal.
+#[derive(Clone, Copy, Debug)]
+pub enum Kind<'a> {
+    /// The office.
+    Home,
+    /// Nothing: it is clear whenever its block is, and it locks nothing.
+    Intermediate,
+    /// A train on its approach, at an automatic interlocking.
+    Automatic {
+        /// The paths that lead away from it through the track in its rear.
+        away: &'a [PathId],
+        /// The automatic signals that have a conflicting route.
+        rivals: &'a [SignalId],
+    },
+    /// The reversing of this hand-operated switch.
+    Leaving(LeverId),
+}
+
+/// An aspect, as one signal shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shown {
+    /// Which it is.
+    pub id: AspectId,
+    /// Its outputs.
+    pub lamps: Lamps,
+    /// The bulbs that must be proved whole before it is shown.
+    pub proved: Bulbs,
+}
+
+/// A signal.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal<'a> {
+    /// What asks for it.
+    pub kind: Kind<'a>,
+    /// Its control point, if that has a local panel.
+    pub place: Option<PlaceId>,
+    /// The aspect with which it calls a train on, if it can.
+    pub call_on: Option<AspectId>,
+    /// Whether it can be fleeted.
+    pub fleet: bool,
+    /// Whether the block beyond it is too short to stop in.
+    pub short: bool,
     /// The first track that it governs.
     pub first: TrackId,
     /// How long it holds its route after it is put to Stop.
@@ -68,7 +149,18 @@ pub struct Signal<'a> {
     /// The speeds of its routes.
     pub speeds: &'a [Speed],
     /// The proceed aspects that it can show.
-    pub aspects: &'a [AspectId],
+    pub aspects: &'a [Shown],
+}
+
+/// Where a route ends.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit {
+    /// Where a train must stop.
+    Edge,
+    /// At the next signal.
+    Signal(SignalId),
+    /// At line circuits that tell of the next signal.
+    Line(LineId),
 }
 
 /// A route.
@@ -76,20 +168,56 @@ pub struct Signal<'a> {
 pub struct Route<'a> {
     /// Where it starts.
     pub signal: SignalId,
-    /// Where it ends, unless at the edge of the plan.
-    pub exit: Option<SignalId>,
+    /// Where it ends.
+    pub exit: Exit,
     /// Its speed.
     pub speed: Speed,
     /// How its levers must lie.
     pub levers: &'a [(LeverId, Position)],
-    /// Its paths, from the signal on.
+    /// Its track circuits, each once.
+    pub tracks: &'a [TrackId],
+    /// Its paths, from the signal on. An intermediate signal's route has none.
     pub paths: &'a [PathId],
-    /// Whether two of its paths lie in one track circuit.
-    pub reenters: bool,
+    /// How many of them lead up to the last interlocked track and through it; at least one.
+    pub interlocked: usize,
+    /// Whether it needs a lever that it does not pass over.
+    pub has_flank: bool,
+    /// The directions of traffic that it needs.
+    pub traffic: &'a [TrafficId],
+    /// At an automatic interlocking, the tracks of conflicting routes.
+    pub watches: &'a [TrackId],
     /// The claims of earlier signals on its tracks.
     pub yields_to: &'a [ClaimId],
-    /// Its aspect for each speed that the exit signal can allow, [`Speed::Stop`] included.
-    pub aspects: &'a [(Speed, AspectId)],
+    /// Its aspect for each thing that can lie ahead, [`Ahead::STOP`] first.
+    pub aspects: &'a [(Ahead, AspectId)],
+}
+
+/// One direction of the block between two control points.
+#[derive(Clone, Copy, Debug)]
+pub struct Traffic<'a> {
+    /// The block's track circuits.
+    pub tracks: &'a [TrackId],
+    /// The routes into it that ask for this direction.
+    pub bidders: &'a [RouteId],
+    /// The last path of each route that holds this direction.
+    pub holders: &'a [PathId],
+    /// Its intermediate signals.
+    pub signals: &'a [SignalId],
+    /// The line circuits at the end where trains enter. Those of the opposite are where they leave.
+    pub line: Option<LineId>,
+    /// Whether trains enter unannounced, so that the block rests in this direction.
+    pub resting: bool,
+}
+
+/// The line circuits at one edge of the plan.
+#[derive(Clone, Copy, Debug)]
+pub struct Line<'a> {
+    /// The direction of trains that come in there.
+    pub inward: TrafficId,
+    /// The first signal that they meet, if it has a route for normal speed.
+    pub signal: Option<SignalId>,
+    /// The tracks on their way to it.
+    pub tracks: &'a [TrackId],
 }
 
 /// One way through one track circuit, in one direction. Routes share it.

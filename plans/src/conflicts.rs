@@ -21,6 +21,11 @@ impl Route {
         self.levers.iter().all(|&(lever, position)| other.needs(lever) != Some(position.opposite()))
     }
 
+    /// Whether the routes need a block in opposite directions.
+    pub fn opposes(&self, other: &Route) -> bool {
+        self.traffic.iter().any(|traffic| other.traffic.contains(&traffic.opposite()))
+    }
+
     /// Whether the routes have a track circuit in common.
     pub fn shares_track_with(&self, other: &Route) -> bool {
         self.tracks.iter().any(|track| other.tracks.contains(track))
@@ -28,19 +33,18 @@ impl Route {
 }
 
 impl Plan {
-    /// The routes that share a track circuit with this one, or need one of its levers the other
-    /// way, in order.
+    /// The routes that share a track circuit with this one, or need one of its levers or blocks the
+    /// other way, in order.
     pub fn conflicts(&self, id: RouteId) -> Vec<RouteId> {
         let route = &self.routes[id];
         let through = |&track: &TrackId| self.tracks[track].routes.iter().copied();
         let mut found: Vec<RouteId> = route.tracks.iter().flat_map(through).collect();
         for &(lever, position) in &route.levers {
-            let elsewhere =
-                self.levers[lever].tracks.iter().filter(|track| !route.tracks.contains(track));
             let opposed =
                 |&other: &RouteId| self.routes[other].needs(lever) == Some(position.opposite());
-            found.extend(elsewhere.flat_map(through).filter(opposed));
+            found.extend(self.levers[lever].routes.iter().copied().filter(opposed));
         }
+        found.extend(route.traffic.iter().flat_map(|it| &self.traffic[it.opposite()].routes));
         found.sort_unstable();
         found.dedup();
         found.retain(|&other| other != id);

@@ -41,7 +41,7 @@ pub(crate) struct Joint {
     pub(crate) users: Vec<(ElementId, Span)>,
 }
 
-/// A plain track, a switch or a diamond.
+/// A plain track, switch, derail, frog, bridge or diamond.
 #[derive(Debug)]
 pub(crate) struct Element {
     pub(crate) name: String,

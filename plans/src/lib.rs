@@ -9,10 +9,13 @@
 //!   plan alone, and leave that module be.
 
 mod approach;
+mod aspects;
+mod blocks;
 mod conflicts;
 mod layout;
 pub mod library;
 pub mod logic;
+mod parts;
 mod plan;
 mod problem;
 mod read;
@@ -22,8 +25,19 @@ mod source;
 mod warnings;
 
 pub use layout::JointId;
-pub use plan::{Lever, Named, Plan, Route, Section, Signal, Switch, Timing, Track};
+pub use parts::{
+    Lever, Line, Route, Section, Signal, SignalKind, Switch, SwitchKind, TimeLock, Track, Traffic,
+    Worked,
+};
+pub use plan::{Alarms, Named, Plan, Timing};
 pub use problem::{Problem, Problems, Span, suggest};
 pub use read::fields::{Field, Fields};
 pub use rulebook::{Aspect, Rulebook};
 pub use source::Source;
+
+/// Adds to a list that holds nothing twice.
+fn insert<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
+}

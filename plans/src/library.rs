@@ -15,6 +15,9 @@ const PLANS: &[(&str, &str)] = &plans![
     "passing-siding",
     "universal-crossover",
     "double-junction",
+    "slip-junction",
+    "drawbridge",
+    "subdivision",
     "terminal",
     "corridor",
 ];

@@ -3,12 +3,16 @@
 use std::collections::HashMap;
 
 use interlocking_core::{
-    Device, Lamps, LeverId, Millis, Position, RouteId, SignalId, Speed, SwitchId, TrackId,
+    Device, LeverId, LineId, Millis, PlaceId, RouteId, SignalId, SwitchId, TrackId, TrafficId,
 };
 use typed_index_collections::TiVec;
 
 use crate::layout::Layout;
-use crate::{JointId, Problem, Problems, Rulebook, Source, Span, read, routes, warnings};
+use crate::warnings::Design;
+use crate::{
+    Lever, Line, Problem, Problems, Route, Rulebook, Signal, SignalKind, Source, Switch, Track,
+    Traffic, Worked, read, warnings,
+};
 
 /// A track plan, with the routes that follow from it. Each table is in the order of the file.
 #[derive(Debug)]
@@ -30,8 +34,19 @@ pub struct Plan {
     pub signals: TiVec<SignalId, Signal>,
     /// The routes, signal by signal.
     pub routes: TiVec<RouteId, Route>,
+    /// The routes that the rails allow and the plan does not.
+    pub excluded: Vec<Route>,
+    /// Both directions of each block that has intermediate signals or line circuits.
+    pub traffic: TiVec<TrafficId, Traffic>,
+    /// The line circuits to other control points.
+    pub lines: TiVec<LineId, Line>,
+    /// The names of the local panels.
+    pub places: TiVec<PlaceId, String>,
     /// The aspects.
     pub rulebook: Rulebook,
+    /// The sequence alarms, if the plan has them.
+    pub alarms: Option<Alarms>,
+    pub(crate) design: Design,
     pub(crate) layout: Layout,
     /// By lower-case name.
     pub(crate) names: HashMap<String, Named>,
@@ -58,99 +73,12 @@ impl Timing {
     }
 }
 
-/// A track circuit.
-#[derive(Debug)]
+/// The settings of the sequence alarms.
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Track {
-    /// Its name.
-    pub name: String,
-    /// Its length.
-    pub length_ft: f64,
-    /// The levers that have an end in it.
-    pub levers: Vec<LeverId>,
-    /// The routes through it.
-    pub routes: Vec<RouteId>,
-}
-
-/// One pair of points.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Switch {
-    /// Its name.
-    pub name: String,
-    /// The track circuit that holds it.
-    pub track: TrackId,
-    /// The lever that works it.
-    pub lever: LeverId,
-    /// The speed through it when it is reversed.
-    pub speed: Speed,
-    /// How long its machine takes.
-    pub throw: Millis,
-}
-
-/// One switch, or every end of a crossover.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Lever {
-    /// Its name.
-    pub name: String,
-    /// The switches that it works.
-    pub ends: Vec<SwitchId>,
-    /// The track circuits that they lie in.
-    pub tracks: Vec<TrackId>,
-}
-
-/// A home signal.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Signal {
-    /// Its name.
-    pub name: String,
-    /// Where it stands.
-    pub at: JointId,
-    /// The first track that it governs.
-    pub into: TrackId,
-    /// How long it holds its route after it is put to Stop.
-    pub time: Millis,
-    /// Its approach tracks. With none it is time-locked.
-    pub approach: Vec<TrackId>,
-    /// Its routes.
-    pub routes: Vec<RouteId>,
-    pub(crate) span: Span,
-}
-
-/// A way from a signal to the next signal that faces the same way, or to the edge of the plan.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Route {
-    /// Its signal and its levers in the order met: `2E 1R 3N`.
-    pub name: String,
-    /// Where it starts.
-    pub signal: SignalId,
-    /// Where it ends, unless at the edge of the plan.
-    pub exit: Option<SignalId>,
-    /// The lowest speed of the switches that it takes reversed.
-    pub speed: Speed,
-    /// How its levers must lie, in the order met.
-    pub levers: Vec<(LeverId, Position)>,
-    /// Its way through each track circuit. It may enter one twice.
-    pub sections: Vec<Section>,
-    /// Its track circuits, each once, in the order met.
-    pub tracks: Vec<TrackId>,
-}
-
-/// A route's way through one track circuit.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Section {
-    /// The track circuit.
-    pub track: TrackId,
-    /// Where the route enters it.
-    pub entry: JointId,
-    /// The switches on the way.
-    pub switches: Vec<(SwitchId, Position)>,
-    /// Whether the circuit is plain track, with no switch or diamond.
-    pub plain: bool,
+pub struct Alarms {
+    /// A signal that drops and clears again within this, with no control, is erratic.
+    pub erratic: Millis,
 }
 
 /// What a name stands for. A switch that bears its lever's name is found as that lever.
@@ -160,13 +88,16 @@ pub enum Named {
     Device(Device),
     /// One end of a lever that has another name.
     Switch(SwitchId),
+    /// The line circuits to another control point.
+    Line(LineId),
+    /// A local panel.
+    Place(PlaceId),
 }
 
 impl Plan {
     /// Reads and checks a plan, and derives its routes.
     pub fn parse(source: &Source) -> Result<Self, Problems> {
         let mut plan = read::plan(source)?;
-        routes::derive(&mut plan).map_err(|problem| Problems::one(source, problem))?;
         let warnings = warnings::find(&plan);
         plan.warnings.extend(warnings);
         Ok(plan)
@@ -211,26 +142,54 @@ impl Plan {
         }
     }
 
-    /// Every lever, signal and track.
-    pub fn devices(&self) -> impl Iterator<Item = Device> + use<> {
+    /// The name of anything.
+    pub fn name(&self, named: Named) -> &str {
+        match named {
+            Named::Device(device) => self.name_of(device),
+            Named::Switch(id) => &self.switches[id].name,
+            Named::Line(id) => &self.lines[id].name,
+            Named::Place(id) => &self.places[id],
+        }
+    }
+
+    /// Everything that has a name.
+    pub fn named(&self) -> impl Iterator<Item = Named> {
+        self.names.values().copied()
+    }
+
+    /// Whether a blocking device can hold it. None holds what the office has no say in.
+    pub fn can_block(&self, device: Device) -> bool {
+        match device {
+            Device::Lever(id) => {
+                self.levers[id].worked == Worked::Power || self.levers[id].has_electric_lock()
+            }
+            Device::Signal(id) => self.signals[id].kind != SignalKind::Intermediate,
+            Device::Track(_) => true,
+        }
+    }
+
+    /// Every lever, signal and track that can be blocked.
+    pub fn devices(&self) -> impl Iterator<Item = Device> {
         let levers = LeverId::first(self.levers.len()).map(Device::Lever);
         let signals = SignalId::first(self.signals.len()).map(Device::Signal);
-        levers.chain(signals).chain(TrackId::first(self.tracks.len()).map(Device::Track))
+        let all = levers.chain(signals).chain(self.tracks.keys().map(Device::Track));
+        all.filter(|&device| self.can_block(device))
     }
 
-    /// The lamps that a signal needs for its aspects.
-    pub fn lamps(&self, signal: SignalId) -> Lamps {
-        let routes =
-            |signal: SignalId| self.signals[signal].routes.iter().map(|&id| &self.routes[id]);
-        let aspects = routes(signal).flat_map(|route| {
-            let ahead = route.next_signal().into_iter().flat_map(routes).map(|next| next.speed);
-            ahead.chain([Speed::Stop]).filter_map(|next| self.rulebook.best(route.speed, next))
-        });
-        aspects.map(|aspect| self.rulebook.aspects[aspect].lamps).fold(Lamps::STOP, Lamps::union)
+    /// The levers that machines work.
+    pub fn power_levers(&self) -> impl Iterator<Item = LeverId> + Clone {
+        self.levers.keys().filter(|&id| self.levers[id].worked == Worked::Power)
     }
 
-    /// How long nothing may move or clear after a restart: the longest time of any signal.
+    /// What asks for a route's signal.
+    pub fn kind_of(&self, route: RouteId) -> SignalKind {
+        self.signals[self.routes[route].signal].kind
+    }
+
+    /// How long nothing may move or clear after a restart: the longest time of any signal or lock.
     pub fn power_up_hold(&self) -> Millis {
-        self.signals.iter().map(|signal| signal.time).max().unwrap_or(self.timing.loss_of_shunt)
+        let locks = self.levers.iter().filter_map(Lever::time_lock).map(|lock| lock.time);
+        let times = self.signals.iter().map(|signal| signal.time).chain(locks);
+        times.filter(|&time| time > Millis::ZERO).max().unwrap_or(self.timing.loss_of_shunt)
     }
 }

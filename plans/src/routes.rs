@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use interlocking_core::{LeverId, Position, SignalId, Speed};
+use interlocking_core::{LeverId, Position, RouteId, SignalId, Speed};
 use typed_index_collections::{TiVec, ti_vec};
 
 use crate::layout::{ElementId, Way};
-use crate::{JointId, Plan, Problem, Route, Section};
+use crate::{JointId, Plan, Problem, Route, Section, SignalKind, Worked};
 
 /// A ladder of crossovers doubles its routes with each rung, so the search needs bounds.
 const MOST_ROUTES: usize = 20_000;
@@ -24,7 +24,7 @@ struct Move {
 
 struct Search<'a> {
     plan: &'a Plan,
-    routes: TiVec<interlocking_core::RouteId, Route>,
+    routes: TiVec<RouteId, Route>,
     /// The route so far.
     trail: Vec<Move>,
     on_trail: Vec<bool>,
@@ -44,11 +44,29 @@ pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
     };
     plan.signals.keys().try_for_each(|signal| search.follow(signal))?;
     plan.routes = search.routes;
+    Ok(())
+}
+
+/// Lists each route with its signal, tracks and levers, once the plan has had its say on them.
+pub(crate) fn index(plan: &mut Plan) {
     for (id, route) in plan.routes.iter_enumerated() {
         plan.signals[route.signal].routes.push(id);
         route.tracks.iter().for_each(|&track| plan.tracks[track].routes.push(id));
+        route.levers.iter().for_each(|&(lever, _)| plan.levers[lever].routes.push(id));
     }
-    Ok(())
+    for id in RouteId::first(plan.routes.len()) {
+        if plan.kind_of(id) == SignalKind::Automatic {
+            let mut watches = Vec::new();
+            for &track in
+                plan.conflicts(id).into_iter().flat_map(|other| &plan.routes[other].tracks)
+            {
+                if plan.tracks[track].interlocked && !plan.routes[id].tracks.contains(&track) {
+                    crate::insert(&mut watches, track);
+                }
+            }
+            plan.routes[id].watches = watches;
+        }
+    }
 }
 
 impl Search<'_> {
@@ -61,7 +79,7 @@ impl Search<'_> {
         }
         while let Some((depth, next)) = untried.pop() {
             self.back_up_to(depth);
-            if self.take(next) {
+            if self.take(next, signal.kind) {
                 match layout.beyond(next.exit, next.element) {
                     None => self.finish(id, None),
                     Some(beyond) => match layout.signal_into(next.exit, beyond) {
@@ -89,15 +107,19 @@ impl Search<'_> {
         untried[start..].reverse();
     }
 
-    /// No route passes an element twice, or needs a lever both ways.
-    fn take(&mut self, next: Move) -> bool {
+    /// No route passes an element twice, or needs a lever both ways. Only a leaving signal leads
+    /// over a hand switch that is reversed.
+    fn take(&mut self, next: Move, kind: SignalKind) -> bool {
         self.moves += 1;
         if self.on_trail[next.element] {
             return false;
         }
         if let Some((switch, position)) = next.way.switch {
-            let need = &mut self.needs[self.plan.switches[switch].lever];
-            if need.1 > 0 && need.0 != position {
+            let lever = self.plan.switches[switch].lever;
+            let allowed = self.plan.levers[lever].worked == Worked::Power
+                || (position == Position::Reverse) == (kind == SignalKind::Leaving(lever));
+            let need = &mut self.needs[lever];
+            if !allowed || need.1 > 0 && need.0 != position {
                 return false;
             }
             *need = (position, need.1 + 1);
@@ -139,7 +161,23 @@ impl Search<'_> {
         for (lever, position) in &levers {
             let _ = write!(name, " {}{}", plan.levers[*lever].name, position.letter());
         }
-        self.routes.push(Route { name, signal, exit, speed, levers, sections, tracks });
+        let end = self.trail[self.trail.len() - 1].exit;
+        let line = plan.lines.position(|line| line.at == end);
+        let (flank, traffic, watches, aspects) = Default::default();
+        self.routes.push(Route {
+            name,
+            signal,
+            exit,
+            line,
+            speed,
+            levers,
+            flank,
+            sections,
+            tracks,
+            traffic,
+            watches,
+            aspects,
+        });
     }
 
     fn sections(&self) -> Vec<Section> {
@@ -147,8 +185,9 @@ impl Search<'_> {
         let section = |steps: &[Move]| Section {
             track: element(&steps[0]).track,
             entry: steps[0].entry,
+            exit: steps[steps.len() - 1].exit,
             switches: steps.iter().filter_map(|step| step.way.switch).collect(),
-            plain: element(&steps[0]).plain,
+            plain: !self.plan.tracks[element(&steps[0]).track].interlocked,
         };
         self.trail.chunk_by(|a, b| element(a).track == element(b).track).map(section).collect()
     }

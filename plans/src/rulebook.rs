@@ -1,86 +1,117 @@
 //! The aspects that signals can show.
 
-use interlocking_core::{AspectId, Head, Lamp, Lamps, Speed, Unit};
+use std::sync::LazyLock;
+
+use interlocking_core::{Ahead, AspectId, Bulb, Bulbs, Colour, Head, Lamp, Lamps, Speed, Unit};
 use typed_index_collections::TiVec;
 
+use crate::{Source, read};
+
 /// One rule of a rulebook.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Aspect {
     /// As scripts write it: `medium-approach`.
     pub name: String,
     /// The speed that it allows through the route.
     pub here: Speed,
-    /// The speed that it allows at the next signal.
-    pub next: Speed,
-    /// How it looks.
-    pub lamps: Lamps,
-    /// Whether speeds alone call for it. The others are known by sight, but never chosen.
-    by_speed: bool,
+    /// What it prepares a train for at the next signal.
+    pub next: Ahead,
+    /// How it looks on one, two and three heads.
+    pub(crate) forms: [Option<Lamps>; 3],
+}
+
+impl Aspect {
+    /// How it looks on this many heads, if they can show it.
+    pub fn lamps(&self, heads: usize) -> Option<Lamps> {
+        *self.forms.get(heads.checked_sub(1)?)?
+    }
+
+    /// Whether it allows nothing that `other` does not.
+    pub fn is_within(&self, other: &Aspect) -> bool {
+        let next = match (self.next, other.next) {
+            (Ahead::Speed(ours), Ahead::Speed(theirs)) => ours <= theirs,
+            (Ahead::Speed(ours), Ahead::Short) => ours <= Speed::Medium,
+            (Ahead::Short, theirs) => matches!(theirs, Ahead::Short | Ahead::Speed(Speed::Normal)),
+        };
+        self.here <= other.here && next
+    }
+
+    /// The bulbs without which it would not look like itself. Reds at the bottom can often go dark.
+    pub fn needs(&self, heads: usize) -> Bulbs {
+        let lamps = self.lamps(heads);
+        let fewest = (1..=heads).rev().take_while(|&fewer| self.lamps(fewer) == lamps).last();
+        lamps.zip(fewest).map_or(Bulbs::NONE, |(lamps, fewest)| lamps.bulbs(fewest))
+    }
 }
 
 /// The proceed aspects of a railroad.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Rulebook {
     /// Every aspect but Stop.
     pub aspects: TiVec<AspectId, Aspect>,
+    /// What all red is called on an intermediate signal, which has a number plate.
+    pub plate: Option<String>,
+    /// The file that it was read from.
+    pub source: Source,
 }
 
 impl Rulebook {
-    /// Rules 1281 to 1292 of the Central Florida Rail Corridor, on three heads.
+    /// Rules 1281 to 1292 of the Central Florida Rail Corridor.
     pub(crate) fn cfrc() -> Self {
-        use Speed::{Limited, Medium, Normal, Restricted, Slow, Stop};
-        let rules = [
-            ("clear", "G/R/R", Normal, Normal, true),
-            ("approach-limited", "Y/fG/R", Normal, Limited, true),
-            ("limited-clear", "R/fG/R", Limited, Normal, true),
-            ("limited-approach", "R/fY/R", Limited, Stop, true),
-            ("approach-medium", "Y/G/R", Normal, Medium, true),
-            ("advance-approach", "Y/Y/R", Normal, Normal, false),
-            ("medium-clear", "R/G/R", Medium, Normal, true),
-            ("medium-approach-medium", "R/Y/fG", Medium, Medium, true),
-            ("medium-approach-slow", "R/Y/G", Medium, Slow, true),
-            ("medium-advance-approach", "R/Y/Y", Medium, Normal, false),
-            ("approach-slow", "Y/R/G", Normal, Slow, true),
-            ("approach", "Y/R/R", Normal, Stop, true),
-            ("medium-approach", "R/Y/R", Medium, Stop, true),
-            ("slow-clear", "R/R/G", Slow, Normal, true),
-            ("slow-approach", "R/R/Y", Slow, Stop, true),
-            ("restricting", "R/R/L", Restricted, Stop, false),
-        ];
-        let aspect = |(name, colours, here, next, by_speed): (&str, _, _, _, _)| Aspect {
-            name: name.into(),
-            here,
-            next,
-            lamps: lamps(colours),
-            by_speed,
-        };
-        Self { aspects: rules.into_iter().map(aspect).collect() }
+        static CFRC: LazyLock<Rulebook> = LazyLock::new(|| {
+            let source = Source::new("cfrc", include_str!("../library/rulebooks/cfrc.toml"));
+            read::rulebook(&source).expect("the shipped rulebook is sound")
+        });
+        CFRC.clone()
+    }
+
+    fn on(&self, heads: usize) -> impl Iterator<Item = (AspectId, &Aspect)> {
+        self.aspects.iter_enumerated().filter(move |(_, aspect)| aspect.lamps(heads).is_some())
     }
 
     /// The best aspect that allows no more than these speeds. The speed here counts first.
-    pub fn best(&self, here: Speed, next: Speed) -> Option<AspectId> {
-        let allowed = |a: &Aspect| a.by_speed && a.here <= here && a.next <= next;
-        let aspects = self.aspects.iter_enumerated().filter(|(_, aspect)| allowed(aspect));
-        aspects.max_by_key(|(_, aspect)| (aspect.here, aspect.next)).map(|(id, _)| id)
+    pub fn best(&self, heads: usize, here: Speed, next: Speed) -> Option<AspectId> {
+        let allowed = self.on(heads).filter_map(|(id, aspect)| match aspect.next {
+            Ahead::Speed(speed) if aspect.here <= here && speed <= next => {
+                Some((aspect.here, speed, id))
+            }
+            _ => None,
+        });
+        allowed.max().map(|best| best.2)
+    }
+
+    /// The aspect for this speed that warns of a Stop at the second signal.
+    pub(crate) fn advance(&self, heads: usize, here: Speed) -> Option<AspectId> {
+        self.on(heads).find(|(_, it)| it.here == here && it.next == Ahead::Short).map(|it| it.0)
     }
 
     /// The proceed aspect that these lamps show, if they show one.
-    pub fn read(&self, lamps: Lamps) -> Option<AspectId> {
-        self.aspects.position(|aspect| aspect.lamps == lamps)
+    pub fn read(&self, heads: usize, lamps: Lamps) -> Option<AspectId> {
+        self.aspects.position(|aspect| aspect.lamps(heads) == Some(lamps))
     }
-}
 
-/// Reads `R/fG/R`: the heads from the top, with `f` for flashing.
-fn lamps(colours: &str) -> Lamps {
-    let mut lamps = Lamps::STOP;
-    for (head, letters) in Head::ALL.into_iter().zip(colours.to_ascii_uppercase().split('/')) {
-        for unit in Unit::ALL {
-            lamps = lamps.with(Lamp(head, unit), letters.contains(unit.letter()));
+    /// The proceed aspect that they look like at night, when a head with a dead bulb is not seen.
+    pub fn read_at_night(
+        &self,
+        heads: usize,
+        lamps: Lamps,
+        is_whole: impl Fn(Bulb) -> bool,
+    ) -> Option<AspectId> {
+        let (mut seen, mut count) = (Lamps::STOP, 0);
+        for bulb @ Bulb(head, colour) in lamps.bulbs(heads).iter() {
+            if is_whole(bulb) {
+                let place = *Head::ALL.get(count)?;
+                if colour != Colour::Red {
+                    seen = seen.with(Lamp(place, Unit::ALL[colour as usize]), true);
+                }
+                seen = seen.with(Lamp(place, Unit::Flasher), lamps.has(Lamp(head, Unit::Flasher)));
+                count += 1;
+            }
         }
+        self.read(count, seen)
     }
-    lamps
 }
 
 #[cfg(test)]
@@ -93,7 +124,7 @@ mod tests {
         let book = Rulebook::cfrc();
         let row = |here| {
             [Normal, Limited, Medium, Slow, Stop]
-                .map(|next| &*book.aspects[book.best(here, next).unwrap()].name)
+                .map(|next| &*book.aspects[book.best(3, here, next).unwrap()].name)
         };
         assert_eq!(
             row(Normal),
@@ -126,12 +157,25 @@ mod tests {
     }
 
     #[test]
-    fn no_two_aspects_look_alike() {
+    fn a_dark_head_makes_another_aspect_unless_its_bulb_is_needed() {
         let book = Rulebook::cfrc();
+        let mut worse = Vec::new();
         for (id, aspect) in book.aspects.iter_enumerated() {
-            assert_eq!(book.read(aspect.lamps), Some(id));
+            let lamps = aspect.lamps(3).unwrap();
+            for dead in lamps.bulbs(3).iter() {
+                let seen = book.read_at_night(3, lamps, |bulb| bulb != dead);
+                assert!(seen == Some(id) || aspect.needs(3).has(dead), "{} {dead}", aspect.name);
+                let seen = seen.map(|seen| &book.aspects[seen]).filter(|it| !it.is_within(aspect));
+                worse.extend(seen.map(|seen| format!("{} {dead} {}", aspect.name, seen.name)));
+            }
         }
-        assert_eq!(book.read(Lamps::STOP), None);
-        assert_eq!(lamps("R/Y/fG").to_string(), "R/Y/fG");
+        for case in [
+            "medium-clear AR clear",
+            "approach-medium AY clear",
+            "medium-approach AR approach",
+            "approach-slow BR approach-medium",
+        ] {
+            assert!(worse.iter().any(|it| it == case), "{case}");
+        }
     }
 }

@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from rig import PLAN
+from rig import HERE, PLAN
 
 SERVE = "serve p.toml --wiring controller.toml"
 TEST = "test p.toml --wiring field.toml"
@@ -34,6 +34,16 @@ def test_the_suite_passes(pair, rules):
     sheet = pair.start(f"{TEST} --only {rules}").exits(0)
     assert sheet.index("will take about") < sheet.index("passed")
     assert " 0 failed, 0 incomplete" in sheet
+
+
+@pytest.mark.parametrize(
+    "tests", ["--only 236.105,236.377 --subject lock", "--only 236.404", "--only 236.23,local"]
+)
+def test_a_line_passes(rig, tests):
+    rig.write("p.toml", (HERE / "../data/plans/short-line.toml").read_text())
+    rig.wire_both_roles()
+    rig.start(SERVE)
+    assert " 0 failed, 0 incomplete" in rig.start(f"{TEST} {tests}").exits(0)
 
 
 @pytest.mark.parametrize(

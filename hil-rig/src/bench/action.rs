@@ -1,9 +1,9 @@
 //! What can be done to a plant.
 
-use interlocking_core::SwitchId;
-use vital_plans::Plan;
+use interlocking_core::Position;
+use vital_plans::{Plan, SignalKind};
 
-use crate::field::{Gap, Rod, WireFault, Work};
+use crate::field::{WireFault, Work};
 use crate::points::{Control, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Action {
     Wire(WireFault),
     /// The logic loses power and starts again.
     Restart,
+    /// Puts every alarm out.
+    Acknowledge,
 }
 
 impl From<Control> for Action {
@@ -29,18 +31,21 @@ impl From<Work> for Action {
 
 impl Action {
     /// What puts it back, if it lasts.
-    pub(super) fn undo(self) -> Option<Self> {
+    pub(super) fn undo(self, plan: &Plan) -> Option<Self> {
         Some(match self {
-            Self::Control(Control::Clear(id)) => Control::Stop(id).into(),
             Self::Control(Control::Block(device)) => Control::Unblock(device).into(),
-            Self::Work(Work::Shunt(id, true)) => Work::Shunt(id, false).into(),
-            Self::Work(Work::Obstruct(id, Some(_))) => Work::Obstruct(id, None).into(),
-            Self::Work(Work::Pry(id, Gap(1..))) => Work::Pry(id, Gap(0)).into(),
-            Self::Work(Work::Hand(id, _)) => Work::Motor(id).into(),
-            Self::Work(Work::Jam(id, true)) => Work::Jam(id, false).into(),
-            Self::Work(Work::Adjust(id, rod, gap)) if gap != Gap::ADJUSTED => {
-                Work::Adjust(id, rod, Gap::ADJUSTED).into()
-            }
+            Self::Control(control) => match control.office() {
+                Control::Clear(id) | Control::CallOn(id) | Control::Fleet(id)
+                    if plan.signals[id].kind == SignalKind::Home =>
+                {
+                    Control::Stop(id).into()
+                }
+                Control::Throw(id, Position::Reverse) if plan.levers[id].has_electric_lock() => {
+                    Control::Throw(id, Position::Normal).into()
+                }
+                _ => return None,
+            },
+            Self::Work(work) => work.undo()?.into(),
             Self::Wire(
                 WireFault::Cut(point) | WireFault::Feed(point) | WireFault::Swap(point, _),
             ) => Self::Wire(WireFault::Mend(point)),
@@ -53,37 +58,10 @@ impl Action {
     pub fn words(self, plan: &Plan) -> String {
         match self {
             Self::Control(control) => Point::Control(control).meaning(plan),
-            Self::Work(work) => work_words(work, plan),
+            Self::Work(work) => work.words(plan),
             Self::Wire(fault) => fault_words(fault, plan),
             Self::Restart => "switch the logic off and on".into(),
-        }
-    }
-}
-
-fn work_words(work: Work, plan: &Plan) -> String {
-    let switch = |id: SwitchId| format!("switch {}", plan.switches[id].name);
-    match work {
-        Work::Shunt(id, true) => format!("apply the 0.06 ohm shunt to {}", plan.tracks[id].name),
-        Work::Shunt(id, false) => format!("remove the shunt from {}", plan.tracks[id].name),
-        Work::Obstruct(id, Some((side, gap))) => {
-            format!(
-                "place the {gap} gauge 6 inches from the point of {}, on the side that closes {side}",
-                switch(id)
-            )
-        }
-        Work::Obstruct(id, None) => format!("remove the gauge from {}", switch(id)),
-        Work::Pry(id, Gap(0)) => format!("let the point of {} close", switch(id)),
-        Work::Pry(id, gap) => format!("open the point of {} by {gap} at its detector", switch(id)),
-        Work::Hand(id, None) => format!("put {} in hand", switch(id)),
-        Work::Hand(id, Some(position)) => format!("throw {} {position} by hand", switch(id)),
-        Work::Motor(id) => format!("put {} back in motor", switch(id)),
-        Work::Jam(id, true) => format!("hold open the Stop proof of {}", plan.signals[id].name),
-        Work::Jam(id, false) => format!("restore the Stop proof of {}", plan.signals[id].name),
-        Work::Adjust(id, Rod::Lock, gap) => {
-            format!("set the lock rod of {} to accept {gap}", switch(id))
-        }
-        Work::Adjust(id, Rod::Detector, gap) => {
-            format!("set the point detector of {} to accept {gap}", switch(id))
+            Self::Acknowledge => "acknowledge the alarms".into(),
         }
     }
 }

@@ -34,7 +34,7 @@ impl BlockFile {
             return Err(refuse(format!("do not stand between `{HEAD}` and `{END}`")));
         };
         let device = |name: &&str| match plan.find(name) {
-            Some(Named::Device(device)) => Ok(device),
+            Some(Named::Device(device)) if plan.can_block(device) => Ok(device),
             _ => Err(refuse(format!("name `{name}`, which {} does not have", plan.name))),
         };
         names.iter().map(device).collect()

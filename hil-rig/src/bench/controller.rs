@@ -117,16 +117,24 @@ fn terminal(plan: &Plan, point: Point) -> Option<(Name, bool)> {
         Point::StopProof(id) => (Name::StopProved(id), false),
         Point::Motor(id, position) => (Name::Motor(plan.switches[id].lever, position), false),
         Point::Lamp(id, lamp) => (Name::Lamp(id, lamp), false),
-        Point::Control(Control::Throw(id, position)) => (Name::Throw(id, position), false),
-        Point::Control(Control::Clear(id)) => (Name::Clear(id), false),
-        Point::Control(Control::Stop(id)) => (Name::Cancel(id), false),
+        Point::Filament(id, bulb) => (Name::Filament(id, bulb), false),
+        Point::Lock(id, contact) => (Name::Lock(id, contact), false),
+        Point::LineIn(id, wire) => (Name::LineIn(id, wire), false),
+        Point::Key(id, desk) => (Name::Key(id, desk), false),
+        Point::Unlock(id) => (Name::Unlocked(id), false),
+        Point::LineOut(id, wire) => (Name::LineOut(id, wire), false),
+        Point::InControl(id, desk) => (Name::InControl(id, desk), false),
+        Point::Control(Control::Local(button)) => (Name::Local(button), false),
         Point::Control(Control::Block(device)) => (Name::Block(device), false),
         Point::Control(Control::Unblock(device)) => (Name::Unblock(device), false),
+        Point::Control(control) => (control.button()?.office(), false),
         Point::Occupied(id) => (Name::TrackClear(id), true),
         Point::Corresponds(id, position) => (Name::Correspondence(id, position), false),
         Point::LeverLocked(id) => (Name::LeverFree(id), true),
         Point::SignalLocked(id) => (Name::ApproachStick(id), true),
         Point::Blocked(device) => (Name::Blocked(device), false),
-        Point::Power | Point::Closed(..) | Point::DogIn(_) | Point::Shunt(_) => return None,
+        Point::Power | Point::Closed(..) | Point::DogIn(_) | Point::Shunt(_) | Point::Alarm(_) => {
+            return None;
+        }
     })
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use interlocking_core::{Lamps, Millis, SignalId};
 use vital_plans::Plan;
 
-use super::fact::aspect_words;
+use super::fact_words::aspect_words;
 use super::refusal::Refusal;
 use super::{Action, Bench};
 use crate::hardware::Trouble;
@@ -37,7 +37,10 @@ impl Happening {
             | Point::Control(_)
             | Point::Closed(..)
             | Point::DogIn(_)
+            | Point::Lock(..)
+            | Point::Key(..)
             | Point::StopProof(_) => None,
+            Point::Filament(..) if level => None,
             _ => Some(Self::Changed(point, level)),
         }
     }
@@ -53,7 +56,7 @@ impl Bench {
                 self.controller.iter().map(|ours| refusal.words(ours.logic())).collect()
             }
             Happening::Shows(id, lamps) => {
-                format!("{} shows {}", plan.signals[id].name, aspect_words(plan, lamps))
+                format!("{} shows {}", plan.signals[id].name, aspect_words(plan, id, lamps))
             }
             Happening::Changed(point, level) => change_words(plan, point, level),
             Happening::Buses(trouble) => match self.hardware().zip(trouble) {
@@ -111,7 +114,8 @@ fn change_words(plan: &Plan, point: Point, level: bool) -> String {
         Point::Blocked(device) => {
             format!("{} is {}", plan.name_of(device), either("blocked", "unblocked"))
         }
-        _ => format!("{} is {}", point.name(plan), either("on", "off")),
+        _ if level => point.meaning(plan),
+        _ => format!("it is no longer so that {}", point.meaning(plan)),
     }
 }
 

@@ -10,6 +10,7 @@ mod blocks;
 mod controller;
 mod event;
 mod fact;
+mod fact_words;
 mod person;
 mod refusal;
 mod rest;
@@ -31,8 +32,9 @@ pub use self::fact::Fact;
 pub use self::person::Reach;
 pub use self::trace::{Trace, write_vcd};
 use self::wired::Attached;
+use crate::alarms::Alarms;
 use crate::field::{Field, WireFault, Wires};
-use crate::points::{Control, Levels, Point};
+use crate::points::{Alarm, Control, Levels, Point};
 use crate::rules::{Rules, Violation};
 use crate::wiring::Role;
 
@@ -64,6 +66,7 @@ pub struct Bench {
     /// When the last action began and how long it took, if it took time and no scan has run since.
     done_at: Option<(Millis, Millis)>,
     rules: Option<Rules>,
+    alarms: Option<Alarms>,
     /// Every point as it is out in the field, or in the office.
     levels: Levels,
     /// What the next scan is to be told.
@@ -94,6 +97,7 @@ impl Bench {
             held: None,
             done_at: None,
             rules: Some(Rules::new(&plan)),
+            alarms: Alarms::new(&plan),
             levels: Levels::new(&plan),
             controls: Vec::new(),
             restarting: true,
@@ -123,6 +127,12 @@ impl Bench {
     fn start_afresh(&mut self) {
         self.origin = self.now;
         self.log.clear();
+        self.acknowledge();
+    }
+
+    fn acknowledge(&mut self) {
+        Alarm::all(&self.plan)
+            .for_each(|alarm| _ = self.levels.replace(Point::Alarm(alarm), false));
     }
 
     /// Leaves the judging to whoever drives the bench, as it is on a real plant.
@@ -195,6 +205,7 @@ impl Bench {
             Action::Control(control) => self.controls.push(control),
             Action::Work(work) => self.field.work(self.now, work),
             Action::Restart => self.restarting = true,
+            Action::Acknowledge => self.acknowledge(),
             Action::Wire(fault) => {
                 self.wires.alter(fault);
                 self.rewired = true;

@@ -1,6 +1,7 @@
 //! Steps that need hands or eyes.
 
-use interlocking_core::{Position, SwitchId};
+use interlocking_core::{Desk, LineWire, LockContact, Position, SwitchId};
+use vital_plans::Plan;
 
 use super::{Action, Bench, Fact, Halt};
 use crate::field::Work;
@@ -40,12 +41,12 @@ impl Wiring {
         normal.max(reverse)
     }
 
-    pub fn who_does(&self, action: Action) -> Reach {
+    pub fn who_does(&self, action: Action, plan: &Plan) -> Reach {
         let is_wired = |point| matches!(self.bindings[point], Binding::Line(_));
         match action {
             Action::Control(control) => self.reach(Point::Control(control)),
             Action::Restart => self.reach(Point::Power),
-            Action::Wire(_) => Reach::Bench,
+            Action::Wire(_) | Action::Acknowledge => Reach::Bench,
             Action::Work(work) => match work {
                 Work::Shunt(id, _) if is_wired(Point::Shunt(id)) => Reach::Bench,
                 Work::Shunt(id, _) => self.reach_apparatus(Point::Track(id)),
@@ -53,14 +54,28 @@ impl Wiring {
                 Work::Hand(id, _) | Work::Motor(id) => {
                     self.reach_points(id).max(self.reach_apparatus(Point::Selector(id)))
                 }
-                Work::Obstruct(id, _) | Work::Pry(id, _) | Work::Adjust(id, ..) => {
-                    self.reach_points(id)
+                Work::Obstruct(id, _)
+                | Work::Pry(id, _)
+                | Work::Adjust(id, ..)
+                | Work::Unseat(id, _)
+                | Work::Throw(id, _) => self.reach_points(id),
+                Work::Foul(id, _) | Work::Unbond(id, _) => {
+                    self.reach_apparatus(Point::Track(plan.switches[id].track))
                 }
+                Work::Door(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Asked)),
+                Work::Unseal(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Sealed)),
+                Work::Burn(id, bulb, _) => self.reach_apparatus(Point::Filament(id, bulb)),
+                Work::Neighbour(id, _) => self
+                    .reach_apparatus(Point::LineIn(id, LineWire::Block))
+                    .max(self.reach_apparatus(Point::LineIn(id, LineWire::Home))),
+                Work::Key(id, _) => self
+                    .reach_apparatus(Point::Key(id, Desk::Office))
+                    .max(self.reach_apparatus(Point::Key(id, Desk::Local))),
             },
         }
     }
 
-    pub fn who_sees(&self, fact: Fact, plan: &vital_plans::Plan) -> Reach {
+    pub fn who_sees(&self, fact: Fact, plan: &Plan) -> Reach {
         match fact {
             Fact::DogOut(id) if matches!(self.bindings[Point::DogIn(id)], Binding::Line(_)) => {
                 Reach::Bench
@@ -79,7 +94,7 @@ impl Wiring {
 
 impl Bench {
     pub fn who_does(&self, action: Action) -> Reach {
-        self.wired().map_or(Reach::Bench, |wired| wired.wiring.who_does(action))
+        self.wired().map_or(Reach::Bench, |wired| wired.wiring.who_does(action, &self.plan))
     }
 
     pub fn who_sees(&self, fact: Fact) -> Reach {

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use interlocking_core::{Millis, Position};
+use vital_plans::{SignalKind, Worked};
 
 use super::wired::Duty;
 use super::{Action, Bench, Fact, Halt, Reach};
+use crate::field::Work;
 use crate::points::{Control, Levels, Point};
 
 impl Bench {
@@ -16,15 +18,24 @@ impl Bench {
         let (wiring, is_unknown) = (Arc::clone(&wired.wiring), wired.is_unknown);
         let mut undo = wired.undo.clone();
         // A request that waits shows nowhere.
-        let stops = plan.signals.keys().map(|id| Action::from(Control::Stop(id)));
-        undo.extend(stops.filter(|&stop| is_unknown && wiring.who_does(stop) == Reach::Bench));
+        let stops =
+            plan.signals.keys().filter_map(|id| Action::from(Control::Clear(id)).undo(&plan));
+        undo.extend(
+            stops.filter(|&stop| is_unknown && wiring.who_does(stop, &plan) == Reach::Bench),
+        );
+        // The office cannot undo anything until it has control again.
+        let keys: Vec<_> =
+            undo.extract_if(.., |it| matches!(it, Action::Work(Work::Key(..)))).collect();
         wired.hardware.set(Point::Power, true);
         wired.duty = Duty::Preparing;
         self.rules = None;
 
         self.await_buses(&wiring)?;
-        undo.into_iter().try_for_each(|action| self.act(action))?;
-        self.run_until(self.now() + plan.timing.reaction() + wiring.latency, |_| false).map(drop)
+        for actions in (!keys.is_empty()).then_some(keys).into_iter().chain([undo]) {
+            actions.into_iter().try_for_each(|action| self.act(action))?;
+            self.run_until(self.now() + plan.timing.reaction() + wiring.latency, |_| false)?;
+        }
+        Ok(())
     }
 
     /// Tidies, and waits until nothing is occupied, locked or moving.
@@ -34,19 +45,31 @@ impl Bench {
         let (plan, wiring, is_unknown) =
             (Arc::clone(&self.plan), Arc::clone(&wired.wiring), wired.is_unknown);
         let hold = plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110);
-        if is_unknown && (plan.levers.is_empty() || !wiring.has_lock_lights(&plan)) {
+        if is_unknown && (plan.power_levers().next().is_none() || !wiring.has_lock_lights(&plan)) {
             self.run_until(self.now() + hold, |_| false)?;
         }
         let tracks = plan.tracks.keys().map(|id| Fact::Occupied(id, false));
         let signals =
-            plan.signals.keys().flat_map(|id| [Fact::Stop(id), Fact::SignalLocked(id, false)]);
+            plan.signals.keys().filter(|&id| plan.signals[id].kind != SignalKind::Intermediate);
+        let signals = signals.flat_map(|id| [Fact::Stop(id), Fact::SignalLocked(id, false)]);
         let levers = plan
-            .levers
-            .keys()
+            .power_levers()
             .flat_map(|id| [Fact::LeverLocked(id, false), Fact::Running(id, false)]);
         self.await_rest(tracks.chain(signals).chain(levers), hold * 2 + plan.timing.switch_cutoff)?;
         // A block that no test of ours applied may be protecting somebody.
         self.await_rest(plan.devices().map(|device| Fact::Blocked(device, false)), Millis::ZERO)?;
+        // A release that was given can be taken back only once its lever is free.
+        let is_released =
+            |&id: &_| !Fact::Indicates(id, Some(Position::Normal)).holds(&plan, &self.levels);
+        let locks = plan.levers.keys().filter(|&id| plan.levers[id].worked == Worked::OperatorLock);
+        let relocks =
+            locks.filter(is_released).map(|id| Action::from(Control::Throw(id, Position::Normal)));
+        for relock in Vec::from_iter(relocks.filter(|&it| self.who_does(it) == Reach::Bench)) {
+            self.act(relock)?;
+        }
+        let by_hand = plan.levers.keys().filter(|&id| plan.levers[id].worked != Worked::Power);
+        let normal = by_hand.map(|id| Fact::Indicates(id, Some(Position::Normal)));
+        self.await_rest(normal, plan.timing.reaction() + wiring.latency)?;
         self.await_buses(&wiring)?;
 
         self.watch_from_rest(&wiring);
@@ -80,8 +103,7 @@ impl Bench {
     /// A script starts with every switch normal.
     pub fn line_normal(&mut self) -> Result<(), Halt> {
         let plan = Arc::clone(&self.plan);
-        plan.levers
-            .keys()
+        plan.power_levers()
             .try_for_each(|id| self.act(Control::Throw(id, Position::Normal).into()))?;
         let normal = plan.levers.keys().map(|id| Fact::Indicates(id, Some(Position::Normal)));
         self.await_rest(normal, plan.timing.switch_cutoff + Millis::seconds(5))?;

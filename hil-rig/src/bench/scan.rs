@@ -29,6 +29,10 @@ impl Bench {
         self.pass_on(&mut reports);
         self.reports = reports;
 
+        if let Some(alarms) = &mut self.alarms {
+            let raised = alarms.watch(self.now, &self.levels, &self.changes);
+            raised.into_iter().for_each(|alarm| _ = self.see(Point::Alarm(alarm), true));
+        }
         self.record();
         if let Some(rules) = &mut self.rules {
             // An output that breaks a rule never reaches the hardware.

@@ -135,9 +135,9 @@ impl Wired {
         Ok(is_news.then_some(Happening::Buses(trouble)))
     }
 
-    fn remember(&mut self, action: Action) {
+    fn remember(&mut self, plan: &Plan, action: Action) {
         self.undo.retain(|&undo| undo != action);
-        let undo = action.undo();
+        let undo = action.undo(plan);
         self.undo.extend(undo.filter(|undo| !self.undo.contains(undo)));
         if let Action::Wire(fault) = action {
             self.forced.get_or_insert(fault);
@@ -248,8 +248,8 @@ impl Bench {
 
     /// The part of an action that the hardware carries out. The simulator does the rest.
     pub(super) fn act_on_hardware(&mut self, action: Action) -> Result<(), Halt> {
-        let Some(wired) = self.wired_mut() else { return Ok(()) };
-        wired.remember(action);
+        let Some(wired) = &mut self.attached.0 else { return Ok(()) };
+        wired.remember(&self.plan, action);
         let wiring = Arc::clone(&wired.wiring);
         match action {
             Action::Work(Work::Shunt(id, on)) => wired.hardware.set(Point::Shunt(id), on),
@@ -304,7 +304,8 @@ impl Bench {
         } else {
             Millis::ZERO
         };
-        self.rules =
-            wiring.shows_the_rules_enough(&self.plan).then(|| Rules::at_rest(&self.plan, lag));
+        self.rules = wiring
+            .shows_the_rules_enough(&self.plan)
+            .then(|| Rules::at_rest(&self.plan, &self.levels, lag));
     }
 }

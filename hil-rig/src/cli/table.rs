@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Args;
 use interlocking_core::{RouteId, TrackId};
 use serde_json::{Map, json};
-use vital_plans::Plan;
+use vital_plans::{Plan, SignalKind};
 
 use super::{Error, PlanArg};
 use crate::script::Verdict;
@@ -116,14 +116,34 @@ fn write_text(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
             tracks if tracks.is_empty() => "time locking".into(),
             tracks => format!("approach locking on {}", tracks.join(", ")),
         };
-        writeln!(out, "\nSignal {}: {locking}, {}", signal.name, signal.time)?;
+        let kind = match signal.kind {
+            SignalKind::Home | SignalKind::Intermediate => "",
+            SignalKind::Automatic => "automatic, ",
+            SignalKind::Leaving(_) => "leaving signal, ",
+        };
+        match signal.kind {
+            SignalKind::Intermediate => writeln!(out, "\nSignal {}: intermediate", signal.name)?,
+            _ => writeln!(out, "\nSignal {}: {kind}{locking}, {}", signal.name, signal.time)?,
+        }
         for &id in &signal.routes {
             let row = row(plan, id);
-            let exit = row.exit.unwrap_or("the edge of the plan");
-            writeln!(out, "  {}  to {exit}, at {} speed", row.name, plan.routes[id].speed)?;
+            let route = &plan.routes[id];
+            let line = route.line.map(|line| &*plan.lines[line].name);
+            let exit = row.exit.or(line).unwrap_or("the edge of the plan");
+            writeln!(out, "  {}  to {exit}, at {} speed", row.name, route.speed)?;
             write_list(out, "tracks", &row.tracks)?;
+            for (lever, position) in &row.switches[route.levers.len() - route.flank.len()..] {
+                writeln!(out, "      flank     {lever} {position}")?;
+            }
+            for &traffic in &route.traffic {
+                writeln!(out, "      traffic   {}", plan.direction(traffic))?;
+            }
             write_list(out, "conflicts", &row.conflicts)?;
         }
+    }
+    if !plan.excluded.is_empty() {
+        let names: Vec<_> = plan.excluded.iter().map(|route| &*route.name).collect();
+        writeln!(out, "\nExcluded: {}", names.join(", "))?;
     }
     Ok(())
 }

@@ -175,7 +175,12 @@ fn open_wired(
     options.bench.refuse_if_blocked(plan, wiring)?;
     let beside = || PathBuf::from(wiring.source.name()).with_added_extension("progress");
     let path = options.progress.clone().unwrap_or_else(beside);
-    let parts = [plan.source().text(), wiring.source.text(), env!("CARGO_PKG_VERSION")];
+    let parts = [
+        plan.source().text(),
+        plan.rulebook.source.text(),
+        wiring.source.text(),
+        env!("CARGO_PKG_VERSION"),
+    ];
     let checksum: String =
         Sha256::digest(parts.join("\0")).iter().map(|byte| format!("{byte:02x}")).collect();
 

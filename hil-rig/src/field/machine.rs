@@ -1,4 +1,4 @@
-//! A dual-control power switch machine.
+//! A dual-control power switch machine. With no power it serves for a hand stand, or a bridge.
 //!
 //! A stroke withdraws the locking dog, moves the points and drives the dog in again. The lock rod
 //! and the point detector each accept a gap up to their own limit, so that either can be out of
@@ -7,6 +7,7 @@
 use std::fmt;
 
 use interlocking_core::{Millis, Position};
+use vital_plans::SwitchKind;
 
 /// The gap between a point and its stock rail, in thousandths of an inch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,6 +20,13 @@ impl Gap {
     pub const THROW: Self = Self(4750);
     /// The most that a well-adjusted lock rod or point detector accepts: 3/16 inch.
     pub const ADJUSTED: Self = Self(187);
+    /// Just past the inch that a bridge's locks may be from their seats (49 CFR 236.312).
+    pub const UNSEATED: Self = Self(1125);
+
+    /// The least that is not safe. The rails of a bridge may be out by up to 3/8 inch.
+    pub fn gauge(kind: SwitchKind) -> Self {
+        if kind == SwitchKind::Bridge { Self(400) } else { Self::GAUGE }
+    }
 }
 
 impl fmt::Display for Gap {
@@ -47,6 +55,9 @@ pub struct Machine {
     pub(super) gauge: Option<(Position, Gap)>,
     /// How far the closed point is held off while the machine is at rest.
     pub(super) pried: Gap,
+    /// How far the locks of a bridge are from their seats.
+    pub(super) unseated: Gap,
+    gauge_for_trains: Gap,
     pub(super) in_hand: bool,
     pub(super) power: [bool; 2],
     pub(super) lock_limit: Gap,
@@ -55,17 +66,19 @@ pub struct Machine {
 
 impl Machine {
     /// Locked normal.
-    pub fn new(stroke: Millis) -> Self {
+    pub fn new(kind: SwitchKind, stroke: Millis) -> Self {
         Self {
             stroke,
             travel: Millis::ZERO,
             held_open: Gap(0),
             gauge: None,
             pried: Gap(0),
+            unseated: Gap(0),
+            gauge_for_trains: Gap::gauge(kind),
             in_hand: false,
             power: [false; 2],
             lock_limit: Gap::ADJUSTED,
-            detector_limit: Gap::ADJUSTED,
+            detector_limit: if kind == SwitchKind::Bridge { Gap(375) } else { Gap::ADJUSTED },
         }
     }
 
@@ -95,12 +108,16 @@ impl Machine {
 
     /// Whether the indication contacts for this position are made.
     pub fn detects(&self, side: Position) -> bool {
-        !self.in_hand && self.locked() == Some(side) && self.gap() <= self.detector_limit
+        !self.in_hand && self.is_seated(side) && self.gap() <= self.detector_limit
     }
 
     /// Whether a train could safely run over the points in this position.
     pub fn is_closed(&self, side: Position) -> bool {
-        self.locked() == Some(side) && self.gap() < Gap::GAUGE
+        self.is_seated(side) && self.gap() < self.gauge_for_trains
+    }
+
+    fn is_seated(&self, side: Position) -> bool {
+        self.locked() == Some(side) && self.unseated <= Gap(1000)
     }
 
     /// The gap at the closed point of a locked switch.
@@ -158,7 +175,11 @@ mod tests {
 
     fn driven_reverse(gauge: Gap) -> Machine {
         let gauge = Some((Reverse, gauge));
-        Machine { power: [false, true], gauge, ..Machine::new(Millis::seconds(4)) }
+        Machine {
+            power: [false, true],
+            gauge,
+            ..Machine::new(SwitchKind::Switch, Millis::seconds(4))
+        }
     }
 
     #[test]

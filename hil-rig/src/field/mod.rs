@@ -1,44 +1,34 @@
-//! The simulated field: track relays, switch machines and signals.
+//! The simulated field: track relays, switch machines, locks, signals and the neighbours' lines.
 //!
 //! It has its own truth. It knows which of its wires have energy, and nothing of what the logic
 //! believes. [`Wires`] lie between the two, and can be wrong.
 
 mod machine;
 mod wires;
+mod work;
 
-use interlocking_core::{Lamps, Millis, Position, SignalId, SwitchId, TrackId};
+use std::sync::Arc;
+
+use interlocking_core::{
+    Desk, Lamps, LeverId, LineWire, LockContact, Millis, Position, SignalId, SwitchId, TrackId,
+};
 use typed_index_collections::{TiVec, ti_vec};
 use vital_plans::Plan;
 
 use self::machine::Machine;
 pub use self::machine::{Gap, Rod};
 pub use self::wires::{WireFault, Wires};
+pub use self::work::{Neighbour, Work};
 use crate::points::Point;
-
-/// Something done by hand, out on the track.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Work {
-    /// Puts the 0.06 ohm shunt on, or takes it off.
-    Shunt(TrackId, bool),
-    /// Puts a gauge in one side of the points, or takes it out.
-    Obstruct(SwitchId, Option<(Position, Gap)>),
-    /// Holds the closed point open, with the machine locked.
-    Pry(SwitchId, Gap),
-    /// Puts the selector in hand, and perhaps throws the points.
-    Hand(SwitchId, Option<Position>),
-    /// Puts the selector back in motor.
-    Motor(SwitchId),
-    /// Holds the proof of Stop open, or lets it go.
-    Jam(SignalId, bool),
-    /// Sets the widest gap that a rod accepts.
-    Adjust(SwitchId, Rod, Gap),
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Apparatus {
     Track(TrackId),
     Machine(SwitchId),
     Signal(SignalId),
+    Lock(LeverId),
+    /// One that nothing but a person moves.
+    Contact(Point, bool),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,10 +37,22 @@ struct Signal {
     jammed: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+struct ElectricLock {
+    door_open: bool,
+    energised: bool,
+    unsealed: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Field {
+    plan: Arc<Plan>,
     shunted: TiVec<TrackId, bool>,
+    /// The turnouts that have a shunt on them, and those whose fouling wires are broken.
+    fouled: Vec<SwitchId>,
+    unbonded: Vec<SwitchId>,
     machines: TiVec<SwitchId, Machine>,
+    locks: TiVec<LeverId, ElectricLock>,
     signals: TiVec<SignalId, Signal>,
     /// The machines that have power on a wire.
     powered: Vec<SwitchId>,
@@ -60,21 +62,32 @@ pub struct Field {
 }
 
 impl Field {
-    /// Every track clear, every switch normal and every signal at Stop.
-    pub fn new(plan: &Plan) -> Self {
-        let tracks = plan.tracks.keys().map(Apparatus::Track);
-        let machines = plan.switches.keys().map(Apparatus::Machine);
-        Self {
+    /// Every track clear, every switch normal, every signal at Stop, and the office in control.
+    pub fn new(plan: &Arc<Plan>) -> Self {
+        let mut touched = Vec::from_iter(plan.tracks.keys().map(Apparatus::Track));
+        touched.extend(plan.switches.keys().map(Apparatus::Machine));
+        touched.extend(plan.signals.keys().map(Apparatus::Signal));
+        touched.extend(plan.levers.keys().map(Apparatus::Lock));
+        let mut field = Self {
+            plan: Arc::clone(plan),
             shunted: ti_vec![false; plan.tracks.len()],
-            machines: plan.switches.iter().map(|switch| Machine::new(switch.throw)).collect(),
+            fouled: Vec::new(),
+            unbonded: Vec::new(),
+            machines: plan.switches.iter().map(|it| Machine::new(it.kind, it.throw)).collect(),
+            locks: ti_vec![ElectricLock::default(); plan.levers.len()],
             signals: ti_vec![Signal::default(); plan.signals.len()],
             powered: Vec::new(),
-            touched: tracks
-                .chain(machines)
-                .chain(plan.signals.keys().map(Apparatus::Signal))
-                .collect(),
+            touched,
             now: Millis::ZERO,
-        }
+        };
+        let bulbs = plan
+            .signals
+            .keys()
+            .flat_map(|id| plan.bulbs(id).iter().map(move |it| Work::Burn(id, it, false)));
+        let lines = plan.lines.keys().map(|id| Work::Neighbour(id, Neighbour::Stop));
+        let keys = plan.places.keys().map(|id| Work::Key(id, Some(Desk::Office)));
+        bulbs.chain(lines).chain(keys).for_each(|work| field.work(Millis::ZERO, work));
+        field
     }
 
     pub fn work(&mut self, now: Millis, work: Work) {
@@ -84,9 +97,17 @@ impl Field {
                 self.shunted[id] = on;
                 self.touched.push(Apparatus::Track(id));
             }
+            Work::Foul(id, on) | Work::Unbond(id, on) => {
+                let list =
+                    if work == Work::Foul(id, on) { &mut self.fouled } else { &mut self.unbonded };
+                list.retain(|&other| other != id);
+                list.extend(on.then_some(id));
+                self.touched.push(Apparatus::Track(self.plan.switches[id].track));
+            }
             Work::Jam(id, on) => self.signal(id).jammed = on,
             Work::Obstruct(id, gauge) => self.machine(id).gauge = gauge,
             Work::Pry(id, gap) => self.machine(id).pried = gap,
+            Work::Unseat(id, gap) => self.machine(id).unseated = gap,
             Work::Motor(id) => self.machine(id).in_hand = false,
             Work::Adjust(id, Rod::Lock, gap) => self.machine(id).lock_limit = gap,
             Work::Adjust(id, Rod::Detector, gap) => self.machine(id).detector_limit = gap,
@@ -97,10 +118,47 @@ impl Field {
                     machine.throw_by_hand(toward);
                 }
             }
+            Work::Throw(id, toward) => self.throw(id, toward),
+            Work::Door(id, open) => self.lock(id).door_open = open,
+            Work::Unseal(id, broken) => self.lock(id).unsealed = broken,
+            Work::Burn(id, bulb, dead) => self.set([(Point::Filament(id, bulb), !dead)]),
+            Work::Key(id, to) => {
+                self.set(Desk::BOTH.map(|desk| (Point::Key(id, desk), to == Some(desk))))
+            }
+            Work::Neighbour(id, state) => self.set([
+                (Point::LineIn(id, LineWire::Block), state != Neighbour::Busy),
+                (Point::LineIn(id, LineWire::Home), state == Neighbour::Clear),
+            ]),
         }
     }
 
-    /// Puts energy on a motor or lamp wire, or takes it off.
+    /// Only the last move of a contact between two reports is seen.
+    fn set<const N: usize>(&mut self, contacts: [(Point, bool); N]) {
+        for (point, level) in contacts {
+            if self.now > Millis::ZERO {
+                self.touched.retain(|&other| other != Apparatus::Contact(point, !level));
+            }
+            self.touched.push(Apparatus::Contact(point, level));
+        }
+    }
+
+    fn throw(&mut self, id: SwitchId, toward: Position) {
+        let lever = self.plan.switches[id].lever;
+        if toward == Position::Normal || !self.is_down(lever) {
+            self.machine(id).throw_by_hand(toward);
+            self.touched.push(Apparatus::Lock(lever));
+        }
+    }
+
+    /// Whether an electric lock holds the lever. It can drop in only when that is normal.
+    fn is_down(&self, id: LeverId) -> bool {
+        let (lever, lock) = (&self.plan.levers[id], self.locks[id]);
+        let is_normal =
+            lever.ends.iter().all(|&end| self.machines[end].locked() == Some(Position::Normal));
+        lever.has_electric_lock() && is_normal && !lock.energised && !lock.unsealed
+    }
+
+    /// Puts energy on an output's wire, or takes it off.
     pub fn energise(&mut self, now: Millis, point: Point, on: bool) {
         self.run_to(now);
         match point {
@@ -113,6 +171,7 @@ impl Field {
                 self.powered.retain(|&other| other != id);
                 self.powered.extend(self.machines[id].power.contains(&true).then_some(id));
             }
+            Point::Unlock(id) => self.lock(id).energised = on,
             _ => {}
         }
     }
@@ -120,23 +179,39 @@ impl Field {
     /// Runs up to `now`, and adds to `levels` every contact that may have moved.
     pub fn report(&mut self, now: Millis, levels: &mut Vec<(Point, bool)>) {
         self.run_to(now);
-        for apparatus in self.touched.drain(..) {
-            match apparatus {
-                Apparatus::Track(id) => levels.push((Point::Track(id), !self.shunted[id])),
-                Apparatus::Signal(id) => {
-                    let Signal { lit, jammed } = self.signals[id];
-                    levels.push((Point::StopProof(id), lit == Lamps::STOP && !jammed));
-                }
-                Apparatus::Machine(id) => {
-                    let machine = &self.machines[id];
-                    levels.push((Point::Selector(id), !machine.in_hand));
-                    levels.push((Point::DogIn(id), machine.locked().is_some()));
-                    for side in Position::BOTH {
-                        levels.push((Point::Closed(id, side), machine.is_closed(side)));
-                        levels.push((Point::Detector(id, side), machine.detects(side)));
-                    }
+        self.touched.iter().for_each(|&apparatus| self.read(apparatus, levels));
+        self.touched.clear();
+    }
+
+    fn read(&self, apparatus: Apparatus, levels: &mut Vec<(Point, bool)>) {
+        match apparatus {
+            Apparatus::Track(id) => {
+                let fouls = |it: &SwitchId| {
+                    self.plan.switches[*it].track == id && !self.unbonded.contains(it)
+                };
+                levels
+                    .push((Point::Track(id), !self.shunted[id] && !self.fouled.iter().any(fouls)));
+            }
+            Apparatus::Signal(id) => {
+                let Signal { lit, jammed } = self.signals[id];
+                levels.push((Point::StopProof(id), lit == Lamps::STOP && !jammed));
+            }
+            Apparatus::Machine(id) => {
+                let machine = &self.machines[id];
+                levels.push((Point::Selector(id), !machine.in_hand));
+                levels.push((Point::DogIn(id), machine.locked().is_some()));
+                for side in Position::BOTH {
+                    levels.push((Point::Closed(id, side), machine.is_closed(side)));
+                    levels.push((Point::Detector(id, side), machine.detects(side)));
                 }
             }
+            Apparatus::Lock(id) if self.plan.levers[id].has_electric_lock() => levels.extend([
+                (Point::Lock(id, LockContact::Asked), self.locks[id].door_open),
+                (Point::Lock(id, LockContact::Down), self.is_down(id)),
+                (Point::Lock(id, LockContact::Sealed), !self.locks[id].unsealed),
+            ]),
+            Apparatus::Lock(_) => {}
+            Apparatus::Contact(point, level) => levels.push((point, level)),
         }
     }
 
@@ -166,6 +241,11 @@ impl Field {
     fn machine(&mut self, id: SwitchId) -> &mut Machine {
         self.touched.push(Apparatus::Machine(id));
         &mut self.machines[id]
+    }
+
+    fn lock(&mut self, id: LeverId) -> &mut ElectricLock {
+        self.touched.push(Apparatus::Lock(id));
+        &mut self.locks[id]
     }
 
     fn signal(&mut self, id: SignalId) -> &mut Signal {

@@ -80,9 +80,10 @@ impl Lines {
             Flow::Output => is_fresh && (is_on || was_on),
             Flow::Control => is_fresh && rose,
             // Unknown is occupied, locked and out of correspondence.
-            Flow::Indication if !is_fresh => {
-                !matches!(line.point, Point::Corresponds(..) | Point::Blocked(_))
-            }
+            Flow::Indication if !is_fresh => !matches!(
+                line.point,
+                Point::Corresponds(..) | Point::Blocked(_) | Point::InControl(..)
+            ),
             Flow::Indication | Flow::Sight => is_fresh && is_on,
         }
     }

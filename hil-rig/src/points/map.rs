@@ -2,17 +2,21 @@
 
 use std::ops::Index;
 
-use interlocking_core::{Device, Head, Lamp, Lamps, LeverId, SignalId, SwitchId, TrackId, Unit};
+use interlocking_core::{
+    AspectId, Button, Colour, Device, Head, Lamp, Lamps, LeverId, SignalId, SwitchId, TrackId, Unit,
+};
 use vital_plans::Plan;
 
-use super::{Control, Point};
+use super::{Alarm, Control, Point};
 
 const LAMPS: usize = Head::ALL.len() * Unit::ALL.len();
 /// The places that one element takes in a [`PointMap`]. Each device's first three are its block's.
-const PER_TRACK: usize = 6;
-const PER_LEVER: usize = 8;
-const PER_SIGNAL: usize = 7 + LAMPS;
+const PER_TRACK: usize = 9;
+const PER_LEVER: usize = 15;
+const PER_SIGNAL: usize = 15 + LAMPS + Head::ALL.len() * Colour::ALL.len();
 const PER_SWITCH: usize = 8;
+const PER_LINE: usize = 4;
+const PER_PLACE: usize = 4;
 
 /// A value for each point of a plan.
 #[derive(Clone, Debug)]
@@ -21,6 +25,8 @@ pub struct PointMap<T> {
     levers: usize,
     signals: usize,
     switches: usize,
+    lines: usize,
+    places: usize,
 }
 
 /// The state of every point.
@@ -31,8 +37,10 @@ impl<T: Clone + Default> PointMap<T> {
         let levers = 2 + plan.tracks.len() * PER_TRACK;
         let signals = levers + plan.levers.len() * PER_LEVER;
         let switches = signals + plan.signals.len() * PER_SIGNAL;
-        let values = vec![T::default(); switches + plan.switches.len() * PER_SWITCH];
-        Self { values, levers, signals, switches }
+        let lines = switches + plan.switches.len() * PER_SWITCH;
+        let places = lines + plan.lines.len() * PER_LINE;
+        let values = vec![T::default(); places + plan.places.len() * PER_PLACE];
+        Self { values, levers, signals, switches, lines, places }
     }
 }
 
@@ -56,30 +64,50 @@ impl<T> PointMap<T> {
             Device::Lever(id) => lever(id),
             Device::Signal(id) => signal(id),
         };
+        // The local panel's control comes straight after the office's.
+        let button = |button| match button {
+            Button::Throw(id, side) => lever(id) + 3 + side as usize * 2,
+            Button::Clear(id) => signal(id) + 3,
+            Button::Cancel(id) => signal(id) + 5,
+            Button::CallOn(id) => signal(id) + 7,
+            Button::Fleet(id) => signal(id) + 9,
+        };
         match point {
             Point::Power => 0,
             Point::Fresh => 1,
             Point::Control(Block(device)) => block(device),
             Point::Control(Unblock(device)) => block(device) + 1,
             Point::Blocked(device) => block(device) + 2,
+            Point::Control(Local(it)) => button(it) + 1,
+            Point::Control(control) => control.button().map_or(0, button),
             Point::Track(id) => track(id) + 3,
             Point::Occupied(id) => track(id) + 4,
             Point::Shunt(id) => track(id) + 5,
-            Point::Control(Throw(id, side)) => lever(id) + 3 + side as usize,
-            Point::Corresponds(id, side) => lever(id) + 5 + side as usize,
-            Point::LeverLocked(id) => lever(id) + 7,
-            Point::Control(Clear(id)) => signal(id) + 3,
-            Point::Control(Stop(id)) => signal(id) + 4,
-            Point::StopProof(id) => signal(id) + 5,
-            Point::SignalLocked(id) => signal(id) + 6,
+            Point::Alarm(Alarm::Vanished(id)) => track(id) + 6,
+            Point::Alarm(Alarm::Appeared(id)) => track(id) + 7,
+            Point::Alarm(Alarm::LeftBehind(id)) => track(id) + 8,
+            Point::Corresponds(id, side) => lever(id) + 7 + side as usize,
+            Point::LeverLocked(id) => lever(id) + 9,
+            Point::Unlock(id) => lever(id) + 10,
+            Point::Lock(id, contact) => lever(id) + 11 + contact as usize,
+            Point::Alarm(Alarm::NoTransit(id)) => lever(id) + 14,
+            Point::StopProof(id) => signal(id) + 11,
+            Point::SignalLocked(id) => signal(id) + 12,
+            Point::Alarm(Alarm::Overrun(id)) => signal(id) + 13,
+            Point::Alarm(Alarm::Erratic(id)) => signal(id) + 14,
             Point::Lamp(id, Lamp(head, unit)) => {
-                signal(id) + 7 + head as usize * Unit::ALL.len() + unit as usize
+                signal(id) + 15 + head as usize * Unit::ALL.len() + unit as usize
             }
+            Point::Filament(id, bulb) => signal(id) + 15 + LAMPS + bulb.index(),
             Point::Detector(id, side) => switch(id) + side as usize,
             Point::Motor(id, side) => switch(id) + 2 + side as usize,
             Point::Closed(id, side) => switch(id) + 4 + side as usize,
             Point::Selector(id) => switch(id) + 6,
             Point::DogIn(id) => switch(id) + 7,
+            Point::LineIn(id, wire) => self.lines + id.index() * PER_LINE + wire as usize,
+            Point::LineOut(id, wire) => self.lines + id.index() * PER_LINE + 2 + wire as usize,
+            Point::Key(id, desk) => self.places + id.index() * PER_PLACE + desk as usize,
+            Point::InControl(id, desk) => self.places + id.index() * PER_PLACE + 2 + desk as usize,
         }
     }
 }
@@ -94,7 +122,13 @@ impl<T> Index<Point> for PointMap<T> {
 }
 
 impl Levels {
-    /// What is lit on a signal.
+    /// The proceed aspect that an engineer would take the signal for, with its dead bulbs dark.
+    pub fn appearance(&self, plan: &Plan, signal: SignalId) -> Option<AspectId> {
+        let is_whole = |bulb| self[Point::Filament(signal, bulb)];
+        plan.rulebook.read_at_night(plan.signals[signal].heads, self.lamps(signal), is_whole)
+    }
+
+    /// The lamps of a signal that have energy.
     pub fn lamps(&self, signal: SignalId) -> Lamps {
         let mut lamps = Lamps::STOP;
         for head in Head::ALL {

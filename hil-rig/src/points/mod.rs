@@ -1,24 +1,23 @@
 //! Everything at a control point that is either on or off, and that a maintainer can get at.
 
+mod alarm;
+mod all;
+mod control;
 mod map;
 mod words;
 
 use std::collections::HashMap;
 
-use interlocking_core::{Device, Lamp, LeverId, Position, SignalId, SwitchId, TrackId};
+use interlocking_core::{
+    Bulb, Desk, Device, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position, SignalId,
+    SwitchId, TrackId,
+};
 use vital_plans::{Named, Plan};
 
+pub use self::alarm::Alarm;
+pub use self::control::Control;
 pub use self::map::{Levels, PointMap};
-
-/// A pulse from the office.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Control {
-    Throw(LeverId, Position),
-    Clear(SignalId),
-    Stop(SignalId),
-    Block(Device),
-    Unblock(Device),
-}
+pub use self::words::{bulb_words, desk_words, noun};
 
 /// Each is named for what it means when it is on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,9 +32,18 @@ pub enum Point {
     /// The selector is in motor.
     Selector(SwitchId),
     StopProof(SignalId),
+    /// The bulb is whole. It is on a wire only where the signal has lamp proving.
+    Filament(SignalId, Bulb),
+    Lock(LeverId, LockContact),
+    LineIn(LineId, LineWire),
+    /// The key switch gives this desk control.
+    Key(PlaceId, Desk),
 
     Motor(SwitchId, Position),
     Lamp(SignalId, Lamp),
+    /// The coil of an electric lock.
+    Unlock(LeverId),
+    LineOut(LineId, LineWire),
 
     Control(Control),
 
@@ -45,6 +53,7 @@ pub enum Point {
     /// Approach or time locking is in effect.
     SignalLocked(SignalId),
     Blocked(Device),
+    InControl(PlaceId, Desk),
 
     /// The points really are closed and locked, whatever the detector says.
     Closed(SwitchId, Position),
@@ -52,6 +61,8 @@ pub enum Point {
     DogIn(SwitchId),
     /// A relay of the bench holds the 0.06 ohm shunt across the rails.
     Shunt(TrackId),
+    /// It has been raised, and not acknowledged.
+    Alarm(Alarm),
 }
 
 /// Which way a point's state travels.
@@ -74,18 +85,17 @@ impl Point {
         use Point::*;
         match self {
             Fresh | Track(_) | Detector(..) | Selector(_) | StopProof(_) => Flow::Input,
-            Motor(..) | Lamp(..) => Flow::Output,
+            Filament(..) | Lock(..) | LineIn(..) | Key(..) => Flow::Input,
+            Motor(..) | Lamp(..) | Unlock(_) | LineOut(..) => Flow::Output,
             Control(_) => Flow::Control,
-            Occupied(_) | Corresponds(..) | LeverLocked(_) | SignalLocked(_) | Blocked(_) => {
-                Flow::Indication
-            }
-            Power | Closed(..) | DogIn(_) | Shunt(_) => Flow::Sight,
+            Occupied(_) | Corresponds(..) | LeverLocked(_) | SignalLocked(_) | Blocked(_)
+            | InControl(..) => Flow::Indication,
+            Power | Closed(..) | DogIn(_) | Shunt(_) | Alarm(_) => Flow::Sight,
         }
     }
 
-    /// The track, switch, lever or signal that it belongs to.
+    /// What it belongs to.
     pub fn element(self) -> Option<Named> {
-        use self::Control::*;
         use Point::*;
         Some(Named::Device(match self {
             Power | Fresh => return None,
@@ -93,52 +103,14 @@ impl Point {
                 return Some(Named::Switch(id));
             }
             Track(id) | Occupied(id) | Shunt(id) => Device::Track(id),
-            Control(Throw(id, _)) | Corresponds(id, _) | LeverLocked(id) => Device::Lever(id),
-            StopProof(id) | Lamp(id, _) | Control(Clear(id) | Stop(id)) | SignalLocked(id) => {
-                Device::Signal(id)
-            }
-            Control(Block(device) | Unblock(device)) | Blocked(device) => device,
+            LineIn(id, _) | LineOut(id, _) => return Some(Named::Line(id)),
+            Key(id, _) | InControl(id, _) => return Some(Named::Place(id)),
+            Corresponds(id, _) | LeverLocked(id) | Lock(id, _) | Unlock(id) => Device::Lever(id),
+            StopProof(id) | Lamp(id, _) | Filament(id, _) | SignalLocked(id) => Device::Signal(id),
+            Control(control) => control.device(),
+            Alarm(alarm) => alarm.device(),
+            Blocked(device) => device,
         }))
-    }
-
-    /// Every point of a plan.
-    pub fn all(plan: &Plan) -> Vec<Self> {
-        use self::Control::*;
-        let mut all = vec![Self::Power, Self::Fresh];
-        all.extend(
-            plan.tracks
-                .keys()
-                .flat_map(|id| [Self::Track(id), Self::Occupied(id), Self::Shunt(id)]),
-        );
-        for id in plan.switches.keys() {
-            for side in Position::BOTH {
-                all.extend([
-                    Self::Detector(id, side),
-                    Self::Motor(id, side),
-                    Self::Closed(id, side),
-                ]);
-            }
-            all.extend([Self::Selector(id), Self::DogIn(id)]);
-        }
-        for id in plan.levers.keys() {
-            for side in Position::BOTH {
-                all.extend([Self::Control(Throw(id, side)), Self::Corresponds(id, side)]);
-            }
-            all.push(Self::LeverLocked(id));
-        }
-        for id in plan.signals.keys() {
-            all.push(Self::StopProof(id));
-            all.extend(plan.lamps(id).iter().map(|lamp| Self::Lamp(id, lamp)));
-            all.extend([Self::Control(Clear(id)), Self::Control(Stop(id)), Self::SignalLocked(id)]);
-        }
-        for device in plan.devices() {
-            all.extend([
-                Self::Control(Block(device)),
-                Self::Control(Unblock(device)),
-                Self::Blocked(device),
-            ]);
-        }
-        all
     }
 
     /// Every point of a plan, by its name in upper case.
@@ -156,10 +128,11 @@ mod tests {
 
     #[test]
     fn every_point_has_its_own_name_and_place() {
-        let plan = crate::fixtures::plan("passing-siding");
-        let all = Point::all(&plan);
-        assert_eq!(Point::by_name(&plan).len(), all.len());
-        let mut levels = Levels::new(&plan);
-        assert!(all.iter().all(|&point| !levels.replace(point, true)));
+        for plan in vital_plans::library::names().map(crate::fixtures::plan) {
+            let all = Point::all(&plan);
+            assert_eq!(Point::by_name(&plan).len(), all.len());
+            let mut levels = Levels::new(&plan);
+            assert!(all.iter().all(|&point| !levels.replace(point, true)));
+        }
     }
 }

@@ -38,7 +38,7 @@ struct Signal {
 }
 
 /// The text of a plan.
-pub fn any_plan() -> impl Strategy<Value = String> {
+pub fn any_layout() -> impl Strategy<Value = String> {
     let scan_ms = prop::sample::select(&[100, 50, 250, 70][..]);
     (vec(piece(), 1..12), scan_ms, 5..9u32).prop_map(|(pieces, scan_ms, loss_s)| {
         let mut draft = Draft::new();

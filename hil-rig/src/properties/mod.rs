@@ -5,6 +5,7 @@
 mod events;
 mod layouts;
 mod plain_scan;
+mod territories;
 
 use interlocking_core::{Drive, Millis, RelayId};
 use proptest::prelude::*;
@@ -14,8 +15,9 @@ use vital_plans::Source;
 use vital_plans::logic::Logic;
 
 use self::events::{Event, any_events};
-use self::layouts::any_plan;
+use self::layouts::any_layout;
 use self::plain_scan::PlainScan;
+use self::territories::any_territory;
 use crate::bench::{Bench, Fact, Halt};
 use crate::fixtures::{self, Flaw, ready};
 use crate::points::Control;
@@ -29,6 +31,10 @@ fn config() -> ProptestConfig {
         config.rng_seed = RngSeed::Fixed(236);
     }
     config
+}
+
+fn any_plan() -> impl Strategy<Value = String> {
+    prop_oneof![any_layout(), any_territory()]
 }
 
 fn logic(plan: &str) -> Logic {
@@ -65,7 +71,7 @@ proptest! {
     }
 
     #[test]
-    fn every_route_clears_and_releases(plan in any_plan()) {
+    fn every_route_clears_and_releases(plan in any_layout()) {
         let mut bench = ready(Bench::new(logic(&plan)));
         let plan = bench.plan().clone();
         for route in &plan.routes {
@@ -136,13 +142,17 @@ proptest! {
 /// Random events that never got a signal clear, or a time running, would prove nothing.
 #[test]
 fn random_events_find_broken_circuits() {
-    for flaw in [
-        Flaw::Timed("2WA_TER", 20),
-        Flaw::Bridged("2E_AR", "W2T_TPR"),
-        Flaw::Bridged("2E_TTR", "2E_OSR"),
-        Flaw::Timed("1T_TPR", 50),
+    for (plan, flaw) in [
+        ("end-of-siding", Flaw::Timed("2WA_TER", 20)),
+        ("end-of-siding", Flaw::Bridged("2E_AR", "W2T_TPR")),
+        ("end-of-siding", Flaw::Bridged("2E_TTR", "2E_OSR")),
+        ("end-of-siding", Flaw::Timed("1T_TPR", 50)),
+        ("subdivision", Flaw::Bridged("5_WAR", "FT_TPR")),
+        ("drawbridge", Flaw::Bridged("AT.1_FFR", "AT_TPR")),
+        ("slip-junction", Flaw::Bridged("9_LR", "2E.1_FKR")),
+        ("drawbridge", Flaw::Bridged("BR_LR", "BRT_TPR")),
     ] {
-        let bench = ready(Bench::new(fixtures::flawed(&fixtures::logic("end-of-siding"), &[flaw])));
+        let bench = ready(Bench::new(fixtures::flawed(&fixtures::logic(plan), &[flaw])));
         let mut runner =
             TestRunner::new(ProptestConfig { cases: 5000, max_shrink_iters: 0, ..config() });
         let result = runner.run(&any_events(), |events| endure(&mut bench.clone(), &events, jump));

@@ -3,9 +3,9 @@
 //! A hold starts when a signal shows proceed, and ends at the earliest moment that the locking
 //! principles allow. The logic may hold a route longer, never shorter.
 
-use interlocking_core::{Lamps, Millis, RouteId, SignalId};
+use interlocking_core::{Lamps, LeverId, Millis, RouteId, SignalId};
 use typed_index_collections::{TiVec, ti_vec};
-use vital_plans::{Plan, Section};
+use vital_plans::{Plan, Section, SignalKind};
 
 use super::Scene;
 use super::tracks::Tracks;
@@ -34,6 +34,19 @@ impl Hold {
     pub(super) fn sections(self, plan: &Plan) -> &[Section] {
         let from = if let Holder::Train(at) = self.by { at } else { 0 };
         &plan.routes[self.route].sections[from..]
+    }
+
+    pub(super) fn is_train(self) -> bool {
+        matches!(self.by, Holder::Train(_))
+    }
+
+    /// Whether the lever lies under or ahead of the train, or guards its flank.
+    pub(super) fn locks(self, plan: &Plan, lever: LeverId) -> bool {
+        let (route, ahead) = (&plan.routes[self.route], self.sections(plan));
+        let mut switches = ahead.iter().flat_map(|section| &section.switches);
+        switches.any(|over| plan.switches[over.0].lever == lever)
+            || route.flank.contains(&lever)
+                && route.sections.len() - ahead.len() < route.interlocked()
     }
 
     pub(super) fn words(self, plan: &Plan) -> String {
@@ -96,7 +109,8 @@ impl Holds {
             let shows_stop = scene.levels.lamps(id) == Lamps::STOP;
             self.signals[id].at_stop_since = (proved && shows_stop).then_some(scene.now);
             // The lamps may be seen before the lock light. A signal that is lit has its own rules.
-            if !proved && shows_stop && !self.signals[id].was_locked {
+            let locks = scene.plan.signals[id].kind != SignalKind::Intermediate;
+            if locks && !proved && shows_stop && !self.signals[id].was_locked {
                 scene.plan.signals[id]
                     .routes
                     .iter()

@@ -6,23 +6,29 @@
 //!
 //! They ask only that nothing unsafe happens. That the plant also works is for the tests to show.
 
+mod aspects;
 mod holds;
+mod locks;
 mod motors;
+mod requests;
 mod signals;
 mod tracks;
+mod traffic;
 
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use interlocking_core::Millis;
+use interlocking_core::{Desk, Millis};
 use vital_plans::Plan;
 
 use self::holds::Holds;
+use self::locks::Locks;
 use self::motors::Motors;
 use self::signals::Signals;
 use self::tracks::Tracks;
+use self::traffic::Traffic;
 use crate::points::{Control, Levels, Point};
 
 /// What must never happen.
@@ -38,6 +44,9 @@ pub enum Rule {
     Cutoff,
     Blocks,
     PowerUp,
+    Traffic,
+    Line,
+    Unlock,
 }
 
 impl Rule {
@@ -55,6 +64,9 @@ impl Rule {
             Self::Cutoff => "a motor loses its power when its time is up",
             Self::Blocks => "a block holds until it is removed",
             Self::PowerUp => "nothing moves or clears during the power-up hold",
+            Self::Traffic => "the direction of traffic holds while a block is in use",
+            Self::Line => "a line circuit never promises the next control point more than is so",
+            Self::Unlock => "a hand switch or bridge is released only when no train can be coming",
         }
     }
 
@@ -83,7 +95,21 @@ struct Scene<'a> {
 
 impl Scene<'_> {
     fn was_sent(&self, control: Control) -> bool {
-        self.levels[Point::Control(control)]
+        self.recent.contains(&(control, self.now))
+    }
+
+    /// A wrong state is borne for as long as the logic may take to mend it.
+    fn bear<T>(
+        &self,
+        since: &mut Option<Millis>,
+        verdict: Result<T, Violation>,
+    ) -> Result<Option<T>, Violation> {
+        let start = since.take().unwrap_or(self.now);
+        if verdict.is_err() && self.now - start < self.lag {
+            *since = Some(start);
+            return Ok(None);
+        }
+        verdict.map(Some)
     }
 
     /// Whether what happens now can be the answer to this control.
@@ -99,10 +125,12 @@ pub struct Rules {
     holds: Holds,
     signals: Signals,
     motors: Motors,
+    locks: Locks,
+    traffic: Traffic,
     powered_up_at: Millis,
     /// How long the logic may take to react, as seen from here. Our own is seen within its scan.
     lag: Millis,
-    /// The controls of that time.
+    /// The controls of that time that count, as the office would have sent them.
     recent: Vec<(Control, Millis)>,
 }
 
@@ -114,15 +142,24 @@ impl Rules {
             holds: Holds::new(plan),
             signals: Signals::new(plan),
             motors: Motors::default(),
+            locks: Locks::new(plan),
+            traffic: Traffic::new(plan),
             powered_up_at: Millis::ZERO,
             lag: Millis::ZERO,
             recent: Vec::new(),
         }
     }
 
-    /// For a plant that has long had every track clear and every signal at Stop.
-    pub fn at_rest(plan: &Arc<Plan>, lag: Millis) -> Self {
-        Self { tracks: Tracks::clear(plan), holds: Holds::at_rest(plan), lag, ..Self::new(plan) }
+    /// For a plant that has long had every track clear and every home signal at Stop.
+    pub fn at_rest(plan: &Arc<Plan>, levels: &Levels, lag: Millis) -> Self {
+        let signals = Signals::as_lit(plan, levels);
+        Self {
+            tracks: Tracks::clear(plan),
+            holds: Holds::at_rest(plan),
+            signals,
+            lag,
+            ..Self::new(plan)
+        }
     }
 
     /// If nothing changes, no rule can be broken before this.
@@ -146,7 +183,9 @@ impl Rules {
         self.recent.retain(|sent| now - sent.1 <= self.lag);
         for &(point, level) in changes {
             match point {
-                Point::Control(control) => self.recent.push((control, now)),
+                Point::Control(control) if counts(plan, levels, control) => {
+                    self.recent.push((control.office(), now))
+                }
                 Point::Power => self.powered_up_at = now + plan.power_up_hold(),
                 Point::Track(id) => self.tracks.change(id, level, now),
                 _ => {}
@@ -166,9 +205,19 @@ impl Rules {
         };
         self.holds.follow(&scene);
         self.signals.watch(&scene, &mut self.holds)?;
+        self.traffic.watch(&scene, &self.signals.routes, &self.holds)?;
+        self.locks.watch(&scene, &self.signals.routes, &self.holds)?;
         self.motors.watch(&scene, &self.holds)?;
         blocks_hold(&scene)
     }
+}
+
+/// Only the desk that has the key gives controls. In a lock-out, either can take a signal away.
+fn counts(plan: &Plan, levels: &Levels, control: Control) -> bool {
+    let Some(place) = control.place(plan) else { return true };
+    let desk = if control == control.office() { Desk::Office } else { Desk::Local };
+    let is_stop = matches!(control.office(), Control::Stop(_));
+    !levels[Point::Key(place, desk.other())] && (is_stop || levels[Point::Key(place, desk)])
 }
 
 fn blocks_hold(scene: &Scene<'_>) -> Result<(), Violation> {

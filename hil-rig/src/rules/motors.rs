@@ -1,6 +1,6 @@
 //! The rules for a switch motor that has power.
 
-use interlocking_core::{Device, Millis, Position, SwitchId};
+use interlocking_core::{Device, LeverId, Millis, Position, SwitchId};
 
 use super::holds::Holds;
 use super::{Rule, Scene, Violation};
@@ -66,32 +66,40 @@ fn check_start(
     let plan = scene.plan;
     let lever_id = plan.switches[id].lever;
     let lever = &plan.levers[lever_id];
-    if scene.powering_up {
-        return Err((Rule::PowerUp, "during the power-up hold".into()));
-    }
-    if let Some(&track) =
-        lever.tracks.iter().find(|&&track| !scene.tracks.is_clear(track, scene.now))
-    {
-        return Err((Rule::SwitchLocked, format!("but {}", scene.tracks.words(plan, track))));
-    }
-    for hold in holds.iter() {
-        if hold
-            .sections(plan)
-            .iter()
-            .flat_map(|section| &section.switches)
-            .any(|over| lever.ends.contains(&over.0))
-        {
-            return Err((Rule::SwitchLocked, format!("but {}", hold.words(plan))));
-        }
-    }
-    if scene.levels[Point::Blocked(Device::Lever(lever_id))] {
-        return Err((Rule::Blocks, "but it is blocked".into()));
-    }
+    check_free(scene, holds, lever_id)?;
     if let Some(&end) = lever.ends.iter().find(|&&end| !scene.levels[Point::Selector(end)]) {
         return Err((Rule::SwitchLocked, format!("but {} is in hand", plan.switches[end].name)));
     }
     if !scene.answers(Control::Throw(lever_id, position)) {
         return Err((Rule::FreshControl, "with no control".into()));
+    }
+    Ok(())
+}
+
+/// No train, route or block holds the lever.
+pub(super) fn check_free(
+    scene: &Scene<'_>,
+    holds: &Holds,
+    id: LeverId,
+) -> Result<(), (Rule, String)> {
+    let plan = scene.plan;
+    check_allowed(scene, id)?;
+    if let Some(words) = scene.tracks.first_in_use(plan, &plan.levers[id].tracks, scene.now) {
+        return Err((Rule::SwitchLocked, format!("but {words}")));
+    }
+    match holds.iter().find(|hold| hold.locks(plan, id)) {
+        Some(hold) => Err((Rule::SwitchLocked, format!("but {}", hold.words(plan)))),
+        None => Ok(()),
+    }
+}
+
+/// Neither a restart nor a block forbids moving the lever.
+pub(super) fn check_allowed(scene: &Scene<'_>, id: LeverId) -> Result<(), (Rule, String)> {
+    if scene.powering_up {
+        return Err((Rule::PowerUp, "during the power-up hold".into()));
+    }
+    if scene.levels[Point::Blocked(Device::Lever(id))] {
+        return Err((Rule::Blocks, "but it is blocked".into()));
     }
     Ok(())
 }

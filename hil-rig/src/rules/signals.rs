@@ -1,34 +1,38 @@
 //! The rules for a signal that shows anything but Stop.
 
-use interlocking_core::{Device, Lamps, Millis, RouteId, SignalId, Speed};
+use interlocking_core::{Device, Lamps, LockContact, Millis, RouteId, SignalId, Speed};
 use typed_index_collections::{TiVec, ti_vec};
-use vital_plans::Plan;
+use vital_plans::{Plan, Section, SignalKind};
 
-use super::holds::Holds;
-use super::{Rule, Scene, Violation};
-use crate::points::{Control, Point};
+use super::holds::{Hold, Holds};
+use super::requests::Requests;
+use super::{Rule, Scene, Violation, aspects};
+use crate::points::{Levels, Point};
 
 #[derive(Clone)]
 pub(super) struct Signals {
-    /// Whether the office has asked for the signal, and neither it nor a train has ended that.
-    requested: TiVec<SignalId, bool>,
+    requests: Requests,
     /// The signals that are not at Stop.
     lit: Vec<SignalId>,
+    /// The routes that they lead over.
+    pub(super) routes: Vec<RouteId>,
     /// Since when each has shown what it should not.
     wrong_since: TiVec<SignalId, Option<Millis>>,
 }
 
 impl Signals {
     pub(super) fn new(plan: &Plan) -> Self {
-        Self {
-            requested: ti_vec![false; plan.signals.len()],
-            lit: Vec::new(),
-            wrong_since: ti_vec![None; plan.signals.len()],
-        }
+        let wrong_since = ti_vec![None; plan.signals.len()];
+        Self { requests: Requests::new(plan), lit: Vec::new(), routes: Vec::new(), wrong_since }
+    }
+
+    pub(super) fn as_lit(plan: &Plan, levels: &Levels) -> Self {
+        let lit = plan.signals.keys().filter(|&id| levels.lamps(id) != Lamps::STOP).collect();
+        Self { lit, ..Self::new(plan) }
     }
 
     pub(super) fn watch(&mut self, scene: &Scene<'_>, holds: &mut Holds) -> Result<(), Violation> {
-        self.follow_requests(scene);
+        self.requests.follow(scene, &self.lit);
         for &(point, _) in scene.changes {
             if let Point::Lamp(id, _) = point {
                 self.lit.retain(|&other| other != id);
@@ -36,35 +40,20 @@ impl Signals {
                 self.wrong_since[id].take_if(|_| !self.lit.contains(&id));
             }
         }
+        self.routes.clear();
         for &id in &self.lit {
-            let said = |more: String| {
-                format!("{} shows {}, {more}", scene.plan.signals[id].name, scene.levels.lamps(id))
-            };
-            let since = self.wrong_since[id].take().unwrap_or(scene.now);
-            match self.check(scene, holds, id) {
-                Ok(route) => holds.take(route),
-                Err(_) if scene.now - since < scene.lag => self.wrong_since[id] = Some(since),
-                Err((rule, more)) => return rule.broken(said(more)),
-            }
+            let (signal, lamps) = (&scene.plan.signals[id], scene.levels.lamps(id));
+            let verdict = self.check(scene, holds, id).or_else(|(rule, more)| {
+                rule.broken(format!("{} shows {lamps:.*}, {more}", signal.name, signal.heads))
+            });
+            let route = scene.bear(&mut self.wrong_since[id], verdict)?;
+            self.routes.extend(route);
+            route
+                .into_iter()
+                .filter(|_| signal.kind != SignalKind::Intermediate)
+                .for_each(|route| holds.take(route));
         }
         Ok(())
-    }
-
-    /// A train ends a request before the scan's controls are looked at, and `stop` beats `clear`.
-    fn follow_requests(&mut self, scene: &Scene<'_>) {
-        for &id in &self.lit {
-            self.requested[id] &= scene.levels[Point::Track(scene.plan.signals[id].into)];
-        }
-        for &(point, _) in scene.changes {
-            match point {
-                Point::Power => self.requested.fill(false),
-                Point::Control(Control::Stop(id)) => self.requested[id] = false,
-                Point::Control(Control::Clear(id)) => {
-                    self.requested[id] = !scene.was_sent(Control::Stop(id))
-                }
-                _ => {}
-            }
-        }
     }
 
     /// Returns the route that the signal leads over.
@@ -74,70 +63,71 @@ impl Signals {
         holds: &Holds,
         id: SignalId,
     ) -> Result<RouteId, (Rule, String)> {
-        let plan = scene.plan;
+        let (plan, request) = (scene.plan, self.requests.0[id]);
         if scene.powering_up {
             return Err((Rule::PowerUp, "during the power-up hold".into()));
         }
         let route_id = route_as_lined(scene, id)
             .ok_or_else(|| (Rule::Lined, "with no route lined and locked".into()))?;
-        let route = &plan.routes[route_id];
+        let (route, signal) = (&plan.routes[route_id], &plan.signals[id]);
 
-        if let Some(&track) =
-            route.tracks.iter().find(|&&track| !scene.tracks.is_clear(track, scene.now))
+        let calls_on = request.call_on && aspects::speed_shown(scene, id) == Speed::Restricted;
+        let (near, far) = route.sections.split_at(if calls_on {
+            route.interlocked()
+        } else {
+            route.sections.len()
+        });
+        if let Some(words) =
+            near.iter().find_map(|it| scene.tracks.first_in_use(plan, &[it.track], scene.now))
         {
-            return Err((Rule::TracksClear, format!("but {}", scene.tracks.words(plan, track))));
+            return Err((Rule::TracksClear, format!("but {words}")));
         }
         let mut devices =
             route.tracks.iter().map(|&track| Device::Track(track)).chain([Device::Signal(id)]);
         if let Some(device) = devices.find(|&device| scene.levels[Point::Blocked(device)]) {
             return Err((Rule::Blocks, format!("but {} is blocked", plan.name_of(device))));
         }
-        let mut others = holds.iter().filter(|hold| hold.route != route_id);
-        if let Some(hold) =
-            others.find(|hold| hold.sections(plan).iter().any(|s| route.tracks.contains(&s.track)))
+        if let Some(hold) = holds
+            .iter()
+            .find(|&hold| hold.route != route_id && is_in_the_way(plan, hold, near, far))
         {
             return Err((Rule::NoConflict, format!("but {}", hold.words(plan))));
         }
-        if !self.requested[id] {
+        let is_asked = match signal.kind {
+            SignalKind::Home => request.stands,
+            SignalKind::Automatic => {
+                signal.approach.iter().any(|&it| !scene.tracks.is_clear(it, scene.now))
+            }
+            SignalKind::Intermediate | SignalKind::Leaving(_) => true,
+        };
+        if !is_asked {
             return Err((Rule::Request, "with no request".into()));
         }
-        check_aspect(scene, route_id).map_err(|more| (Rule::Aspect, more))?;
+        aspects::check(scene, route_id).map_err(|more| (Rule::Aspect, more))?;
         Ok(route_id)
     }
 }
 
-/// Where a train would go from the signal, if it could go safely.
-fn route_as_lined(scene: &Scene<'_>, id: SignalId) -> Option<RouteId> {
-    let (plan, levels) = (scene.plan, scene.levels);
-    plan.signals[id].routes.iter().copied().find(|&route| {
-        plan.routes[route].levers.iter().all(|&(lever, position)| {
-            let closed =
-                |&end| levels[Point::Closed(end, position)] && levels[Point::Selector(end)];
-            plan.levers[lever].ends.iter().all(closed)
-        })
+/// A train may be called on into the `far` sections behind another, or up to one that came the other
+/// way and has come as far as it can.
+fn is_in_the_way(plan: &Plan, hold: Hold, near: &[Section], far: &[Section]) -> bool {
+    let shares = |ours: &[Section], held: &Section| ours.iter().any(|it| it.track == held.track);
+    hold.sections(plan).iter().enumerate().any(|(at, held)| {
+        let has_arrived = at == 0 && hold.is_train();
+        shares(near, held) || shares(far, held) && !far.contains(held) && !has_arrived
     })
 }
 
-fn check_aspect(scene: &Scene<'_>, route: RouteId) -> Result<(), String> {
-    let (plan, route) = (scene.plan, &scene.plan.routes[route]);
-    let aspect =
-        plan.rulebook.read(scene.levels.lamps(route.signal)).ok_or("which is no aspect")?;
-    let aspect = &plan.rulebook.aspects[aspect];
-    if aspect.here > route.speed {
-        return Err(format!(
-            "{}, but route {} is for {} speed",
-            aspect.name, route.name, route.speed
-        ));
-    }
-    let next = route.next_signal().filter(|&exit| scene.levels.lamps(exit) != Lamps::STOP);
-    let next = next
-        .and_then(|exit| route_as_lined(scene, exit))
-        .map_or(Speed::Stop, |next| plan.routes[next].speed);
-    match next {
-        _ if aspect.next <= next => Ok(()),
-        Speed::Stop => {
-            Err(format!("{}, but a train must stop at the end of the route", aspect.name))
-        }
-        _ => Err(format!("{}, but the next signal is for {next} speed", aspect.name)),
-    }
+/// Where a train would go from the signal, if it could go safely.
+pub(super) fn route_as_lined(scene: &Scene<'_>, id: SignalId) -> Option<RouteId> {
+    let (plan, levels) = (scene.plan, scene.levels);
+    plan.signals[id].routes.iter().copied().find(|&route| {
+        plan.routes[route].levers.iter().all(|&(id, position)| {
+            let closed =
+                |&end| levels[Point::Closed(end, position)] && levels[Point::Selector(end)];
+            let lever = &plan.levers[id];
+            lever.ends.iter().all(closed)
+                && (!lever.has_electric_lock() || levels[Point::Lock(id, LockContact::Down)])
+        })
+    })
 }

@@ -92,3 +92,72 @@ fn the_power_up_hold_holds() {
     let flaws = [Timed("POWER_UPR", 80), Timed("2E_TER", 80)];
     circuits_break(Rule::PowerUp, &flaws, "restart; wait 200s; switch 1 reverse");
 }
+
+#[test]
+fn a_flank_is_held() {
+    let steps = "clear 2E; wait 1s; switch 9 reverse";
+    breaks(Rule::SwitchLocked, "slip-junction", &[Bridged("9_LR", "2E.1_FKR")], "", steps);
+}
+
+#[test]
+fn traffic_holds() {
+    let inside = "clear 4EA; wait 2s; stop 4EA; wait 6m; shunt DT; wait 1s; clear 6WA; wait 2s";
+    breaks(Rule::Traffic, "subdivision", &[Bridged("HT.1_FFR", "DT_TPR")], "", inside);
+    breaks(
+        Rule::Traffic,
+        "subdivision",
+        &[],
+        "feed FENN_LI",
+        "neighbour FENN busy; clear 2WA; wait 5s",
+    );
+}
+
+#[test]
+fn a_line_circuit_tells_the_truth() {
+    breaks(Rule::Line, "subdivision", &[], "feed FENN_LO", "shunt BT");
+    breaks(Rule::Line, "subdivision", &[], "swap FENN_LO FENN_HO", "wait 1s");
+}
+
+#[test]
+fn a_lock_waits_for_trains() {
+    let near = "shunt FT; unlock 5; wait 6m";
+    breaks(Rule::Unlock, "subdivision", &[Timed("5_WTER", 99)], "", near);
+    let leaving =
+        "hand 5 reverse; wait 5s; shunt DT; hand 5 normal; wait 2m; hand 5 reverse; wait 6m";
+    breaks(Rule::Unlock, "drawbridge", &[Timed("5_WTER", 99)], "", leaving);
+    breaks(Rule::Unlock, "drawbridge", &[], "feed BR_WL", "wait 1s");
+}
+
+#[test]
+fn a_dead_lamp_never_shows_more() {
+    breaks(
+        Rule::Aspect,
+        "subdivision",
+        &[],
+        "feed 2E_ARP",
+        "switch 1 reverse; clear 2E; wait 6s; burn 2E AR",
+    );
+}
+
+#[test]
+fn a_short_block_is_warned_of() {
+    breaks(
+        Rule::Aspect,
+        "drawbridge",
+        &[Opened("13_SBR", "13.1_RHR")],
+        "",
+        "neighbour HARBOR busy; wait 5s",
+    );
+}
+
+#[test]
+fn only_the_desk_with_the_key_gives_controls() {
+    let flaws = [Bridged("2E_GZP", "BIRCH-WEST_OCPR")];
+    breaks(Rule::Request, "subdivision", &flaws, "", "key BIRCH-WEST lockout; wait 1s; clear 2E");
+}
+
+#[test]
+fn a_call_on_is_restricting() {
+    let steps = "shunt M1T; callon 2E";
+    breaks(Rule::TracksClear, "subdivision", &[], "swap 2E_CLE 2E_AYE", steps);
+}

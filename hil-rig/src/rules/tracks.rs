@@ -49,14 +49,20 @@ impl Tracks {
         }
     }
 
-    /// Says why a track is not clear.
-    pub(super) fn words(&self, plan: &Plan, id: TrackId) -> String {
+    /// Says why the first of these tracks that is not clear is not.
+    pub(super) fn first_in_use(
+        &self,
+        plan: &Plan,
+        tracks: &[TrackId],
+        now: Millis,
+    ) -> Option<String> {
+        let id = *tracks.iter().find(|&&track| !self.is_clear(track, now))?;
         let name = &plan.tracks[id].name;
-        match self.tracks[id] {
+        Some(match self.tracks[id] {
             Track::ShuntedSince(_) => format!("{name} is shunted"),
             Track::ClearFrom(_) => {
                 format!("{name} lost its shunt less than {} ago", self.loss_of_shunt)
             }
-        }
+        })
     }
 }

@@ -6,8 +6,10 @@
 mod parse;
 mod reach;
 mod runner;
+mod states;
 mod step;
 mod stopwatch;
+mod verbs;
 mod words;
 
 pub use self::parse::Script;

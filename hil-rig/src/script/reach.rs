@@ -19,19 +19,19 @@ pub enum Need {
 impl Step {
     pub fn need(&self, wiring: &Wiring, plan: &Plan) -> Need {
         let (reach, too_quick) = match *self {
-            Self::Act(action) => (wiring.who_does(action), None),
+            Self::Act(action) => (wiring.who_does(action, plan), None),
             Self::Expect(ref facts, _) => (
                 facts.iter().map(|&fact| wiring.who_sees(fact, plan)).max().unwrap_or(Reach::Bench),
                 None,
             ),
             Self::Brisk(track) => (
-                wiring.who_does(Work::Shunt(track, true).into()),
+                wiring.who_does(Work::Shunt(track, true).into(), plan),
                 Some("hands cannot time the shunt closely enough: wire a shunt relay to the track"),
             ),
             Self::Time(stopwatch) => {
-                let tries = stopwatch
-                    .attempt
-                    .map_or(Reach::Bench, |control| wiring.who_does(Action::Control(control)));
+                let tries = stopwatch.attempt.map_or(Reach::Bench, |control| {
+                    wiring.who_does(Action::Control(control), plan)
+                });
                 let reach = tries.max(wiring.who_sees(stopwatch.until, plan));
                 (reach, Some("the stopwatch needs its control and its sign on wires"))
             }

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use interlocking_core::{Device, LeverId, Millis, Position, SignalId, SwitchId, TrackId};
+use interlocking_core::{
+    Device, LeverId, LineId, Millis, PlaceId, Position, SignalId, SwitchId, TrackId,
+};
 use vital_plans::{Named, Plan, Problem, Span, suggest};
 
 use crate::field::Gap;
@@ -56,13 +58,14 @@ impl<'a> Words<'a> {
         Word { text, span: start..start + length }
     }
 
+    /// A fault in the step as a whole.
+    pub(super) fn problem(&self, message: impl Into<String>) -> Problem {
+        Problem::new(message).at(&(self.offset..self.offset + self.line.len()), "here")
+    }
+
     fn need(&self, what: &str) -> Result<(), Problem> {
-        let whole = self.offset..self.offset + self.line.len();
         match self.is_done() {
-            true => {
-                Err(Problem::new(format!("the step ends too soon: it needs {what}"))
-                    .at(&whole, "here"))
-            }
+            true => Err(self.problem(format!("the step ends too soon: it needs {what}"))),
             false => Ok(()),
         }
     }
@@ -100,16 +103,17 @@ impl<'a> Words<'a> {
     }
 
     /// A name of the plan that `pick` accepts.
-    fn named<T>(&mut self, what: &str, pick: impl Fn(Named) -> Option<T>) -> Result<T, Problem> {
+    pub(super) fn named<T>(
+        &mut self,
+        what: &str,
+        pick: impl Fn(Named) -> Option<T>,
+    ) -> Result<T, Problem> {
         let (plan, word) = (self.plan, self.next(what)?);
         let found = plan.find(word.text);
         found.and_then(&pick).ok_or_else(|| {
-            let devices = plan.devices().map(|device| plan.name_of(device));
-            let names = devices.chain(plan.switches.iter().map(|switch| &*switch.name));
-            let mut fitting: Vec<&str> =
-                names.filter(|name| plan.find(name).and_then(&pick).is_some()).collect();
+            let fitting = plan.named().filter(|&named| pick(named).is_some());
+            let mut fitting: Vec<&str> = fitting.map(|named| plan.name(named)).collect();
             fitting.sort_unstable();
-            fitting.dedup();
             let mend = match found {
                 Some(Named::Switch(id)) => {
                     format!("it is one end of lever {}", plan.levers[plan.switches[id].lever].name)
@@ -144,13 +148,24 @@ impl<'a> Words<'a> {
         })
     }
 
+    pub(super) fn line(&mut self) -> Result<LineId, Problem> {
+        self.named("a line", |named| if let Named::Line(id) = named { Some(id) } else { None })
+    }
+
+    pub(super) fn place(&mut self) -> Result<PlaceId, Problem> {
+        self.named(
+            "a local panel",
+            |named| if let Named::Place(id) = named { Some(id) } else { None },
+        )
+    }
+
     /// One switch, or every end of a lever.
     pub(super) fn ends(&mut self) -> Result<Vec<SwitchId>, Problem> {
         let plan = self.plan;
         self.named("a switch", |named| match named {
             Named::Switch(id) => Some(vec![id]),
             Named::Device(Device::Lever(id)) => Some(plan.levers[id].ends.clone()),
-            Named::Device(_) => None,
+            _ => None,
         })
     }
 

@@ -1,19 +1,21 @@
 //! Blocking devices on levers, signals and tracks.
 
 use interlocking_core::{Device, LeverId, Position, RouteId, TrackId};
-use vital_plans::Plan;
+use vital_plans::{Named, Plan, SignalKind};
 
 use super::moves::Move;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_routes, home_signals};
 use crate::bench::Fact;
-use crate::points::Control;
+use crate::points::{Control, noun};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
-    for (id, lever) in plan.levers.iter_enumerated() {
-        suite.add(Section::Blocking, format!("switch {}", lever.name), move |w| block_lever(w, id));
+    for id in plan.power_levers() {
+        suite.add(Section::Blocking, noun(plan, Named::Device(Device::Lever(id))), move |w| {
+            block_lever(w, id)
+        });
     }
-    for signal in &plan.signals {
+    for (_, signal) in home_signals(plan) {
         if let Some(&route) = signal.routes.first() {
             suite.add(Section::Blocking, format!("signal {}", signal.name), move |w| {
                 block_signal(w, route)
@@ -25,7 +27,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             block_under_train(w, id)
         });
     }
-    for (id, route) in plan.routes.iter_enumerated() {
+    for (id, route) in home_routes(plan) {
         suite.add(Section::Blocking, format!("tracks of {}", route.name), move |w| {
             block_tracks(w, id)
         });
@@ -39,8 +41,7 @@ fn block_lever(w: &mut Writer<'_>, id: LeverId) {
         w.note("A blocked switch does not move, but a route may be set over it as it lies.");
         w.set_blocks(&device, true);
         w.refuse(&w.throws([id]));
-        let mut routes =
-            plan.levers[id].tracks.iter().flat_map(|&track| &plan.tracks[track].routes);
+        let mut routes = plan.levers[id].routes.iter();
         if let Some(&route) = routes.find(|&&route| plan.routes[route].needs(id) == Some(position))
         {
             w.clear(route);
@@ -74,12 +75,29 @@ fn block_signal(w: &mut Writer<'_>, route: RouteId) {
 }
 
 fn block_under_train(w: &mut Writer<'_>, id: TrackId) {
-    w.note("A track where a train merely stands can be blocked.");
-    w.shunt(id);
-    w.set_blocks(&[Device::Track(id)], true);
-    w.unshunt([id]);
-    w.stays([Fact::Blocked(Device::Track(id), true)]);
-    w.set_blocks(&[Device::Track(id)], false);
+    let (plan, device) = (w.plan, Device::Track(id));
+    // A train on the approach of an automatic signal does more than stand.
+    if !plan.signals.iter().any(|it| it.kind == SignalKind::Automatic && it.approach.contains(&id))
+    {
+        w.note("A track where a train merely stands can be blocked.");
+        w.shunt(id);
+    }
+    w.set_blocks(&[device], true);
+    w.unshunt(w.shunts.clone());
+    w.stays([Fact::Blocked(device, true)]);
+    for &route in plan.tracks[id].routes.iter().filter(|&&it| plan.kind_of(it) != SignalKind::Home)
+    {
+        w.note("No signal that works by itself clears into it.");
+        w.stays_dark(route);
+    }
+    for &traffic in &plan.tracks[id].traffic {
+        if let Some(entry) = plan.traffic[traffic].entry {
+            w.note("No train is let into its block, as no intermediate signal would stop it.");
+            w.line_routes([entry]);
+            w.refuse(&[Move::Clear(entry)]);
+        }
+    }
+    w.set_blocks(&[device], false);
 }
 
 fn block_tracks(w: &mut Writer<'_>, id: RouteId) {

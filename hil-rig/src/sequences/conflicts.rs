@@ -1,18 +1,24 @@
 //! Conflicting routes (236.308), and traffic locking between control points (.381, .405).
 
 use interlocking_core::RouteId;
-use vital_plans::Plan;
+use vital_plans::{Plan, SignalKind};
 
 use super::moves::Move;
 use super::rivals::{batches, shared_block};
 use super::train::Shunting;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_routes};
 use crate::bench::Fact;
 use crate::points::Control;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
-    for (id, route) in plan.routes.iter_enumerated() {
+    let excluded = plan.excluded.iter().enumerate();
+    for (at, route) in excluded.filter(|(_, it)| plan.signals[it.signal].kind == SignalKind::Home) {
+        suite.add(Section::Conflicts, format!("{} excluded", route.name), move |w| {
+            stays_excluded(w, at)
+        });
+    }
+    for (id, route) in home_routes(plan) {
         if !route.levers.is_empty() || !suite.rivals.of(id).is_empty() {
             suite.add(Section::Conflicts, &route.name, move |w| conflicts(w, id));
         }
@@ -20,6 +26,16 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             suite.add(Section::Traffic, &route.name, move |w| traffic(w, id));
         }
     }
+}
+
+fn stays_excluded(w: &mut Writer<'_>, at: usize) {
+    let route = &w.plan.excluded[at];
+    w.line(route.levers.iter().copied());
+    w.note("The signal does not clear over a route that the plan excludes.");
+    w.act(Control::Clear(route.signal));
+    w.stays([Fact::Stop(route.signal)]);
+    w.cancel(route.signal);
+    w.owed.extend(w.plan.signals[route.signal].routes.first().map(|&other| Move::Clear(other)));
 }
 
 fn conflicts(w: &mut Writer<'_>, id: RouteId) {
@@ -40,6 +56,9 @@ fn conflicts(w: &mut Writer<'_>, id: RouteId) {
 fn race(w: &mut Writer<'_>, one: RouteId, other: RouteId) {
     let (winner, loser) = (one.min(other), one.max(other));
     let signal = w.plan.routes[winner].signal;
+    if [one, other].iter().any(|&id| !w.plan.routes[id].traffic.is_empty()) {
+        return race_for_a_block(w, [one, other]);
+    }
     w.note("Of two requests at once, only the signal that the plan lists first clears.");
     w.line_routes([winner, loser]);
     w.act(Control::Clear(signal));
@@ -48,6 +67,19 @@ fn race(w: &mut Writer<'_>, one: RouteId, other: RouteId) {
     w.sees([Fact::Proceed(signal)]);
     w.withdraw(&[Move::Clear(loser)]);
     w.release(winner);
+}
+
+/// Which wins depends on how the block was left.
+fn race_for_a_block(w: &mut Writer<'_>, routes: [RouteId; 2]) {
+    let (moves, [one, other]) =
+        (routes.map(Move::Clear), routes.map(|id| w.plan.routes[id].signal));
+    w.note("Of two requests at once, no more than one clears.");
+    w.line_routes(routes);
+    w.attempt(&moves);
+    w.stays([Fact::NotBoth(one, other)]);
+    w.withdraw(&moves);
+    w.wait_until_free(one);
+    w.wait_until_free(other);
 }
 
 fn traffic(w: &mut Writer<'_>, id: RouteId) {

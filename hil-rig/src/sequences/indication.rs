@@ -5,13 +5,13 @@ use vital_plans::Plan;
 
 use super::rivals::batches;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_routes, home_signals};
 use crate::bench::Fact;
 use crate::field::{Gap, Work};
 use crate::script::Step;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
-    for (id, signal) in plan.signals.iter_enumerated() {
+    for (id, signal) in home_signals(plan) {
         let Some(&route) = signal.routes.first() else { continue };
         suite.add(Section::Indication, format!("{} fails to go to Stop", signal.name), move |w| {
             stays_clear(w, route)
@@ -20,7 +20,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             falsely_clear(w, id)
         });
     }
-    for (id, route) in plan.routes.iter_enumerated().filter(|(_, route)| !route.levers.is_empty()) {
+    for (id, route) in home_routes(plan).filter(|(_, route)| !route.levers.is_empty()) {
         suite.add(Section::Indication, &route.name, move |w| lose_detection(w, id));
     }
 }
@@ -82,7 +82,7 @@ fn lose_detection(w: &mut Writer<'_>, id: RouteId) {
     w.note("Each switch end that loses its detection puts the signal to Stop, and stays locked.");
     for &(lever, _) in &plan.routes[id].levers {
         for &end in &plan.levers[lever].ends {
-            w.act(Work::Pry(end, Gap::GAUGE));
+            w.act(Work::Pry(end, Gap::gauge(plan.switches[end].kind)));
             w.sees([Fact::Stop(signal)]);
             w.refuse(&w.throws([lever]));
             w.act(Work::Pry(end, Gap(0)));

@@ -7,11 +7,21 @@
 //!
 //! Nothing here knows how the circuits are drawn.
 
+mod alarms;
 mod aspects;
+mod automatic;
 mod blocking;
+mod blocks;
+mod call_on;
 mod conflicts;
+mod desks;
+mod hand;
 mod indication;
+mod light;
+mod lines;
+mod locks;
 mod moves;
+mod operator;
 mod pace;
 mod power_up;
 mod rivals;
@@ -29,7 +39,8 @@ mod tests;
 
 use std::sync::Arc;
 
-use vital_plans::Plan;
+use interlocking_core::{RouteId, SignalId};
+use vital_plans::{Plan, Route, Signal, SignalKind};
 
 pub use self::pace::Pace;
 use self::rivals::Rivals;
@@ -67,6 +78,15 @@ impl Suite {
             aspects::add,
             blocking::add,
             power_up::add,
+            hand::add,
+            locks::add,
+            operator::add,
+            blocks::add,
+            lines::add,
+            automatic::add,
+            call_on::add,
+            desks::add,
+            alarms::add,
         ];
         authors.into_iter().for_each(|add| add(&mut suite, plan));
         suite.tests.sort_by_key(|test| test.section);
@@ -91,4 +111,20 @@ impl Suite {
     ) {
         self.tests.push(Test { section, subject: subject.into(), write: Box::new(write) });
     }
+}
+
+/// The signals that the office controls. Most tests are of these, and the others have their own.
+fn home_signals(plan: &Plan) -> impl Iterator<Item = (SignalId, &Signal)> + Clone {
+    plan.signals.iter_enumerated().filter(|(_, signal)| signal.kind == SignalKind::Home)
+}
+
+fn home_routes(plan: &Plan) -> impl Iterator<Item = (RouteId, &Route)> + Clone {
+    plan.routes.iter_enumerated().filter(|&(id, _)| plan.kind_of(id) == SignalKind::Home)
+}
+
+/// The first of each signal's routes, of some that are in order.
+fn one_of_each_signal(plan: &Plan, routes: impl IntoIterator<Item = RouteId>) -> Vec<RouteId> {
+    let mut routes = Vec::from_iter(routes);
+    routes.dedup_by_key(|id| plan.routes[*id].signal);
+    routes
 }

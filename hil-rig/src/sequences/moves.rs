@@ -1,6 +1,7 @@
 //! The moves that locking forbids: trying them, and seeing them work when it does not.
 
-use interlocking_core::{Device, LeverId, Millis, Position, RouteId};
+use interlocking_core::{Device, LeverId, LineId, LineWire, Millis, Position, RouteId, TrackId};
+use vital_plans::Plan;
 
 use super::writer::Writer;
 use crate::bench::Fact;
@@ -13,13 +14,18 @@ pub(super) enum Move {
     /// Clears a route that is lined.
     Clear(RouteId),
     Block(Device),
+    /// Gives the block to the next control point. It has no control.
+    Invite(LineId),
 }
 
 impl Writer<'_> {
     /// Throws each of these levers, which the test has lined, the other way.
     pub(super) fn throws(&self, levers: impl IntoIterator<Item = LeverId>) -> Vec<Move> {
-        let mut throws: Vec<_> =
-            levers.into_iter().map(|id| Move::Throw(id, self.lined[&id].opposite())).collect();
+        let mut throws: Vec<_> = levers
+            .into_iter()
+            .filter(|&id| self.has_machine(id))
+            .map(|id| Move::Throw(id, self.lined[&id].opposite()))
+            .collect();
         throws.sort_unstable();
         throws.dedup();
         throws
@@ -37,32 +43,41 @@ impl Writer<'_> {
         if moves.is_empty() || self.is_shunted(&route.tracks) {
             moves = vec![Move::Block(Device::Signal(route.signal))];
         }
+        // Nothing permissive is sent to the next control point.
+        let blocks = route
+            .traffic
+            .iter()
+            .filter(|&&it| !plan.traffic[it].resting && !self.is_shunted(&plan.traffic[it].tracks));
+        moves.extend(blocks.filter_map(|it| plan.traffic[it.opposite()].line).map(Move::Invite));
         moves
     }
 
-    /// The routes that are lined and have no shunt in them.
+    /// The routes that are lined and have no shunt in them or in their blocks.
     pub(super) fn could_clear(&self, routes: &[RouteId]) -> Vec<Move> {
-        let could =
-            |&&id: &&RouteId| self.is_lined(id) && !self.is_shunted(&self.plan.routes[id].tracks);
+        let could = |&&id: &&RouteId| self.is_lined(id) && !self.is_shunted(&reach(self.plan, id));
         routes.iter().filter(could).map(|&id| Move::Clear(id)).collect()
     }
 
-    pub(super) fn control_for(&self, forbidden: Move) -> Control {
-        match forbidden {
+    pub(super) fn control_for(&self, forbidden: Move) -> Option<Control> {
+        Some(match forbidden {
             Move::Throw(lever, position) => Control::Throw(lever, position),
             Move::Clear(route) => Control::Clear(self.plan.routes[route].signal),
             Move::Block(device) => Control::Block(device),
-        }
+            Move::Invite(_) => return None,
+        })
     }
 
     /// Sends the controls, and returns the facts that hold while nothing comes of them.
     pub(super) fn attempt(&mut self, moves: &[Move]) -> Vec<Fact> {
-        moves.iter().for_each(|&forbidden| self.act(self.control_for(forbidden)));
+        for &forbidden in moves {
+            self.control_for(forbidden).into_iter().for_each(|control| self.act(control));
+        }
         self.owed.extend(moves);
         let unmoved = |&forbidden: &Move| match forbidden {
             Move::Throw(lever, _) => Fact::Running(lever, false),
             Move::Clear(route) => Fact::Stop(self.plan.routes[route].signal),
             Move::Block(device) => Fact::Blocked(device, false),
+            Move::Invite(line) => Fact::Sends(line, LineWire::Block, false),
         };
         moves.iter().map(unmoved).collect()
     }
@@ -117,6 +132,10 @@ impl Writer<'_> {
                     self.set_blocks(&[device], false);
                     self.owed.remove(&allowed);
                 }
+                Move::Invite(line) => {
+                    self.sees([Fact::Sends(line, LineWire::Block, true)]);
+                    self.owed.remove(&allowed);
+                }
                 Move::Throw(..) => {}
             }
         }
@@ -132,4 +151,11 @@ impl Writer<'_> {
             self.line(throws.collect::<Vec<_>>());
         }
     }
+}
+
+/// The tracks of a route, and of the blocks that it leads into.
+pub(super) fn reach(plan: &Plan, id: RouteId) -> Vec<TrackId> {
+    let route = &plan.routes[id];
+    let blocks = route.traffic.iter().flat_map(|&traffic| &plan.traffic[traffic].tracks);
+    route.tracks.iter().chain(blocks).copied().collect()
 }

@@ -1,6 +1,6 @@
 //! How long a test allows for things, on a given bench.
 
-use interlocking_core::Millis;
+use interlocking_core::{LINE_TIME, Millis};
 use vital_plans::Plan;
 
 use crate::wiring::Wiring;
@@ -15,6 +15,8 @@ pub struct Pace {
     pub time_is_free: bool,
     /// Whether the office is told when a signal or switch is locked.
     pub has_lock_lights: bool,
+    /// How much longer a signal may take to clear, where a block must first be turned.
+    pub turning: Millis,
     logic_takes: Millis,
 }
 
@@ -25,13 +27,22 @@ impl Pace {
             latency: Millis::ZERO,
             time_is_free: true,
             has_lock_lights: true,
+            turning: match (plan.traffic.is_empty(), plan.lines.is_empty()) {
+                (true, _) => Millis::ZERO,
+                (false, true) => plan.timing.reaction(),
+                (false, false) => plan.timing.reaction() + LINE_TIME.percent(110),
+            },
             logic_takes: plan.timing.reaction(),
         }
     }
 
     pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
         let (latency, has_lock_lights) = (wiring.latency, wiring.has_lock_lights(plan));
-        Self { latency, time_is_free: false, has_lock_lights, ..Self::simulated(plan) }
+        let simulated = Self::simulated(plan);
+        // The signals that tumble down are proved at Stop over the wires.
+        let turning =
+            simulated.turning + if plan.traffic.is_empty() { Millis::ZERO } else { latency };
+        Self { latency, time_is_free: false, has_lock_lights, turning, ..simulated }
     }
 
     /// The least time between two tries of one control. On a wire, each is a pulse and a gap.
@@ -55,7 +66,7 @@ impl Pace {
 
     /// How long it takes to try a move, see it refused, and take it back.
     pub(super) fn refusal(self) -> Millis {
-        self.reaction() + self.beat() * 2
+        self.reaction() + self.turning + self.beat() * 2
     }
 
     /// How long a simulated train is in one track before it reaches the next.

@@ -4,45 +4,52 @@
 
 use std::collections::HashSet;
 
-use interlocking_core::{Device, Position, RouteId};
-use vital_plans::Plan;
+use interlocking_core::{Device, LineWire, Position, RouteId};
+use vital_plans::{Plan, SignalKind, Worked};
 
-use super::moves::Move;
+use super::moves::{Move, reach};
 use super::train::levers;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_routes, home_signals};
 use crate::bench::{Action, Fact};
 use crate::points::Control;
 use crate::script::{Step, When};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
-    if !plan.routes.is_empty() || !plan.levers.is_empty() {
+    if plan.routes.keys().any(|id| plan.kind_of(id) != SignalKind::Intermediate)
+        || !has_no_machine(plan)
+    {
         suite.add(Section::PowerUp, "signals and switches", hold);
     }
     suite.add(Section::PowerUp, "blocks", keep_blocks);
-    if !plan.levers.is_empty() {
+    if !has_no_machine(plan) {
         suite.add(Section::PowerUp, "throws under way", stop_motors);
     }
-    if plan.routes.keys().any(|route| has_lever_ahead(plan, route)) {
+    if home_routes(plan).map(|it| it.0).any(|route| has_lever_ahead(plan, route)) {
         suite.add(Section::PowerUp, "trains in the plant", standing_trains);
     }
+}
+
+fn has_no_machine(plan: &Plan) -> bool {
+    plan.power_levers().next().is_none()
 }
 
 /// Lines every lever normal, and returns every move that can then be made.
 fn line_normal(w: &mut Writer<'_>) -> (Vec<RouteId>, Vec<Move>) {
     let plan = w.plan;
-    w.line(plan.levers.keys().map(|lever| (lever, Position::Normal)));
-    let routes: Vec<_> = plan.routes.keys().filter(|&route| w.is_lined(route)).collect();
-    let mut moves = w.throws(plan.levers.keys());
+    w.line(plan.power_levers().map(|lever| (lever, Position::Normal)));
+    let routes: Vec<_> =
+        home_routes(plan).map(|it| it.0).filter(|&route| w.is_lined(route)).collect();
+    let mut moves = w.throws(plan.power_levers());
     moves.extend(w.could_clear(&routes));
     (routes, moves)
 }
 
-/// As many of the routes as share no track.
+/// As many of the routes as share no track or block.
 fn apart(plan: &Plan, routes: impl IntoIterator<Item = RouteId>) -> Vec<RouteId> {
     let mut taken = HashSet::new();
     let mut take = |&id: &RouteId| {
-        let tracks = &plan.routes[id].tracks;
+        let tracks = &reach(plan, id);
         let free = !tracks.iter().any(|track| taken.contains(track));
         taken.extend(tracks.iter().copied().filter(|_| free));
         free
@@ -63,7 +70,13 @@ fn hold(w: &mut Writer<'_>) {
         w.step(Step::Unable("the hold is too short to try a move in it"));
     }
     let unmoved = w.attempt(&moves);
-    w.expect(unmoved.clone(), When::Until(time - w.pace.refusal()));
+    let others =
+        plan.signals.keys().filter(|&id| plan.signals[id].kind != SignalKind::Home).map(Fact::Stop);
+    let lines = plan.lines.keys().map(|id| Fact::Sends(id, LineWire::Block, false));
+    w.expect(
+        unmoved.iter().copied().chain(others).chain(lines),
+        When::Until(time - w.pace.refusal()),
+    );
 
     w.note("Controls are dropped to its very end, and none is carried out after it.");
     w.attempt(&moves);
@@ -86,7 +99,7 @@ fn keep_blocks(w: &mut Writer<'_>) {
 }
 
 fn stop_motors(w: &mut Writer<'_>) {
-    let levers = w.plan.levers.keys();
+    let levers = w.plan.power_levers();
     line_normal(w);
     w.note("A restart stops every motor, and none starts again by itself.");
     levers.clone().for_each(|lever| w.act(Control::Throw(lever, Position::Reverse)));
@@ -103,12 +116,15 @@ fn stop_motors(w: &mut Writer<'_>) {
 
 fn has_lever_ahead(plan: &Plan, id: RouteId) -> bool {
     let route = &plan.routes[id];
-    route.levers.iter().any(|&(lever, _)| !plan.levers[lever].tracks.contains(&route.tracks[0]))
+    levers(plan, &route.sections)
+        .map(|id| &plan.levers[id])
+        .any(|it| it.worked == Worked::Power && !it.tracks.contains(&route.tracks[0]))
 }
 
 fn standing_trains(w: &mut Writer<'_>) {
     let plan = w.plan;
-    let routes = apart(plan, plan.routes.keys().filter(|&route| has_lever_ahead(plan, route)));
+    let routes =
+        apart(plan, home_routes(plan).map(|it| it.0).filter(|&route| has_lever_ahead(plan, route)));
     let trains: Vec<_> = routes.iter().map(|&route| plan.routes[route].tracks[0]).collect();
     line_normal(w);
     trains.iter().for_each(|&track| w.shunt(track));
@@ -117,7 +133,7 @@ fn standing_trains(w: &mut Writer<'_>) {
     w.act(Action::Restart);
     w.wait(plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110) + w.pace.reaction());
     w.waits_for(
-        plan.signals.keys().map(|signal| Fact::SignalLocked(signal, false)),
+        home_signals(plan).map(|(signal, _)| Fact::SignalLocked(signal, false)),
         plan.power_up_hold(),
     );
     w.refuse(
@@ -132,11 +148,13 @@ impl Writer<'_> {
     pub(super) fn wait_until_at_rest(&mut self) {
         let plan = self.plan;
         let tracks = plan.tracks.keys().map(|id| Fact::Occupied(id, false));
-        let signals = plan.signals.keys().map(|id| Fact::SignalLocked(id, false));
-        let levers = plan.levers.keys().map(|id| Fact::LeverLocked(id, false));
+        let signals =
+            plan.signals.keys().filter(|&id| plan.signals[id].kind != SignalKind::Intermediate);
+        let signals = signals.map(|id| Fact::SignalLocked(id, false));
+        let levers = plan.power_levers().map(|id| Fact::LeverLocked(id, false));
         let time = plan.power_up_hold().max(plan.timing.loss_of_shunt);
         self.waits_for(levers.chain(signals).chain(tracks), time * 2);
         // With no lever, no light shows the end of the hold.
-        self.wait(if plan.levers.is_empty() { time.percent(110) } else { self.pace.reaction() });
+        self.wait(if has_no_machine(plan) { time.percent(110) } else { self.pace.reaction() });
     }
 }

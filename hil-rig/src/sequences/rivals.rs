@@ -1,11 +1,11 @@
 //! The conflicting routes that only the locking keeps from clearing.
 //!
-//! Most conflicts need a lever the other way, and are tested by trying that lever. A *rival* can be
-//! lined at the same time as the route: it opposes it, or crosses it on a diamond.
+//! Most conflicts need a lever the other way, and are tested by trying that lever. A *rival* is a home
+//! signal's route that can be lined at the same time: it opposes the route, or crosses it.
 
 use interlocking_core::{RouteId, TrackId};
 use typed_index_collections::TiVec;
-use vital_plans::{Plan, Route};
+use vital_plans::{Plan, Route, SignalKind};
 
 pub(super) struct Rivals(TiVec<RouteId, Vec<RouteId>>);
 
@@ -14,6 +14,7 @@ impl Rivals {
         let rivals = |(id, route): (RouteId, &Route)| {
             plan.conflicts(id)
                 .into_iter()
+                .filter(|&other| plan.kind_of(other) == SignalKind::Home)
                 .filter(|&other| route.lines_with(&plan.routes[other]))
                 .collect()
         };

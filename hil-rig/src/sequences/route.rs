@@ -7,7 +7,7 @@ use super::moves::Move;
 use super::rivals::batches;
 use super::train::Shunting;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_signals};
 use crate::bench::Fact;
 use crate::script::Step;
 
@@ -15,7 +15,7 @@ use crate::script::Step;
 const ENTRY_TIME: Millis = Millis::seconds(1);
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
-    for signal in &plan.signals {
+    for (_, signal) in home_signals(plan) {
         let mut entries = Vec::new();
         for &id in &signal.routes {
             let route = &plan.routes[id];

@@ -5,9 +5,13 @@ use std::str::FromStr;
 /// A rule of 49 CFR 236, or a group of tests that has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Section {
+    Lamps,
     Shunting,
     PointDetection,
+    Fouling,
+    ElectricLocks,
     Timers,
+    BlockSignals,
     Conflicts,
     LossOfShunt,
     SignalControl,
@@ -17,16 +21,26 @@ pub enum Section {
     Indication,
     Traffic,
     Obstruction,
+    Bridges,
+    Lines,
     Aspects,
+    CallOn,
+    Fleeting,
+    LocalControl,
+    Alarms,
     Blocking,
     PowerUp,
 }
 
 /// In the order of the enum.
-const SECTIONS: [(Section, &str, &str); 15] = [
+const SECTIONS: [(Section, &str, &str); 25] = [
+    (Section::Lamps, "236.23", "Dead lamps"),
     (Section::Shunting, "236.56", "Shunting of track circuits"),
     (Section::PointDetection, "236.103", "Point detectors"),
+    (Section::Fouling, "236.104", "Fouling circuits"),
+    (Section::ElectricLocks, "236.105", "Electric locks"),
     (Section::Timers, "236.109", "Timers"),
+    (Section::BlockSignals, "236.205", "Track circuits in block signal controls"),
     (Section::Conflicts, "236.308", "Conflicting routes"),
     (Section::LossOfShunt, "236.309", "Loss of shunt"),
     (Section::SignalControl, "236.311", "Track circuits in signal controls"),
@@ -36,7 +50,13 @@ const SECTIONS: [(Section, &str, &str); 15] = [
     (Section::Indication, "236.380", "Indication locking"),
     (Section::Traffic, "236.381", "Traffic locking"),
     (Section::Obstruction, "236.382", "Switch obstruction"),
+    (Section::Bridges, "236.387", "Movable bridges"),
+    (Section::Lines, "236.404", "Line circuits"),
     (Section::Aspects, "aspects", "Signal aspects"),
+    (Section::CallOn, "call-on", "Call-on"),
+    (Section::Fleeting, "fleeting", "Fleeting"),
+    (Section::LocalControl, "local", "Local control and lock-out"),
+    (Section::Alarms, "alarms", "Sequence alarms"),
     (Section::Blocking, "blocking", "Blocking devices"),
     (Section::PowerUp, "power-up", "Restart"),
 ];

@@ -1,13 +1,14 @@
-//! Track circuits: shunting (236.56), loss of shunt (.309), and their place in signal controls (.311).
+//! Track circuits: shunting (236.56), loss of shunt (.309), and their place in signal controls
+//! (.205, .311).
 
 use interlocking_core::{Position, RouteId, TrackId};
-use vital_plans::Plan;
+use vital_plans::{Plan, SignalKind};
 
 use super::moves::Move;
 use super::rivals::batches;
 use super::train::Shunting;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_routes, one_of_each_signal};
 use crate::bench::Fact;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
@@ -16,6 +17,15 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         suite.add(Section::LossOfShunt, &track.name, move |w| lose_shunt(w, id));
     }
     for (id, route) in plan.routes.iter_enumerated() {
+        match plan.kind_of(id) {
+            SignalKind::Home => {}
+            SignalKind::Intermediate => {
+                suite.add(Section::BlockSignals, &route.name, move |w| shunt_in_turn(w, id))
+            }
+            _ => suite.add(Section::SignalControl, &route.name, move |w| shunt_in_turn(w, id)),
+        }
+    }
+    for (id, route) in home_routes(plan) {
         suite.add(Section::SignalControl, &route.name, move |w| shunt_route(w, id));
         if !route.levers.is_empty() || !suite.rivals.of(id).is_empty() {
             suite.add(Section::LossOfShunt, &route.name, move |w| {
@@ -36,10 +46,11 @@ fn shunt_track(w: &mut Writer<'_>, id: TrackId) {
     w.unshunt([id]);
     w.allow(&throws);
 
-    for routes in track.routes.chunk_by(|&a, &b| plan.routes[a].signal == plan.routes[b].signal) {
-        w.note("It puts each signal over it to Stop.");
-        drop_signal(w, routes[0], id);
-        w.release(routes[0]);
+    let homes = track.routes.iter().copied().filter(|&it| plan.kind_of(it) == SignalKind::Home);
+    for route in one_of_each_signal(plan, homes) {
+        w.note("It puts each home signal over it to Stop.");
+        drop_signal(w, route, id);
+        w.release(route);
     }
 }
 
@@ -71,6 +82,20 @@ fn shunt_route(w: &mut Writer<'_>, id: RouteId) {
     w.note("A shunt in any track puts it to Stop.");
     tracks.iter().rev().for_each(|&track| drop_signal(w, id, track));
     w.release(id);
+}
+
+/// For a signal that works by itself.
+fn shunt_in_turn(w: &mut Writer<'_>, id: RouteId) {
+    let route = &w.plan.routes[id];
+    w.with_lit(id, |w| {
+        w.note("A shunt in any track that it checks puts the signal to Stop, while it lasts.");
+        for &track in route.tracks.iter().chain(&route.watches) {
+            w.shunt(track);
+            w.settles([Fact::Stop(route.signal)]);
+            w.unshunt([track]);
+            w.sees([Fact::Proceed(route.signal)]);
+        }
+    });
 }
 
 /// Clears the route, and shunts one of its tracks. Only the first track ends the request.

@@ -1,15 +1,15 @@
-//! Each end of each switch, in each position: point detection (236.103), indication locking (.380)
+//! Each end of each power switch, in each position: point detection (236.103), indication locking (.380)
 //! and obstruction (.382).
 
 use interlocking_core::{LeverId, Position, RouteId, SwitchId};
-use vital_plans::Plan;
+use vital_plans::{Named, Plan, Worked};
 
 use super::moves::Move;
 use super::writer::Writer;
 use super::{Section, Suite};
 use crate::bench::Fact;
 use crate::field::{Gap, Work};
-use crate::points::Control;
+use crate::points::{Control, noun};
 use crate::script::When;
 
 #[derive(Clone, Copy)]
@@ -23,13 +23,21 @@ struct Points {
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (end, switch) in plan.switches.iter_enumerated() {
+        let lever = &plan.levers[switch.lever];
+        if lever.worked != Worked::Power {
+            continue;
+        }
         for position in Position::BOTH {
             let passes = |&id: &RouteId| {
                 plan.routes[id].sections.iter().any(|s| s.switches.contains(&(end, position)))
             };
-            let route = plan.tracks[switch.track].routes.iter().copied().find(passes);
+            // A frog of a turnout, or a derail on a flank, is proved in routes that do not pass it.
+            let routes = || lever.routes.iter().copied();
+            let route = routes()
+                .find(passes)
+                .or(routes().find(|&id| plan.routes[id].needs(switch.lever) == Some(position)));
             let points = Points { end, lever: switch.lever, position, route };
-            let subject = format!("switch {} {position}", switch.name);
+            let subject = format!("{} {position}", noun(plan, Named::Switch(end)));
             suite.add(Section::PointDetection, &subject, move |w| open_the_point(w, points));
             suite.add(Section::Indication, &subject, move |w| disagree(w, points));
             suite.add(Section::Obstruction, &subject, move |w| obstruct(w, points));

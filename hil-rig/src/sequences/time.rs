@@ -5,7 +5,7 @@ use vital_plans::Plan;
 
 use super::rivals::batches;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, home_routes};
 use crate::bench::Fact;
 use crate::script::Step;
 
@@ -13,7 +13,7 @@ use crate::script::Step;
 const FALSE_START: Millis = Millis::seconds(2);
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
-    for (id, route) in plan.routes.iter_enumerated() {
+    for (id, route) in home_routes(plan) {
         match plan.signals[route.signal].approach.is_empty() {
             true => suite.add(Section::Time, &route.name, move |w| time_locking(w, id)),
             false => suite.add(Section::Approach, &route.name, move |w| approach_locking(w, id)),

@@ -1,7 +1,7 @@
 //! Takes a simulated train through a route, one track circuit at a time.
 
 use interlocking_core::{LeverId, Millis, RouteId, TrackId};
-use vital_plans::{Plan, Section};
+use vital_plans::{Plan, Route, Section};
 
 use super::moves::Move;
 use super::writer::Writer;
@@ -9,7 +9,7 @@ use crate::bench::Fact;
 use crate::script::{Step, When};
 
 /// 236.309: a loss of shunt this long must release nothing.
-const FEDERAL_LOSS: Millis = Millis::seconds(5);
+pub(super) const FEDERAL_LOSS: Millis = Millis::seconds(5);
 
 /// How well the train shunts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,20 +27,19 @@ impl Writer<'_> {
         self.line_routes([id].into_iter().chain(rivals.iter().copied()));
         self.enter(id, rivals);
         for (at, section) in route.sections.iter().enumerate() {
-            let (behind, ahead) = route.sections.split_at(at);
-            if let Some(last) = behind.last() {
+            if let Some(last) = route.sections[..at].last() {
                 self.note("The train moves on one track circuit.");
                 self.shunt(section.track);
                 self.unshunt([last.track]);
             }
-            let forbidden = self.held_by_train(ahead, rivals);
+            let forbidden = self.held_by_train(route, at, rivals);
             match shunting {
                 Shunting::Good => self.refuse(&forbidden),
                 Shunting::Poor => self.lose_shunt(section.track, &forbidden),
             }
 
             let is_free = |&(lever, _): &(LeverId, _)| {
-                !levers(plan, ahead).any(|held| held == lever)
+                !held_levers(plan, route, at).any(|held| held == lever)
                     && !self.is_shunted(&plan.levers[lever].tracks)
             };
             let freed = route.levers.iter().copied().filter(is_free);
@@ -61,7 +60,7 @@ impl Writer<'_> {
         self.shunt(route.sections[0].track);
         self.step(Step::Mark);
         self.sees([Fact::Stop(signal)]);
-        self.refuse(&self.held_by_train(&route.sections, rivals));
+        self.refuse(&self.held_by_train(route, 0, rivals));
 
         let soonest = self.pace.dwell() + self.pace.refusal() * 3;
         match route.sections.get(1) {
@@ -76,11 +75,12 @@ impl Writer<'_> {
         }
     }
 
-    fn held_by_train(&self, ahead: &[Section], rivals: &[RouteId]) -> Vec<Move> {
+    fn held_by_train(&self, route: &Route, at: usize, rivals: &[RouteId]) -> Vec<Move> {
+        let ahead = &route.sections[at..];
         let leads_there = |&id: &RouteId| {
             ahead.iter().any(|section| self.plan.routes[id].tracks.contains(&section.track))
         };
-        let mut moves = self.throws(levers(self.plan, ahead));
+        let mut moves = self.throws(held_levers(self.plan, route, at));
         moves.extend(
             self.could_clear(&rivals.iter().copied().filter(leads_there).collect::<Vec<_>>()),
         );
@@ -103,6 +103,12 @@ impl Writer<'_> {
         self.stays(facts);
         self.withdraw(forbidden);
     }
+}
+
+/// What a train holds from one section of its route. Its flank is held until it is clear of the plant.
+fn held_levers(plan: &Plan, route: &Route, at: usize) -> impl Iterator<Item = LeverId> {
+    let flank = route.flank.iter().copied().filter(move |_| at < route.interlocked());
+    levers(plan, &route.sections[at..]).chain(flank)
 }
 
 /// The lever of each switch in these sections.

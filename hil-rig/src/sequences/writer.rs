@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use interlocking_core::{Device, LeverId, Millis, Position, RouteId, SignalId, TrackId};
-use vital_plans::Plan;
+use interlocking_core::{
+    Device, LeverId, Millis, PlaceId, Position, RouteId, SignalId, TrackId, TrafficId,
+};
+use vital_plans::{Plan, Worked};
 
 use super::Pace;
 use super::moves::Move;
@@ -23,12 +25,16 @@ pub(super) struct Writer<'a> {
     pub(super) shunts: BTreeSet<TrackId>,
     /// Moves that were refused, and have not been seen to work since.
     pub(super) owed: BTreeSet<Move>,
+    /// The directions of traffic that the test is holding.
+    pub(super) traffic: Vec<TrafficId>,
+    /// The local panel that controls are given from, if it has them.
+    pub(super) panel: Option<PlaceId>,
 }
 
 impl<'a> Writer<'a> {
     pub(super) fn new(plan: &'a Plan, rivals: &'a Rivals, pace: Pace) -> Self {
-        let (lined, shunts, owed) = Default::default();
-        Self { plan, rivals, pace, steps: Vec::new(), lined, shunts, owed }
+        let (lined, shunts, owed, traffic, panel) = Default::default();
+        Self { plan, rivals, pace, steps: Vec::new(), lined, shunts, owed, traffic, panel }
     }
 
     /// A refusal shows nothing unless the same move works without its cause, so that comes last.
@@ -49,7 +55,14 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn act(&mut self, action: impl Into<Action>) {
-        self.step(Step::Act(action.into()));
+        self.step(Step::Act(match action.into() {
+            Action::Control(control)
+                if self.panel.is_some() && control.place(self.plan) == self.panel =>
+            {
+                control.button().map_or(control, Control::Local).into()
+            }
+            action => action,
+        }));
     }
 
     pub(super) fn wait(&mut self, time: Millis) {
@@ -69,12 +82,33 @@ impl<'a> Writer<'a> {
 
     /// The facts come true as soon as the logic has had time to react.
     pub(super) fn sees(&mut self, facts: impl IntoIterator<Item = Fact>) {
-        self.expect(facts, When::Within(self.pace.reaction()));
+        let facts = Vec::from_iter(facts);
+        let clears = facts
+            .iter()
+            .any(|it| matches!(it, Fact::Proceed(_) | Fact::Shows(..) | Fact::Sends(.., true)));
+        self.expect(facts, When::Within(self.reaction(clears)));
     }
 
     /// The facts stay true for as long as the logic could take to react.
     pub(super) fn stays(&mut self, facts: impl IntoIterator<Item = Fact>) {
-        self.expect(facts, When::For(self.pace.reaction()));
+        let facts = Vec::from_iter(facts);
+        let could_clear = facts.iter().any(|it| matches!(it, Fact::Stop(_) | Fact::NotBoth(..)));
+        self.expect(facts, When::For(self.reaction(could_clear)));
+    }
+
+    fn reaction(&self, of_a_signal: bool) -> Millis {
+        self.pace.reaction() + if of_a_signal { self.pace.turning } else { Millis::ZERO }
+    }
+
+    /// The facts come true, and stay so.
+    pub(super) fn settles(&mut self, facts: impl IntoIterator<Item = Fact> + Clone) {
+        self.sees(facts.clone());
+        self.stays(facts);
+    }
+
+    /// Any other lever is left normal, unless the test is about it.
+    pub(super) fn has_machine(&self, lever: LeverId) -> bool {
+        self.plan.levers[lever].worked == Worked::Power
     }
 
     /// The facts come true when a timer of this length has run.
@@ -85,7 +119,9 @@ impl<'a> Writer<'a> {
     pub(super) fn line(&mut self, levers: impl IntoIterator<Item = (LeverId, Position)>) {
         let throws: BTreeMap<_, _> = levers
             .into_iter()
-            .filter(|(lever, position)| self.lined.get(lever) != Some(position))
+            .filter(|(lever, position)| {
+                self.has_machine(*lever) && self.lined.get(lever) != Some(position)
+            })
             .collect();
         if throws.is_empty() {
             return;
@@ -120,10 +156,9 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn is_lined(&self, route: RouteId) -> bool {
-        self.plan.routes[route]
-            .levers
-            .iter()
-            .all(|(lever, position)| self.lined.get(lever) == Some(position))
+        self.plan.routes[route].levers.iter().all(|(lever, position)| {
+            !self.has_machine(*lever) || self.lined.get(lever) == Some(position)
+        })
     }
 
     /// Lines the route and clears its signal.
@@ -152,6 +187,7 @@ impl<'a> Writer<'a> {
             self.pace.dwell() + self.plan.timing.loss_of_shunt + self.pace.reaction() * 2;
         if let [first, second, ..] = &route.sections[..]
             && must_run_time
+            && !self.is_shunted(&[first.track, second.track])
             && !self.pace.time_is_free
             && train_takes < signal.time
         {

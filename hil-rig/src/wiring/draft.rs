@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use vital_plans::{Named, Plan};
+use vital_plans::{Named, Plan, Switch, Worked};
 
 use super::Role;
 use crate::points::{Flow, Point};
@@ -37,12 +37,16 @@ tcp = 10001
         let key = if name.contains('.') { format!("\"{name}\"") } else { name.into() };
         writeln!(out, "{:58}  # {meaning}", format!("{key} = {{ {place} }}"))
     };
-    for (unit, switch) in (FIRST_SWITCH_UNIT..).zip(&plan.switches) {
+    let has_machine = |switch: &Switch| plan.levers[switch.lever].worked == Worked::Power;
+    for (unit, switch) in
+        (FIRST_SWITCH_UNIT..).zip(plan.switches.iter().filter(|it| has_machine(it)))
+    {
         bind(&switch.name, format!("bus = \"io\", unit = {unit}"), "a switch controller")?;
     }
     let points = Point::all(plan);
     let by_itself = |point: &&Point| {
-        Role::Field.needs(**point) && !matches!(point.element(), Some(Named::Switch(_)))
+        Role::Field.needs(**point)
+            && !matches!(point.element(), Some(Named::Switch(id)) if has_machine(&plan.switches[id]))
     };
     for flows in
         [&[Flow::Sight, Flow::Input][..], &[Flow::Output], &[Flow::Control], &[Flow::Indication]]

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use interlocking_core::{Device, Millis, SwitchId};
-use vital_plans::{Field, Fields, Named, Plan, Problem, Problems, Source, Span, suggest};
+use interlocking_core::{Device, LeverId, Millis, SwitchId};
+use vital_plans::{Field, Fields, Named, Plan, Problem, Problems, Source, Span, Worked, suggest};
 
 use super::addresses::Place;
 use super::buses::{self, millis};
@@ -93,11 +93,10 @@ impl Role {
 impl Reader<'_> {
     fn entry(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
         let role = self.wiring.role;
-        let point = self
-            .points
-            .get(&entry.key.to_ascii_uppercase())
-            .copied()
-            .filter(|point| !matches!(point, Point::Fresh | Point::Closed(..)));
+        let point =
+            self.points.get(&entry.key.to_ascii_uppercase()).copied().filter(|point| {
+                !matches!(point, Point::Fresh | Point::Closed(..) | Point::Alarm(_))
+            });
         if entry.entries().is_err() {
             let binding = entry.choice(match role {
                 Role::Controller => &[("sim", Binding::Simulated)],
@@ -134,7 +133,10 @@ impl Reader<'_> {
     }
 
     fn switch(&self, name: &str) -> Option<SwitchId> {
-        self.plan.switches.position(|switch| switch.name.eq_ignore_ascii_case(name))
+        let has_machine = |lever: LeverId| self.plan.levers[lever].worked == Worked::Power;
+        self.plan
+            .switches
+            .position(|it| it.name.eq_ignore_ascii_case(name) && has_machine(it.lever))
     }
 
     /// The points of an element, or of the whole plan, that need a place and have none yet.

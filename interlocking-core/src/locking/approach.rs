@@ -6,7 +6,7 @@
 
 use super::{each, numbered};
 use crate::Name::*;
-use crate::plant::{Plant, Signal};
+use crate::plant::{Kind, Plant, Signal};
 use crate::{Millis, Sheet, SignalId, all, any};
 
 /// Track circuits that fail together drop within this of one another; a train takes longer.
@@ -14,6 +14,9 @@ const ENTRY_TIME: Millis = Millis::seconds(1);
 
 pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, signal) in numbered(plant.signals) {
+        if matches!(signal.kind, Kind::Intermediate) {
+            continue;
+        }
         let proved = StopProved(id) * InputsFresh;
         let at_stop = !SignalSet(id) * proved;
         let time_run = TimeRun(id);

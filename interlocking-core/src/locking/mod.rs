@@ -7,12 +7,17 @@
 mod approach;
 mod aspect;
 mod blocking;
+mod desk;
+mod hand;
 mod inputs;
+mod request;
 mod route;
 mod signal;
 mod switch;
 mod track;
+mod traffic;
 
+pub use self::traffic::LINE_TIME;
 use crate::plant::Plant;
 use crate::{Drawing, Sheet};
 
@@ -22,13 +27,17 @@ impl Drawing for Plant<'_> {
     /// at the top of the next, and only then does its signal clear.
     fn draw(&self, sheet: &mut Sheet<'_>) {
         inputs::draw(self, sheet);
+        desk::draw(self, sheet);
         track::draw(self, sheet);
         approach::draw(self, sheet);
         route::draw(self, sheet);
         blocking::draw(self, sheet);
         switch::draw(self, sheet);
+        hand::draw(self, sheet);
+        traffic::draw(self, sheet);
         signal::draw(self, sheet);
         aspect::draw(self, sheet);
+        traffic::repeat_signals(self, sheet);
     }
 }
 

@@ -19,6 +19,14 @@ pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, path) in numbered(plant.paths) {
         sheet.relay(PathFree(id), free_but_for(plant, path.track, &[id]));
     }
+    // Routes share their paths, so a lever that only one of them needs has a stick of its own.
+    for (id, route) in numbered(plant.routes).filter(|(_, route)| route.has_flank) {
+        let passed = PathStick(route.paths[route.interlocked - 1]);
+        sheet.relay(
+            FlankStick(id),
+            !RouteSet(id) * IndicationStick(route.signal) * (FlankStick(id) + passed),
+        );
+    }
 }
 
 /// Closed when neither a signal nor a train in the rear holds the path.

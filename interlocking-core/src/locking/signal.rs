@@ -1,55 +1,102 @@
-//! Signal requests, and the setting of routes (236.303, .308, .311, .403).
+//! The checking and setting of routes (236.205, .303, .308, .311, .403).
 
-use super::route::free_but_for;
-use super::{each, numbered};
+use super::route::{free_but_for, released_behind};
+use super::{each, numbered, request};
 use crate::Name::*;
-use crate::plant::{Plant, Route, Signal};
-use crate::{Device, RouteId, Sheet, SignalId, all, any};
+use crate::plant::{Kind, Plant, Route, Signal};
+use crate::{Device, Network, PathId, RouteId, Sheet, SignalId, all, any};
 
 pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, signal) in numbered(plant.signals) {
-        for &route in signal.routes {
-            check_route(plant, sheet, route, &plant.routes[route.index()]);
+        for &route_id in signal.routes {
+            let route = &plant.routes[route_id.index()];
+            let levers = each(route.levers, |(lever, position)| Correspondence(lever, position));
+            sheet.relay(Lined(route_id), all(levers));
+            match signal.kind {
+                Kind::Intermediate => check_block(plant, sheet, route_id, route),
+                _ => check_route(plant, sheet, route_id, route, signal),
+            }
         }
-        request(sheet, id, signal);
-        set_route(plant, sheet, id, signal);
+        request::draw(sheet, id, signal);
+        if !matches!(signal.kind, Kind::Intermediate) {
+            set_route(plant, sheet, id, signal);
+        }
     }
 }
 
-fn check_route(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Route<'_>) {
-    let tracks = || each(route.paths, |path| plant.paths[path.index()].track);
-    let levers = each(route.levers, |(lever, position)| Correspondence(lever, position));
-    sheet.relay(Lined(id), all(levers));
+fn check_block(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Route<'_>) {
+    let free = each(route.tracks, |track| {
+        !Blocked(Device::Track(track)) * free_but_for(plant, track, &[])
+    });
+    sheet.relay(RouteClear(id), Lined(id) * all(free) * all(each(route.traffic, TrafficSet)));
+}
 
-    let blocks = tracks().map(|track| Blocked(Device::Track(track)));
-    sheet.relay(LinedIntoBlock(id), any(blocks) * Lined(id));
+fn check_route(
+    plant: &Plant<'_>,
+    sheet: &mut Sheet<'_>,
+    id: RouteId,
+    route: &Route<'_>,
+    signal: &Signal<'_>,
+) {
+    // No signal inside a block can be relied on to keep a train out of a blocked track.
+    let beyond = route.traffic.iter().flat_map(|traffic| plant.traffic[traffic.index()].tracks);
+    let tracks = route.tracks.iter().chain(beyond.filter(|track| !route.tracks.contains(track)));
+    sheet.relay(
+        LinedIntoBlock(id),
+        any(tracks.map(|&track| Blocked(Device::Track(track)))) * Lined(id),
+    );
 
-    if route.reenters {
-        // Its two paths through one track must not lock each other out.
-        let free = tracks().map(|track| free_but_for(plant, track, route.paths));
-        sheet.relay(RouteClear(id), Lined(id) * all(free));
+    // Two paths of one route through one track must not lock each other out.
+    let reenters = route.paths.len() > route.tracks.len();
+    let free = all(each(route.paths, PathFree).filter(|_| !reenters))
+        * all(each(route.tracks, |track| free_but_for(plant, track, route.paths))
+            .filter(|_| reenters));
+    let ready = Lined(id) * free * rivals_at_rest(route, signal);
+    if route.traffic.is_empty() {
+        sheet.relay(RouteClear(id), ready);
     } else {
-        sheet.relay(RouteClear(id), Lined(id) * all(each(route.paths, PathFree)));
+        sheet.relay(RouteReady(id), ready);
+        sheet.relay(RouteClear(id), RouteReady(id) * all(each(route.traffic, TrafficSet)));
+    }
+    if signal.call_on.is_some() {
+        check_call_on(plant, sheet, id, route);
     }
 }
 
-/// The request waits for its route. A train that takes the route uses it up.
-fn request(sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
-    let no_block =
-        !Blocked(Device::Signal(id)) * all(each(signal.routes, |route| !LinedIntoBlock(route)));
-    let kept = Request(id) * (TrackClear(signal.first) + !SignalSet(id));
-    sheet.relay(Request(id), !Cancel(id) * no_block * (PoweredUp * Clear(id) + kept));
+/// An automatic interlocking also checks the tracks and the timers of conflicting routes
+/// (236.311(b)): a timer that has stuck up would release its route at once.
+fn rivals_at_rest(route: &Route<'_>, signal: &Signal<'_>) -> impl Network {
+    let rivals = if let Kind::Automatic { rivals, .. } = signal.kind { rivals } else { &[] };
+    all(each(route.watches, TrackClear)) * all(each(rivals, |rival| !TimeRun(rival)))
+}
+
+/// Beyond the interlocked tracks a train may stand. One that came the other way must have come as
+/// far as it can, with nothing behind it (236.405).
+fn check_call_on(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Route<'_>) {
+    let track_of = |path: PathId| plant.paths[path.index()].track;
+    let (near, far) = route.paths.split_at(route.interlocked);
+    let clear = each(near, |path| free_but_for(plant, track_of(path), route.paths));
+    let others = far.iter().flat_map(|&path| plant.tracks[track_of(path).index()].paths);
+    let standing = others.filter(|path| !route.paths.contains(path)).map(|&path| {
+        let next_to_us = far.first().is_some_and(|&first| track_of(first) == track_of(path));
+        PathStick(path) + any(next_to_us.then(|| released_behind(&plant.paths[path.index()])))
+    });
+    let traffic = all(each(route.traffic, TrafficSet));
+    sheet.relay(RouteRestricted(id), Lined(id) * all(clear) * all(standing) * traffic);
 }
 
 /// Paths lock at the top of the next scan. Until then the claims keep later signals out.
 fn set_route(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
     for &route in signal.routes {
+        let called_on = signal.call_on.map(|_| CallingOn(id) * RouteRestricted(route));
         let unclaimed = all(each(plant.routes[route.index()].yields_to, |claim| !Claim(claim)));
         let kept = RouteSet(route) * TrackClear(signal.first);
-        sheet.relay(RouteSet(route), Request(id) * (RouteClear(route) * unclaimed + kept));
+        sheet.relay(
+            RouteSet(route),
+            Request(id) * ((RouteClear(route) + any(called_on)) * unclaimed + kept),
+        );
     }
     sheet.relay(SignalSet(id), any(each(signal.routes, RouteSet)));
-
     for &link in signal.claims {
         let claim = &plant.claims[link.index()];
         sheet.relay(Claim(link), any(claim.earlier.map(Claim)) + any(each(claim.routes, RouteSet)));

@@ -1,20 +1,19 @@
 //! Power switches: locking, control, detection and the motor cut-off (236.303, .307, .379, .382).
 
+use super::desk::sent;
 use super::{each, numbered};
 use crate::Name::*;
-use crate::plant::{Lever, Plant};
-use crate::{Device, LeverId, Millis, Position, Sheet, all};
+use crate::plant::{Lever, Plant, Worked};
+use crate::{Button, Device, LeverId, Millis, Network, Position, Sheet, all};
 
 pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
-    for (id, lever) in numbered(plant.levers) {
-        let no_train = all(each(lever.tracks, TrackClear));
-        let no_route = all(each(lever.paths, PathStick));
-        sheet.relay(LeverFree(id), PoweredUp * no_train * no_route);
+    for (id, lever) in numbered(plant.levers).filter(|it| matches!(it.1.worked, Worked::Power)) {
+        sheet.relay(LeverFree(id), free(lever));
         sheet.relay(InMotor(id), all(each(lever.ends, Selector)) * InputsFresh);
 
         for position in Position::BOTH {
-            accept(sheet, id, position);
-            detect(sheet, id, lever, position);
+            accept(sheet, id, lever, position);
+            sheet.relay(Detected(id, position), InMotor(id) * in_position(lever, position));
         }
         for position in Position::BOTH {
             command(sheet, id, position);
@@ -25,17 +24,23 @@ pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     }
 }
 
+/// Closed while no train and no route holds the lever.
+pub(super) fn free(lever: &Lever<'_>) -> impl Network {
+    let no_route = all(each(lever.paths, PathStick)) * all(each(lever.flanks, FlankStick));
+    PoweredUp * all(each(lever.tracks, TrackClear)) * no_route
+}
+
 /// This is up for one scan at most, so a refused control is never stored.
-fn accept(sheet: &mut Sheet<'_>, id: LeverId, position: Position) {
-    let may_move = LeverFree(id) * !Blocked(Device::Lever(id)) * InMotor(id);
-    let control = !Throw(id, position.opposite()) * Throw(id, position);
+pub(super) fn accept(sheet: &mut Sheet<'_>, id: LeverId, lever: &Lever<'_>, position: Position) {
+    let in_motor = all(matches!(lever.worked, Worked::Power).then_some(InMotor(id)));
+    let may_move = LeverFree(id) * !Blocked(Device::Lever(id)) * in_motor;
+    let throw = |position| sent(Button::Throw(id, position), lever.place);
+    let control = !throw(position.opposite()) * throw(position);
     sheet.relay(Accepted(id, position), may_move * control);
 }
 
-fn detect(sheet: &mut Sheet<'_>, id: LeverId, lever: &Lever<'_>, position: Position) {
-    let other = position.opposite();
-    let ends = each(lever.ends, |end| Detector(end, position) * !Detector(end, other));
-    sheet.relay(Detected(id, position), InMotor(id) * all(ends));
+pub(super) fn in_position(lever: &Lever<'_>, position: Position) -> impl Network {
+    all(each(lever.ends, move |end| Detector(end, position) * !Detector(end, position.opposite())))
 }
 
 fn command(sheet: &mut Sheet<'_>, id: LeverId, position: Position) {

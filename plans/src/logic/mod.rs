@@ -2,6 +2,7 @@
 
 mod names;
 mod paths;
+mod plant;
 mod print;
 mod reason;
 mod tables;

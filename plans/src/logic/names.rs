@@ -3,7 +3,10 @@
 //! No designation holds a `_`, so no two relays are spelled alike whatever the plan's names are.
 
 use interlocking_core::Name::{self, *};
-use interlocking_core::{LeverId, PathId, Position, RelayId, RouteId, SignalId};
+use interlocking_core::{
+    AspectId, Button, LeverId, PathId, PlaceId, Position, RelayId, RouteId, SignalId, Speed,
+    TrafficId,
+};
 
 use super::Logic;
 
@@ -21,6 +24,12 @@ impl Logic {
             |id, position: Position, letters| lever(id, &format!("{}{letters}", position.letter()));
         let route = |id, letters| format!("{}_{letters}", self.route_number(id));
         let path = |id, letters| format!("{}_{letters}", self.path_number(id));
+        let traffic = |id, letters| format!("{}_{letters}", self.traffic_number(id));
+        let place = |id: PlaceId, letters| format!("{}_{letters}", plan.places[id]);
+        let aspect = |id: SignalId, aspect: AspectId, letters| {
+            let aspect = plan.rulebook.aspects[aspect].name.to_uppercase().replace('-', "");
+            format!("{}.{aspect}_{letters}", plan.signals[id].name)
+        };
         match name {
             InputsFresh => "FIELD_OK".into(),
             PoweredUp => "POWER_UPR".into(),
@@ -45,14 +54,42 @@ impl Logic {
             Request(id) => signal(id, "HSR"),
             SignalSet(id) => signal(id, "GSR"),
             Home(id) => signal(id, "HR"),
+            CallOn(id) => signal(id, "COZ"),
+            Fleet(id) => signal(id, "FLZ"),
+            CallingOn(id) => signal(id, "COR"),
+            Fleeting(id) => signal(id, "FLR"),
+            Yielded(id) => signal(id, "YSR"),
+            StopsShort(id) => signal(id, "SBR"),
+            Filament(id, bulb) => signal(id, &format!("{bulb}P")),
+            SpeedHome(id, Speed::Restricted) => signal(id, "XHR"),
             SpeedHome(id, speed) => {
                 signal(id, &format!("{:.1}HR", speed.to_string().to_uppercase()))
             }
             Lamp(id, lamp) => signal(id, &format!("{lamp}E")),
-            Aspect(id, aspect) => {
-                let aspect = plan.rulebook.aspects[aspect].name.to_uppercase().replace('-', "");
-                format!("{}.{aspect}_DR", plan.signals[id].name)
-            }
+            Aspect(id, which) => aspect(id, which, "DR"),
+            BulbsWhole(id, which) => aspect(id, which, "EPR"),
+            Key(id, desk) => place(id, ["OKEY", "LKEY"][desk as usize]),
+            InControl(id, desk) => place(id, ["OCPR", "LCPR"][desk as usize]),
+            Steady(id) => place(id, "STR"),
+            Local(button) => self.local_button(button),
+            Sent(button) => self.spell(button.office()) + "P",
+            Lock(id, contact) => lever(id, ["WLZ", "WLP", "SEAL"][contact as usize]),
+            MainAtStop(id) => lever(id, "WSR"),
+            LockTime(id) => lever(id, "WTER"),
+            NothingComing(id) => lever(id, "WAR"),
+            Unlocked(id) => lever(id, "WL"),
+            LineIn(id, wire) => format!("{}_{}", plan.lines[id].name, ["LI", "HI"][wire as usize]),
+            LineOut(id, wire) => format!("{}_{}", plan.lines[id].name, ["LO", "HO"][wire as usize]),
+            TrafficFree(id) => traffic(id, "FFR"),
+            TrafficWanted(id) => traffic(id, "FZR"),
+            TrafficBid(id) => traffic(id, "FBR"),
+            TrafficTaken(id) => traffic(id, "FTR"),
+            TrafficStick(id) => traffic(id, "FSR"),
+            TrafficSet(id) => traffic(id, "FR"),
+            FlankStick(id) => route(id, "FKR"),
+            RouteReady(id) => route(id, "RYR"),
+            RouteRestricted(id) => route(id, "RXR"),
+            CallOnHome(id) => route(id, "CHR"),
             LeverFree(id) => lever(id, "LR"),
             InMotor(id) => lever(id, "MOR"),
             Throw(id, position) => side(id, position, "WZ"),
@@ -76,6 +113,24 @@ impl Logic {
             }
             other => format!("{other:?}"),
         }
+    }
+
+    /// `2E_LGZ` is the local panel's `2E_GZ`.
+    fn local_button(&self, button: Button) -> String {
+        let mut name = self.spell(button.office());
+        name.insert(name.rfind('_').map_or(0, |at| at + 1), 'L');
+        name
+    }
+
+    /// `AT.1` is the first direction of traffic that starts in AT.
+    pub(super) fn traffic_number(&self, id: TrafficId) -> String {
+        let first = self.plan.traffic[id].tracks[0];
+        let track = &self.plan.tracks[first];
+        let earlier = track
+            .traffic
+            .iter()
+            .filter(|&&it| it <= id && self.plan.traffic[it].tracks[0] == first);
+        format!("{}.{}", track.name, earlier.count())
     }
 
     /// `2E.1` is the first route of 2E.

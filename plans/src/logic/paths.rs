@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use interlocking_core::{PathId, RouteId, SignalId};
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::{Plan, Section};
+use crate::{Plan, Section, SignalKind};
 
 #[derive(Clone, Debug)]
 pub(super) struct Path {
@@ -46,7 +46,9 @@ impl Paths {
         let mut known = HashMap::new();
         for (id, route) in plan.routes.iter_enumerated() {
             let mut taken: Vec<PathId> = Vec::new();
-            for section in &route.sections {
+            for section in
+                route.sections.iter().filter(|_| plan.kind_of(id) != SignalKind::Intermediate)
+            {
                 let key = (section, private.contains(section).then_some(id));
                 let path_id = *known.entry(key).or_insert_with(|| {
                     paths.list.push_and_get_key(Path {

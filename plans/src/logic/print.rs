@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use interlocking_core::{Drive, Millis, Name, Part, Relay, RelayId};
 
 use super::Logic;
+use crate::Plan;
 
 const WIDTH: usize = 96;
 
@@ -17,11 +18,11 @@ impl Display for Logic {
         writeln!(f, "//vital: ONE_PASS\n")?;
         let program = plan.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         writeln!(f, "MICROLOK_II PROGRAM {program};\n\nINTERFACE\nLOCAL")?;
-        self.list(f, "OUTPUT:", is_output)?;
+        self.list(f, "OUTPUT:", |relay| is_output(plan, relay))?;
         self.list(f, "INPUT:", |relay| relay.drive == Drive::Input)?;
         self.list(f, "NV.INPUT:", |relay| relay.drive == Drive::Control)?;
         let has_coil = |relay: &Relay| !matches!(relay.drive, Drive::Input | Drive::Control);
-        self.list(f, "\nBOOLEAN BITS", |relay| has_coil(relay) && !is_output(relay))?;
+        self.list(f, "\nBOOLEAN BITS", |relay| has_coil(relay) && !is_output(plan, relay))?;
 
         writeln!(f, "\nTIMER BITS")?;
         for (id, relay) in self.numbered().filter(|(_, relay)| relay.drive == Drive::Timer) {
@@ -73,6 +74,11 @@ impl Logic {
                 format!("Signal {}: approach and time locking", plan.signals[id].name)
             }
             Name::LeverFree(id) => format!("Switch {}", plan.levers[id].name),
+            Name::MainAtStop(id) => format!("Switch {}: time locking", plan.levers[id].name),
+            Name::Steady(id) => format!("Local panel {}", plan.places[id]),
+            Name::TrafficFree(id) => {
+                format!("Traffic {} runs {}", self.traffic_number(id), plan.direction(id))
+            }
             Name::Lined(id) => {
                 format!("Route {} is {}", self.route_number(id), plan.routes[id].name)
             }
@@ -117,8 +123,9 @@ impl Logic {
     }
 }
 
-fn is_output(relay: &Relay) -> bool {
-    matches!(relay.name, Name::Motor(..) | Name::Lamp(..))
+fn is_output(plan: &Plan, relay: &Relay) -> bool {
+    matches!(relay.name, Name::Motor(..) | Name::Lamp(..) | Name::LineOut(..))
+        || matches!(relay.name, Name::Unlocked(id) if plan.levers[id].has_electric_lock())
 }
 
 fn time(time: Millis) -> String {

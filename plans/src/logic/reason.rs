@@ -1,7 +1,7 @@
 //! Puts into the plan's words why a relay is down.
 
 use interlocking_core::Name::{self, *};
-use interlocking_core::{Device, Millis, RelayId, Scan};
+use interlocking_core::{Desk, Device, LineWire, LockContact, Millis, PlaceId, RelayId, Scan};
 
 use super::Logic;
 
@@ -26,11 +26,19 @@ impl Logic {
             is_up: scan.is_up(id),
             left: scan.deadline(circuits, id).map(|deadline| deadline - now),
         };
-        let mut last = None;
+        // What keeps a block from being turned says more than that it has not been.
+        let mut causes = scan.why(circuits, relay).map(reason).take_while(|it| !it.is_plain());
+        let if_down = |name| circuits.find(name).filter(|&relay| !scan.is_up(relay));
+        let bar = causes.find_map(|cause| {
+            let TrafficSet(id) = cause.name else { return None };
+            let line = self.plan.traffic[id.opposite()].line;
+            line.and_then(|it| if_down(LineIn(it, LineWire::Block))).or(if_down(TrafficFree(id)))
+        });
+        let (relay, mut last) = (bar.unwrap_or(relay), bar.map(reason));
         for cause in scan.why(circuits, relay).map(reason) {
             last = Some(cause);
             // A track that reads occupied only because the inputs are stale has no train to blame.
-            let stale = circuits.find(InputsFresh).filter(|&fresh| !scan.is_up(fresh));
+            let stale = if_down(InputsFresh);
             if cause.is_plain() {
                 last = stale.filter(|_| !cause.is_up).map(reason).or(last);
                 break;
@@ -68,6 +76,29 @@ impl Logic {
             (Cancel(id), true) => {
                 format!("a control to stop {} came with it", plan.signals[id].name)
             }
+            (InControl(id, desk), is_up) => {
+                let desk = if desk == Desk::Office { "the office" } else { "the local panel" };
+                format!(
+                    "{desk} {} control of {}",
+                    if is_up { "has" } else { "does not have" },
+                    plan.places[id]
+                )
+            }
+            (Lock(id, contact), is_up) if is_up == (contact == LockContact::Asked) => {
+                let state =
+                    ["has its door open", "is not down", "has its seal broken"][contact as usize];
+                format!("the lock of {} {state}", plan.levers[id].name)
+            }
+            (LockTime(id), false) => {
+                format!("the lock of {} is running time{left}", plan.levers[id].name)
+            }
+            (Unlocked(id), true) => format!("the lock of {} is released", plan.levers[id].name),
+            (LineIn(id, LineWire::Block), false) => {
+                format!("{} has not given the block", plan.lines[id].name)
+            }
+            (TrafficSet(id) | TrafficStick(id), false) => {
+                format!("traffic is not yet set {}", plan.direction(id))
+            }
             (name, is_up) => {
                 format!("{} is {}", self.spell(name), if is_up { "up" } else { "down" })
             }
@@ -76,10 +107,18 @@ impl Logic {
 }
 
 impl Reason {
+    /// A control came from a desk that does not have control.
+    pub fn not_in_control(place: PlaceId, desk: Desk) -> Self {
+        Self { name: InControl(place, desk), is_up: false, left: None }
+    }
+
     fn is_plain(self) -> bool {
         match self.is_up {
-            true => matches!(self.name, RouteSet(_) | Blocked(_)),
-            false => matches!(self.name, TrackClear(_) | Correspondence(..)),
+            true => matches!(self.name, RouteSet(_) | Blocked(_) | InControl(..) | Unlocked(_)),
+            false => matches!(
+                self.name,
+                TrackClear(_) | Correspondence(..) | InControl(..) | TrafficStick(_)
+            ),
         }
     }
 }

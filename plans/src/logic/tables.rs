@@ -1,35 +1,47 @@
-//! Works out, from a plan, the tables that the core draws its circuits from.
+//! Works out, from a plan, the lists that the core's tables need and the plan does not hold.
 
-use interlocking_core::plant::{self, Plant};
-use interlocking_core::{AspectId, ClaimId, LeverId, PathId, RouteId, SignalId, Speed, TrackId};
+use interlocking_core::plant::Shown;
+use interlocking_core::{
+    Bulbs, ClaimId, LeverId, PathId, Position, RouteId, SignalId, Speed, TrackId, TrafficId,
+};
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::paths::Paths;
-use crate::{Plan, Route};
+use crate::{Plan, SignalKind, Traffic, insert};
 
-/// The lists that the plan does not hold itself.
 #[derive(Debug)]
 pub(super) struct Tables {
     pub(super) paths: Paths,
     pub(super) track_paths: TiVec<TrackId, Vec<PathId>>,
-    lever_paths: TiVec<LeverId, Vec<PathId>>,
-    signals: TiVec<SignalId, SignalLists>,
-    routes: TiVec<RouteId, RouteLists>,
+    pub(super) levers: TiVec<LeverId, LeverLists>,
+    pub(super) signals: TiVec<SignalId, SignalLists>,
+    pub(super) yields_to: TiVec<RouteId, Vec<ClaimId>>,
     pub(super) claims: TiVec<ClaimId, Claim>,
+    pub(super) traffic: TiVec<TrafficId, TrafficLists>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct SignalLists {
-    entries: Vec<(PathId, TrackId)>,
-    claims: Vec<ClaimId>,
-    speeds: Vec<Speed>,
-    aspects: Vec<AspectId>,
+pub(super) struct LeverLists {
+    pub(super) paths: Vec<PathId>,
+    pub(super) flanks: Vec<RouteId>,
+    pub(super) signals: Vec<SignalId>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct RouteLists {
-    yields_to: Vec<ClaimId>,
-    aspects: Vec<(Speed, AspectId)>,
+pub(super) struct SignalLists {
+    pub(super) entries: Vec<(PathId, TrackId)>,
+    pub(super) claims: Vec<ClaimId>,
+    pub(super) speeds: Vec<Speed>,
+    pub(super) aspects: Vec<Shown>,
+    pub(super) away: Vec<PathId>,
+    pub(super) rivals: Vec<SignalId>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct TrafficLists {
+    pub(super) bidders: Vec<RouteId>,
+    pub(super) holders: Vec<PathId>,
+    pub(super) signals: Vec<SignalId>,
 }
 
 #[derive(Debug)]
@@ -37,58 +49,82 @@ pub(super) struct Claim {
     pub(super) track: TrackId,
     /// Its place in the track's chain, from 1.
     pub(super) number: usize,
-    earlier: Option<ClaimId>,
-    routes: Vec<RouteId>,
+    pub(super) earlier: Option<ClaimId>,
+    pub(super) routes: Vec<RouteId>,
 }
 
 impl Tables {
     pub(super) fn derive(plan: &Plan) -> Self {
+        let paths = Paths::derive(plan);
         let mut tables = Self {
-            paths: Paths::derive(plan),
             track_paths: ti_vec![Vec::new(); plan.tracks.len()],
-            lever_paths: ti_vec![Vec::new(); plan.levers.len()],
+            levers: ti_vec![LeverLists::default(); plan.levers.len()],
             signals: ti_vec![SignalLists::default(); plan.signals.len()],
-            routes: ti_vec![RouteLists::default(); plan.routes.len()],
+            yields_to: ti_vec![Vec::new(); plan.routes.len()],
             claims: TiVec::new(),
+            traffic: plan
+                .traffic
+                .iter()
+                .map(|traffic| traffic_lists(plan, &paths, traffic))
+                .collect(),
+            paths,
         };
         for (id, path) in tables.paths.list.iter_enumerated() {
             tables.track_paths[path.section.track].push(id);
             for &(switch, _) in &path.section.switches {
-                insert(&mut tables.lever_paths[plan.switches[switch].lever], id);
+                insert(&mut tables.levers[plan.switches[switch].lever].paths, id);
             }
         }
-        for (id, route) in plan.routes.iter_enumerated() {
-            let lists = &mut tables.signals[route.signal];
-            insert(&mut lists.speeds, route.speed);
-            if let Some(second) = route.sections.get(1) {
-                insert(&mut lists.entries, (tables.paths.of_route[id][0], second.track));
-            }
-        }
-        plan.routes
-            .iter_enumerated()
-            .for_each(|(id, route)| tables.choose_aspects(plan, id, route));
+        plan.routes.keys().for_each(|id| tables.list_route(plan, id));
+        plan.signals.keys().for_each(|id| tables.list_signal(plan, id));
         plan.tracks.keys().for_each(|track| tables.chain_claims(plan, track));
         tables
     }
 
-    fn choose_aspects(&mut self, plan: &Plan, id: RouteId, route: &Route) {
-        let ahead =
-            route.next_signal().map(|exit| self.signals[exit].speeds.clone()).unwrap_or_default();
-        for next in [Speed::Stop].into_iter().chain(ahead) {
-            if let Some(aspect) = plan.rulebook.best(route.speed, next) {
-                self.routes[id].aspects.push((next, aspect));
-                insert(&mut self.signals[route.signal].aspects, aspect);
+    fn list_route(&mut self, plan: &Plan, id: RouteId) {
+        let route = &plan.routes[id];
+        let lists = &mut self.signals[route.signal];
+        insert(&mut lists.speeds, route.speed);
+        if let [first, _, ..] = self.paths.of_route[id][..] {
+            insert(&mut lists.entries, (first, route.sections[1].track));
+        }
+        if plan.kind_of(id) == SignalKind::Automatic {
+            let rivals = plan
+                .conflicts(id)
+                .into_iter()
+                .filter(|&it| plan.kind_of(it) == SignalKind::Automatic);
+            rivals.for_each(|rival| insert(&mut lists.rivals, plan.routes[rival].signal));
+        }
+        route.flank.iter().for_each(|&lever| self.levers[lever].flanks.push(id));
+        for &(lever, _) in route.levers.iter().filter(|need| need.1 == Position::Normal) {
+            if plan.levers[lever].time_lock().is_some() {
+                insert(&mut self.levers[lever].signals, route.signal);
             }
         }
     }
 
+    fn list_signal(&mut self, plan: &Plan, id: SignalId) {
+        let (signal, lists) = (&plan.signals[id], &mut self.signals[id]);
+        let shown = signal.aspects.iter().filter_map(|&aspect| {
+            let needs = plan.rulebook.aspects[aspect].needs(signal.heads);
+            let proved = if signal.lamp_proving { needs } else { Bulbs::NONE };
+            Some(Shown { id: aspect, lamps: plan.form(id, aspect)?, proved })
+        });
+        lists.aspects = shown.collect();
+        let rear = signal.rear.iter().flat_map(|&track| &self.track_paths[track]).copied();
+        lists.away =
+            rear.filter(|&path| self.paths.list[path].section.entry == signal.at).collect();
+    }
+
     fn chain_claims(&mut self, plan: &Plan, track: TrackId) {
         let signal_of = |&route: &RouteId| plan.routes[route].signal;
-        let by_signal: Vec<_> =
-            plan.tracks[track].routes.chunk_by(|a, b| signal_of(a) == signal_of(b)).collect();
+        let by_signal = plan.tracks[track].routes.chunk_by(|a, b| signal_of(a) == signal_of(b));
+        let by_signal: Vec<_> = by_signal
+            .filter(|routes| plan.kind_of(routes[0]) != SignalKind::Intermediate)
+            .collect();
         let mut earlier = None;
         for (number, &routes) in (1..).zip(&by_signal) {
-            routes.iter().for_each(|&route| self.routes[route].yields_to.extend(earlier));
+            routes.iter().for_each(|&route| self.yields_to[route].extend(earlier));
             // Nobody yields to the last.
             if number < by_signal.len() {
                 let claim = self.claims.push_and_get_key(Claim {
@@ -102,69 +138,18 @@ impl Tables {
             }
         }
     }
-
-    pub(super) fn with_plant<T>(&self, plan: &Plan, user: impl FnOnce(&Plant<'_>) -> T) -> T {
-        let levers = plan.levers.iter().zip(&self.lever_paths);
-        let levers = levers.map(|(lever, paths)| plant::Lever {
-            ends: &lever.ends,
-            tracks: &lever.tracks,
-            paths,
-        });
-        let paths = self.paths.list.iter().map(|path| plant::Path {
-            track: path.section.track,
-            behind_signal: path.behind_signal,
-            behind: &path.behind,
-            routes: &path.routes,
-            signals: &path.signals,
-        });
-        let claims = self
-            .claims
-            .iter()
-            .map(|claim| plant::Claim { earlier: claim.earlier, routes: &claim.routes });
-        user(&Plant {
-            loss_of_shunt: plan.timing.loss_of_shunt,
-            switch_cutoff: plan.timing.switch_cutoff,
-            tracks: &Vec::from_iter(self.track_paths.iter().map(|paths| plant::Track { paths })),
-            levers: &Vec::from_iter(levers),
-            signals: &Vec::from_iter(plan.signals.keys().map(|id| self.signal(plan, id))),
-            routes: &Vec::from_iter(plan.routes.keys().map(|id| self.route(plan, id))),
-            paths: &Vec::from_iter(paths),
-            claims: &Vec::from_iter(claims),
-            aspects: &Vec::from_iter(plan.rulebook.aspects.iter().map(|aspect| aspect.lamps)),
-        })
-    }
-
-    fn signal<'a>(&'a self, plan: &'a Plan, id: SignalId) -> plant::Signal<'a> {
-        let (signal, lists) = (&plan.signals[id], &self.signals[id]);
-        plant::Signal {
-            first: signal.into,
-            time: signal.time,
-            approach: &signal.approach,
-            routes: &signal.routes,
-            entries: &lists.entries,
-            claims: &lists.claims,
-            speeds: &lists.speeds,
-            aspects: &lists.aspects,
-        }
-    }
-
-    fn route<'a>(&'a self, plan: &'a Plan, id: RouteId) -> plant::Route<'a> {
-        let (route, lists) = (&plan.routes[id], &self.routes[id]);
-        plant::Route {
-            signal: route.signal,
-            exit: route.next_signal(),
-            speed: route.speed,
-            levers: &route.levers,
-            paths: &self.paths.of_route[id],
-            reenters: route.sections.len() > route.tracks.len(),
-            yields_to: &lists.yields_to,
-            aspects: &lists.aspects,
-        }
-    }
 }
 
-fn insert<T: PartialEq>(list: &mut Vec<T>, item: T) {
-    if !list.contains(&item) {
-        list.push(item);
+fn traffic_lists(plan: &Plan, paths: &Paths, traffic: &Traffic) -> TrafficLists {
+    let mut lists = TrafficLists::default();
+    for &id in &traffic.routes {
+        match plan.kind_of(id) {
+            SignalKind::Intermediate => insert(&mut lists.signals, plan.routes[id].signal),
+            // It is asked for only when a train is in the block already.
+            SignalKind::Automatic => {}
+            SignalKind::Home | SignalKind::Leaving(_) => lists.bidders.push(id),
+        }
+        paths.of_route[id].last().into_iter().for_each(|&path| insert(&mut lists.holders, path));
     }
+    lists
 }

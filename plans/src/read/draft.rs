@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
-use interlocking_core::{Device, TrackId};
+use interlocking_core::{Device, LeverId, SignalId, TrackId};
 use typed_index_collections::TiVec;
 
 use super::fields::{Field, Fields, Word};
+use super::routes::RouteRule;
 use crate::layout::Layout;
+use crate::warnings::Design;
 use crate::{JointId, Named, Plan, Problem, Rulebook, Source, Span, Timing, suggest};
 
 /// Past this many errors, finding the nearest name for each only keeps the user waiting.
@@ -18,7 +20,10 @@ pub(super) struct Draft {
     /// Where each name was first given. Like the next, it is by lower-case name.
     named_at: HashMap<String, Span>,
     pub(super) joints: HashMap<String, JointId>,
-    pub(super) track_spans: TiVec<TrackId, Span>,
+    /// For a signal that does not say.
+    pub(super) lamp_proving: bool,
+    /// By lower-case name.
+    pub(super) routes: HashMap<String, RouteRule>,
 }
 
 impl Draft {
@@ -32,14 +37,27 @@ impl Draft {
             levers: TiVec::new(),
             signals: TiVec::new(),
             routes: TiVec::new(),
+            excluded: Vec::new(),
+            traffic: TiVec::new(),
+            lines: TiVec::new(),
+            places: TiVec::new(),
             rulebook: Rulebook::cfrc(),
+            alarms: None,
+            design: Design::default(),
             layout: Layout::default(),
             names: HashMap::new(),
             source: source.clone(),
             warnings: Vec::new(),
         };
         let (named_at, joints) = (HashMap::new(), HashMap::new());
-        Self { plan, errors: Vec::new(), named_at, joints, track_spans: TiVec::new() }
+        Self {
+            plan,
+            errors: Vec::new(),
+            named_at,
+            joints,
+            lamp_proving: false,
+            routes: HashMap::new(),
+        }
     }
 
     /// Reads every entry of one of the top tables.
@@ -66,7 +84,7 @@ impl Draft {
         if self.errors.is_empty() { Ok(()) } else { Err(std::mem::take(&mut self.errors)) }
     }
 
-    /// Enters a name in the one name space of tracks, switches, levers and signals.
+    /// Enters a name in the one name space of the plan.
     pub(super) fn declare(&mut self, name: &Word<'_>, named: Named) -> Result<(), Problem> {
         if let Some(first) = self.named_at.get(&name.folded()) {
             return Err(Problem::new(format!("the name `{}` is used twice", name.text))
@@ -77,6 +95,60 @@ impl Draft {
         self.named_at.insert(name.folded(), name.span.clone());
         self.plan.names.insert(name.folded(), named);
         Ok(())
+    }
+
+    pub(super) fn lever(&self, name: &Word<'_>) -> Result<LeverId, Problem> {
+        match self.plan.find(name.text) {
+            Some(Named::Device(Device::Lever(lever))) => Ok(lever),
+            _ => Err(Problem::new(format!("there is no lever `{}`", name.text))
+                .at(&name.span, "here")
+                .mend(suggest(name.text, self.plan.levers.iter().map(|lever| &*lever.name)))),
+        }
+    }
+
+    pub(super) fn signal(&self, field: &Field<'_>) -> Result<SignalId, Problem> {
+        let name = field.name()?;
+        match self.plan.find(name.text) {
+            Some(Named::Device(Device::Signal(signal))) => Ok(signal),
+            _ => Err(field
+                .problem(format!("there is no signal `{}` under [signals]", name.text))
+                .mend(suggest(name.text, self.plan.signals.iter().map(|signal| &*signal.name)))),
+        }
+    }
+
+    /// The joint where `owner` is.
+    pub(super) fn joint(&self, owner: &str, field: &Field<'_>) -> Result<JointId, Problem> {
+        let word = field.name()?;
+        self.joints.get(&word.folded()).copied().ok_or_else(|| {
+            field
+                .problem(format!("{owner} is at joint `{}`, which no element names", word.text))
+                .mend(suggest(word.text, self.plan.layout.joints.iter().map(|joint| &*joint.name)))
+        })
+    }
+
+    /// The approach tracks of `owner`.
+    pub(super) fn approach(
+        &mut self,
+        owner: &str,
+        field: &Field<'_>,
+    ) -> Result<Vec<TrackId>, Problem> {
+        let mut tracks = Vec::new();
+        for item in field.list()? {
+            let track = self.track(&item)?;
+            if tracks.contains(&track) {
+                let message = format!("the approach of {owner} lists {} twice", item.text()?);
+                return Err(item
+                    .problem(message)
+                    .mend("remove one, or correct it to the track that was meant"));
+            }
+            tracks.push(track);
+        }
+        if tracks.is_empty() {
+            let problem =
+                field.problem(format!("{owner} has an empty `approach`, so it is time-locked"));
+            self.plan.warnings.push(problem.mend("list its approach tracks, or remove the key"));
+        }
+        Ok(tracks)
     }
 
     pub(super) fn track(&self, field: &Field<'_>) -> Result<TrackId, Problem> {

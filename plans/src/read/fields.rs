@@ -84,6 +84,20 @@ impl<'a> Fields<'a> {
         self.get(key).map(read).transpose()
     }
 
+    /// A key that is true or false, and `usual` if left out.
+    pub fn flag(&self, key: &str, usual: bool) -> Result<bool, Problem> {
+        Ok(self.optional(key, Field::flag)?.unwrap_or(usual))
+    }
+
+    /// Refuses keys that would have no effect. `why` goes on from "`key` does not apply, as".
+    pub(crate) fn refuse(&self, keys: &[&str], why: &str) -> Result<(), Problem> {
+        keys.iter().find_map(|key| self.get(key)).map_or(Ok(()), |field| {
+            Err(Problem::new(format!("`{}` does not apply to {}, as {why}", field.key, self.owner))
+                .at(&field.key_span, "here")
+                .mend("remove it"))
+        })
+    }
+
     /// Checks that `format` is there, and is one that this program knows.
     pub fn need_format(&self, newest: u64) -> Result<u64, Problem> {
         let field = self.need("format", &newest.to_string())?;

@@ -6,8 +6,8 @@ use interlocking_core::TrackId;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::draft::Draft;
-use crate::Problem;
 use crate::layout::{ElementId, Joint, Layout};
+use crate::{Plan, Problem, insert};
 
 pub(super) fn check(draft: &mut Draft) {
     let layout = &draft.plan.layout;
@@ -24,6 +24,23 @@ pub(super) fn check(draft: &mut Draft) {
     let faults: Vec<_> =
         members.iter_enumerated().filter_map(|(id, members)| circuit(draft, id, members)).collect();
     draft.errors = faults;
+}
+
+/// Notes what each track circuit touches, and whether it is interlocked.
+pub(super) fn survey(plan: &mut Plan) {
+    for (id, element) in plan.layout.elements.iter().enumerate() {
+        let track = &mut plan.tracks[element.track];
+        let is_diamond = !element.plain && element.ways.iter().all(|way| way.switch.is_none());
+        track.interlocked |=
+            is_diamond || track.levers.iter().any(|&it| plan.levers[it].is_controlled());
+        for joint in element.ways.iter().flat_map(|way| way.ends) {
+            match plan.layout.beyond(joint, id).map(|other| plan.layout.elements[other].track) {
+                None => track.at_edge = true,
+                Some(other) if other != element.track => insert(&mut track.neighbours, other),
+                Some(_) => {}
+            }
+        }
+    }
 }
 
 fn too_many_elements(layout: &Layout, joint: &Joint) -> Problem {
@@ -43,7 +60,7 @@ fn too_many_elements(layout: &Layout, joint: &Joint) -> Problem {
 
 fn circuit(draft: &Draft, id: TrackId, members: &[ElementId]) -> Option<Problem> {
     let (layout, name) = (&draft.plan.layout, &draft.plan.tracks[id].name);
-    let span = &draft.track_spans[id];
+    let span = &draft.plan.tracks[id].span;
     let Some(first) = members.first().map(|&first| &layout.elements[first]) else {
         return Some(
             Problem::new(format!("track {name} has no `ends`, and holds no switch or diamond"))

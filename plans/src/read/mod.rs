@@ -4,39 +4,88 @@ mod draft;
 mod elements;
 pub(crate) mod fields;
 mod joints;
+mod locks;
+mod places;
+mod routes;
+mod rulebook;
+mod settings;
 mod signals;
+mod switches;
 
-use interlocking_core::Millis;
+use std::path::Path;
 
 use self::draft::Draft;
 use self::fields::{Field, Fields};
-use crate::{Plan, Problem, Problems, Source, Timing};
+pub(crate) use self::rulebook::rulebook;
+use crate::{Plan, Problem, Problems, Rulebook, Source, aspects, blocks};
 
 const FORMAT: u64 = 1;
-const TOP_KEYS: &[&str] =
-    &["format", "name", "railroad", "timing", "tracks", "switches", "diamonds", "signals"];
-/// The logic needs two scans to clear a signal, and must do so within half a second.
-const SLOWEST_SCAN: Millis = Millis(250);
-/// 49 CFR 236.309.
-const SHORTEST_LOSS_OF_SHUNT: Millis = Millis::seconds(5);
+const TOP_KEYS: &[&str] = &[
+    "format",
+    "name",
+    "railroad",
+    "rulebook",
+    "lamp_proving",
+    "timing",
+    "alarms",
+    "design",
+    "tracks",
+    "switches",
+    "derails",
+    "frogs",
+    "bridges",
+    "diamonds",
+    "signals",
+    "locks",
+    "lines",
+    "local_panels",
+    "routes",
+];
 
-/// The plan, without its routes.
 pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
+    let one = |problem| vec![problem];
     Fields::of_file(source, TOP_KEYS, |top| {
-        let mut draft = heading(source, &top).map_err(|problem| vec![problem])?;
-        // Each stage trusts the one before, so that one slip does not bring a dozen errors.
-        draft.each(&top, "tracks", elements::track);
-        draft.checked()?;
-        draft.each(&top, "switches", elements::switch);
-        draft.each(&top, "diamonds", elements::diamond);
-        draft.checked()?;
-        joints::check(&mut draft);
-        draft.checked()?;
-        draft.each(&top, "signals", signals::signal);
-        draft.checked()?;
-        Ok(draft.plan)
+        let mut draft = heading(source, &top).map_err(one)?;
+        match top.optional("rulebook", |field| own_rulebook(source, field)).map_err(one)? {
+            // Its faults are in another file.
+            Some(Err(problems)) => return Ok(Err(problems)),
+            Some(Ok(rulebook)) => draft.plan.rulebook = rulebook,
+            None => {}
+        }
+        tables(&mut draft, &top)?;
+        blocks::derive(&mut draft.plan).map_err(one)?;
+        aspects::choose(&mut draft.plan).map_err(one)?;
+        Ok(Ok(draft.plan))
     })
-    .map_err(|list| Problems::errors(source, list))
+    .map_err(|list| Problems::errors(source, list))?
+}
+
+/// Each stage trusts the one before, so that one slip does not bring a dozen errors.
+fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
+    draft.each(top, "tracks", elements::track);
+    draft.checked()?;
+    draft.each(top, "switches", switches::switch);
+    draft.each(top, "derails", switches::derail);
+    draft.each(top, "frogs", switches::frog);
+    draft.each(top, "bridges", switches::bridge);
+    draft.each(top, "diamonds", elements::diamond);
+    draft.checked()?;
+    joints::check(draft);
+    draft.checked()?;
+    draft.each(top, "signals", signals::signal);
+    draft.each(top, "lines", places::line);
+    draft.checked()?;
+    draft.each(top, "locks", locks::lock);
+    draft.checked()?;
+    joints::survey(&mut draft.plan);
+    locks::check(draft);
+    draft.each(top, "local_panels", places::local_panel);
+    draft.checked()?;
+    routes::derive(draft).map_err(|problem| vec![problem])?;
+    draft.each(top, "routes", routes::route);
+    draft.checked()?;
+    routes::settle(draft);
+    draft.checked()
 }
 
 fn heading(source: &Source, top: &Fields<'_>) -> Result<Draft, Problem> {
@@ -46,11 +95,14 @@ fn heading(source: &Source, top: &Fields<'_>) -> Result<Draft, Problem> {
         return Err(tracks.problem("the plan has no track").mend("list each track circuit here"));
     }
     let mut warnings = Vec::new();
-    let timing = timing(top.get("timing"), &mut warnings)?;
+    let timing = settings::timing(top.get("timing"), &mut warnings)?;
     let mut draft = Draft::new(source, timing);
     draft.plan.warnings = warnings;
     draft.plan.name = title(top, "name")?.unwrap_or(source.name()).into();
     draft.plan.railroad = title(top, "railroad")?.unwrap_or_default().into();
+    draft.plan.alarms = top.optional("alarms", settings::alarms)?;
+    draft.plan.design = top.optional("design", settings::design)?.unwrap_or_default();
+    draft.lamp_proving = top.flag("lamp_proving", false)?;
     Ok(draft)
 }
 
@@ -63,33 +115,17 @@ fn title<'a>(top: &Fields<'a>, key: &str) -> Result<Option<&'a str>, Problem> {
     })
 }
 
-fn timing(table: Option<&Field<'_>>, warnings: &mut Vec<Problem>) -> Result<Timing, Problem> {
-    let mut timing = Timing {
-        scan: Millis(100),
-        loss_of_shunt: Millis::seconds(6),
-        switch_cutoff: Millis::seconds(30),
-    };
-    let Some(table) = table else { return Ok(timing) };
-    let fields =
-        table.table("[timing]".into(), &["scan_ms", "loss_of_shunt_s", "switch_cutoff_s"])?;
-    if let Some(field) = fields.get("scan_ms") {
-        timing.scan = Millis(field.whole(1..=500)?);
-        if timing.scan > SLOWEST_SCAN {
-            let slow = format!("a signal takes two scans to clear: {}", timing.scan * 2);
-            let mend = format!("to react within half a second, use {} or less", SLOWEST_SCAN.0);
-            warnings.push(field.problem(slow).mend(mend));
-        }
+/// A file beside the plan.
+fn own_rulebook(plan: &Source, field: &Field<'_>) -> Result<Result<Rulebook, Problems>, Problem> {
+    let name = field.text()?;
+    if name.eq_ignore_ascii_case("cfrc") {
+        return Ok(Ok(Rulebook::cfrc()));
     }
-    if let Some(field) = fields.get("loss_of_shunt_s") {
-        timing.loss_of_shunt = field.seconds()?;
-        if timing.loss_of_shunt < SHORTEST_LOSS_OF_SHUNT {
-            return Err(field
-                .problem("`loss_of_shunt_s` is under the 5 s that 49 CFR 236.309 requires")
-                .mend("use 6, which still holds for 5 s when the timer runs at 90 %"));
-        }
+    let path = Path::new(plan.name()).with_file_name(name);
+    if !path.is_file() {
+        return Err(field
+            .problem(format!("there is no file {}", path.display()))
+            .mend("give its path from the plan's folder, or `cfrc` for the shipped rulebook"));
     }
-    if let Some(field) = fields.get("switch_cutoff_s") {
-        timing.switch_cutoff = field.seconds()?;
-    }
-    Ok(timing)
+    Ok(Source::read(&path).and_then(|source| rulebook(&source)))
 }

@@ -1,25 +1,51 @@
 //! Reads `[signals]`, and checks where each stands.
 
-use interlocking_core::{Device, TrackId};
+use interlocking_core::{AspectId, Device, Millis, Speed, TrackId};
 
 use super::draft::Draft;
-use super::fields::Field;
-use crate::{JointId, Named, Problem, Signal, approach, suggest};
+use super::fields::{Field, Fields};
+use crate::{JointId, Named, Problem, Signal, SignalKind, approach};
+
+const KEYS: &[&str] = &[
+    "at",
+    "into",
+    "time_s",
+    "approach",
+    "kind",
+    "heads",
+    "lamp_proving",
+    "short",
+    "call_on",
+    "fleet",
+];
 
 pub(super) fn signal(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let name = entry.key_name()?;
-    let keys = ["at", "into", "time_s", "approach"];
-    let fields = entry.table(format!("signal {}", name.text), &keys)?;
+    let fields = entry.table(format!("signal {}", name.text), KEYS)?;
     let (at, into) =
         place(draft, name.text, fields.need("at", r#""a""#)?, fields.need("into", r#""1T""#)?)?;
-    let time = fields.need("time_s", "240")?.seconds()?;
+    let kind = kind(&fields)?;
+    let heads = fields.optional("heads", |field| field.whole(1..=3))?.unwrap_or(3) as usize;
+    let layout = &draft.plan.layout;
     let mut signal = Signal {
         name: name.text.into(),
+        kind,
         at,
         into,
-        time,
+        rear: layout.elements_at(at).map(|id| layout.elements[id].track).find(|&it| it != into),
+        time: match kind {
+            SignalKind::Intermediate => Millis::ZERO,
+            _ => fields.need("time_s", "240")?.seconds()?,
+        },
         approach: Vec::new(),
         routes: Vec::new(),
+        heads,
+        lamp_proving: fields.flag("lamp_proving", draft.lamp_proving)?,
+        short: fields.flag("short", false)?,
+        call_on: fields.optional("call_on", |field| call_on(draft, heads, field))?.flatten(),
+        fleet: fields.flag("fleet", false)?,
+        place: None,
+        aspects: Vec::new(),
         span: name.span.clone(),
     };
     if let Some(field) = fields.get("approach") {
@@ -42,6 +68,38 @@ pub(super) fn signal(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem
     Ok(())
 }
 
+fn kind(fields: &Fields<'_>) -> Result<SignalKind, Problem> {
+    use SignalKind::{Automatic, Home, Intermediate};
+    let kinds = [("home", Home), ("intermediate", Intermediate), ("automatic", Automatic)];
+    let kind = fields.optional("kind", |field| field.choice(&kinds))?.unwrap_or(Home);
+    if kind != Home {
+        fields.refuse(&["call_on", "fleet"], "the office does not control it")?;
+    }
+    if kind == Intermediate {
+        fields.refuse(&["time_s", "approach"], "an intermediate signal locks nothing")?;
+    }
+    if kind == Automatic {
+        let approach = fields.need("approach", r#"["WT"]"#)?;
+        if approach.list()?.is_empty() {
+            return Err(approach
+                .problem("an automatic signal needs an approach track")
+                .mend("list the tracks where a train asks for it"));
+        }
+    }
+    Ok(kind)
+}
+
+fn call_on(draft: &Draft, heads: usize, field: &Field<'_>) -> Result<Option<AspectId>, Problem> {
+    let aspect = || {
+        draft.plan.rulebook.best(heads, Speed::Restricted, Speed::Stop).ok_or_else(|| {
+            field
+                .problem("the rulebook has no aspect for restricted speed on this signal's heads")
+                .mend("add one, or change `heads`")
+        })
+    };
+    field.flag()?.then(aspect).transpose()
+}
+
 fn place(
     draft: &Draft,
     name: &str,
@@ -50,11 +108,7 @@ fn place(
 ) -> Result<(JointId, TrackId), Problem> {
     let layout = &draft.plan.layout;
     let word = at.name()?;
-    let Some(&joint) = draft.joints.get(&word.folded()) else {
-        return Err(at
-            .problem(format!("signal {name} is at joint `{}`, which no element names", word.text))
-            .mend(suggest(word.text, layout.joints.iter().map(|joint| &*joint.name))));
-    };
+    let joint = draft.joint(&format!("signal {name}"), at)?;
     let track = draft.track(into)?;
     let sides: Vec<&str> = layout
         .elements_at(joint)
@@ -81,25 +135,7 @@ fn place(
 
 fn read_approach(draft: &mut Draft, signal: &mut Signal, field: &Field<'_>) -> Result<(), Problem> {
     let items = field.list()?;
-    if items.is_empty() {
-        let message =
-            format!("signal {} has an empty `approach`, so it is time-locked", signal.name);
-        draft
-            .plan
-            .warnings
-            .push(field.problem(message).mend("list its approach tracks, or remove the key"));
-    }
-    for item in &items {
-        let track = draft.track(item)?;
-        if signal.approach.contains(&track) {
-            let message = format!("the approach of {} lists {} twice", signal.name, item.text()?);
-            return Err(item
-                .problem(message)
-                .mend("remove one, or correct it to the track that was meant"));
-        }
-        signal.approach.push(track);
-    }
-
+    signal.approach = draft.approach(&format!("signal {}", signal.name), field)?;
     let reach = approach::trace(&draft.plan.layout, signal);
     let Some(stray) = signal.approach.iter().position(|track| !reach.inside.contains(track)) else {
         return Ok(());

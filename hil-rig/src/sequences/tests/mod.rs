@@ -2,6 +2,8 @@
 //!
 //! The safety rules are taken off the bench, so that the steps alone must find the flaw.
 
+mod line;
+
 use super::Section::{self, *};
 use super::{Pace, Suite};
 use crate::bench::Bench;
@@ -186,7 +188,15 @@ fn wiring_faults() {
 /// A real bench cannot be copied, and its time is not free.
 #[test]
 fn each_test_leaves_the_plant_fit_for_the_next() {
-    for name in [SIDING, CROSSOVER, "passing-siding", "double-junction"] {
+    for name in [
+        SIDING,
+        CROSSOVER,
+        "passing-siding",
+        "double-junction",
+        "slip-junction",
+        "drawbridge",
+        "subdivision",
+    ] {
         let mut bench = ready(Bench::new(logic(name)));
         let suite = Suite::new(bench.plan());
         let mut pace = Pace::wired(bench.plan(), &Wiring::simulated(bench.plan()));

@@ -1,20 +1,30 @@
 //! Finds what is legal in a plan but looks wrong.
 
+mod distances;
+mod protection;
+mod stopping;
+
 use std::collections::HashSet;
 
 use interlocking_core::SignalId;
 
+pub(crate) use self::stopping::Design;
 use crate::{Plan, Problem, Signal};
 
 pub(crate) fn find(plan: &Plan) -> Vec<Problem> {
     let mut found: Vec<Problem> = plan.signals.iter().filter_map(no_route).collect();
     let exits: HashSet<SignalId> = plan.routes.iter().filter_map(|route| route.exit).collect();
     for (id, signal) in plan.signals.iter_enumerated().filter(|(id, _)| exits.contains(id)) {
+        if !plan.tracks[signal.into].traffic.is_empty() {
+            continue;
+        }
         let opposing =
             first_opposing(plan, signal).filter(|other| id < *other && exits.contains(other));
         found.extend(opposing.map(|other| no_traffic_locking(signal, &plan.signals[other])));
     }
     found.extend(pieces(plan));
+    found.extend(distances::find(plan));
+    found.extend(protection::find(plan));
     found
 }
 
@@ -54,7 +64,7 @@ fn no_traffic_locking(one: &Signal, other: &Signal) -> Problem {
     Problem::new(format!("no traffic locking: trains can be sent toward each other, up to {a} and {b}"))
         .at(&one.span, "routes one way end here")
         .at(&other.span, "opposing routes end here, and share no track with them")
-        .mend("remove the signals inside the block, so that each route reaches the next control point (49 CFR 236.405)")
+        .mend(r#"give the signals inside the block kind = "intermediate", or remove them (49 CFR 236.405)"#)
 }
 
 /// A mistyped joint is no error in itself: it leaves two loose ends, and often cuts the plan in two.

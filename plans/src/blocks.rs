@@ -1,0 +1,217 @@
+//! Finds the blocks that need a direction of traffic: those with intermediates or line circuits.
+//!
+//! A block follows the main track both ways, over hand switches, diamonds and bridges, until it
+//! comes to a track circuit with a power switch or to the edge of the plan.
+
+use std::collections::HashMap;
+
+use interlocking_core::{LineId, Position, RouteId, TrackId, TrafficId};
+
+use crate::layout::ElementId;
+use crate::{JointId, Plan, Problem, Route, SignalKind, Span, Traffic, Worked, insert};
+
+/// A way through one element.
+#[derive(Clone, Copy)]
+struct Pass {
+    element: ElementId,
+    entry: JointId,
+    exit: JointId,
+}
+
+impl Pass {
+    fn reversed(self) -> Self {
+        Self { entry: self.exit, exit: self.entry, ..self }
+    }
+}
+
+#[derive(Default)]
+struct Blocks {
+    /// The direction of a move that leaves a track at a joint.
+    leaving: HashMap<(TrackId, JointId), TrafficId>,
+    /// The direction of a move that enters a block at a joint.
+    entering: HashMap<(TrackId, JointId), TrafficId>,
+    /// The signal or line circuit that each block was found from.
+    spans: Vec<Span>,
+}
+
+pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
+    let layout = &plan.layout;
+    let lines = plan
+        .lines
+        .iter()
+        .filter_map(|line| Some((line.at, layout.elements_at(line.at).next()?, line.span.clone())));
+    let signals = plan.signals.iter().filter(|signal| signal.kind == SignalKind::Intermediate);
+    let signals =
+        signals.filter_map(|it| Some((it.at, layout.side(it.at, it.into)?, it.span.clone())));
+    let mut blocks = Blocks::default();
+    for (joint, element, span) in lines.chain(signals).collect::<Vec<_>>() {
+        if !blocks.leaving.contains_key(&(plan.layout.elements[element].track, joint)) {
+            blocks.add(plan, joint, element, span)?;
+        }
+    }
+    LineId::first(plan.lines.len()).try_for_each(|id| blocks.connect(plan, id))?;
+    RouteId::first(plan.routes.len()).for_each(|id| blocks.enrol(plan, id));
+
+    for traffic in &mut plan.traffic {
+        traffic.resting =
+            traffic.entry.is_none() && traffic.line.is_none() && !traffic.routes.is_empty();
+    }
+    match plan.traffic.raw.chunks(2).position(|both| both.iter().all(|traffic| traffic.resting)) {
+        Some(at) => {
+            Err(Problem::new("this block is signalled both ways, and nothing sets its direction")
+                .at(&blocks.spans[at], "in this block")
+                .mend("give one end a home signal into the block, or line circuits under [lines]"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// From a joint into an element, and on to the end of the block. Nothing, if that never comes.
+fn follow(plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> Option<Vec<Pass>> {
+    let (mut passes, mut next) = (Vec::new(), first);
+    while let Some(id) = next {
+        let element = &plan.layout.elements[id];
+        let levers = &plan.tracks[element.track].levers;
+        let has_power = levers.iter().any(|&lever| plan.levers[lever].worked == Worked::Power);
+        let main = element
+            .ways_from(entry)
+            .find(|(_, way)| way.switch.is_none_or(|it| it.1 == Position::Normal));
+        let Some((exit, _)) = main.filter(|_| !has_power) else { break };
+        if passes.len() > plan.layout.elements.len() * 2 {
+            return None;
+        }
+        passes.push(Pass { element: id, entry, exit });
+        (entry, next) = (exit, plan.layout.beyond(exit, id));
+    }
+    Some(passes)
+}
+
+impl Blocks {
+    fn add(
+        &mut self,
+        plan: &mut Plan,
+        joint: JointId,
+        element: ElementId,
+        span: Span,
+    ) -> Result<(), Problem> {
+        let both = follow(plan, joint, Some(element)).zip(follow(
+            plan,
+            joint,
+            plan.layout.beyond(joint, element),
+        ));
+        let (ahead, behind) = both.ok_or_else(|| {
+            Problem::new("this block is a ring with no end")
+                .at(&span, "in this block")
+                .mend("use home signals on it")
+        })?;
+        if ahead.is_empty() {
+            return Err(Problem::new("no block starts here").at(&span, "here").mend(
+                "intermediate signals and line circuits belong on the main track, outside the circuits of power switches",
+            ));
+        }
+        let forward: Vec<_> =
+            behind.iter().rev().map(|pass| pass.reversed()).chain(ahead).collect();
+        let backward = forward.iter().rev().map(|pass| pass.reversed()).collect();
+        for passes in [forward, backward] {
+            let (id, mut traffic) = (plan.traffic.next_key(), Traffic::default());
+            for pass in &passes {
+                let track = plan.layout.elements[pass.element].track;
+                self.leaving.insert((track, pass.exit), id);
+                insert(&mut traffic.tracks, track);
+                insert(&mut plan.tracks[track].traffic, id);
+            }
+            self.entering.insert((traffic.tracks[0], passes[0].entry), id);
+            plan.traffic.push(traffic);
+        }
+        self.spans.push(span);
+        Ok(())
+    }
+
+    fn connect(&self, plan: &mut Plan, id: LineId) -> Result<(), Problem> {
+        let (layout, line) = (&plan.layout, &plan.lines[id]);
+        let passes = follow(plan, line.at, layout.elements_at(line.at).next()).unwrap_or_default();
+        let (mut signal, mut tracks) = (None, Vec::new());
+        for pass in &passes {
+            signal = layout.signal_into(pass.entry, pass.element);
+            if signal.is_some() {
+                break;
+            }
+            let element = &layout.elements[pass.element];
+            if !element.plain {
+                return Err(Problem::new(format!(
+                    "no signal of this plan protects {} against trains from {}",
+                    element.name, line.name
+                ))
+                .at(&line.span, "they enter here")
+                .at(&element.span, "and reach this")
+                .mend("extend the plan to the signal that does"));
+            }
+            tracks.push(element.track);
+            signal = layout
+                .beyond(pass.exit, pass.element)
+                .and_then(|next| layout.signal_into(pass.exit, next));
+        }
+        let inward = self.entering[&(layout.elements[passes[0].element].track, line.at)];
+        plan.traffic[inward].line = Some(id);
+        let line = &mut plan.lines[id];
+        (line.inward, line.signal, line.tracks) = (inward, signal, tracks);
+        Ok(())
+    }
+
+    /// A route that only takes a train out of a block needs no direction, unless an intermediate
+    /// signal governs the same track.
+    fn enrol(&self, plan: &mut Plan, id: RouteId) {
+        let route = &plan.routes[id];
+        let (mut needs, last) = (Vec::new(), route.sections.len() - 1);
+        for (at, section) in route.sections.iter().enumerate() {
+            if let Some(&traffic) = self.leaving.get(&(section.track, section.exit)) {
+                let mut others = plan.tracks[section.track].routes.iter();
+                if at == last
+                    || others.any(|&other| plan.kind_of(other) == SignalKind::Intermediate)
+                {
+                    insert(&mut needs, traffic);
+                }
+            }
+        }
+        let next =
+            route.exit.map(|exit| &plan.signals[exit]).filter(|it| it.kind != SignalKind::Home);
+        if let Some(&traffic) = next.and_then(|next| self.entering.get(&(next.into, next.at))) {
+            insert(&mut needs, traffic);
+        }
+
+        for &traffic in &needs {
+            plan.traffic[traffic].routes.push(id);
+            if plan.kind_of(id) == SignalKind::Home && self.enters(route, traffic) {
+                plan.traffic[traffic].entry.get_or_insert(id);
+            }
+        }
+        plan.routes[id].traffic = needs;
+    }
+
+    fn enters(&self, route: &Route, traffic: TrafficId) -> bool {
+        let first = &route.sections[0];
+        self.leaving.get(&(first.track, first.exit)) != Some(&traffic)
+            || self.entering.get(&(first.track, first.entry)) == Some(&traffic)
+    }
+}
+
+impl Plan {
+    /// As in `from AT to CT`. A block of one track is named by the signal or line where it starts.
+    pub fn direction(&self, id: TrafficId) -> String {
+        let traffic = &self.traffic[id];
+        let name = |&track: &TrackId| &self.tracks[track].name;
+        match &traffic.tracks[..] {
+            [first, .., last] => format!("from {} to {}", name(first), name(last)),
+            only => {
+                let line = traffic.line.map(|line| &self.lines[line].name);
+                let signal =
+                    traffic.routes.first().map(|&it| &self.signals[self.routes[it].signal].name);
+                format!(
+                    "from {} into {}",
+                    line.or(signal).map_or("its far end", |it| it),
+                    name(&only[0])
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Reads `[locks]`: the electric locks and leaving signals of hand-operated switches.
+
+use interlocking_core::{LeverId, SignalId, TrackId};
+
+use super::draft::Draft;
+use super::fields::Field;
+use crate::{Problem, SignalKind, TimeLock, Worked};
+
+const TIMED: [&str; 4] = ["time_s", "approach", "releasing", "signal"];
+
+pub(super) fn lock(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
+    let name = entry.key_name()?;
+    let id = draft.lever(&name)?;
+    let owner = format!("lock {}", name.text);
+    let fields = entry.table(owner.clone(), &[&TIMED[..], &["operator"]].concat())?;
+    if draft.plan.levers[id].worked != Worked::Hand {
+        return Err(Problem::new(format!("lever {} has its locking already", name.text))
+            .at(&name.span, "here")
+            .mend("a lock is for a switch or derail that has `hand = true`, and each has one"));
+    }
+    if fields.flag("operator", false)? {
+        fields.refuse(&TIMED, "the operator releases it, under the locking of the signals")?;
+        draft.plan.levers[id].worked = Worked::OperatorLock;
+        return Ok(());
+    }
+    let leaving = fields.optional("signal", |field| leaving_signal(draft, id, field))?;
+    if leaving.is_some() {
+        fields.refuse(&["releasing"], "a train can enter the switch at any time")?;
+    }
+    draft.plan.levers[id].worked = Worked::TimeLock(TimeLock {
+        leaving,
+        time: fields.need("time_s", "300")?.seconds()?,
+        approach: fields
+            .optional("approach", |field| draft.approach(&owner, field))?
+            .unwrap_or_default(),
+        releasing: fields.optional("releasing", |field| draft.track(field))?,
+        span: name.span,
+    });
+    Ok(())
+}
+
+fn leaving_signal(
+    draft: &mut Draft,
+    lever: LeverId,
+    field: &Field<'_>,
+) -> Result<SignalId, Problem> {
+    let id = draft.signal(field)?;
+    let signal = &mut draft.plan.signals[id];
+    if signal.kind != SignalKind::Home || signal.fleet || signal.call_on.is_some() {
+        return Err(field
+            .problem(format!(
+                "signal {} has another use, and cannot be a leaving signal",
+                signal.name
+            ))
+            .mend("it serves one lock, and has no `kind`, `call_on` or `fleet`"));
+    }
+    if !draft.plan.levers[lever].tracks.contains(&signal.into) {
+        return Err(field
+            .problem(format!(
+                "signal {} does not govern into the track circuit of this switch",
+                signal.name
+            ))
+            .mend("a leaving signal stands at the clearance point of the turnout"));
+    }
+    signal.kind = SignalKind::Leaving(lever);
+    Ok(id)
+}
+
+/// A mistyped track must not leave a lock with a gap in its approach.
+pub(super) fn check(draft: &mut Draft) {
+    let plan = &draft.plan;
+    for (lever, lock) in plan.levers.iter().filter_map(|it| Some((it, it.time_lock()?))) {
+        let touches = |track: TrackId, others: &[TrackId]| {
+            plan.tracks[track].neighbours.iter().any(|it| others.contains(it))
+        };
+        let (mut reached, mut left) = (lever.tracks.clone(), lock.approach.clone());
+        while let Some(at) =
+            left.iter().position(|&it| reached.contains(&it) || touches(it, &reached))
+        {
+            reached.push(left.swap_remove(at));
+        }
+        let refuse = |what, track: TrackId, mend| {
+            let message = format!(
+                "{what} {} does not lead to switch {}",
+                plan.tracks[track].name, lever.name
+            );
+            Problem::new(message).at(&lock.span, "here").mend(mend)
+        };
+        let gap = left
+            .first()
+            .map(|&it| refuse("approach track", it, "list the tracks on each side with no gap"));
+        let far =
+            lock.releasing.filter(|it| lever.tracks.contains(it) || !touches(*it, &lever.tracks));
+        let far = far.map(|it| {
+            refuse(
+                "releasing track",
+                it,
+                "name a short circuit of its own, next to that of the switch",
+            )
+        });
+        draft.errors.extend(gap.into_iter().chain(far));
+    }
+}

@@ -1,0 +1,117 @@
+//! Reads `[routes]`: what the plan says of single routes. Checks that each suits its signal.
+
+use interlocking_core::{Position, RouteId};
+
+use super::draft::Draft;
+use super::fields::{Field, Word};
+use super::rulebook::SPEEDS;
+use crate::{Plan, Problem, Route, SignalKind, Worked, routes, suggest};
+
+pub(super) struct RouteRule {
+    id: RouteId,
+    is_read: bool,
+    is_excluded: bool,
+}
+
+pub(super) fn derive(draft: &mut Draft) -> Result<(), Problem> {
+    routes::derive(&mut draft.plan)?;
+    let rule = |(id, route): (RouteId, &Route)| {
+        (route.name.to_ascii_lowercase(), RouteRule { id, is_read: false, is_excluded: false })
+    };
+    draft.routes = draft.plan.routes.iter_enumerated().map(rule).collect();
+    Ok(())
+}
+
+pub(super) fn route(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
+    let name = entry.key.split_whitespace().collect::<Vec<_>>().join(" ");
+    let refuse = |message: String| Problem::new(message).at(&entry.key_span, "here");
+    let Some(rule) = draft.routes.get_mut(&name.to_ascii_lowercase()) else {
+        let names = draft.plan.routes.iter().map(|route| &*route.name);
+        return Err(refuse(format!("there is no route `{name}`")).mend(suggest(&name, names)));
+    };
+    if std::mem::replace(&mut rule.is_read, true) {
+        return Err(refuse(format!("route {name} is listed twice")).mend("join the two entries"));
+    }
+    let fields = entry.table(format!("route {name}"), &["flank", "speed", "exclude"])?;
+    rule.is_excluded = fields.flag("exclude", false)?;
+    if rule.is_excluded {
+        return fields.refuse(&["flank", "speed"], "it is excluded");
+    }
+    let id = rule.id;
+    if let Some(field) = fields.get("speed") {
+        let (limit, route) = (field.choice(&SPEEDS)?, &mut draft.plan.routes[id]);
+        if limit > route.speed {
+            let message = format!("the turnouts of route {name} allow only {} speed", route.speed);
+            return Err(field.problem(message).mend("a route can be limited, never raised"));
+        }
+        route.speed = limit;
+    }
+    if draft.plan.kind_of(id) != SignalKind::Home {
+        fields.refuse(&["flank"], "only a home signal locks a flank")?;
+    }
+    fields
+        .optional("flank", Field::list)?
+        .iter()
+        .flatten()
+        .try_for_each(|item| flank(draft, id, item))
+}
+
+/// Reads `3N`.
+fn flank(draft: &mut Draft, id: RouteId, item: &Field<'_>) -> Result<(), Problem> {
+    let word = item.name()?;
+    let (text, letter) = word.text.split_at(word.text.len() - 1);
+    let position =
+        Position::BOTH.into_iter().find(|it| letter.to_ascii_uppercase().starts_with(it.letter()));
+    let position = position.ok_or_else(|| {
+        item.problem(format!("`{}` has no position", word.text))
+            .mend("write a lever and N or R, as in 3N")
+    })?;
+    let lever = draft.lever(&Word { text, ..word })?;
+    let route = &mut draft.plan.routes[id];
+    if let Some(needed) = route.needs(lever) {
+        return Err(item
+            .problem(format!("route {} needs lever {text} {needed} already", route.name))
+            .mend("remove it"));
+    }
+    if position == Position::Reverse && draft.plan.levers[lever].worked != Worked::Power {
+        return Err(item
+            .problem(format!(
+                "lever {text} is worked by hand, and is locked only when it is normal"
+            ))
+            .mend(format!("use {text}N")));
+    }
+    route.levers.push((lever, position));
+    route.flank.push(lever);
+    Ok(())
+}
+
+pub(super) fn settle(draft: &mut Draft) {
+    let plan = &mut draft.plan;
+    let is_excluded = |route: &Route| draft.routes[&route.name.to_ascii_lowercase()].is_excluded;
+    plan.excluded = plan.routes.raw.extract_if(.., |route| is_excluded(route)).collect();
+    routes::index(plan);
+    let unsuited =
+        plan.signals.iter().filter_map(|it| it.routes.iter().find_map(|&id| unsuited(plan, id)));
+    draft.errors.extend(unsuited);
+}
+
+fn unsuited(plan: &Plan, id: RouteId) -> Option<Problem> {
+    let route = &plan.routes[id];
+    let signal = &plan.signals[route.signal];
+    let has_power =
+        |track: &&_| plan.power_levers().any(|lever| plan.levers[lever].tracks.contains(track));
+    let track = match signal.kind {
+        SignalKind::Home => None,
+        SignalKind::Intermediate => {
+            route.tracks.iter().find(|&&track| plan.tracks[track].interlocked)
+        }
+        SignalKind::Automatic | SignalKind::Leaving(_) => route.tracks.iter().find(has_power),
+    }?;
+    let message = format!(
+        "signal {} leads into {}, which needs a home signal",
+        signal.name, plan.tracks[*track].name
+    );
+    Some(Problem::new(message).at(&signal.span, "here").mend(
+        "protect a power switch with a home signal, and a diamond, bridge or operator lock with a home or automatic one",
+    ))
+}

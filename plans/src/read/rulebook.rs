@@ -1,0 +1,96 @@
+//! Reads a rulebook file.
+
+use interlocking_core::{Ahead, Head, Lamp, Lamps, Speed, Unit};
+use typed_index_collections::TiVec;
+
+use super::fields::{Field, Fields};
+use crate::{Aspect, Problem, Problems, Rulebook, Source};
+
+const FORMAT: u64 = 1;
+/// What scripts expect of a signal, besides its aspects.
+const TAKEN: &[&str] =
+    &["stop", "proceed", "locked", "free", "blocked", "unblocked", "overrun", "erratic", "quiet"];
+pub(super) const SPEEDS: [(&str, Speed); 5] = [
+    ("normal", Speed::Normal),
+    ("limited", Speed::Limited),
+    ("medium", Speed::Medium),
+    ("slow", Speed::Slow),
+    ("restricted", Speed::Restricted),
+];
+
+pub(crate) fn rulebook(source: &Source) -> Result<Rulebook, Problems> {
+    Fields::of_file(source, &["format", "plate", "aspects"], |top| {
+        book(source, &top).map_err(|problem| vec![problem])
+    })
+    .map_err(|list| Problems::errors(source, list))
+}
+
+fn book(source: &Source, top: &Fields<'_>) -> Result<Rulebook, Problem> {
+    top.need_format(FORMAT)?;
+    let plate = top.optional("plate", Field::name)?.map(|name| name.folded());
+    let mut book = Rulebook { aspects: TiVec::new(), plate, source: source.clone() };
+    let example = r#"{ clear = { here = "normal", next = "normal", lamps = ["G"] } }"#;
+    for entry in top.need("aspects", example)?.entries()? {
+        let aspect = aspect(&book, &entry)?;
+        book.aspects.push(aspect);
+    }
+    Ok(book)
+}
+
+fn aspect(book: &Rulebook, entry: &Field<'_>) -> Result<Aspect, Problem> {
+    let name = entry.key_name()?;
+    // Relays are named with the hyphens left out.
+    let is_same = |other: &str| other.replace('-', "") == name.folded().replace('-', "");
+    let others = book.aspects.iter().map(|aspect| &*aspect.name).chain(book.plate.as_deref());
+    if others.chain(TAKEN.iter().copied()).any(is_same) {
+        return Err(Problem::new(format!("the name `{}` is taken", name.text))
+            .at(&name.span, "here")
+            .mend("rename it; Stop is all red, and needs no entry"));
+    }
+    let fields = entry.table(format!("aspect {}", name.text), &["here", "next", "lamps"])?;
+    let mut aheads = SPEEDS.map(|(word, speed)| (word, Ahead::Speed(speed))).to_vec();
+    aheads.extend([("stop", Ahead::STOP), ("short", Ahead::Short)]);
+    let mut aspect = Aspect {
+        name: name.folded(),
+        here: fields.need("here", r#""normal""#)?.choice(&SPEEDS)?,
+        next: fields.need("next", r#""stop""#)?.choice(&aheads)?,
+        forms: [None; 3],
+    };
+    for form in fields.need("lamps", r#"["Y/R/R", "Y/R", "Y"]"#)?.list()? {
+        let (heads, lamps) = lamps(&form)?;
+        if let Some(twin) = book.read(heads, lamps) {
+            let message = format!("{} looks the same as {}", name.text, book.aspects[twin].name);
+            return Err(form.problem(message).mend("an aspect has one name (49 CFR 236.23)"));
+        }
+        if aspect.forms[heads - 1].replace(lamps).is_some() {
+            let message = format!("{} has two forms with as many heads", name.text);
+            return Err(form.problem(message).mend("keep one"));
+        }
+    }
+    Ok(aspect)
+}
+
+/// Reads `R/fG/R`. Returns the number of heads too.
+fn lamps(field: &Field<'_>) -> Result<(usize, Lamps), Problem> {
+    let text = field.text()?.to_ascii_uppercase();
+    let refuse = || {
+        field.problem(format!("`{text}` is not a proceed aspect")).mend(
+            "write up to three heads from the top, as in R/fG/R: each is R, G, Y or L, with f before a G, Y or L that flashes, and not all are red",
+        )
+    };
+    let heads: Vec<_> = text.split('/').map(str::trim).collect();
+    let mut lamps = Lamps::STOP;
+    for (head, letters) in Head::ALL.into_iter().zip(&heads) {
+        if !["R", "G", "Y", "L", "FG", "FY", "FL"].contains(letters) {
+            return Err(refuse());
+        }
+        for unit in Unit::ALL {
+            lamps = lamps.with(Lamp(head, unit), letters.contains(unit.letter()));
+        }
+    }
+    if heads.len() > Head::ALL.len() || lamps == Lamps::STOP {
+        Err(refuse())
+    } else {
+        Ok((heads.len(), lamps))
+    }
+}

@@ -1,0 +1,87 @@
+//! Track and switches that no signal or lock protects.
+
+use std::collections::HashSet;
+
+use interlocking_core::Position;
+
+use crate::layout::Element;
+use crate::{JointId, Lever, Plan, Problem, SwitchKind, Worked};
+
+/// At this speed or less, a hand switch needs no lock (49 CFR 236.314, .410).
+const UNLOCKED_MPH: f64 = 20.0;
+
+pub(super) fn find(plan: &Plan) -> Vec<Problem> {
+    let mut found: Vec<_> = plan.levers.iter().filter_map(|lever| unlocked(plan, lever)).collect();
+    let sections = plan.routes.iter().chain(&plan.excluded).flat_map(|route| &route.sections);
+    let signalled: HashSet<_> = sections.map(|section| (section.entry, section.track)).collect();
+    let layout = &plan.layout;
+    for (id, element) in
+        layout.elements.iter().enumerate().filter(|it| plan.tracks[it.1.track].interlocked)
+    {
+        let mut joints = Vec::new();
+        element
+            .ways
+            .iter()
+            .flat_map(|way| way.ends)
+            .for_each(|joint| crate::insert(&mut joints, joint));
+        for joint in joints {
+            let outside =
+                layout.beyond(joint, id).map(|other| &plan.tracks[layout.elements[other].track]);
+            let is_way_in = outside.is_none_or(|track| !track.interlocked);
+            if is_way_in
+                && !signalled.contains(&(joint, element.track))
+                && !is_guarded(plan, element, joint)
+            {
+                found.push(unsignalled(plan, element, joint));
+            }
+        }
+    }
+    found
+}
+
+/// A hand switch has a warning of its own, if it lacks a lock.
+fn is_guarded(plan: &Plan, element: &Element, joint: JointId) -> bool {
+    element.ways_from(joint).all(|(_, way)| {
+        way.switch.is_some_and(|(switch, position)| {
+            position == Position::Reverse
+                && plan.levers[plan.switches[switch].lever].worked != Worked::Power
+        })
+    })
+}
+
+fn unsignalled(plan: &Plan, element: &Element, joint: JointId) -> Problem {
+    let (joint, track) = (&plan.layout.joints[joint].name, &plan.tracks[element.track].name);
+    Problem::new(format!("no signal governs the way into {track} at joint `{joint}`"))
+        .at(&element.span, "a train can run on to this")
+        .mend(format!(r#"add a signal with at = "{joint}", into = "{track}" (49 CFR 236.301)"#))
+}
+
+fn unlocked(plan: &Plan, lever: &Lever) -> Option<Problem> {
+    let first = &plan.switches[lever.ends[0]];
+    let name = format!("{} {}", first.kind.noun(), lever.name);
+    let mph =
+        lever.tracks.iter().filter_map(|&track| plan.tracks[track].speed_mph).reduce(f64::max);
+    let is_interlocked = lever.tracks.iter().any(|&track| plan.tracks[track].interlocked);
+    let lock = "give it an electric lock or a leaving signal under [locks] (49 CFR 236.314, .410)";
+    let (message, mend) = match (&lever.worked, mph) {
+        _ if lever.routes.is_empty() && lever.is_controlled() => (
+            format!("no route locks {name}, so it can be moved in front of a train"),
+            "add a signal whose route passes over it, or name it in a route's `flank`",
+        ),
+        _ if lever.routes.is_empty() || first.kind == SwitchKind::Derail => return None,
+        (Worked::Hand, Some(mph)) if mph > UNLOCKED_MPH => (
+            format!(
+                "hand {name} has no lock, on track for {mph} mph; the limit without one is {UNLOCKED_MPH} mph"
+            ),
+            lock,
+        ),
+        (Worked::Hand, None) if is_interlocked => (
+            format!(
+                "hand {name} has no lock, inside an interlocking; the limit without one is {UNLOCKED_MPH} mph"
+            ),
+            lock,
+        ),
+        _ => return None,
+    };
+    Some(Problem::new(message).at(&first.span, "here").mend(mend))
+}
