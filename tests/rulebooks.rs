@@ -32,6 +32,12 @@ fn its_faults_are_named() {
         ("'Y/Y'", "'Y/R'", "book.toml:5", "approach looks the same as approach-diverging"),
         ("'Y/Y'", "'Y/B'", "book.toml:4", "`Y/B` is not a proceed aspect"),
         ("'Y/Y'", "'R/R'", "book.toml:4", "`R/R` is not a proceed aspect"),
+        (
+            "['R/L']",
+            "['fY/R']",
+            "book.toml:7",
+            "if its flasher fails, restricting looks like approach",
+        ),
         ("clear =", "stop =", "book.toml:3", "the name `stop` is taken"),
         ("'R/L'", "'R/R/L'", "p.toml:", "no aspect for route 4EB 3R"),
     ] {

@@ -1,6 +1,6 @@
 //! `run`.
 
-use crate::program::{Desk, Output, data};
+use crate::program::{Desk, Output, data, shipped};
 
 fn run(script: &str, options: &str) -> Output {
     let desk = Desk::new().with("s.txt", script.replace("; ", "\n"));
@@ -133,6 +133,23 @@ fn the_line_says_why_it_refuses() {
             .exits(status);
         _ = if status == 0 { output.prints(words) } else { output.tells(words) };
     }
+}
+
+#[test]
+fn a_lock_holds_for_a_train_past_its_signal_that_the_plan_does_not_list() {
+    let plan = shipped("subdivision").replace(r#""CT", "ET", "FT"]"#, r#""CT"]"#);
+    let desk =
+        Desk::new().with("p.toml", plan).with("s.txt", "shunt ET\nunlock 5\nexpect 5 held for 4m");
+    desk.vital("run p.toml s.txt").exits(0);
+}
+
+#[test]
+fn the_neighbour_is_not_told_of_a_signal_into_a_short_block() {
+    let plan = shipped("subdivision")
+        .replace(r#"into = "BT", kind"#, r#"into = "BT", short = true, kind"#);
+    let script =
+        "neighbour FENN busy\nexpect 101 approach\nexpect FENN stop\nclear 2E\nexpect FENN clear";
+    Desk::new().with("p.toml", plan).with("s.txt", script).vital("run p.toml s.txt").exits(0);
 }
 
 #[test]

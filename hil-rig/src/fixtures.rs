@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use interlocking_core::{Drawing, Drive, Network, Part, RelayId, Sheet, all, any};
+use interlocking_core::{Drive, RelayId};
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source, library};
 
 use crate::bench::Bench;
+use crate::logic::{Alteration, altered, contacts};
 use crate::script::{self, Outcome, Script};
 
 pub fn plan(name: &str) -> Arc<Plan> {
@@ -48,62 +49,33 @@ pub enum Flaw {
 }
 
 pub fn flawed(logic: &Logic, flaws: &[Flaw]) -> Logic {
-    let flawed = logic.redrawn(&Flawed { logic, flaws }).unwrap();
-    assert!(flaws.is_empty() || flawed.to_string() != logic.to_string(), "{flaws:?} is no change");
-    flawed
-}
-
-struct Flawed<'a> {
-    logic: &'a Logic,
-    flaws: &'a [Flaw],
-}
-
-impl Drawing for Flawed<'_> {
-    fn draw(&self, sheet: &mut Sheet<'_>) {
-        let circuits = self.logic.circuits();
-        for (id, relay) in RelayId::first(circuits.relays().len()).zip(circuits.relays()) {
-            let coil = &*self.logic.relay_name(id);
-            let (mut drive, mut delay) = (relay.drive, relay.delay);
-            for &flaw in self.flaws {
-                match flaw {
-                    Flaw::Timed(name, percent) if name == coil => delay = delay.percent(percent),
-                    Flaw::Forgetful(name) if name == coil => drive = Drive::Circuit,
-                    _ => {}
-                }
+    let relays = logic.circuits().relays();
+    let find = |name: &str| {
+        RelayId::first(relays.len()).find(|&id| logic.relay_name(id) == name).expect(name)
+    };
+    let mut alterations = Vec::new();
+    for &flaw in flaws {
+        let (Flaw::Timed(coil, _)
+        | Flaw::Bridged(coil, _)
+        | Flaw::Opened(coil, _)
+        | Flaw::Forgetful(coil)) = flaw;
+        let (id, before) = (find(coil), alterations.len());
+        let delay = relays[id.index()].delay;
+        match flaw {
+            Flaw::Timed(_, percent) => {
+                alterations.push((id, Alteration::Driven(Drive::Timer, delay.percent(percent))))
             }
-            match circuits.circuit(id) {
-                Some(part) => sheet.coil(relay.name, drive, delay, Copied { of: self, coil, part }),
-                None if drive == Drive::Input => sheet.input(relay.name),
-                None => sheet.control(relay.name),
+            Flaw::Forgetful(_) => alterations.push((id, Alteration::Driven(Drive::Circuit, delay))),
+            Flaw::Bridged(_, other) | Flaw::Opened(_, other) => {
+                let (other, closed) = (find(other), matches!(flaw, Flaw::Bridged(..)));
+                let numbers =
+                    contacts(logic, id).into_iter().enumerate().filter(|it| it.1.0 == other);
+                alterations.extend(
+                    numbers.map(|(number, _)| (id, Alteration::Contact { number, closed })),
+                );
             }
         }
+        assert!(alterations.len() > before, "{flaw:?} is no change");
     }
-}
-
-struct Copied<'a> {
-    of: &'a Flawed<'a>,
-    coil: &'a str,
-    part: Part<'a>,
-}
-
-impl Network for Copied<'_> {
-    fn draw(self, sheet: &mut Sheet<'_>) {
-        let Self { of, coil, part } = self;
-        let copy = |part| Copied { of, coil, part };
-        let (relay, front) = match part {
-            Part::Series(members) => return all(members.map(copy)).draw(sheet),
-            Part::Parallel(members) => return any(members.map(copy)).draw(sheet),
-            Part::Front(relay) => (relay, true),
-            Part::Back(relay) => (relay, false),
-        };
-        let here = (coil, &*of.logic.relay_name(relay));
-        for &flaw in of.flaws {
-            match flaw {
-                Flaw::Bridged(a, b) if (a, b) == here => return sheet.series(|_| ()),
-                Flaw::Opened(a, b) if (a, b) == here => return sheet.parallel(|_| ()),
-                _ => {}
-            }
-        }
-        sheet.contact(of.logic.circuits().relays()[relay.index()].name, front);
-    }
+    altered(logic, &alterations)
 }

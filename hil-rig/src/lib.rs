@@ -14,6 +14,7 @@ mod points;
 
 mod alarms;
 mod field;
+mod logic;
 mod rules;
 mod wiring;
 
@@ -25,7 +26,10 @@ mod script;
 
 mod sequences;
 
+mod prover;
 mod sheet;
+
+mod faults;
 
 mod cli;
 mod report;

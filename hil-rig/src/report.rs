@@ -33,8 +33,7 @@ pub fn test_plan(plan: impl AsRef<Path>) -> Result<Report, Error> {
         .and_then(|source| Plan::parse(&source))
         .map_err(|e| error(&e))?;
     let plan = Arc::new(plan);
-    let mut bench = Bench::new(Logic::new(&plan).map_err(|e| error(&e))?);
-    bench.power_up().map_err(|e| error(&e))?;
+    let bench = Bench::ready(Logic::new(&plan).map_err(|e| error(&e))?).map_err(|e| error(&e))?;
 
     let (suite, mut entries) = (Suite::new(&plan), Vec::new());
     let Ok(()) = sheet::simulate::<Infallible>(&suite, &bench, false, |entry| {

@@ -110,6 +110,12 @@ impl<'a> Circuits<'a> {
         find(self.relays, self.index, name)
     }
 
+    /// The relays whose circuits have a contact of this one.
+    #[inline]
+    pub fn readers_of(self, relay: &Relay) -> &'a [RelayId] {
+        self.readers.get(relay.readers.0 as usize..relay.readers.1 as usize).unwrap_or_default()
+    }
+
     /// The circuit of a relay. Inputs and controls have none.
     pub fn circuit(self, relay: RelayId) -> Option<Part<'a>> {
         let relay = self.relays.get(relay.index())?;

@@ -71,6 +71,6 @@ pub use link::{BuildError, Room};
 pub use locking::LINE_TIME;
 pub use name::Name;
 pub use network::{Network, all, any};
-pub use scan::{Scan, TooLittleMemory};
+pub use scan::{Picks, Scan, TooLittleMemory, Unsettled};
 pub use sheet::{Drawing, Sheet, Size};
 pub use time::Millis;

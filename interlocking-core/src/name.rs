@@ -168,4 +168,9 @@ pub enum Name {
     Aspect(SignalId, AspectId),
     /// `AGE` and the like, output: the lamp is lit.
     Lamp(SignalId, Lamp),
+
+    /// `NW`, output: the motor of one end has power, in a program that drives each by itself.
+    EndMotor(SwitchId, Position),
+    /// A bit of a railroad's own program, by number.
+    Bit(u32),
 }

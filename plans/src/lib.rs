@@ -5,6 +5,7 @@
 //!
 //! - [`Source`] is the text of any file that a user writes, and [`Problem`] a fault in it.
 //! - [`Plan`] is a checked plan: topology, timing and routes.
+//! - [`program`] reads a railroad's own logic file.
 //! - [`logic`] makes the relay circuits from a plan. Whatever judges those circuits must use the
 //!   plan alone, and leave that module be.
 
@@ -18,6 +19,7 @@ pub mod logic;
 mod parts;
 mod plan;
 mod problem;
+pub mod program;
 mod read;
 mod routes;
 mod rulebook;

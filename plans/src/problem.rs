@@ -79,7 +79,8 @@ impl Problems {
         if list.is_empty() { Ok(()) } else { Err(Self::errors(source, list)) }
     }
 
-    pub(crate) fn warnings(source: &Source, list: Vec<Problem>) -> Self {
+    /// Warnings.
+    pub fn warnings(source: &Source, list: Vec<Problem>) -> Self {
         Self { level: Level::WARNING, ..Self::errors(source, list) }
     }
 

@@ -31,7 +31,7 @@ impl From<Work> for Action {
 
 impl Action {
     /// What puts it back, if it lasts.
-    pub(super) fn undo(self, plan: &Plan) -> Option<Self> {
+    pub fn undo(self, plan: &Plan) -> Option<Self> {
         Some(match self {
             Self::Control(Control::Block(device)) => Control::Unblock(device).into(),
             Self::Control(control) => match control.office() {
@@ -47,9 +47,13 @@ impl Action {
             },
             Self::Work(work) => work.undo()?.into(),
             Self::Wire(
-                WireFault::Cut(point) | WireFault::Feed(point) | WireFault::Swap(point, _),
+                WireFault::Cut(point)
+                | WireFault::Feed(point)
+                | WireFault::Swap(point, _)
+                | WireFault::Strap(_, point),
             ) => Self::Wire(WireFault::Mend(point)),
             Self::Wire(WireFault::Unplug(true)) => Self::Wire(WireFault::Unplug(false)),
+            Self::Wire(WireFault::Freeze(true)) => Self::Wire(WireFault::Freeze(false)),
             _ => return None,
         })
     }
@@ -73,6 +77,11 @@ fn fault_words(fault: WireFault, plan: &Plan) -> String {
         WireFault::Swap(one, other) => {
             format!("swap the wires of {} and {}", one.name(plan), other.name(plan))
         }
+        WireFault::Strap(from, to) => {
+            format!("feed the terminal of {} from {}", to.name(plan), from.name(plan))
+        }
+        WireFault::Freeze(true) => "freeze the inputs as they stand".into(),
+        WireFault::Freeze(false) => "let the inputs follow the field again".into(),
         WireFault::Mend(point) => format!("mend the wire of {}", point.name(plan)),
         WireFault::Unplug(true) => "pull out the input cable".into(),
         WireFault::Unplug(false) => "put the input cable back".into(),

@@ -1,15 +1,17 @@
-//! Our own logic, with its relays brought out to the points of the plant.
+//! The logic that we scan, with its relays brought out to the points of the plant.
 
 use std::sync::Arc;
 
 use interlocking_core::{Device, Millis, Name, RelayId, Scan};
 use typed_index_collections::{TiVec, ti_vec};
-use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
 use super::Trace;
 use super::refusal::Refusal;
+use super::settling::Settling;
+use crate::logic::terminal;
 use crate::points::{Control, Flow, Point, PointMap};
+use crate::rules::Violation;
 
 /// What never changes, and so is shared by every copy of a bench.
 struct Terminals {
@@ -24,25 +26,27 @@ struct Terminals {
 pub(super) struct Controller {
     terminals: Arc<Terminals>,
     scan: Scan<Vec<u64>>,
+    /// For a program that runs until it is stable.
+    settling: Option<Settling>,
     trace: Option<Trace>,
 }
 
 impl Controller {
-    pub(super) fn new(logic: Logic) -> Self {
+    pub(super) fn new(logic: Arc<Logic>) -> Self {
         let (plan, circuits) = (logic.plan(), logic.circuits());
         let mut fed = PointMap::new(plan);
         let mut driven = ti_vec![Vec::new(); circuits.relays().len()];
         for point in Point::all(plan) {
-            let Some((name, back)) = terminal(plan, point) else { continue };
-            match (circuits.find(name), point.flow()) {
-                (relay, Flow::Input | Flow::Control) => _ = fed.replace(point, relay),
-                (Some(relay), _) => driven[relay].push((point, back)),
-                (None, _) => {}
+            let Some((relay, back)) = terminal(&logic, point) else { continue };
+            match point.flow() {
+                Flow::Input | Flow::Control => _ = fed.replace(point, Some(relay)),
+                _ => driven[relay].push((point, back)),
             }
         }
         let scan = logic.power_up();
         Self {
-            terminals: Arc::new(Terminals { logic: Arc::new(logic), fed, driven }),
+            settling: logic.settles().then(|| Settling::new(&logic)),
+            terminals: Arc::new(Terminals { logic, fed, driven }),
             scan,
             trace: None,
         }
@@ -55,6 +59,7 @@ impl Controller {
     pub(super) fn feed(&mut self, point: Point, level: bool) {
         if let Some(relay) = self.terminals.fed[point] {
             self.scan.feed(relay, level);
+            self.settling.iter_mut().for_each(|it| it.feed(relay, level));
         }
     }
 
@@ -62,6 +67,7 @@ impl Controller {
         let circuits = self.terminals.logic.circuits();
         if let Some(latch) = circuits.find(Name::Blocked(device)) {
             self.scan.restore(circuits, latch);
+            self.settling.iter_mut().for_each(|it| it.restore(circuits, latch));
         }
     }
 
@@ -72,6 +78,7 @@ impl Controller {
     /// Drops the relays, and reports every output and indication as it then stands.
     pub(super) fn restart(&mut self, now: Millis, reports: &mut Vec<(Point, bool)>) {
         let trace = &mut self.trace;
+        self.settling.iter_mut().for_each(|it| it.restart(self.terminals.logic.circuits()));
         self.scan.restart(self.terminals.logic.circuits(), |relay, is_up| {
             trace.iter_mut().for_each(|trace| trace.record(now, relay, is_up));
         });
@@ -83,14 +90,27 @@ impl Controller {
     }
 
     /// Runs one scan, and reports the outputs and indications that it moves.
-    pub(super) fn scan(&mut self, now: Millis, reports: &mut Vec<(Point, bool)>) {
+    pub(super) fn scan(
+        &mut self,
+        now: Millis,
+        reports: &mut Vec<(Point, bool)>,
+    ) -> Result<(), Violation> {
         let (terminals, trace) = (&*self.terminals, &mut self.trace);
-        self.scan.poll(terminals.logic.circuits(), now, |relay, is_up| {
+        let moved = |relay: RelayId, is_up| {
             reports.extend(
                 terminals.driven[relay].iter().map(|&(point, back)| (point, is_up != back)),
             );
             trace.iter_mut().for_each(|trace| trace.record(now, relay, is_up));
-        });
+        };
+        match &mut self.settling {
+            Some(settling) => return settling.scan(&terminals.logic, &mut self.scan, now, moved),
+            None => self.scan.poll(terminals.logic.circuits(), now, moved),
+        }
+        Ok(())
+    }
+
+    pub(super) fn relays(&self) -> &Scan<Vec<u64>> {
+        &self.scan
     }
 
     /// Why the last scan did not carry out a control, if it did not.
@@ -105,36 +125,4 @@ impl Controller {
     pub(super) fn take_trace(&mut self, now: Millis) -> Option<Trace> {
         self.trace.take().map(|trace| trace.end(now))
     }
-}
-
-/// The relay at a point, and whether the point is on its back contact.
-fn terminal(plan: &Plan, point: Point) -> Option<(Name, bool)> {
-    Some(match point {
-        Point::Fresh => (Name::InputsFresh, false),
-        Point::Track(id) => (Name::TrackRelay(id), false),
-        Point::Detector(id, position) => (Name::Detector(id, position), false),
-        Point::Selector(id) => (Name::Selector(id), false),
-        Point::StopProof(id) => (Name::StopProved(id), false),
-        Point::Motor(id, position) => (Name::Motor(plan.switches[id].lever, position), false),
-        Point::Lamp(id, lamp) => (Name::Lamp(id, lamp), false),
-        Point::Filament(id, bulb) => (Name::Filament(id, bulb), false),
-        Point::Lock(id, contact) => (Name::Lock(id, contact), false),
-        Point::LineIn(id, wire) => (Name::LineIn(id, wire), false),
-        Point::Key(id, desk) => (Name::Key(id, desk), false),
-        Point::Unlock(id) => (Name::Unlocked(id), false),
-        Point::LineOut(id, wire) => (Name::LineOut(id, wire), false),
-        Point::InControl(id, desk) => (Name::InControl(id, desk), false),
-        Point::Control(Control::Local(button)) => (Name::Local(button), false),
-        Point::Control(Control::Block(device)) => (Name::Block(device), false),
-        Point::Control(Control::Unblock(device)) => (Name::Unblock(device), false),
-        Point::Control(control) => (control.button()?.office(), false),
-        Point::Occupied(id) => (Name::TrackClear(id), true),
-        Point::Corresponds(id, position) => (Name::Correspondence(id, position), false),
-        Point::LeverLocked(id) => (Name::LeverFree(id), true),
-        Point::SignalLocked(id) => (Name::ApproachStick(id), true),
-        Point::Blocked(device) => (Name::Blocked(device), false),
-        Point::Power | Point::Closed(..) | Point::DogIn(_) | Point::Shunt(_) | Point::Alarm(_) => {
-            return None;
-        }
-    })
 }

@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use interlocking_core::{Lamps, Millis, SignalId};
+use interlocking_core::{Lamps, LineWire, Millis, SignalId};
 use vital_plans::Plan;
 
 use super::fact_words::aspect_words;
 use super::refusal::Refusal;
-use super::{Action, Bench};
+use super::{Action, Bench, Fact};
 use crate::hardware::Trouble;
-use crate::points::{Levels, Point};
+use crate::points::{Levels, Point, bulb_words, noun};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Event {
@@ -74,6 +74,7 @@ impl Bench {
 
 fn change_words(plan: &Plan, point: Point, level: bool) -> String {
     let either = |on, off| if level { on } else { off };
+    let thing = point.element().map(|named| noun(plan, named)).unwrap_or_default();
     match point {
         Point::Track(id) => {
             format!("track relay {} {}", plan.tracks[id].name, either("picks up", "drops"))
@@ -81,16 +82,10 @@ fn change_words(plan: &Plan, point: Point, level: bool) -> String {
         Point::Occupied(id) => {
             format!("{} reads {}", plan.tracks[id].name, either("occupied", "clear"))
         }
-        Point::Detector(id, side) => {
-            format!(
-                "switch {} {} {side} detection",
-                plan.switches[id].name,
-                either("makes", "loses")
-            )
+        Point::Detector(_, side) => {
+            format!("{thing} {} {side} detection", either("makes", "loses"))
         }
-        Point::Selector(id) => {
-            format!("switch {} is in {}", plan.switches[id].name, either("motor", "hand"))
-        }
+        Point::Selector(_) => format!("{thing} is in {}", either("motor", "hand")),
         Point::Motor(id, side) => {
             format!(
                 "the motor of {} {} {side}",
@@ -98,24 +93,26 @@ fn change_words(plan: &Plan, point: Point, level: bool) -> String {
                 either("runs", "stops running")
             )
         }
-        Point::Corresponds(id, side) => {
-            format!(
-                "switch {} {} {side}",
-                plan.levers[id].name,
-                either("indicates", "no longer indicates")
-            )
+        Point::Corresponds(_, side) => {
+            format!("{thing} {} {side}", either("indicates", "no longer indicates"))
         }
-        Point::LeverLocked(id) => {
-            format!("switch {} is {}", plan.levers[id].name, either("locked", "free"))
-        }
+        Point::LeverLocked(_) => format!("{thing} is {}", either("locked", "free")),
         Point::SignalLocked(id) => {
             format!("{} {}", plan.signals[id].name, either("locks", "is released"))
         }
         Point::Blocked(device) => {
             format!("{} is {}", plan.name_of(device), either("blocked", "unblocked"))
         }
+        Point::LineOut(id, wire) => Fact::Sends(id, wire, level).words(plan),
+        Point::Unlock(id) => Fact::Released(id, level).words(plan),
+        Point::LineIn(id, LineWire::Block) if !level => {
+            format!("{} has the block", plan.lines[id].name)
+        }
+        Point::Filament(id, bulb) => {
+            format!("{} of {} is dead", bulb_words(bulb), plan.signals[id].name)
+        }
         _ if level => point.meaning(plan),
-        _ => format!("it is no longer so that {}", point.meaning(plan)),
+        _ => format!("no longer: {}", point.meaning(plan)),
     }
 }
 

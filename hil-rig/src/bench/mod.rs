@@ -15,12 +15,13 @@ mod person;
 mod refusal;
 mod rest;
 mod scan;
+mod settling;
 mod trace;
 mod wired;
 
 use std::sync::Arc;
 
-use interlocking_core::Millis;
+use interlocking_core::{Millis, Scan};
 use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
@@ -36,7 +37,7 @@ use crate::alarms::Alarms;
 use crate::field::{Field, WireFault, Wires};
 use crate::points::{Alarm, Control, Levels, Point};
 use crate::rules::{Rules, Violation};
-use crate::wiring::Role;
+use crate::wiring::{Role, Wiring};
 
 /// Why the bench cannot go on.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -60,6 +61,8 @@ pub struct Bench {
     wires: Wires,
     /// Nothing, where the logic is an outside controller's.
     controller: Option<Controller>,
+    /// Where the logic lacks a control or an indication, the points that it has.
+    lacking: Option<Arc<Wiring>>,
     attached: Attached,
     /// The first of the points that are forced for good.
     held: Option<WireFault>,
@@ -87,11 +90,13 @@ pub struct Bench {
 
 impl Bench {
     /// A simulated plant at the moment that it gets power.
-    pub fn new(logic: Logic) -> Self {
+    pub fn new(logic: impl Into<Arc<Logic>>) -> Self {
+        let logic = logic.into();
         let plan = Arc::clone(logic.plan());
         Self {
             field: Field::new(&plan),
             wires: Wires::new(&plan),
+            lacking: Wiring::of_logic(&logic).map(Arc::new),
             controller: Some(Controller::new(logic)),
             attached: Attached::default(),
             held: None,
@@ -111,6 +116,12 @@ impl Bench {
             changes: Vec::new(),
             plan,
         }
+    }
+
+    /// A simulated plant that is past its power-up.
+    pub fn ready(logic: impl Into<Arc<Logic>>) -> Result<Self, Halt> {
+        let mut bench = Self::new(logic);
+        bench.power_up().map(|()| bench)
     }
 
     /// Runs the power-up hold out, and starts the clock and the log afresh.
@@ -136,7 +147,6 @@ impl Bench {
     }
 
     /// Leaves the judging to whoever drives the bench, as it is on a real plant.
-    #[cfg(test)]
     pub fn without_rules(self) -> Self {
         Self { rules: None, ..self }
     }
@@ -154,6 +164,16 @@ impl Bench {
 
     pub fn plan(&self) -> &Arc<Plan> {
         &self.plan
+    }
+
+    /// The logic and its relays, unless it is an outside controller's.
+    pub fn logic(&self) -> Option<(&Logic, &Scan<Vec<u64>>)> {
+        self.controller.as_ref().map(|ours| (ours.logic(), ours.relays()))
+    }
+
+    /// Where each point is. Nothing, if they are all there and all simulated.
+    pub fn wiring(&self) -> Option<&Wiring> {
+        self.wired().map(|wired| &*wired.wiring).or(self.lacking.as_deref())
     }
 
     pub fn now(&self) -> Millis {

@@ -58,7 +58,9 @@ impl Wiring {
                 | Work::Pry(id, _)
                 | Work::Adjust(id, ..)
                 | Work::Unseat(id, _)
-                | Work::Throw(id, _) => self.reach_points(id),
+                | Work::Throw(id, _)
+                | Work::Clamp(id, _)
+                | Work::Jumper(id, ..) => self.reach_points(id),
                 Work::Foul(id, _) | Work::Unbond(id, _) => {
                     self.reach_apparatus(Point::Track(plan.switches[id].track))
                 }
@@ -94,11 +96,11 @@ impl Wiring {
 
 impl Bench {
     pub fn who_does(&self, action: Action) -> Reach {
-        self.wired().map_or(Reach::Bench, |wired| wired.wiring.who_does(action, &self.plan))
+        self.wiring().map_or(Reach::Bench, |wiring| wiring.who_does(action, &self.plan))
     }
 
     pub fn who_sees(&self, fact: Fact) -> Reach {
-        self.wired().map_or(Reach::Bench, |wired| wired.wiring.who_sees(fact, &self.plan))
+        self.wiring().map_or(Reach::Bench, |wiring| wiring.who_sees(fact, &self.plan))
     }
 
     pub fn is_attended(&self) -> bool {

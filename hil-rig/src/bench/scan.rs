@@ -2,6 +2,7 @@
 
 use super::{Bench, Event, Halt, Happening};
 use crate::points::{Flow, Point};
+use crate::rules::Violation;
 
 impl Bench {
     pub(super) fn scan(&mut self) -> Result<(), Halt> {
@@ -25,7 +26,7 @@ impl Bench {
                 .filter(|p| matches!(p.flow(), Flow::Input | Flow::Output));
             wires.for_each(|point| self.carry(point, self.wires.sent(point)));
         }
-        self.run_logic(&mut reports);
+        self.run_logic(&mut reports).map_err(Halt::Unsafe)?;
         self.pass_on(&mut reports);
         self.reports = reports;
 
@@ -46,7 +47,7 @@ impl Bench {
         self.put_out()
     }
 
-    fn run_logic(&mut self, reports: &mut Vec<(Point, bool)>) {
+    fn run_logic(&mut self, reports: &mut Vec<(Point, bool)>) -> Result<(), Violation> {
         let has_power = self.wired().is_none_or(|wired| wired.has_power());
         if !has_power {
             self.controls.clear();
@@ -60,9 +61,10 @@ impl Bench {
             self.levels.replace(Point::Control(control), true);
             self.controller.iter_mut().for_each(|ours| ours.feed(Point::Control(control), true));
         }
-        if let Some(ours) = self.controller.as_mut().filter(|_| has_power) {
-            ours.scan(self.now, reports);
-        }
+        self.controller
+            .as_mut()
+            .filter(|_| has_power)
+            .map_or(Ok(()), |ours| ours.scan(self.now, reports))
     }
 
     fn pass_on(&mut self, reports: &mut Vec<(Point, bool)>) {
@@ -76,7 +78,15 @@ impl Bench {
 
     /// Takes a level along its wire, to the logic or to the field.
     fn carry(&mut self, point: Point, level: bool) {
-        let (terminal, level) = self.wires.carry(point, level);
+        let (terminal, arrives) = self.wires.carry(point, level);
+        self.deliver(terminal, arrives);
+        for strapped in self.wires.strapped_to(point) {
+            let (terminal, arrives) = self.wires.carry(strapped, self.wires.sent(strapped));
+            self.deliver(terminal, arrives);
+        }
+    }
+
+    fn deliver(&mut self, terminal: Point, level: bool) {
         if terminal.flow() == Flow::Output {
             if self.see(terminal, level) {
                 self.field.energise(self.now, terminal, level);

@@ -27,6 +27,11 @@ impl Trace {
         self.moves.push((now - self.start, relay, is_up));
     }
 
+    /// How each relay stood at the start, and then each move, in the order of the scan.
+    pub fn moves(&self) -> impl Iterator<Item = (RelayId, bool)> {
+        self.moves.iter().map(|it| (it.1, it.2))
+    }
+
     pub(super) fn end(self, now: Millis) -> Self {
         Self { length: now - self.start, ..self }
     }

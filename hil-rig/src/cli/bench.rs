@@ -8,6 +8,7 @@ use clap::Args;
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source, suggest};
 
+use super::logic::LogicArgs;
 use super::{Error, tell};
 use crate::bench::{Bench, BlockFile};
 use crate::hardware::{Console, Hardware};
@@ -16,6 +17,8 @@ use crate::wiring::{Role, Wiring};
 
 #[derive(Args)]
 pub(super) struct BenchArgs {
+    #[command(flatten)]
+    pub(super) logic: LogicArgs,
     /// A wiring file: run in real time, on real hardware
     #[arg(long, value_name = "FILE")]
     pub(super) wiring: Option<PathBuf>,
@@ -48,9 +51,25 @@ impl PromptArgs {
 }
 
 impl BenchArgs {
-    pub(super) fn wiring(&self, plan: &Plan) -> Result<Option<Arc<Wiring>>, Error> {
-        let read = |path: &PathBuf| Ok(Arc::new(Wiring::parse(&Source::read(path)?, plan)?));
-        self.wiring.as_ref().map(read).transpose()
+    /// The logic, and the wiring if there is any.
+    pub(super) fn load(
+        &self,
+        plan: &Arc<Plan>,
+    ) -> Result<(Arc<Logic>, Option<Arc<Wiring>>), Error> {
+        let logic = self.logic.load(plan)?;
+        let Some(path) = &self.wiring else { return Ok((logic, None)) };
+        let wiring = Wiring::parse(&Source::read(path)?, plan)?;
+        if wiring.role == Role::Field && self.logic.logic.is_some() {
+            return Err(Error::Usage(
+                "--logic has no use in the field role: the outside controller runs its own".into(),
+            ));
+        }
+        Ok((Arc::clone(&logic), Some(Arc::new(wiring.for_logic(&logic)))))
+    }
+
+    /// The files that it reads.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        self.logic.files().into_iter().chain(self.wiring.clone()).collect()
     }
 
     /// Each forced point, of those that `fits` accepts.
@@ -111,8 +130,8 @@ impl BenchArgs {
     }
 
     /// A simulated plant that is past its power-up.
-    pub(super) fn simulated(&self, plan: &Arc<Plan>) -> Result<Bench, Error> {
-        let mut bench = ready_bench(plan)?;
+    pub(super) fn simulated(&self, logic: &Arc<Logic>) -> Result<Bench, Error> {
+        let mut bench = Bench::ready(Arc::clone(logic))?;
         self.force_on(&mut bench)?;
         Ok(bench)
     }
@@ -120,21 +139,15 @@ impl BenchArgs {
     /// A plant on real wires, at the moment that it gets power.
     pub(super) fn wired(
         &self,
-        plan: &Arc<Plan>,
+        logic: &Arc<Logic>,
         wiring: &Arc<Wiring>,
         console: Option<Console>,
     ) -> Result<Bench, Error> {
-        let mut bench = Bench::new(Logic::new(plan)?);
+        let mut bench = Bench::new(Arc::clone(logic));
         self.force_on(&mut bench)?;
-        bench.attach(Hardware::open(plan, wiring)?, console);
+        bench.attach(Hardware::open(logic.plan(), wiring)?, console);
         Ok(bench)
     }
-}
-
-pub(super) fn ready_bench(plan: &Arc<Plan>) -> Result<Bench, Error> {
-    let mut bench = Bench::new(Logic::new(plan)?);
-    bench.power_up()?;
-    Ok(bench)
 }
 
 pub(super) fn tell_lateness(bench: &Bench) {

@@ -2,7 +2,10 @@
 
 mod bench;
 mod check;
+mod faults;
+mod logic;
 mod printer;
+mod prove;
 mod run;
 mod serve;
 mod table;
@@ -16,7 +19,6 @@ use std::sync::Arc;
 
 use clap::{Args, Parser, Subcommand};
 use interlocking_core::BuildError;
-use vital_plans::logic::Logic;
 use vital_plans::{Plan, Problems, library};
 
 use self::printer::Printer;
@@ -42,15 +44,24 @@ enum Command {
     /// Print the control table: routes, switches, tracks and conflicts
     #[command(after_help = "Example: vital table passing-siding --csv")]
     Table(table::Options),
-    /// Print the relay circuits as a logic file
+    /// Print the relay circuits as a logic file, or a railroad's own program clean
     #[command(after_help = "Example: vital logic end-of-siding")]
-    Logic(PlanArg),
+    Logic(logic::Options),
+    /// Draft the names file that maps a railroad's program to a plan, and list what is unmapped
+    #[command(after_help = "Example: vital names my-plan.toml --logic cp.ml2 > cp.names.toml")]
+    Names(logic::NamesOptions),
     /// Run scripts, each on a fresh plant
     #[command(after_help = "Example: vital run end-of-siding my-script.txt --trace relays.vcd")]
     Run(run::Options),
     /// Generate and run the Part 236 tests
     #[command(after_help = "Example: vital test end-of-siding --only 236.379 --verbose")]
     Test(test::Options),
+    /// Prove the safety rules for every sequence of inputs
+    #[command(after_help = "Example: vital prove end-of-siding --aiger model.aig")]
+    Prove(prove::Options),
+    /// Put each single fault in, and see whether the tests catch it
+    #[command(after_help = "Example: vital faults end-of-siding --verbose")]
+    Faults(faults::Options),
     /// Run the plant in real time, taking actions from standard input and the code line
     #[command(after_help = "Example: vital serve end-of-siding --wiring bench.toml")]
     Serve(serve::Options),
@@ -115,9 +126,12 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Check(options) => check::run(&options, &mut out),
         Command::Table(options) => table::run(&options, &mut out),
-        Command::Logic(plan) => print_logic(&plan, &mut out),
+        Command::Logic(options) => logic::print(&options, &mut out),
+        Command::Names(options) => logic::draft_names(&options, &mut out),
         Command::Run(options) => run::run(&options, &mut out),
         Command::Test(options) => test::run(&options, &mut out),
+        Command::Prove(options) => prove::run(&options, &mut out),
+        Command::Faults(options) => faults::run(&options, &mut out),
         Command::Serve(options) => serve::run(&options, &mut out),
         Command::Io(options) => wires::run(&options, &mut out),
     };
@@ -135,11 +149,6 @@ pub fn main() -> ExitCode {
             error.exit_status()
         }
     })
-}
-
-fn print_logic(plan: &PlanArg, out: &mut impl Write) -> Result<Verdict, Error> {
-    write!(out, "{}", Logic::new(&plan.load()?)?)?;
-    Ok(Verdict::Passed)
 }
 
 /// Writes to standard error. If that is closed, there is nobody to tell.
@@ -176,6 +185,13 @@ impl OutputFile {
             path: path.into(),
             file: file.map_err(|source| Error::File { path: path.into(), source })?,
         })
+    }
+
+    /// Writes a text into a folder, which is made if need be.
+    fn save(folder: &Path, name: &str, text: &str, inputs: &[PathBuf]) -> Result<(), Error> {
+        std::fs::create_dir_all(folder)
+            .map_err(|source| Error::File { path: folder.into(), source })?;
+        Self::create(&folder.join(name), inputs)?.write(|out| out.write_all(text.as_bytes()))
     }
 
     fn write(self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {

@@ -48,8 +48,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let plan = options.plan.load()?;
     let read = |path: &PathBuf| Script::parse(&Source::read(path)?, &plan);
     let scripts = options.scripts.iter().map(read).collect::<Result<Vec<_>, _>>()?;
-    let inputs = options.scripts.iter().chain([&options.plan.plan]).chain(&options.bench.wiring);
-    let wiring = options.bench.wiring(&plan)?;
+    let files = options.bench.files();
+    let inputs = options.scripts.iter().chain([&options.plan.plan]).chain(&files);
+    let (logic, wiring) = options.bench.load(&plan)?;
     if options.trace.is_some() && wiring.as_ref().is_some_and(|wiring| wiring.role == Role::Field) {
         return Err(Error::Usage("the relays of an outside controller cannot be traced".into()));
     }
@@ -59,9 +60,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let mut ready = match &wiring {
         Some(wiring) => {
             options.bench.refuse_if_blocked(&plan, wiring)?;
-            options.bench.wired(&plan, wiring, options.prompts.console())?
+            options.bench.wired(&logic, wiring, options.prompts.console())?
         }
-        None => options.bench.simulated(&plan)?,
+        None => options.bench.simulated(&logic)?,
     };
     let (mut runs, mut traces) = (Vec::new(), Vec::new());
     for script in &scripts {

@@ -28,14 +28,15 @@ pub(super) struct Options {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
-    let wiring = options.bench.wiring(&plan)?.unwrap_or_else(|| Arc::new(Wiring::simulated(&plan)));
+    let (logic, wiring) = options.bench.load(&plan)?;
+    let wiring = wiring.unwrap_or_else(|| Arc::new(Wiring::simulated(&plan).for_logic(&logic)));
     let file = options.bench.block_file().filter(|_| wiring.role == Role::Controller);
     let blocked = file.as_ref().map(|file| file.load(&plan)).transpose()?.unwrap_or_default();
     if let Some(file) = &file {
         file.save(&plan, blocked.iter().copied()).map_err(Error::Usage)?;
     }
 
-    let mut bench = options.bench.wired(&plan, &wiring, None)?;
+    let mut bench = options.bench.wired(&logic, &wiring, None)?;
     file.into_iter().for_each(|file| bench.keep_blocks(file, &blocked));
     writeln!(out, "Serving {}. {}.", plan.name, wiring.summary(&plan))?;
     out.flush()?;

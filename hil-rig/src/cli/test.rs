@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use sha2::{Digest, Sha256};
+use vital_plans::logic::Logic;
 
-use super::bench::{BenchArgs, PromptArgs, ready_bench, tell_lateness};
+use super::bench::{BenchArgs, PromptArgs, tell_lateness};
 use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::Bench;
 use crate::script::Verdict;
@@ -76,7 +77,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     if suite.tests.is_empty() {
         tell(format!("none of the tests that were asked for applies to {}\n", plan.name));
     }
-    let wiring = options.bench.wiring(&plan)?;
+    let (logic, wiring) = options.bench.load(&plan)?;
     let pace = wiring.as_ref().map_or(Pace::simulated(&plan), |wiring| Pace::wired(&plan, wiring));
     if options.list {
         list(options, &suite, pace, out)?;
@@ -88,20 +89,24 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let junit_path = options.junit.iter().flatten().next();
     let junit_file = junit_path
         .map(|path| {
-            OutputFile::create(path, [&options.plan.plan].into_iter().chain(&options.bench.wiring))
+            OutputFile::create(path, [&options.plan.plan].into_iter().chain(&options.bench.files()))
         })
         .transpose()?;
 
     let (mut bench, mut kept) = match &wiring {
         Some(wiring) => {
-            open_wired(options, &suite, wiring).map(|(bench, kept)| (bench, Some(kept)))?
+            open_wired(options, &suite, &logic, wiring).map(|(bench, kept)| (bench, Some(kept)))?
         }
-        None => (options.bench.simulated(&plan)?, None),
+        None => (options.bench.simulated(&logic)?, None),
     };
     let heading = match &wiring {
         Some(wiring) if wiring.shows_the_rules_enough(&plan) => wiring.summary(&plan),
         Some(wiring) => wiring.summary(&plan) + "; the safety rules cannot watch",
         None => sheet::SIMULATED.into(),
+    };
+    let heading = match &options.bench.logic.logic {
+        Some(path) => format!("{heading}\nLogic     {}", path.display()),
+        None => heading,
     };
     let mut text = (!options.json && !prints_junit)
         .then(|| TextSheet::begin(out, &suite, &heading))
@@ -161,7 +166,7 @@ fn tell_estimate(
     is_left: impl Fn(&Test) -> bool,
 ) -> Result<(), Error> {
     let (left, ready) =
-        (suite.tests.iter().filter(|test| is_left(test)), ready_bench(suite.plan())?);
+        (suite.tests.iter().filter(|test| is_left(test)), Bench::ready(Logic::new(suite.plan())?)?);
     tell(format!("{}\n", Estimate::of(suite, left, &ready, wiring, options.prompts.is_attended())));
     Ok(())
 }
@@ -169,6 +174,7 @@ fn tell_estimate(
 fn open_wired(
     options: &Options,
     suite: &Suite,
+    logic: &Arc<Logic>,
     wiring: &Arc<Wiring>,
 ) -> Result<(Bench, Progress), Error> {
     let plan = suite.plan();
@@ -179,6 +185,7 @@ fn open_wired(
         plan.source().text(),
         plan.rulebook.source.text(),
         wiring.source.text(),
+        &logic.to_string(),
         env!("CARGO_PKG_VERSION"),
     ];
     let checksum: String =
@@ -190,7 +197,7 @@ fn open_wired(
     tell_estimate(options, suite, wiring, |test| {
         resumed.as_ref().is_none_or(|kept| kept.finished(test).is_none())
     })?;
-    let mut bench = options.bench.wired(plan, wiring, options.prompts.console())?;
+    let mut bench = options.bench.wired(logic, wiring, options.prompts.console())?;
     let progress = match resumed {
         Some(progress) => {
             bench.adopt_blocks();

@@ -55,7 +55,7 @@ struct Probe<'a> {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
-    let Some(wiring) = options.bench.wiring(&plan)? else {
+    let Some(wiring) = options.bench.load(&plan)?.1 else {
         options.draft.map_or(Ok(()), |role| wiring::draft(&plan, role, out))?;
         return Ok(Verdict::Passed);
     };

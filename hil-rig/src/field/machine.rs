@@ -58,6 +58,8 @@ pub struct Machine {
     /// How far the locks of a bridge are from their seats.
     pub(super) unseated: Gap,
     gauge_for_trains: Gap,
+    is_clamped: bool,
+    pub(super) jumpers: [bool; 2],
     pub(super) in_hand: bool,
     pub(super) power: [bool; 2],
     pub(super) lock_limit: Gap,
@@ -75,6 +77,8 @@ impl Machine {
             pried: Gap(0),
             unseated: Gap(0),
             gauge_for_trains: Gap::gauge(kind),
+            is_clamped: false,
+            jumpers: [false; 2],
             in_hand: false,
             power: [false; 2],
             lock_limit: Gap::ADJUSTED,
@@ -94,6 +98,12 @@ impl Machine {
         self.move_toward(toward, self.stroke);
     }
 
+    pub fn clamp(&mut self, side: Option<Position>) {
+        self.is_clamped = false;
+        side.into_iter().for_each(|side| self.throw_by_hand(side));
+        self.is_clamped = side.is_some();
+    }
+
     /// How long the motor can run before anything changes, unless it can run for ever.
     pub fn quiet_for(&self) -> Option<Millis> {
         let toward = self.driven()?;
@@ -108,7 +118,8 @@ impl Machine {
 
     /// Whether the indication contacts for this position are made.
     pub fn detects(&self, side: Position) -> bool {
-        !self.in_hand && self.is_seated(side) && self.gap() <= self.detector_limit
+        self.jumpers[side as usize]
+            || !self.in_hand && self.is_seated(side) && self.gap() <= self.detector_limit
     }
 
     /// Whether a train could safely run over the points in this position.
@@ -128,7 +139,7 @@ impl Machine {
     /// Power on both wires stalls the motor.
     fn driven(&self) -> Option<Position> {
         match self.power {
-            _ if self.in_hand => None,
+            _ if self.in_hand || self.is_clamped => None,
             [true, false] => Some(Position::Normal),
             [false, true] => Some(Position::Reverse),
             _ => None,
@@ -159,7 +170,7 @@ impl Machine {
 
     fn move_toward(&mut self, side: Position, time: Millis) {
         let (left, stop) = (self.short_of(side), self.stop_short_of(side));
-        if left <= stop {
+        if left <= stop || self.is_clamped {
             return;
         }
         let left = (left - time).max(stop);

@@ -119,6 +119,11 @@ impl Field {
                 }
             }
             Work::Throw(id, toward) => self.throw(id, toward),
+            Work::Clamp(id, side) => {
+                self.machine(id).clamp(side);
+                self.touched.push(Apparatus::Lock(self.plan.switches[id].lever));
+            }
+            Work::Jumper(id, side, on) => self.machine(id).jumpers[side as usize] = on,
             Work::Door(id, open) => self.lock(id).door_open = open,
             Work::Unseal(id, broken) => self.lock(id).unsealed = broken,
             Work::Burn(id, bulb, dead) => self.set([(Point::Filament(id, bulb), !dead)]),

@@ -13,10 +13,14 @@ pub enum WireFault {
     Feed(Point),
     /// Two wires that run the same way are on each other's terminals.
     Swap(Point, Point),
+    /// The terminal of the second is fed from the first, and not from its own wire.
+    Strap(Point, Point),
     /// Undoes every fault of the wire.
     Mend(Point),
     /// Pulls out, or puts back, the cable that carries all the inputs.
     Unplug(bool),
+    /// Every input keeps its last reading, or follows the field again.
+    Freeze(bool),
 }
 
 #[derive(Clone, Debug)]
@@ -26,12 +30,15 @@ pub struct Wires {
     /// Wires that are cut or fed, by the terminal where they arrive.
     forced: Vec<(Point, bool)>,
     swapped: Vec<[Point; 2]>,
+    straps: Vec<[Point; 2]>,
     unplugged: bool,
+    frozen: Option<Levels>,
 }
 
 impl Wires {
     pub fn new(plan: &Plan) -> Self {
-        Self { sent: Levels::new(plan), forced: Vec::new(), swapped: Vec::new(), unplugged: false }
+        let (forced, swapped, straps, unplugged, frozen) = Default::default();
+        Self { sent: Levels::new(plan), forced, swapped, straps, unplugged, frozen }
     }
 
     /// Puts a level on a wire. Returns the terminal where it arrives, and what arrives there.
@@ -43,9 +50,19 @@ impl Wires {
             _ => None,
         });
         let terminal = terminal.unwrap_or(point);
+        let source =
+            self.straps.iter().find(|strap| strap[1] == terminal).map_or(point, |strap| strap[0]);
+        let level =
+            self.frozen.as_ref().filter(|_| point.flow() == Flow::Input).unwrap_or(&self.sent)
+                [source];
         let forced = self.forced.iter().find(|forced| forced.0 == terminal);
         let dead = self.unplugged && point.flow() == Flow::Input;
         (terminal, !dead && forced.map_or(level, |forced| forced.1))
+    }
+
+    /// The other terminals that a wire feeds.
+    pub fn strapped_to(&self, point: Point) -> Vec<Point> {
+        self.straps.iter().filter(|strap| strap[0] == point).map(|strap| strap[1]).collect()
     }
 
     /// What is on a wire at its near end.
@@ -57,6 +74,11 @@ impl Wires {
     pub fn alter(&mut self, fault: WireFault) {
         match fault {
             WireFault::Unplug(out) => self.unplugged = out,
+            WireFault::Freeze(on) => self.frozen = on.then(|| self.sent.clone()),
+            WireFault::Strap(from, to) => {
+                self.mend(to);
+                self.straps.push([from, to]);
+            }
             WireFault::Mend(point) => self.mend(point),
             WireFault::Cut(point) | WireFault::Feed(point) => {
                 self.mend(point);
@@ -72,6 +94,7 @@ impl Wires {
 
     fn mend(&mut self, point: Point) {
         self.forced.retain(|forced| forced.0 != point);
+        self.straps.retain(|strap| strap[1] != point);
         self.swapped.retain(|pair| !pair.contains(&point));
     }
 }

@@ -26,6 +26,10 @@ pub enum Work {
     Hand(SwitchId, Option<Position>),
     /// Puts the selector back in motor.
     Motor(SwitchId),
+    /// Bars the points over and clamps them, whatever drives or locks them, or lets them go.
+    Clamp(SwitchId, Option<Position>),
+    /// Closes the indication contacts of one position with a jumper, or takes that off.
+    Jumper(SwitchId, Position, bool),
     /// Tries to throw what has no machine.
     Throw(SwitchId, Position),
     /// Opens the door of an electric lock, which asks for the unlock, or shuts it.
@@ -66,6 +70,8 @@ impl Work {
             Self::Unseat(id, _) => Self::Unseat(id, Gap(0)),
             Self::Hand(id, _) | Self::Motor(id) => Self::Motor(id),
             Self::Throw(id, _) => Self::Throw(id, Position::Normal),
+            Self::Clamp(id, _) => Self::Clamp(id, None),
+            Self::Jumper(id, side, _) => Self::Jumper(id, side, false),
             Self::Door(id, _) => Self::Door(id, false),
             Self::Unseal(id, _) => Self::Unseal(id, false),
             Self::Jam(id, _) => Self::Jam(id, false),
@@ -123,6 +129,14 @@ impl Work {
             }
             Self::Hand(id, Some(side)) | Self::Throw(id, side) => {
                 format!("throw {} {side} by hand", switch(id))
+            }
+            Self::Clamp(id, Some(side)) => format!("clamp {} {side}", switch(id)),
+            Self::Clamp(id, None) => format!("take the clamp off {}", switch(id)),
+            Self::Jumper(id, side, true) => {
+                format!("put a jumper across the {side} contacts of {}", switch(id))
+            }
+            Self::Jumper(id, side, false) => {
+                format!("take the jumper off the {side} contacts of {}", switch(id))
             }
             Self::Motor(id) => format!("put {} back in motor", switch(id)),
             Self::Door(id, true) => format!("open the door of {}", lock(id)),

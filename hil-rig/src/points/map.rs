@@ -19,7 +19,7 @@ const PER_LINE: usize = 4;
 const PER_PLACE: usize = 4;
 
 /// A value for each point of a plan.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PointMap<T> {
     values: Vec<T>,
     levers: usize,

@@ -34,7 +34,7 @@ fn allows(scene: &Scene<'_>, route: &Route, aspect: &Aspect) -> Result<(), Strin
         _ if promised > next => Err(format!("{name}, but the next signal is for {next} speed")),
         _ if promised > Speed::Medium
             && aspect.next != Ahead::Short
-            && stops_short(scene, route) =>
+            && route.next_signal().is_some_and(|it| stops_short(scene, it)) =>
         {
             Err(format!("{name}, but the next block is short, and ends at Stop"))
         }
@@ -55,8 +55,8 @@ fn speed_ahead(scene: &Scene<'_>, route: &Route) -> Speed {
     }
 }
 
-fn stops_short(scene: &Scene<'_>, route: &Route) -> bool {
-    let next = route.next_signal().filter(|&next| scene.plan.signals[next].short);
-    let next = next.and_then(|next| route_as_lined(scene, next));
-    next.is_some_and(|next| speed_ahead(scene, &scene.plan.routes[next]) <= Speed::Restricted)
+/// Whether the signal leads into a short block that ends at Stop.
+pub(super) fn stops_short(scene: &Scene<'_>, id: SignalId) -> bool {
+    let route = scene.plan.signals[id].short.then(|| route_as_lined(scene, id)).flatten();
+    route.is_some_and(|route| speed_ahead(scene, &scene.plan.routes[route]) <= Speed::Restricted)
 }

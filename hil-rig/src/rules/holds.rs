@@ -69,6 +69,7 @@ struct Signal {
     at_stop_since: Option<Millis>,
     /// Its lock light, as of the last scan.
     was_locked: bool,
+    was_lit: bool,
 }
 
 #[derive(Clone)]
@@ -79,12 +80,13 @@ pub(super) struct Holds {
 
 impl Holds {
     pub(super) fn new(plan: &Plan) -> Self {
-        let signals = ti_vec![Signal { at_stop_since: None, was_locked: true }; plan.signals.len()];
+        let signals = ti_vec![Signal { at_stop_since: None, was_locked: true, was_lit: false }; plan.signals.len()];
         Self { holds: Vec::new(), signals }
     }
 
     pub(super) fn at_rest(plan: &Plan) -> Self {
-        let signal = Signal { at_stop_since: Some(Millis::ZERO), was_locked: false };
+        let signal =
+            Signal { at_stop_since: Some(Millis::ZERO), was_locked: false, was_lit: false };
         Self { holds: Vec::new(), signals: ti_vec![signal; plan.signals.len()] }
     }
 
@@ -102,27 +104,34 @@ impl Holds {
         self.holds.push(Hold { route, by });
     }
 
+    /// The logic reads its inputs before it lights anything, so a signal may be released and
+    /// cleared again within one scan.
     pub(super) fn follow(&mut self, scene: &Scene<'_>) {
         for &(point, _) in scene.changes {
             let (Point::StopProof(id) | Point::Lamp(id, _)) = point else { continue };
-            let proved = scene.levels[Point::StopProof(id)];
+            let (proved, signal) = (scene.levels[Point::StopProof(id)], &mut self.signals[id]);
             let shows_stop = scene.levels.lamps(id) == Lamps::STOP;
-            self.signals[id].at_stop_since = (proved && shows_stop).then_some(scene.now);
+            let at_stop = proved && (shows_stop || !signal.was_lit);
+            signal.at_stop_since = at_stop.then(|| signal.at_stop_since.unwrap_or(scene.now));
             // The lamps may be seen before the lock light. A signal that is lit has its own rules.
             let locks = scene.plan.signals[id].kind != SignalKind::Intermediate;
-            if locks && !proved && shows_stop && !self.signals[id].was_locked {
-                scene.plan.signals[id]
-                    .routes
-                    .iter()
-                    .for_each(|&route| self.hold(route, Holder::FalseClear));
-            }
-        }
-        for &(point, locked) in scene.changes {
-            if let Point::SignalLocked(id) = point {
-                self.signals[id].was_locked = locked;
+            if locks && !proved && shows_stop && !signal.was_locked {
+                let routes = scene.plan.signals[id].routes.iter();
+                routes.for_each(|&route| self.hold(route, Holder::FalseClear));
             }
         }
         self.release(scene.plan, scene.tracks, scene.now);
+        for &(point, level) in scene.changes {
+            match point {
+                Point::SignalLocked(id) => self.signals[id].was_locked = level,
+                Point::Lamp(id, _) => {
+                    let signal = &mut self.signals[id];
+                    signal.was_lit = scene.levels.lamps(id) != Lamps::STOP;
+                    signal.at_stop_since.take_if(|_| signal.was_lit);
+                }
+                _ => {}
+            }
+        }
     }
 
     pub(super) fn release(&mut self, plan: &Plan, tracks: &Tracks, now: Millis) {

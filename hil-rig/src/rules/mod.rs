@@ -47,6 +47,7 @@ pub enum Rule {
     Traffic,
     Line,
     Unlock,
+    Settles,
 }
 
 impl Rule {
@@ -67,10 +68,11 @@ impl Rule {
             Self::Traffic => "the direction of traffic holds while a block is in use",
             Self::Line => "a line circuit never promises the next control point more than is so",
             Self::Unlock => "a hand switch or bridge is released only when no train can be coming",
+            Self::Settles => "a program settles, and to one result in any order",
         }
     }
 
-    fn broken<T>(self, seen: String) -> Result<T, Violation> {
+    pub fn broken<T>(self, seen: String) -> Result<T, Violation> {
         Err(Violation { rule: self, seen })
     }
 }

@@ -4,7 +4,7 @@ use interlocking_core::{Device, LineId, LineWire, Millis, RouteId, Speed, Traffi
 use typed_index_collections::{TiVec, ti_vec};
 use vital_plans::Plan;
 
-use super::aspects::speed_shown;
+use super::aspects::{speed_shown, stops_short};
 use super::holds::Holds;
 use super::{Rule, Scene, Violation};
 use crate::points::Point;
@@ -113,11 +113,13 @@ fn check_line(
                     blocked.map(|&track| format!("{} is blocked", plan.tracks[track].name))
                 }),
             LineWire::Home
-                if line.signal.is_some_and(|it| speed_shown(scene, it) == Speed::Normal) =>
+                if line.signal.is_some_and(|it| {
+                    speed_shown(scene, it) == Speed::Normal && !stops_short(scene, it)
+                }) =>
             {
                 occupied(&line.tracks)
             }
-            LineWire::Home => Some("it is not clear for normal speed".into()),
+            LineWire::Home => Some("it is not clear for normal speed into a full block".into()),
         };
         if let Some(but) = but {
             return Rule::Line

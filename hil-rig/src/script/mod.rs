@@ -11,9 +11,11 @@ mod step;
 mod stopwatch;
 mod verbs;
 mod words;
+mod write;
 
 pub use self::parse::Script;
 pub use self::reach::Need;
 pub use self::runner::{Finding, Outcome, Verdict, barred, run};
 pub use self::step::{Step, When};
 pub use self::stopwatch::{Reading, Stopwatch, Timer};
+pub use self::write::write_script;

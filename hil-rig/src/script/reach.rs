@@ -42,9 +42,7 @@ impl Step {
         match reach {
             Reach::Bench => Need::Nothing,
             Reach::Person => too_quick.map_or(Need::Person, Need::Impossible),
-            Reach::Nobody => {
-                Need::Impossible("the wiring file says that the controller has no such point")
-            }
+            Reach::Nobody => Need::Impossible("the controller has no such point"),
         }
     }
 }

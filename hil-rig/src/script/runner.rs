@@ -98,7 +98,7 @@ struct Runner<'a> {
 
 /// The first step that this bench cannot carry out, and why.
 pub fn barred(bench: &Bench, steps: &[Step]) -> Option<(usize, String)> {
-    let (wiring, plan) = (&bench.hardware()?.wiring, bench.plan());
+    let (wiring, plan) = (bench.wiring()?, bench.plan());
     steps.iter().enumerate().find_map(|(at, step)| {
         let why = match step.need(wiring, plan) {
             Need::Person if !bench.is_attended() => "it needs a person, and nobody is there",

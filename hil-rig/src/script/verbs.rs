@@ -93,6 +93,19 @@ const VERBS: &[(&str, Reader)] = &[
         let one = w.wire(points, WIRES)?;
         fault(WireFault::Swap(one, w.wire(points, &[one.flow()])?))
     }),
+    ("strap", |w, points| {
+        let from = w.wire(points, WIRES)?;
+        fault(WireFault::Strap(from, w.wire(points, &[from.flow()])?))
+    }),
+    ("freeze", |_, _| fault(WireFault::Freeze(true))),
+    ("thaw", |_, _| fault(WireFault::Freeze(false))),
+    ("clamp", |w, _| {
+        let (ends, position) = (w.ends()?, w.position()?);
+        act(ends.into_iter().map(|end| Work::Clamp(end, Some(position))))
+    }),
+    ("jumper", |w, _| jumper(w, true)),
+    ("unjumper", |w, _| jumper(w, false)),
+    ("unclamp", |w, _| act(w.ends()?.into_iter().map(|end| Work::Clamp(end, None)))),
     ("unplug", |_, _| fault(WireFault::Unplug(true))),
     ("plug", |_, _| fault(WireFault::Unplug(false))),
     ("restart", |_, _| act([Action::Restart])),
@@ -147,6 +160,11 @@ fn shunts(words: &mut Words<'_>, on: bool) -> Steps {
         tracks.push(words.track()?);
     }
     act(tracks.into_iter().map(|track| Work::Shunt(track, on)))
+}
+
+fn jumper(words: &mut Words<'_>, on: bool) -> Steps {
+    let (ends, side) = (words.ends()?, words.position()?);
+    act(ends.into_iter().map(|end| Work::Jumper(end, side, on)))
 }
 
 fn hand(words: &mut Words<'_>) -> Steps {

@@ -21,12 +21,18 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in plan.routes.iter_enumerated() {
         suite.add(Section::Aspects, &route.name, move |w| each_aspect(w, id, |_, _, _| ()));
         if plan.signals[route.signal].lamp_proving {
-            suite.add(Section::Lamps, &route.name, move |w| each_aspect(w, id, each_bulb));
+            suite.add(Section::Lamps, &route.name, move |w| {
+                each_aspect(w, id, |w, _, aspect| each_bulb(w, w.plan.routes[id].signal, aspect))
+            });
         }
     }
 }
 
-fn each_aspect(w: &mut Writer<'_>, id: RouteId, more: fn(&mut Writer<'_>, SignalId, AspectId)) {
+pub(super) fn each_aspect(
+    w: &mut Writer<'_>,
+    id: RouteId,
+    more: impl Fn(&mut Writer<'_>, Ahead, AspectId),
+) {
     let (plan, route) = (w.plan, &w.plan.routes[id]);
     let at_rest =
         arrange(plan, &[id], Ahead::STOP).filter(Vec::is_empty).map(|_| route.aspects[0].1);
@@ -38,7 +44,7 @@ fn each_aspect(w: &mut Writer<'_>, id: RouteId, more: fn(&mut Writer<'_>, Signal
             }
             setups.iter().for_each(|setup| setup.make(w));
             w.settles([Fact::Shows(route.signal, aspect)]);
-            more(w, route.signal, aspect);
+            more(w, ahead, aspect);
             setups.iter().rev().for_each(|setup| setup.undo(w));
             if let Some(lowest) = at_rest.filter(|_| !setups.is_empty()) {
                 w.settles([Fact::Shows(route.signal, lowest)]);

@@ -1,8 +1,9 @@
 //! The line circuits to and from the next control point (236.404).
 
-use interlocking_core::{Device, LineId, LineWire, RouteId, Speed};
+use interlocking_core::{Ahead, Device, LineId, LineWire, RouteId, Speed};
 use vital_plans::{Plan, SignalKind};
 
+use super::aspects::each_aspect;
 use super::moves::Move;
 use super::writer::Writer;
 use super::{Section, Suite};
@@ -67,6 +68,13 @@ fn need_block(w: &mut Writer<'_>, id: LineId, route: RouteId) {
 fn repeat_signal(w: &mut Writer<'_>, id: LineId, route: RouteId) {
     let (line, it) = (&w.plan.lines[id], &w.plan.routes[route]);
     let told = |on| [Fact::Sends(id, LineWire::Home, on)];
+    if w.plan.signals[it.signal].short {
+        return each_aspect(w, route, |w, ahead, _| {
+            let stops = matches!(ahead, Ahead::Speed(Speed::Stop | Speed::Restricted));
+            w.note("The neighbour is not told of a signal into a short block that ends at Stop.");
+            w.settles(told(it.speed == Speed::Normal && !stops));
+        });
+    }
     w.with_lit(route, |w| {
         w.note("The neighbour is told of a signal that is clear for normal speed, with clear track up to it.");
         for &track in line.tracks.iter().chain(&it.tracks[..1]) {

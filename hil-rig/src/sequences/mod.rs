@@ -103,6 +103,14 @@ impl Suite {
         writer.finish()
     }
 
+    /// The steps that clear a route's signal.
+    pub fn clearing(&self, route: RouteId, pace: Pace) -> Vec<Step> {
+        let mut writer = Writer::new(&self.plan, &self.rivals, pace);
+        writer.take_traffic_for(route);
+        writer.light(route);
+        writer.finish()
+    }
+
     fn add(
         &mut self,
         section: Section,

@@ -3,6 +3,7 @@
 use interlocking_core::{LINE_TIME, Millis};
 use vital_plans::Plan;
 
+use crate::bench::Bench;
 use crate::wiring::Wiring;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +35,13 @@ impl Pace {
             },
             logic_takes: plan.timing.reaction(),
         }
+    }
+
+    /// For a simulated bench, whose logic may have no lock lights.
+    pub fn of(bench: &Bench) -> Self {
+        let has_lock_lights =
+            bench.wiring().is_none_or(|wiring| wiring.has_lock_lights(bench.plan()));
+        Self { has_lock_lights, ..Self::simulated(bench.plan()) }
     }
 
     pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {

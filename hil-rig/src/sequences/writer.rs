@@ -168,6 +168,10 @@ impl<'a> Writer<'a> {
         self.act(Control::Clear(signal));
         self.sees([Fact::Proceed(signal)]);
         self.owed.remove(&Move::Clear(route));
+        // A proof of Stop that was lost would else reach the logic after the signal is cancelled.
+        if self.pace.latency > Millis::ZERO {
+            self.wait(self.pace.latency.percent(50));
+        }
         signal
     }
 

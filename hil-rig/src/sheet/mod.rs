@@ -96,7 +96,7 @@ pub fn simulate<E>(
     verbose: bool,
     mut report: impl FnMut(Entry) -> Result<(), E>,
 ) -> Result<(), E> {
-    let pace = Pace::simulated(suite.plan());
+    let pace = Pace::of(ready);
     for tests in suite.tests.chunks(BATCH) {
         let run = |test| Entry::run(suite, test, &mut ready.clone(), pace, verbose);
         tests.par_iter().map(run).collect::<Vec<_>>().into_iter().try_for_each(&mut report)?;

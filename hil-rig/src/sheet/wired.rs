@@ -59,7 +59,8 @@ impl Estimate {
 
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} tests will take about {}", self.tests, hours_and_minutes(self.time))?;
+        let plural = if self.tests == 1 { "" } else { "s" };
+        write!(f, "{} test{plural} will take about {}", self.tests, hours_and_minutes(self.time))?;
         if self.prompts > 0 {
             write!(f, ", and the time for {} steps by hand or eye", self.prompts)?;
         }

@@ -10,10 +10,12 @@ use std::path::PathBuf;
 
 use interlocking_core::{Millis, Position};
 use vital_genisys::Dialect;
+use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source, Span};
 use vital_relay_board::Active;
 
 pub use self::draft::draft;
+use crate::logic::terminal;
 use crate::points::{Flow, Point, PointMap};
 
 /// Which part of a control point `vital` plays.
@@ -48,6 +50,21 @@ pub struct Wiring {
 }
 
 impl Wiring {
+    /// A simulated bench for this logic, if it lacks anything.
+    pub fn of_logic(logic: &Logic) -> Option<Self> {
+        lacking(logic).next().map(|_| Self::simulated(logic.plan()).for_logic(logic))
+    }
+
+    pub fn has(&self, point: Point) -> bool {
+        self.bindings[point] != Binding::Absent
+    }
+
+    /// Marks the controls and indications that the logic lacks.
+    pub fn for_logic(mut self, logic: &Logic) -> Self {
+        lacking(logic).for_each(|point| _ = self.bindings.replace(point, Binding::Absent));
+        self
+    }
+
     fn has_all(&self, plan: &Plan, which: impl Fn(Point) -> bool) -> bool {
         let is_there =
             |point| matches!(self.bindings[point], Binding::Simulated | Binding::Line(_));
@@ -67,6 +84,13 @@ impl Wiring {
             _ => matches!(point.flow(), Flow::Input | Flow::Output),
         })
     }
+}
+
+fn lacking(logic: &Logic) -> impl Iterator<Item = Point> {
+    let office = Point::all(logic.plan())
+        .into_iter()
+        .filter(|it| matches!(it.flow(), Flow::Control | Flow::Indication));
+    office.filter(|&point| terminal(logic, point).is_none())
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -88,6 +88,9 @@ fn prove(sheet: &mut Sheet<'_>, id: TrafficId, other: &Traffic<'_>) {
 pub(super) fn repeat_signals(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, line) in numbered(plant.lines) {
         let clear = any(line.signal.map(|signal| SpeedHome(signal, Speed::Normal)));
+        // One wire cannot warn of a short block, so the neighbour is told of a Stop.
+        let short = line.signal.filter(|signal| plant.signals[signal.index()].short);
+        let clear = clear * all(short.map(|signal| !StopsShort(signal)));
         sheet.relay(LineOut(id, Proceed), clear * all(each(line.tracks, TrackClear)));
     }
 }

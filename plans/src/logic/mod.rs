@@ -3,24 +3,29 @@
 mod names;
 mod paths;
 mod plant;
-mod print;
+pub(crate) mod print;
 mod reason;
 mod tables;
 
 use std::sync::Arc;
 
 use interlocking_core::plant::Plant;
-use interlocking_core::{BuildError, Circuits, Drawing, Relay, RelayId, Room, Scan, Size, Term};
+use interlocking_core::{
+    BuildError, Circuits, Drawing, PathId, Relay, RelayId, Room, RouteId, Scan, Size, Term,
+};
 
 pub use self::reason::Reason;
 use self::tables::Tables;
-use crate::Plan;
+use crate::{Plan, Section};
 
 /// A list of circuits, with the plan that it serves.
 #[derive(Debug)]
 pub struct Logic {
     plan: Arc<Plan>,
     tables: Arc<Tables>,
+    /// The name of each [`Name::Bit`](interlocking_core::Name::Bit).
+    bits: Arc<[String]>,
+    settles: bool,
     relays: Vec<Relay>,
     index: Vec<RelayId>,
     terms: Vec<Term>,
@@ -36,7 +41,33 @@ impl Logic {
 
     /// Other circuits for the same plan, with the same relay names.
     pub fn redrawn(&self, drawing: &impl Drawing) -> Result<Self, BuildError> {
-        Self::store(&self.plan, &self.tables, drawing)
+        let (bits, settles) = (Arc::clone(&self.bits), self.settles);
+        Ok(Self { bits, settles, ..Self::store(&self.plan, &self.tables, drawing)? })
+    }
+
+    /// A railroad's own circuits for the same plan. `bits` names the relays that only they have.
+    pub fn replaced(
+        &self,
+        drawing: &impl Drawing,
+        bits: Vec<String>,
+        settles: bool,
+    ) -> Result<Self, BuildError> {
+        Ok(Self { bits: bits.into(), settles, ..self.redrawn(drawing)? })
+    }
+
+    /// Whether a scan runs until nothing moves, and not once from the top.
+    pub fn settles(&self) -> bool {
+        self.settles
+    }
+
+    /// The way through a track circuit that a path's relays lock.
+    pub fn section(&self, path: PathId) -> &Section {
+        &self.tables.paths.list[path].section
+    }
+
+    /// The paths of a route, from its signal on.
+    pub fn paths(&self, route: RouteId) -> &[PathId] {
+        &self.tables.paths.of_route[route]
     }
 
     fn store(
@@ -59,6 +90,8 @@ impl Logic {
         Ok(Self {
             plan: Arc::clone(plan),
             tables: Arc::clone(tables),
+            bits: Arc::new([]),
+            settles: false,
             relays,
             index,
             terms,

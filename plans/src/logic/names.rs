@@ -16,7 +16,8 @@ impl Logic {
         self.spell(self.relays[relay.index()].name)
     }
 
-    pub(super) fn spell(&self, name: Name) -> String {
+    /// The name that a relay has, or would have.
+    pub fn spell(&self, name: Name) -> String {
         let plan = &*self.plan;
         let signal = |id: SignalId, letters: &str| format!("{}_{letters}", plan.signals[id].name);
         let lever = |id: LeverId, letters: &str| format!("{}_{letters}", plan.levers[id].name);
@@ -111,6 +112,8 @@ impl Logic {
                 let claim = &self.tables.claims[id];
                 format!("{}.{}_CLR", plan.tracks[claim.track].name, claim.number)
             }
+            EndMotor(id, position) => format!("{}_{}W", plan.switches[id].name, position.letter()),
+            Bit(number) => self.bits[number as usize].clone(),
             other => format!("{other:?}"),
         }
     }

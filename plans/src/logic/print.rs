@@ -14,8 +14,10 @@ impl Display for Logic {
         let plan = &self.plan;
         writeln!(f, "// The vital logic of {}.", plan.name)?;
         writeln!(f, "// ~ is a back contact, * is in series and + in parallel.")?;
-        writeln!(f, "// The circuits are evaluated once a scan, from the top down.")?;
-        writeln!(f, "//vital: ONE_PASS\n")?;
+        if !self.settles {
+            writeln!(f, "// The circuits are evaluated once a scan, from the top down.")?;
+            writeln!(f, "//vital: ONE_PASS\n")?;
+        }
         let program = plan.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         writeln!(f, "MICROLOK_II PROGRAM {program};\n\nINTERFACE\nLOCAL")?;
         self.list(f, "OUTPUT:", |relay| is_output(plan, relay))?;
@@ -46,12 +48,7 @@ impl Logic {
         wanted: impl Fn(&Relay) -> bool,
     ) -> fmt::Result {
         let relays = self.numbered().filter(|(_, relay)| wanted(relay));
-        let names: Vec<String> = relays.map(|(id, _)| self.relay_name(id)).collect();
-        if names.is_empty() {
-            return Ok(());
-        }
-        writeln!(f, "{heading}")?;
-        wrap(f, &format!("{};", names.join(", ")), "    ")
+        list(f, heading, relays.map(|(id, _)| self.relay_name(id)))
     }
 
     fn assignment(&self, f: &mut Formatter<'_>, id: RelayId, relay: &Relay) -> fmt::Result {
@@ -124,11 +121,11 @@ impl Logic {
 }
 
 fn is_output(plan: &Plan, relay: &Relay) -> bool {
-    matches!(relay.name, Name::Motor(..) | Name::Lamp(..) | Name::LineOut(..))
+    matches!(relay.name, Name::Motor(..) | Name::EndMotor(..) | Name::Lamp(..) | Name::LineOut(..))
         || matches!(relay.name, Name::Unlocked(id) if plan.levers[id].has_electric_lock())
 }
 
-fn time(time: Millis) -> String {
+pub(crate) fn time(time: Millis) -> String {
     if time.0.is_multiple_of(1000) {
         format!("{}:SEC", time.0 / 1000)
     } else {
@@ -136,7 +133,20 @@ fn time(time: Millis) -> String {
     }
 }
 
-fn wrap(f: &mut Formatter<'_>, text: &str, hanging: &str) -> fmt::Result {
+pub(crate) fn list(
+    f: &mut Formatter<'_>,
+    heading: &str,
+    names: impl Iterator<Item = String>,
+) -> fmt::Result {
+    let names = Vec::from_iter(names);
+    if names.is_empty() {
+        return Ok(());
+    }
+    writeln!(f, "{heading}")?;
+    wrap(f, &format!("{};", names.join(", ")), "    ")
+}
+
+pub(crate) fn wrap(f: &mut Formatter<'_>, text: &str, hanging: &str) -> fmt::Result {
     let options = textwrap::Options::new(WIDTH)
         .initial_indent("    ")
         .subsequent_indent(hanging)

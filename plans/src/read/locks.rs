@@ -4,7 +4,7 @@ use interlocking_core::{LeverId, SignalId, TrackId};
 
 use super::draft::Draft;
 use super::fields::Field;
-use crate::{Problem, SignalKind, TimeLock, Worked};
+use crate::{Plan, Problem, Route, SignalKind, TimeLock, Worked, insert};
 
 const TIMED: [&str; 4] = ["time_s", "approach", "releasing", "signal"];
 
@@ -99,5 +99,21 @@ pub(super) fn check(draft: &mut Draft) {
             )
         });
         draft.errors.extend(gap.into_iter().chain(far));
+    }
+}
+
+/// A train that has passed a signal over the switch is near, whatever the plan lists.
+pub(super) fn complete_approaches(plan: &mut Plan) {
+    for lever in &mut plan.levers {
+        let Worked::TimeLock(lock) = &mut lever.worked else { continue };
+        let routes =
+            lever.routes.iter().map(|&id| &plan.routes[id]).filter(|_| !lock.approach.is_empty());
+        let on_the_way = |route: &Route| {
+            let reached = route.tracks.iter().position(|track| lever.tracks.contains(track));
+            route.tracks[..reached.unwrap_or(0)].to_vec()
+        };
+        Vec::from_iter(routes.flat_map(on_the_way))
+            .into_iter()
+            .for_each(|it| insert(&mut lock.approach, it));
     }
 }

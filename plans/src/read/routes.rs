@@ -90,6 +90,7 @@ pub(super) fn settle(draft: &mut Draft) {
     let is_excluded = |route: &Route| draft.routes[&route.name.to_ascii_lowercase()].is_excluded;
     plan.excluded = plan.routes.raw.extract_if(.., |route| is_excluded(route)).collect();
     routes::index(plan);
+    super::locks::complete_approaches(plan);
     let unsuited =
         plan.signals.iter().filter_map(|it| it.routes.iter().find_map(|&id| unsuited(plan, id)));
     draft.errors.extend(unsuited);

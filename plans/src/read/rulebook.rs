@@ -30,11 +30,35 @@ fn book(source: &Source, top: &Fields<'_>) -> Result<Rulebook, Problem> {
     let plate = top.optional("plate", Field::name)?.map(|name| name.folded());
     let mut book = Rulebook { aspects: TiVec::new(), plate, source: source.clone() };
     let example = r#"{ clear = { here = "normal", next = "normal", lamps = ["G"] } }"#;
-    for entry in top.need("aspects", example)?.entries()? {
-        let aspect = aspect(&book, &entry)?;
+    let entries = top.need("aspects", example)?.entries()?;
+    for entry in &entries {
+        let aspect = aspect(&book, entry)?;
         book.aspects.push(aspect);
     }
+    entries
+        .iter()
+        .zip(&book.aspects)
+        .try_for_each(|(entry, aspect)| check_flasher(&book, entry, aspect))?;
     Ok(book)
+}
+
+/// No input proves a flasher, so the lamps themselves must be safe without it.
+fn check_flasher(book: &Rulebook, entry: &Field<'_>, aspect: &Aspect) -> Result<(), Problem> {
+    let forms = (1..=Head::ALL.len()).filter_map(|heads| Some((heads, aspect.lamps(heads)?)));
+    let steady = forms.flat_map(|(heads, lamps)| {
+        Head::ALL.map(|head| book.read(heads, lamps.with(Lamp(head, Unit::Flasher), false)))
+    });
+    steady.flatten().map(|id| &book.aspects[id]).find(|seen| !seen.is_within(aspect)).map_or(
+        Ok(()),
+        |seen| {
+            Err(entry
+                .problem(format!(
+                    "if its flasher fails, {} looks like {}, which allows more",
+                    aspect.name, seen.name
+                ))
+                .mend("let the flashing form be the less restrictive (49 CFR 236.23(f))"))
+        },
+    )
 }
 
 fn aspect(book: &Rulebook, entry: &Field<'_>) -> Result<Aspect, Problem> {

@@ -6,8 +6,11 @@
 
 #![deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::panic)]
 
+mod settle;
+
 use core::fmt;
 
+pub use self::settle::{Picks, Unsettled};
 use crate::bits::Bits;
 use crate::circuit::ENERGISED;
 use crate::{Circuits, Drive, Millis, Relay, RelayId};
@@ -139,23 +142,29 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
         if now >= self.earliest {
             self.mark_due_timers(circuits, now);
         }
-        let Layout { up, marked, .. } = self.layout;
+        let marked = self.layout.marked;
         let mut from = 0;
         while let Some(at) = marked.next(self.memory.as_ref(), from) {
             from = at + 1;
             marked.set(self.memory.as_mut(), at, false);
             let Some(relay) = circuits.relays.get(at) else { break };
             let is_up = self.evaluate(circuits, at, relay, now);
-            let memory = self.memory.as_mut();
-            if is_up != up.has(memory, at) {
-                up.set(memory, at, is_up);
-                let readers = relay.readers.0 as usize..relay.readers.1 as usize;
-                for reader in circuits.readers.get(readers).unwrap_or_default() {
-                    marked.set(memory, reader.index(), true);
-                }
+            if self.put(circuits, at, relay, is_up) {
                 moved(RelayId::new(at), is_up);
             }
         }
+    }
+
+    /// Returns whether the relay moved. If so, the circuits that have its contacts are marked.
+    #[inline]
+    fn put(&mut self, circuits: Circuits<'_>, at: usize, relay: &Relay, is_up: bool) -> bool {
+        let (memory, Layout { up, marked, .. }) = (self.memory.as_mut(), self.layout);
+        let moves = is_up != up.has(memory, at);
+        if moves {
+            up.set(memory, at, is_up);
+            circuits.readers_of(relay).iter().for_each(|it| marked.set(memory, it.index(), true));
+        }
+        moves
     }
 
     fn mark_due_timers(&mut self, circuits: Circuits<'_>, now: Millis) {

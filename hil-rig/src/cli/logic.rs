@@ -1,0 +1,103 @@
+//! `vital logic` and `vital names`, and the options that choose the logic for other commands.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use vital_plans::logic::Logic;
+use vital_plans::program::Program;
+use vital_plans::{Plan, Source};
+
+use super::{Error, PlanArg, tell};
+use crate::logic::{Names, compile, draft};
+use crate::script::Verdict;
+
+#[derive(Args)]
+pub(super) struct LogicArgs {
+    /// A Microlok II program or listing, to run in place of the built-in circuits
+    #[arg(long, value_name = "FILE")]
+    pub(super) logic: Option<PathBuf>,
+    /// What its bits are in the plan [default: the program's name with .names.toml, if there is one]
+    #[arg(long, value_name = "FILE", requires = "logic")]
+    names: Option<PathBuf>,
+}
+
+impl LogicArgs {
+    fn program(&self) -> Result<Option<Program>, Error> {
+        let Some(path) = &self.logic else { return Ok(None) };
+        let program = Program::parse(&Source::read(path)?)?;
+        tell(program.warnings());
+        Ok(Some(program))
+    }
+
+    fn names_file(&self) -> Option<PathBuf> {
+        let beside = || {
+            Some(self.logic.as_ref()?.with_extension("names.toml")).filter(|path| path.is_file())
+        };
+        self.names.clone().or_else(beside)
+    }
+
+    fn names(&self, program: &Program, plan: &Plan) -> Result<Names, Error> {
+        let read = |path: PathBuf| Names::parse(&Source::read(&path)?, program, plan);
+        Ok(self.names_file().map(read).transpose()?.unwrap_or_default())
+    }
+
+    /// The files that it reads.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        self.logic.iter().cloned().chain(self.names_file()).collect()
+    }
+
+    pub(super) fn load(&self, plan: &Arc<Plan>) -> Result<Arc<Logic>, Error> {
+        let ours = Logic::new(plan)?;
+        let Some(program) = self.program()? else { return Ok(Arc::new(ours)) };
+        let (logic, warnings) = compile(&ours, &program, &self.names(&program, plan)?)?;
+        tell(warnings);
+        Ok(Arc::new(logic))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Options {
+    /// A plan file, or the name of a shipped plan
+    #[arg(required_unless_present = "logic")]
+    plan: Option<PathBuf>,
+    #[command(flatten)]
+    logic: LogicArgs,
+}
+
+pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    match options.plan.clone() {
+        Some(plan) => write!(out, "{}", options.logic.load(&PlanArg { plan }.load()?)?)?,
+        None => options.logic.program()?.map_or(Ok(()), |program| write!(out, "{program}"))?,
+    }
+    Ok(Verdict::Passed)
+}
+
+#[derive(Args)]
+#[command(mut_arg("logic", |logic| logic.required(true)))]
+pub(super) struct NamesOptions {
+    #[command(flatten)]
+    plan: PlanArg,
+    #[command(flatten)]
+    logic: LogicArgs,
+}
+
+pub(super) fn draft_names(options: &NamesOptions, out: &mut impl Write) -> Result<Verdict, Error> {
+    let plan = options.plan.load()?;
+    let Some(program) = options.logic.program()? else { return Ok(Verdict::Incomplete) };
+    // The file beside the program may be the very one that the shell has just emptied for us.
+    let names = match options
+        .logic
+        .names_file()
+        .filter(|path| path.metadata().is_ok_and(|it| it.len() == 0))
+    {
+        Some(_) => Names::default(),
+        None => options.logic.names(&program, &plan)?,
+    };
+    match &draft(&Logic::new(&plan)?, &program, &names, out)?[..] {
+        [] => tell("Every bit and point is mapped.\n"),
+        unmapped => tell(format!("{} are unmapped: {}\n", unmapped.len(), unmapped.join(", "))),
+    }
+    Ok(Verdict::Passed)
+}

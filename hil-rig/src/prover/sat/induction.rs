@@ -1,0 +1,154 @@
+//! One step of induction, a neighbourhood at a time.
+//!
+//! A solver is given only the gates near its goals. The rest are left free, which allows more and so
+//! is sound. A goal that can then be reached is tried again with more gates, until it has them all.
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::aig::{Aig, Lit, Node};
+use super::{Clause, OutOfTime, Solver};
+
+const GOALS_AT_ONCE: usize = 400;
+const FIRST_GATES: usize = 12_000;
+const MOST_CLAUSES: usize = 60;
+
+/// The most of `guesses` that hold at the start, and after any step from a state where they all do.
+///
+/// They are clauses of latches, and neighbours in the list should be neighbours in the graph.
+pub fn inductive(
+    aig: &Aig,
+    mut guesses: Vec<Clause>,
+    deadline: Instant,
+) -> Result<Vec<Clause>, OutOfTime> {
+    guesses.retain(|clause| clause.iter().any(|lit| lit.is_inverted()));
+    loop {
+        let broken: Vec<_> = guesses
+            .iter()
+            .map(|clause| clause.iter().map(|&lit| !aig.next(lit)).collect())
+            .collect();
+        let holds = unreachable(aig, &guesses, &broken, deadline)?;
+        if !holds.contains(&false) {
+            return Ok(guesses);
+        }
+        let mut holds = holds.into_iter();
+        guesses.retain(|_| holds.next() == Some(true));
+    }
+}
+
+/// For each goal, whether no state where `known` holds can make all its literals true.
+pub fn unreachable(
+    aig: &Aig,
+    known: &[Clause],
+    goals: &[Vec<Lit>],
+    deadline: Instant,
+) -> Result<Vec<bool>, OutOfTime> {
+    let mut by_node = FxHashMap::<usize, Vec<usize>>::default();
+    for (at, clause) in known.iter().enumerate() {
+        clause
+            .iter()
+            .filter(|lit| lit.node() > 0)
+            .for_each(|lit| by_node.entry(lit.node()).or_default().push(at));
+    }
+    let settle = |goals: &[Vec<Lit>]| {
+        let first = if aig.nodes.len() < FIRST_GATES * 2 { aig.nodes.len() } else { FIRST_GATES };
+        let (mut open, mut gates) = (Vec::from_iter(0..goals.len()), first);
+        loop {
+            let mut near = Neighbourhood {
+                solver: Solver::new(deadline),
+                variables: FxHashMap::default(),
+                queue: VecDeque::new(),
+            };
+            let lits: Vec<Vec<i32>> = open
+                .iter()
+                .map(|&at| goals[at].iter().map(|&lit| near.literal(lit)).collect())
+                .collect();
+            let is_whole = near.load(aig, known, &by_node, gates);
+            let mut reached = near.reached(&lits)?.into_iter();
+            open.retain(|_| reached.next() == Some(true));
+            if is_whole || open.is_empty() {
+                return Ok(Vec::from_iter(
+                    (0..goals.len()).map(|at| open.binary_search(&at).is_err()),
+                ));
+            }
+            gates *= 3;
+        }
+    };
+    Ok(goals.par_chunks(GOALS_AT_ONCE).map(settle).collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+struct Neighbourhood {
+    solver: Solver,
+    variables: FxHashMap<usize, i32>,
+    /// Nodes that have a variable, and nothing yet to bind it.
+    queue: VecDeque<usize>,
+}
+
+impl Neighbourhood {
+    fn literal(&mut self, lit: Lit) -> i32 {
+        lit.signed(*self.variables.entry(lit.node()).or_insert_with(|| {
+            self.queue.push_back(lit.node());
+            self.solver.variable()
+        }))
+    }
+
+    /// Works outward until it has `most` nodes. Returns whether that was all there is.
+    fn load(
+        &mut self,
+        aig: &Aig,
+        known: &[Clause],
+        by_node: &FxHashMap<usize, Vec<usize>>,
+        most: usize,
+    ) -> bool {
+        let (mut added, mut count, mut is_whole) = (FxHashSet::default(), 0, true);
+        let never = self.literal(Lit::FALSE);
+        self.solver.add([-never]);
+        while let Some(node) = self.queue.pop_front() {
+            let variable = self.variables[&node];
+            count += 1;
+            if count > most {
+                is_whole = false;
+                continue;
+            }
+            match aig.nodes[node] {
+                Node::False | Node::Input | Node::Latch(_) => {}
+                Node::And(one, other) => {
+                    let (one, other) = (self.literal(one), self.literal(other));
+                    self.solver.gate(variable, one, other);
+                }
+            }
+            // What the whole plant shares would bring the whole plant in.
+            let clauses = by_node.get(&node).map_or(&[][..], |it| it);
+            if clauses.len() > MOST_CLAUSES && most < aig.nodes.len() {
+                is_whole = false;
+                continue;
+            }
+            for &at in clauses.iter().filter(|&&at| added.insert(at)) {
+                let clause: Vec<_> = known[at].iter().map(|&lit| self.literal(lit)).collect();
+                self.solver.add(clause);
+            }
+        }
+        is_whole
+    }
+
+    fn reached(&mut self, goals: &[Vec<i32>]) -> Result<Vec<bool>, OutOfTime> {
+        let mut reached = vec![false; goals.len()];
+        for (at, goal) in goals.iter().enumerate() {
+            if reached[at] {
+                continue;
+            }
+            if self.solver.solve(goal.iter().copied())? {
+                for (other, goal) in goals.iter().enumerate().skip(at) {
+                    reached[other] |=
+                        other == at || goal.iter().all(|&lit| self.solver.is_true(lit));
+                }
+            } else {
+                self.solver.add(goal.iter().map(|lit| -lit));
+            }
+        }
+        Ok(reached)
+    }
+}

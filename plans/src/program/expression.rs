@@ -1,0 +1,131 @@
+//! Boolean expressions: `~` before `*` before `+`.
+
+use super::Program;
+use super::tokens::{Token, Tokens};
+use crate::Problem;
+
+/// Real programs nest brackets a few deep.
+const DEEPEST: usize = 100;
+
+/// Contacts, wired together. A `~` before brackets has been worked in to the contacts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expression {
+    /// A contact of this bit: front if true, back if false.
+    Contact(usize, bool),
+    /// In series. With no members it is `1`.
+    All(Vec<Expression>),
+    /// In parallel. With no members it is `0`.
+    Any(Vec<Expression>),
+}
+
+type Lookup<'a> = dyn FnMut(&Token<'_>) -> Result<usize, Problem> + 'a;
+
+impl Expression {
+    /// `1` or `0`.
+    pub fn constant(is_closed: bool) -> Self {
+        if is_closed { Self::All(Vec::new()) } else { Self::Any(Vec::new()) }
+    }
+
+    /// Closed whenever this is open.
+    pub fn inverted(self) -> Self {
+        let each = |members: Vec<Self>| members.into_iter().map(Self::inverted).collect();
+        match self {
+            Self::Contact(bit, front) => Self::Contact(bit, !front),
+            Self::All(members) => Self::Any(each(members)),
+            Self::Any(members) => Self::All(each(members)),
+        }
+    }
+
+    /// Calls `visit` with the bit of each contact.
+    pub fn each_bit(&self, visit: &mut impl FnMut(usize)) {
+        match self {
+            Self::Contact(bit, _) => visit(*bit),
+            Self::All(members) | Self::Any(members) => {
+                members.iter().for_each(|it| it.each_bit(visit))
+            }
+        }
+    }
+
+    /// Reads an expression of a program's bits. An error has no place.
+    pub fn parse(text: &str, program: &Program) -> Result<Self, String> {
+        let mut lookup = |name: &Token<'_>| {
+            program.find(name.text).ok_or_else(|| {
+                let near = crate::suggest(name.text, program.bits.iter().map(|bit| &*bit.name));
+                Problem::new(format!("the program has no bit `{}`; {near}", name.text))
+            })
+        };
+        let read = Tokens::of(text).and_then(|mut tokens| {
+            let expression = Self::read(&mut tokens, &mut lookup, 0)?;
+            if tokens.peek().is("") {
+                Ok(expression)
+            } else {
+                Err(tokens.peek().is_not("`*` or `+`"))
+            }
+        });
+        read.map_err(|problem| problem.message().into())
+    }
+
+    pub(super) fn read(
+        tokens: &mut Tokens<'_>,
+        lookup: &mut Lookup<'_>,
+        depth: usize,
+    ) -> Result<Self, Problem> {
+        let group = |mut members: Vec<Self>, kind: fn(Vec<Self>) -> Self| {
+            if members.len() == 1 { members.remove(0) } else { kind(members) }
+        };
+        let mut branches = Vec::new();
+        while branches.is_empty() || tokens.take("+") {
+            let mut factors = Vec::new();
+            while factors.is_empty() || tokens.take("*") {
+                factors.push(Self::factor(tokens, lookup, depth)?);
+            }
+            branches.push(group(factors, Self::All));
+        }
+        Ok(group(branches, Self::Any))
+    }
+
+    fn factor(
+        tokens: &mut Tokens<'_>,
+        lookup: &mut Lookup<'_>,
+        depth: usize,
+    ) -> Result<Self, Problem> {
+        let mut is_inverted = false;
+        while tokens.take("~") {
+            is_inverted = !is_inverted;
+        }
+        let token = tokens.next();
+        let factor = match token.text {
+            "(" if depth == DEEPEST => {
+                return Err(token.problem(format!("brackets are more than {DEEPEST} deep")));
+            }
+            "(" => Self::read(tokens, lookup, depth + 1)
+                .and_then(|it| tokens.need(")").map(|()| it))?,
+            "0" | "1" => Self::constant(token.is("1")),
+            _ if token.is_name() && !["TO", "ASSIGN", "NOT"].iter().any(|word| token.is(word)) => {
+                Self::Contact(lookup(&token)?, true)
+            }
+            _ => return Err(token.is_not("a bit")),
+        };
+        Ok(if is_inverted { factor.inverted() } else { factor })
+    }
+
+    /// As a program has it.
+    pub fn text(&self, name: &impl Fn(usize) -> String) -> String {
+        let (members, sign, empty) = match self {
+            Self::Contact(bit, front) => {
+                return format!("{}{}", if *front { "" } else { "~" }, name(*bit));
+            }
+            Self::All(members) => (members, " * ", "1"),
+            Self::Any(members) => (members, " + ", "0"),
+        };
+        let member = |it: &Self| match it {
+            Self::Any(inner) if inner.len() > 1 && sign == " * " => format!("({})", it.text(name)),
+            _ => it.text(name),
+        };
+        if members.is_empty() {
+            empty.into()
+        } else {
+            members.iter().map(member).collect::<Vec<_>>().join(sign)
+        }
+    }
+}
