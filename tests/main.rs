@@ -2,9 +2,13 @@
 
 mod allocation;
 mod design;
+mod faults;
+mod incidents;
 mod layouts;
+mod own_logic;
 mod plan_errors;
 mod program;
+mod proofs;
 mod rulebooks;
 mod scripts;
 mod sheets;

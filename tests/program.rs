@@ -20,6 +20,11 @@ pub fn data(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/data").join(path)
 }
 
+/// A file under `examples`.
+pub fn example(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").join(path)
+}
+
 pub fn shipped(plan: &str) -> String {
     vital_plans::library::shipped(plan).unwrap().text().into()
 }
@@ -55,6 +60,11 @@ impl Desk {
 
     pub fn vital(&self, arguments: &str) -> Output {
         self.command(arguments).output().unwrap().into()
+    }
+
+    /// `last` is one argument, whatever spaces it has.
+    pub fn vital_with(&self, arguments: &str, last: &str) -> Output {
+        self.command(arguments).arg(last).output().unwrap().into()
     }
 }
 

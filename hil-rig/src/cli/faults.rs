@@ -11,11 +11,14 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use vital_plans::logic::Logic;
+use vital_plans::{Plan, Source};
 
 use super::logic::LogicArgs;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
+use crate::bench::Action;
 use crate::faults::{Campaign, Fault, Finding};
-use crate::script::Verdict;
+use crate::field::WireFault;
+use crate::script::{Script, Step, Verdict};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -26,6 +29,9 @@ pub(super) struct Options {
     /// Only the faults whose description has these words in it, such as 2E_ASR or swap
     #[arg(long, value_name = "WORDS")]
     only: Option<String>,
+    /// Try only this fault of the wires: feed, swap or strap, as in a script, with `;` between steps
+    #[arg(long, value_name = "STEPS", conflicts_with = "only")]
+    fault: Option<String>,
     /// Write a script for each miss in this folder, with the faulty logic to run it on
     #[arg(long, value_name = "FOLDER")]
     scripts: Option<PathBuf>,
@@ -51,7 +57,10 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         ));
         return Ok(Verdict::Failed);
     }
-    let mut faults = Fault::all(&logic);
+    let mut faults = match &options.fault {
+        Some(steps) => vec![given(steps, logic.plan())?],
+        None => Fault::all(&logic),
+    };
     if let Some(words) = &options.only {
         faults.retain(|fault| fault.words(&logic).to_lowercase().contains(&words.to_lowercase()));
     }
@@ -76,8 +85,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             &json!({ "plan": name, "faults": results.len(), "caught": caught, "harmless": harmless, "missed": missed, "results": list }),
         )?;
     } else {
-        let mut shown =
-            results.iter().filter(|it| options.verbose || matches!(it.1, Finding::Missed(_)));
+        let mut shown = results.iter().filter(|it| {
+            options.verbose || options.fault.is_some() || matches!(it.1, Finding::Missed(_))
+        });
         shown.try_for_each(|(fault, finding)| write_finding(out, &logic, fault, finding))?;
         writeln!(out, "\n{:20}{:>9}{:>9}{:>9}", logic.plan().name, "caught", "harmless", "missed")?;
         for (kind, [caught, harmless, missed]) in counts.into_iter().chain([("all faults", totals)])
@@ -93,6 +103,18 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         _ if is_shown => Verdict::Failed,
         _ => Verdict::Incomplete,
     })
+}
+
+fn given(steps: &str, plan: &Plan) -> Result<Fault, Error> {
+    let script = Script::parse(&Source::new("--fault", &steps.replace(';', "\n")), plan)?;
+    let fault = |step: &Step| match *step {
+        Step::Act(Action::Wire(
+            it @ (WireFault::Feed(_) | WireFault::Swap(..) | WireFault::Strap(..)),
+        )) => Some(Ok(it)),
+        Step::Settle(_) => None,
+        _ => Some(Err(Error::Usage("--fault takes only the steps feed, swap and strap".into()))),
+    };
+    script.steps.iter().filter_map(fault).collect::<Result<_, _>>().map(Fault::Wires)
 }
 
 fn column(finding: &Finding<'_>) -> usize {

@@ -75,9 +75,8 @@ impl Proofs {
 pub fn prove(ready: &Bench, faults: &[WireFault], limits: Limits) -> Proofs {
     let (logic, _) = ready.logic().expect("a simulated plant has its logic");
     let deadline = Instant::now() + limits.time;
-    let mut passes = PASSES.into_iter().peekable();
+    let mut subject = Subject { ready, logic, faults, passes: PASSES[0], any_timer_holds: false };
     loop {
-        let subject = Subject { ready, logic, faults, passes: passes.next().unwrap_or_default() };
         let model = Model::new(subject, Clock::Free);
         let verdicts = model.broken.keys().map(|&claim| (claim, OUT_OF_TIME)).collect();
         let mut attempt = Attempt {
@@ -88,16 +87,21 @@ pub fn prove(ready: &Bench, faults: &[WireFault], limits: Limits) -> Proofs {
             stops_at_first: limits.stops_at_first,
         };
         _ = attempt.run();
-        let mut verdicts = attempt.verdicts;
-        match verdicts.get(&Claim::Settles) {
-            Some(&NO_SCRIPT) if passes.peek().is_some() => continue,
-            None | Some(Proof::Proved) => {}
-            Some(_) => {
+        let (is_refuted, mut verdicts) = (attempt.is_refuted(), attempt.verdicts);
+        let has_no_script = |claim| verdicts.get(&claim) == Some(&NO_SCRIPT);
+        if let Some(more) =
+            PASSES.into_iter().find(|&it| it > subject.passes && has_no_script(Claim::Settles))
+        {
+            subject.passes = more;
+        } else if has_no_script(Claim::PowerUp) && !subject.any_timer_holds && !is_refuted {
+            subject.any_timer_holds = true;
+        } else {
+            if verdicts.get(&Claim::Settles).is_some_and(|it| *it != Proof::Proved) {
                 let proved = verdicts.values_mut().filter(|it| **it == Proof::Proved);
                 proved.for_each(|it| *it = Proof::Undecided("the program is not shown to settle"));
             }
+            return Proofs { verdicts, model };
         }
-        return Proofs { verdicts, model };
     }
 }
 

@@ -97,10 +97,13 @@ impl<'a> Search<'a> {
             self.replay(timeline, end).filter(|it| claim.is_shown_by(it.rule))
         };
         let violation = shows(&timeline)?;
-        for at in (self.subject.faults.len()..timeline.len()).rev() {
-            let left_out = timeline.remove(at);
-            if shows(&timeline).is_none_or(|it| it.seen != violation.seen) {
-                timeline.insert(at, left_out);
+        // Twice, as an action that undoes another can go only once that has.
+        for _ in 0..2 {
+            for at in (self.subject.faults.len()..timeline.len()).rev() {
+                let left_out = timeline.remove(at);
+                if shows(&timeline).is_none_or(|it| it.seen != violation.seen) {
+                    timeline.insert(at, left_out);
+                }
             }
         }
         let steps = write_script(self.subject.logic.plan(), &timeline, end);

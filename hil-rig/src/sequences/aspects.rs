@@ -19,7 +19,9 @@ enum Setup {
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in plan.routes.iter_enumerated() {
-        suite.add(Section::Aspects, &route.name, move |w| each_aspect(w, id, |_, _, _| ()));
+        suite.add(Section::Aspects, &route.name, move |w| {
+            each_aspect(w, id, |w, ahead, _| goes_to_stop(w, id, ahead))
+        });
         if plan.signals[route.signal].lamp_proving {
             suite.add(Section::Lamps, &route.name, move |w| {
                 each_aspect(w, id, |w, _, aspect| each_bulb(w, w.plan.routes[id].signal, aspect))
@@ -51,6 +53,14 @@ pub(super) fn each_aspect(
             }
         }
     });
+}
+
+/// The next signal alone must not light a home signal.
+fn goes_to_stop(w: &mut Writer<'_>, id: RouteId, ahead: Ahead) {
+    if ahead != Ahead::STOP && w.plan.kind_of(id) == SignalKind::Home {
+        w.cancel(w.plan.routes[id].signal);
+        w.clear(id);
+    }
 }
 
 /// The signal shows the aspect.

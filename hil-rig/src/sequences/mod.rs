@@ -15,6 +15,7 @@ mod blocks;
 mod call_on;
 mod conflicts;
 mod desks;
+mod false_clear;
 mod hand;
 mod indication;
 mod light;
@@ -75,6 +76,7 @@ impl Suite {
             time::add,
             route::add,
             indication::add,
+            false_clear::add,
             aspects::add,
             blocking::add,
             power_up::add,

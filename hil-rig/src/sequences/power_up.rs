@@ -8,6 +8,7 @@ use interlocking_core::{Device, LineWire, Position, RouteId};
 use vital_plans::{Plan, SignalKind, Worked};
 
 use super::moves::{Move, reach};
+use super::rivals::batches;
 use super::train::levers;
 use super::writer::Writer;
 use super::{Section, Suite, home_routes, home_signals};
@@ -19,7 +20,18 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     if plan.routes.keys().any(|id| plan.kind_of(id) != SignalKind::Intermediate)
         || !has_no_machine(plan)
     {
-        suite.add(Section::PowerUp, "signals and switches", hold);
+        suite.add(Section::PowerUp, "signals and switches", |w| hold(w, &[]));
+    }
+    let needs_throw =
+        |&id: &RouteId| plan.routes[id].levers.iter().any(|it| it.1 == Position::Reverse);
+    let others =
+        home_signals(plan).map(|it| &it.1.routes).filter(|routes| routes.iter().all(needs_throw));
+    for batch in batches(plan, &Vec::from_iter(others.filter_map(|routes| routes.first().copied())))
+    {
+        let Some(&first) = batch.first() else { continue };
+        suite.add(Section::PowerUp, format!("lined for {}", plan.routes[first].name), move |w| {
+            hold(w, &batch)
+        });
     }
     suite.add(Section::PowerUp, "blocks", keep_blocks);
     if !has_no_machine(plan) {
@@ -34,10 +46,11 @@ fn has_no_machine(plan: &Plan) -> bool {
     plan.power_levers().next().is_none()
 }
 
-/// Lines every lever normal, and returns every move that can then be made.
-fn line_normal(w: &mut Writer<'_>) -> (Vec<RouteId>, Vec<Move>) {
+/// Lines these routes and every other lever normal, and returns every move that can then be made.
+fn line_plant(w: &mut Writer<'_>, routes: &[RouteId]) -> (Vec<RouteId>, Vec<Move>) {
     let plan = w.plan;
-    w.line(plan.power_levers().map(|lever| (lever, Position::Normal)));
+    w.line_routes(routes.iter().copied());
+    w.line_the_rest(plan.power_levers());
     let routes: Vec<_> =
         home_routes(plan).map(|it| it.0).filter(|&route| w.is_lined(route)).collect();
     let mut moves = w.throws(plan.power_levers());
@@ -57,9 +70,9 @@ fn apart(plan: &Plan, routes: impl IntoIterator<Item = RouteId>) -> Vec<RouteId>
     routes.into_iter().filter(|id| take(id)).collect()
 }
 
-fn hold(w: &mut Writer<'_>) {
+fn hold(w: &mut Writer<'_>, lined: &[RouteId]) {
     let (plan, time) = (w.plan, w.plan.power_up_hold());
-    let (routes, moves) = line_normal(w);
+    let (routes, moves) = line_plant(w, lined);
     apart(plan, routes).into_iter().for_each(|route| _ = w.clear(route));
 
     w.note("A restart puts every signal to Stop, and nothing moves or clears during the hold.");
@@ -86,7 +99,7 @@ fn hold(w: &mut Writer<'_>) {
 }
 
 fn keep_blocks(w: &mut Writer<'_>) {
-    let (_, moves) = line_normal(w);
+    let (_, moves) = line_plant(w, &[]);
     let devices: Vec<Device> = w.plan.devices().collect();
     w.set_blocks(&devices, true);
     w.note("Every block outlasts a restart.");
@@ -100,7 +113,7 @@ fn keep_blocks(w: &mut Writer<'_>) {
 
 fn stop_motors(w: &mut Writer<'_>) {
     let levers = w.plan.power_levers();
-    line_normal(w);
+    line_plant(w, &[]);
     w.note("A restart stops every motor, and none starts again by itself.");
     levers.clone().for_each(|lever| w.act(Control::Throw(lever, Position::Reverse)));
     w.sees(levers.clone().map(|lever| Fact::Running(lever, true)));
@@ -126,7 +139,7 @@ fn standing_trains(w: &mut Writer<'_>) {
     let routes =
         apart(plan, home_routes(plan).map(|it| it.0).filter(|&route| has_lever_ahead(plan, route)));
     let trains: Vec<_> = routes.iter().map(|&route| plan.routes[route].tracks[0]).collect();
-    line_normal(w);
+    line_plant(w, &[]);
     trains.iter().for_each(|&track| w.shunt(track));
 
     w.note("After a restart, a train in the plant holds every switch that it could run on to.");

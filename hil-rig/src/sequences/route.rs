@@ -9,6 +9,7 @@ use super::train::Shunting;
 use super::writer::Writer;
 use super::{Section, Suite, home_signals};
 use crate::bench::Fact;
+use crate::field::Work;
 use crate::script::Step;
 
 /// A train takes at least this from one track circuit to the next.
@@ -79,14 +80,31 @@ fn no_train(w: &mut Writer<'_>, id: RouteId) {
     w.line_routes(rivals.iter().copied());
     for (note, pattern) in patterns {
         w.note(note);
-        try_pattern(w, id, &rivals, &pattern);
+        w.clear(id);
+        // The time in the first track must not be counted from the clearing of the signal.
+        w.wait(dwell);
+        let near = w.bring_train_near(id);
+        try_pattern(w, id, &rivals, near, &pattern);
     }
     w.release(id);
+
+    w.note("Nor does a train release a signal that may have been falsely clear.");
+    let near = w.bring_train_near(id);
+    w.act(Work::Jam(route.signal, true));
+    w.wait(seen);
+    w.act(Work::Jam(route.signal, false));
+    try_pattern(w, id, &rivals, near, &vec![(first, true, dwell), (second, true, seen)]);
+    w.wait_until_free(route.signal);
 }
 
-fn try_pattern(w: &mut Writer<'_>, id: RouteId, rivals: &[RouteId], pattern: &Pattern) {
-    let signal = w.clear(id);
-    let near = w.bring_train_near(id);
+fn try_pattern(
+    w: &mut Writer<'_>,
+    id: RouteId,
+    rivals: &[RouteId],
+    near: Option<TrackId>,
+    pattern: &Pattern,
+) {
+    let signal = w.plan.routes[id].signal;
     let moves = w.held_by_signal(id, rivals);
     let mut lasts = w.pace.refusal();
     for &(track, on, wait) in pattern {

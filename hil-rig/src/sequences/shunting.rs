@@ -10,6 +10,7 @@ use super::train::Shunting;
 use super::writer::Writer;
 use super::{Section, Suite, home_routes, one_of_each_signal};
 use crate::bench::Fact;
+use crate::script::When;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, track) in plan.tracks.iter_enumerated() {
@@ -76,6 +77,11 @@ fn shunt_route(w: &mut Writer<'_>, id: RouteId) {
     w.note("The signal does not clear into an occupied track.");
     for &track in tracks {
         w.shunt(track);
+        // One request could be ended by the shunt, before it has had time to light the signal.
+        for _ in 0..2 {
+            let unmoved = w.attempt(&[Move::Clear(id)]);
+            w.expect(unmoved, When::For(w.pace.between_tries()));
+        }
         w.refuse(&[Move::Clear(id)]);
         w.unshunt([track]);
     }

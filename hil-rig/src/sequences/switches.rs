@@ -40,6 +40,9 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             let subject = format!("{} {position}", noun(plan, Named::Switch(end)));
             suite.add(Section::PointDetection, &subject, move |w| open_the_point(w, points));
             suite.add(Section::Indication, &subject, move |w| disagree(w, points));
+            suite.add(Section::Indication, format!("{subject}, with false energy"), move |w| {
+                false_energy(w, points)
+            });
             suite.add(Section::Obstruction, &subject, move |w| obstruct(w, points));
         }
     }
@@ -97,6 +100,35 @@ fn disagree(w: &mut Writer<'_>, points: Points) {
 
     w.lined.remove(&lever);
     points.line(w);
+}
+
+fn false_energy(w: &mut Writer<'_>, points: Points) {
+    let Points { end, lever, position, .. } = points;
+    let indicates = Fact::Indicates(lever, Some(position));
+    points.line(w);
+    w.note("Detected both ways at once, the switch indicates neither.");
+    w.act(Work::Jumper(end, position.opposite(), true));
+    w.settles([points.out()]);
+    w.act(Work::Jumper(end, position.opposite(), false));
+    w.sees([indicates]);
+
+    w.note("In hand it does not indicate, even with its contacts made.");
+    w.act(Work::Jumper(end, position, true));
+    w.act(Work::Hand(end, None));
+    w.settles([points.out()]);
+    w.act(Work::Motor(end));
+    w.act(Work::Jumper(end, position, false));
+    w.sees([indicates]);
+
+    // With power on both wires the motor would stall until it is cut off.
+    w.note("A throw that is called back under way comes straight back.");
+    w.act(Control::Throw(lever, position.opposite()));
+    w.sees([Fact::Running(lever, true), points.out()]);
+    w.wait(w.pace.between_tries());
+    w.act(Control::Throw(lever, position));
+    let stroke = w.plan.levers[lever].ends.iter().map(|&it| w.plan.switches[it].throw).max();
+    let time = w.plan.timing.switch_cutoff.percent(50).max(stroke.unwrap_or_default());
+    w.expect([indicates, Fact::Lies(end, position)], When::Within(time + w.pace.reaction()));
 }
 
 fn obstruct(w: &mut Writer<'_>, points: Points) {

@@ -155,6 +155,12 @@ impl<'a> Writer<'a> {
         self.line(routes.into_iter().flat_map(|route| plan.routes[route].levers.iter().copied()));
     }
 
+    /// Lines normal those of the levers that the test has not lined.
+    pub(super) fn line_the_rest(&mut self, levers: impl Iterator<Item = LeverId>) {
+        let unlined: Vec<_> = levers.filter(|lever| !self.lined.contains_key(lever)).collect();
+        self.line(unlined.into_iter().map(|lever| (lever, Position::Normal)));
+    }
+
     pub(super) fn is_lined(&self, route: RouteId) -> bool {
         self.plan.routes[route].levers.iter().all(|(lever, position)| {
             !self.has_machine(*lever) || self.lined.get(lever) == Some(position)

@@ -198,12 +198,16 @@ impl Builder<'_> {
     /// Times the power-up hold and each loss of shunt. Returns whether each track was unshunted in the last scan.
     pub(super) fn time_tracks(&mut self) -> TiVec<TrackId, Lit> {
         let (plan, starts_afresh) = (self.plan, self.now[Point::Power]);
+        let relays = self.subject.logic.circuits().relays().iter();
         let hold = Timed {
             delay: plan.power_up_hold(),
             runs: Lit::TRUE,
             starts_afresh,
             has_run_out_at_rest: true,
-            ours: vec![Name::PoweredUp],
+            ours: relays
+                .filter(|it| it.name == Name::PoweredUp || self.subject.any_timer_holds)
+                .map(|it| it.name)
+                .collect(),
             input: None,
         };
         self.powering_up = !self.stopwatch(hold).has_run_out;

@@ -22,6 +22,8 @@ pub(super) struct Stage<'a> {
     pub(super) depth: usize,
     before: Option<usize>,
     pub(super) was_held: Lit,
+    /// Whether it is held before this scan lights anything.
+    is_still_held: Lit,
     pub(super) held: Held,
 }
 
@@ -105,7 +107,7 @@ pub(super) fn follow<'a>(
 }
 
 impl<'a> Holds<'a> {
-    /// Returns whether the signal holds each of its routes.
+    /// Returns whether the signal holds each of its routes, before this scan lights any.
     fn follow_signal(
         &mut self,
         b: &mut Builder<'a>,
@@ -160,8 +162,8 @@ impl<'a> Holds<'a> {
                 })
             });
             let kept = b.aig.and(!lets_go, !has_entered);
-            let (latch, is_offered) = b.stick(lit[route], kept);
-            self.was_offered[route] = latch;
+            self.was_offered[route] = b.stick(lit[route], kept).0;
+            let is_offered = b.aig.and(self.was_offered[route], kept);
             holds.insert(route, b.aig.or(is_offered, is_falsely_clear));
         }
         self.signals.push(SignalHold { id, was_falsely_clear, first_shunted, entries });
@@ -181,8 +183,16 @@ impl<'a> Holds<'a> {
             let mut before = None;
             for (depth, section) in plan.routes[route].sections.iter().enumerate() {
                 let at = *known.entry((before, section)).or_insert_with(|| {
-                    let (routes, was_held, held) = Default::default();
-                    self.stages.push(Stage { section, routes, depth, before, was_held, held });
+                    let (routes, was_held, is_still_held, held) = Default::default();
+                    self.stages.push(Stage {
+                        section,
+                        routes,
+                        depth,
+                        before,
+                        was_held,
+                        is_still_held,
+                        held,
+                    });
                     self.stages.len() - 1
                 });
                 self.stages[at].routes.push(route);
@@ -191,29 +201,29 @@ impl<'a> Holds<'a> {
         }
         for at in first..self.stages.len() {
             let stage = &self.stages[at];
-            let (by_lamps, signal) = (
-                b.any(&stage.routes, |_, &it| lit[it]),
-                b.any(&stage.routes, |_, it| by_signal[it]),
-            );
-            let behind = stage.before.map_or(Lit::FALSE, |before| self.stages[before].held.at_all);
+            let by_lamps = b.any(&stage.routes, |_, &it| lit[it]);
+            let by_time = b.any(&stage.routes, |_, it| by_signal[it]);
+            let signal = b.aig.or(by_lamps, by_time);
+            let behind =
+                stage.before.map_or(Lit::FALSE, |before| self.stages[before].is_still_held);
             let kept = b.aig.or(!b.clear[stage.section.track], behind);
             let (was_held, at_all) = b.stick(signal, kept);
-            let coming = b.aig.and(at_all, behind);
+            let by_train = b.aig.and(was_held, kept);
+            let is_still_held = b.aig.or(by_time, by_train);
+            let coming = b.aig.and(is_still_held, behind);
             let held =
                 Held { by_lamps, by_signal: signal, at_all, from_behind: b.aig.or(signal, coming) };
             for &id in &stage.routes {
                 let route = &plan.routes[id];
                 self.routes[id] = at_all;
                 if !route.flank.is_empty() && stage.depth + 1 == route.interlocked() {
-                    let (latch, at_all) = b.stick(by_signal[&id], at_all);
-                    self.flanks.push((
-                        id,
-                        latch,
-                        Held { by_signal: by_signal[&id], at_all, ..Held::default() },
-                    ));
+                    let by_signal = b.aig.or(by_signal[&id], lit[id]);
+                    let (latch, at_all) = b.stick(by_signal, is_still_held);
+                    self.flanks.push((id, latch, Held { by_signal, at_all, ..Held::default() }));
                 }
             }
-            (self.stages[at].was_held, self.stages[at].held) = (was_held, held);
+            let stage = &mut self.stages[at];
+            (stage.was_held, stage.is_still_held, stage.held) = (was_held, is_still_held, held);
         }
     }
 

@@ -52,6 +52,8 @@ pub struct Subject<'a> {
     pub faults: &'a [WireFault],
     /// How many passes a program that runs until it is stable is given.
     pub passes: usize,
+    /// Whether any timer that is long enough may stand for the power-up hold. It makes proofs slower.
+    pub any_timer_holds: bool,
 }
 
 struct Builder<'a> {

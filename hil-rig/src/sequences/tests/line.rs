@@ -107,13 +107,7 @@ fn line_circuits() {
 #[test]
 fn call_on_and_fleeting() {
     finds(LINE, &[Bridged("2E.1_CHR", "2E_COR")], CallOn, "2E 1N", "2E shows");
-    finds(
-        LINE,
-        &[Bridged("2E.1_RXR", "M1T.3_PSR"), Bridged("2E.1_RXR", "M1T.2_PSR")],
-        CallOn,
-        "2E 1N",
-        "2E shows",
-    );
+    finds(LINE, &[Bridged("2E.1_RXR", "M1T.2_PSR")], CallOn, "2E 1N", "2E shows");
     finds(LINE, &[Opened("2E_HSR", "2E_FLR")], Fleeting, "2E 1N", "2E shows stop");
     finds(LINE, &[Bridged("2E_FLR", "2E_GZP")], Fleeting, "2E 1N", "2E shows");
 }
@@ -122,7 +116,10 @@ fn call_on_and_fleeting() {
 fn aspects_and_dead_lamps() {
     finds(
         LINE,
-        &[Bridged("2E.MEDIUMCLEAR_EPR", "2E_ARP"), Bridged("2E.MEDIUMAPPROACH_EPR", "2E_ARP")],
+        &[
+            Bridged("2E.MEDIUMAPPROACHMEDIUM_EPR", "2E_ARP"),
+            Bridged("2E.MEDIUMAPPROACH_EPR", "2E_ARP"),
+        ],
         Lamps,
         "2E 1R",
         "2E looks like approach",

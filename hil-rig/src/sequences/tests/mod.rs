@@ -82,7 +82,7 @@ fn two_track_release() {
 #[test]
 fn indication_locking() {
     let unproved = [Bridged("2E_ASR", "2E_RGP"), Bridged("2E_ISR", "2E_RGP")];
-    finds(SIDING, &unproved, Indication, "2E fails to go to Stop", "switch 1 is running");
+    finds(SIDING, &unproved, Indication, "2E fails to go to Stop", "2E is free");
     finds(SIDING, &[Bridged("2E_ISR", "2E_RGP")], Indication, "2E falsely clear", "2WA shows");
     finds(SIDING, &[Bridged("2E.1_LNR", "1_NWCR")], Indication, "2E 1N", "2E shows");
     finds(SIDING, &[Bridged("1_MOR", "1_SEL")], Indication, "switch 1 normal", "is running");

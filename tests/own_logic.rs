@@ -1,0 +1,136 @@
+//! `--logic` and `names`.
+
+use crate::program::{Desk, Output, data, example, vital};
+
+fn alder() -> String {
+    std::fs::read_to_string(example("alder.ml2")).unwrap()
+}
+
+fn desk(program: &str) -> Desk {
+    Desk::new()
+        .with("cp.ml2", program)
+        .with("cp.names.toml", std::fs::read(example("alder.names.toml")).unwrap())
+}
+
+fn clean(program: &str) -> Output {
+    desk(program).vital("logic --logic cp.ml2")
+}
+
+fn with_equations(more: &str) -> String {
+    alder().replace("END LOGIC", &format!("{more}\nEND LOGIC"))
+}
+
+#[test]
+fn the_traditional_program_passes_and_its_mistake_does_not() {
+    desk(&alder()).vital("test end-of-siding --logic cp.ml2").exits(0);
+    desk(&alder()).vital("prove end-of-siding --logic cp.ml2").exits(0);
+    let mistake = std::fs::read_to_string(example("alder-mistake.ml2")).unwrap();
+    desk(&mistake)
+        .vital("test end-of-siding --logic cp.ml2 --only 377")
+        .exits(1)
+        .prints("FAILED      2E 1N");
+}
+
+#[test]
+fn printed_circuits_load_again_and_behave_the_same() {
+    for plan in ["end-of-siding", "slip-junction", "drawbridge", "subdivision"] {
+        let printed = vital(&format!("logic {plan}")).out;
+        let desk = Desk::new().with("l.ml2", &printed);
+        let events = |logic: &str| {
+            let scripts =
+                data("scripts").join(plan).read_dir().unwrap().map(|it| it.unwrap().path());
+            let run = desk.command(&format!("run {plan} --verbose {logic}")).args(scripts).output();
+            let sheet = desk.vital(&format!("test {plan} --json {logic}")).exits(0);
+            (Output::from(run.unwrap()).exits(0).out, sheet.json()["tests"].clone())
+        };
+        assert!(events("--logic l.ml2") == events(""), "{plan}");
+        assert_eq!(desk.vital(&format!("logic {plan} --logic l.ml2")).exits(0).err, "");
+    }
+}
+
+#[test]
+fn a_program_prints_clean_with_each_of_its_equations() {
+    let once = clean(&alder()).exits(0).out;
+    assert_eq!(once.matches("ASSIGN ").count(), alder().matches("ASSIGN ").count());
+    assert_eq!(clean(&once).out, once);
+    assert_eq!(
+        clean(&alder().replace("LOGIC BEGIN", "% a comment; ASSIGN \\ logic // more\n begin")).out,
+        once
+    );
+}
+
+/// As the compiler lays it out.
+fn listing(source: &str) -> String {
+    let mut lines = Vec::new();
+    for (number, line) in (1..).zip(source.lines()) {
+        let numbered = format!("{number:5}  {line}");
+        let pieces =
+            numbered.as_bytes().chunks(99).map(|it| String::from_utf8_lossy(it).into_owned());
+        pieces.for_each(|piece| lines.extend([piece, String::new()]));
+        lines.extend(line.starts_with("ASSIGN").then(|| format!("  -{number}-")));
+    }
+    lines.push("Bit Usage Summary: ASSIGN 12 TO 14".into());
+    let page = |(number, lines): (usize, &[String])| {
+        format!(
+            "\x0cMICROLOK II Listing File    Page {number}\nCompiler 5.1\ncp.ml2\n\n{}\n",
+            lines.join("\n")
+        )
+    };
+    (1..).zip(lines.chunks(41)).map(page).collect()
+}
+
+#[test]
+fn a_listing_reads_as_its_source_does() {
+    let whole = listing(&alder());
+    assert_eq!(clean(&whole).exits(0).out, clean(&alder()).out);
+    let torn: Vec<_> = whole.lines().filter(|line| !line.starts_with("   90  ")).collect();
+    clean(&torn.join("\n")).exits(2).tells("line 90 of the program is missing");
+}
+
+#[test]
+fn what_is_not_supported_is_named_with_its_line() {
+    let line = alder().lines().position(|line| line.contains("END LOGIC")).unwrap() + 1;
+    for (more, words) in [
+        ("EVALUATE A + 1 TO B;", "EVALUATE bears on the logic"),
+        ("ASSIGN WBTI @ WATI TO X;", "the operators are"),
+        ("ASSIGN WBTI TO WATI;", "WATI is an input"),
+    ] {
+        clean(&with_equations(more)).exits(2).tells(words).tells(&format!("cp.ml2:{line}"));
+    }
+    clean(&with_equations("ASSIGN WBTI TO RAS;")).exits(2).tells("RAS is assigned twice");
+    clean(&with_equations("ASSIGN WBTI TO KILL;")).exits(0).tells("is not supported");
+}
+
+#[test]
+fn logic_that_never_settles_or_depends_on_order_is_reported() {
+    for (more, words) in [
+        ("ASSIGN ~WBTI * WATI * ~BUZZ TO BUZZ;", "never settles: BUZZ keeps moving"),
+        ("ASSIGN ~WBTI * WATI * ~TWO TO ONE; ASSIGN ~WBTI * WATI * ~ONE TO TWO;", ""),
+    ] {
+        let desk = desk(&with_equations(more)).with("s.txt", "shunt W2T");
+        let run = desk.vital("run end-of-siding s.txt --logic cp.ml2");
+        run.exits(1).prints("a program settles, and to one result in any order").prints(words);
+    }
+}
+
+#[test]
+fn names_are_drafted_and_nothing_runs_unmapped() {
+    let desk = Desk::new().with("cp.ml2", alder().replace("OSTI", "1TR"));
+    desk.vital("test end-of-siding --logic cp.ml2")
+        .exits(2)
+        .tells("no bit of the program drives these outputs: 1_NW");
+    desk.vital("names end-of-siding --logic cp.ml2")
+        .exits(0)
+        .prints("1TR = \"1T_TR\"")
+        .tells("unmapped: WBTI");
+
+    let names = std::fs::read_to_string(example("alder.names.toml")).unwrap();
+    let test = |old, new| {
+        self::desk(&alder())
+            .with("cp.names.toml", names.replace(old, new))
+            .vital("test end-of-siding --logic cp.ml2")
+    };
+    test("WBTI = \"W2T_TR\"", "").exits(2).tells("nothing gives WBTI its value");
+    test("W2T_TR", "W2T_TX").exits(2).tells("W2T_TR");
+    test("\"W2T_TR\"", "1").exits(1).tells("does not read these inputs: W2T_TR");
+}
