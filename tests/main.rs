@@ -12,5 +12,7 @@ mod proofs;
 mod rulebooks;
 mod scripts;
 mod sheets;
+mod simulation;
 mod tables;
+mod trains;
 mod wiring;

@@ -102,6 +102,25 @@ fn what_is_not_supported_is_named_with_its_line() {
 }
 
 #[test]
+fn what_would_not_be_tested_as_it_runs_draws_a_warning() {
+    assert_eq!(clean(&alder()).exits(0).err, "");
+    clean(&alder().replacen("ENABLE: 1", "ENABLE: 0", 1)).exits(0).tells("is switched off");
+    clean(&with_equations("ASSIGN WBTI TO TYPO;")).exits(0).tells("neither declared nor used");
+    clean(&with_equations("NV.ASSIGN WBTI TO A.1; ASSIGN A.1 TO B.1;"))
+        .exits(0)
+        .tells("vital logic reads A.1");
+    clean(&(alder() + "ASSIGN WBTI TO X;")).exits(2).tells("stands after `END PROGRAM`");
+}
+
+#[test]
+fn a_request_that_outlasts_a_restart_fails() {
+    let desk = desk(&with_equations("// Vital: KEEP RHS, RRC"));
+    desk.vital("test end-of-siding --logic cp.ml2 --only power-up")
+        .exits(1)
+        .prints("FAILED      waiting requests");
+}
+
+#[test]
 fn logic_that_never_settles_or_depends_on_order_is_reported() {
     for (more, words) in [
         ("ASSIGN ~WBTI * WATI * ~BUZZ TO BUZZ;", "never settles: BUZZ keeps moving"),

@@ -19,17 +19,21 @@ mod rules;
 mod wiring;
 
 mod hardware;
+mod trains;
 
 mod bench;
+mod diagram;
 
 mod script;
 
 mod sequences;
+mod traffic;
 
 mod prover;
 mod sheet;
 
 mod faults;
+mod panel;
 
 mod cli;
 mod report;

@@ -24,43 +24,57 @@ impl From<JointId> for usize {
 }
 
 /// A place in [`Layout::elements`].
-pub(crate) type ElementId = usize;
+pub type ElementId = usize;
 
+/// The rails of a plan.
 #[derive(Debug, Default)]
-pub(crate) struct Layout {
-    pub(crate) joints: TiVec<JointId, Joint>,
-    pub(crate) elements: Vec<Element>,
+#[non_exhaustive]
+pub struct Layout {
+    /// Every joint.
+    pub joints: TiVec<JointId, Joint>,
+    /// Every element, plain tracks first.
+    pub elements: Vec<Element>,
     /// The signal that governs the move from a joint into a track.
     pub(crate) signals: HashMap<(JointId, TrackId), SignalId>,
 }
 
+/// One joint.
 #[derive(Debug)]
-pub(crate) struct Joint {
-    pub(crate) name: String,
+pub struct Joint {
+    /// Its name.
+    pub name: String,
+    /// Its column and row in the diagram, if the plan pins it.
+    pub pin: Option<[f64; 2]>,
     /// The elements that name it, and where. A checked plan has one or two.
     pub(crate) users: Vec<(ElementId, Span)>,
 }
 
 /// A plain track, switch, derail, frog, bridge or diamond.
 #[derive(Debug)]
-pub(crate) struct Element {
-    pub(crate) name: String,
+pub struct Element {
+    /// Its name.
+    pub name: String,
+    /// The track circuit that holds it.
+    pub track: TrackId,
+    /// Whether it is a plain track.
+    pub plain: bool,
+    /// One, or two. Those of a switch both start at its points, the normal one first.
+    pub ways: Vec<Way>,
     pub(crate) span: Span,
-    pub(crate) track: TrackId,
-    pub(crate) plain: bool,
-    pub(crate) ways: Vec<Way>,
 }
 
 /// A pair of rails through an element. Trains take it in either direction.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Way {
-    pub(crate) ends: [JointId; 2],
-    pub(crate) switch: Option<(SwitchId, Position)>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Way {
+    /// The joints at its ends.
+    pub ends: [JointId; 2],
+    /// What must lie how, for a train to take it.
+    pub switch: Option<(SwitchId, Position)>,
 }
 
 impl Element {
     /// Each way on from `entry`, with the joint where it leaves.
-    pub(crate) fn ways_from(&self, entry: JointId) -> impl Iterator<Item = (JointId, Way)> {
+    pub fn ways_from(&self, entry: JointId) -> impl Iterator<Item = (JointId, Way)> {
         self.ways.iter().filter_map(move |&way| match way.ends {
             [near, far] | [far, near] if near == entry => Some((far, way)),
             _ => None,
@@ -69,22 +83,28 @@ impl Element {
 }
 
 impl Layout {
-    pub(crate) fn elements_at(&self, joint: JointId) -> impl Iterator<Item = ElementId> {
+    /// The joints at the edge of the plan.
+    pub fn edges(&self) -> impl Iterator<Item = JointId> {
+        self.joints.keys().filter(|&id| self.joints[id].users.len() == 1)
+    }
+
+    /// The one or two elements that meet at a joint.
+    pub fn elements_at(&self, joint: JointId) -> impl Iterator<Item = ElementId> {
         self.joints[joint].users.iter().map(|user| user.0)
     }
 
     /// What lies on the other side of `joint`, unless that is the edge of the plan.
-    pub(crate) fn beyond(&self, joint: JointId, element: ElementId) -> Option<ElementId> {
+    pub fn beyond(&self, joint: JointId, element: ElementId) -> Option<ElementId> {
         self.elements_at(joint).find(|&other| other != element)
     }
 
     /// The signal that a train faces as it enters `element` at `joint`.
-    pub(crate) fn signal_into(&self, joint: JointId, element: ElementId) -> Option<SignalId> {
+    pub fn signal_into(&self, joint: JointId, element: ElementId) -> Option<SignalId> {
         self.signals.get(&(joint, self.elements[element].track)).copied()
     }
 
     /// The element at `joint` that belongs to `track`.
-    pub(crate) fn side(&self, joint: JointId, track: TrackId) -> Option<ElementId> {
+    pub fn side(&self, joint: JointId, track: TrackId) -> Option<ElementId> {
         self.elements_at(joint).find(|&element| self.elements[element].track == track)
     }
 }

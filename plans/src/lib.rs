@@ -26,7 +26,7 @@ mod rulebook;
 mod source;
 mod warnings;
 
-pub use layout::JointId;
+pub use layout::{Element, ElementId, Joint, JointId, Layout, Way};
 pub use parts::{
     Lever, Line, Route, Section, Signal, SignalKind, Switch, SwitchKind, TimeLock, Track, Traffic,
     Worked,

@@ -46,8 +46,9 @@ pub struct Plan {
     pub rulebook: Rulebook,
     /// The sequence alarms, if the plan has them.
     pub alarms: Option<Alarms>,
+    /// How the rails are joined.
+    pub layout: Layout,
     pub(crate) design: Design,
-    pub(crate) layout: Layout,
     /// By lower-case name.
     pub(crate) names: HashMap<String, Named>,
     pub(crate) source: Source,

@@ -5,12 +5,14 @@ use vital_plans::{Plan, SignalKind};
 
 use crate::field::{WireFault, Work};
 use crate::points::{Control, Point};
+use crate::trains::{Order, TrainName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Control(Control),
     Work(Work),
     Wire(WireFault),
+    Train(TrainName, Order),
     /// The logic loses power and starts again.
     Restart,
     /// Puts every alarm out.
@@ -64,6 +66,7 @@ impl Action {
             Self::Control(control) => Point::Control(control).meaning(plan),
             Self::Work(work) => work.words(plan),
             Self::Wire(fault) => fault_words(fault, plan),
+            Self::Train(name, order) => order.words(name, plan),
             Self::Restart => "switch the logic off and on".into(),
             Self::Acknowledge => "acknowledge the alarms".into(),
         }

@@ -10,6 +10,7 @@ use super::refusal::Refusal;
 use super::{Action, Bench, Fact};
 use crate::hardware::Trouble;
 use crate::points::{Levels, Point, bulb_words, noun};
+use crate::trains::{News, TrainName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Event {
@@ -23,6 +24,7 @@ pub enum Happening {
     Refused(Refusal),
     Shows(SignalId, Lamps),
     Changed(Point, bool),
+    Train(TrainName, News),
     /// The buses have trouble, or are sound again.
     Buses(Option<Trouble>),
 }
@@ -58,6 +60,7 @@ impl Bench {
             Happening::Shows(id, lamps) => {
                 format!("{} shows {}", plan.signals[id].name, aspect_words(plan, id, lamps))
             }
+            Happening::Train(name, news) => news.words(name, plan),
             Happening::Changed(point, level) => change_words(plan, point, level),
             Happening::Buses(trouble) => match self.hardware().zip(trouble) {
                 Some((hardware, trouble)) if self.controller.is_none() => {

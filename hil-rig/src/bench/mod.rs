@@ -21,7 +21,7 @@ mod wired;
 
 use std::sync::Arc;
 
-use interlocking_core::{Millis, Scan};
+use interlocking_core::{Millis, RelayId, Scan};
 use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
@@ -37,6 +37,7 @@ use crate::alarms::Alarms;
 use crate::field::{Field, WireFault, Wires};
 use crate::points::{Alarm, Control, Levels, Point};
 use crate::rules::{Rules, Violation};
+use crate::trains::{Train, Trains};
 use crate::wiring::{Role, Wiring};
 
 /// Why the bench cannot go on.
@@ -54,16 +55,22 @@ pub enum Halt {
     Interrupted,
 }
 
+/// Looks on after every scan, and before every step of a script, whose number it is then given.
+pub type Watcher = Arc<dyn Fn(&Bench, Option<usize>) -> Result<(), Halt> + Send + Sync>;
+
 #[derive(Clone)]
 pub struct Bench {
     plan: Arc<Plan>,
     field: Field,
     wires: Wires,
+    /// Nothing, until the first is sent in.
+    trains: Option<Trains>,
     /// Nothing, where the logic is an outside controller's.
     controller: Option<Controller>,
     /// Where the logic lacks a control or an indication, the points that it has.
     lacking: Option<Arc<Wiring>>,
     attached: Attached,
+    watcher: Option<Watcher>,
     /// The first of the points that are forced for good.
     held: Option<WireFault>,
     /// When the last action began and how long it took, if it took time and no scan has run since.
@@ -96,6 +103,8 @@ impl Bench {
         Self {
             field: Field::new(&plan),
             wires: Wires::new(&plan),
+            trains: None,
+            watcher: None,
             lacking: Wiring::of_logic(&logic).map(Arc::new),
             controller: Some(Controller::new(logic)),
             attached: Attached::default(),
@@ -184,6 +193,26 @@ impl Bench {
         &self.levels
     }
 
+    pub fn trains(&self) -> impl Iterator<Item = &Train> {
+        self.trains.iter().flat_map(Trains::iter)
+    }
+
+    /// While it is watched, no scan is skipped.
+    pub fn watch(&mut self, watcher: Option<Watcher>) {
+        self.watcher = watcher;
+    }
+
+    /// Lets the watcher look, if there is one.
+    pub fn show(&self, step: Option<usize>) -> Result<(), Halt> {
+        self.watcher.as_ref().map_or(Ok(()), |watcher| watcher(self, step))
+    }
+
+    /// How long a timer of the logic has left, if it is running.
+    pub fn time_left(&self, timer: RelayId) -> Option<Millis> {
+        let (logic, scan) = self.logic()?;
+        Some(scan.deadline(logic.circuits(), timer).filter(|_| !scan.is_up(timer))? - self.now)
+    }
+
     pub fn log(&self) -> &[Event] {
         &self.log
     }
@@ -214,6 +243,10 @@ impl Bench {
         if self.who_does(action) != Reach::Bench {
             self.by_hand(action)?;
         }
+        if let Action::Train(name, order) = action {
+            let trains = self.trains.get_or_insert_with(|| Trains::new(&self.plan));
+            trains.order(self.now, name, order, &mut self.field).map_err(Halt::Unable)?;
+        }
         self.simulate(action);
         Ok(())
     }
@@ -224,6 +257,7 @@ impl Bench {
         match action {
             Action::Control(control) => self.controls.push(control),
             Action::Work(work) => self.field.work(self.now, work),
+            Action::Train(..) => {}
             Action::Restart => self.restarting = true,
             Action::Acknowledge => self.acknowledge(),
             Action::Wire(fault) => {
@@ -255,6 +289,7 @@ impl Bench {
             self.now = self.await_scan(at)?;
             self.next_scan = self.next_scan_from(self.now + Millis(1));
             self.scan()?;
+            self.show(None)?;
             if done(&self.levels) {
                 return Ok(true);
             }
@@ -269,7 +304,7 @@ impl Bench {
 
     /// No scan before this can change anything, or break a rule.
     fn poll_at(&self) -> Millis {
-        if self.acted || self.wired().is_some() {
+        if self.acted || self.wired().is_some() || self.watcher.is_some() {
             return Millis::ZERO;
         }
         let rules = self.rules.as_ref().map_or(Millis::NEVER, Rules::poll_at);
@@ -277,6 +312,7 @@ impl Bench {
             .as_ref()
             .map_or(Millis::ZERO, Controller::poll_at)
             .min(self.field.poll_at())
+            .min(self.trains.as_ref().map_or(Millis::NEVER, Trains::poll_at))
             .min(rules)
     }
 

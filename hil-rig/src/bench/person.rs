@@ -47,6 +47,16 @@ impl Wiring {
             Action::Control(control) => self.reach(Point::Control(control)),
             Action::Restart => self.reach(Point::Power),
             Action::Wire(_) | Action::Acknowledge => Reach::Bench,
+            // A simulated train cannot shunt real rails.
+            Action::Train(..)
+                if plan
+                    .tracks
+                    .keys()
+                    .all(|id| self.reach_apparatus(Point::Track(id)) == Reach::Bench) =>
+            {
+                Reach::Bench
+            }
+            Action::Train(..) => Reach::Nobody,
             Action::Work(work) => match work {
                 Work::Shunt(id, _) if is_wired(Point::Shunt(id)) => Reach::Bench,
                 Work::Shunt(id, _) => self.reach_apparatus(Point::Track(id)),

@@ -2,7 +2,7 @@
 
 use super::{Bench, Event, Halt, Happening};
 use crate::points::{Flow, Point};
-use crate::rules::Violation;
+use crate::rules::{Rule, Violation};
 
 impl Bench {
     pub(super) fn scan(&mut self) -> Result<(), Halt> {
@@ -12,6 +12,7 @@ impl Bench {
         (self.acted, self.done_at) = (false, None);
         let mut reports = std::mem::take(&mut self.reports);
 
+        self.move_trains()?;
         self.field.report(self.now, &mut reports);
         if let Some(wired) = &mut self.attached.0 {
             wired.take_in(self.now, &mut reports);
@@ -45,6 +46,16 @@ impl Bench {
             verdict?;
         }
         self.put_out()
+    }
+
+    fn move_trains(&mut self) -> Result<(), Halt> {
+        let at = self.now();
+        let Some(trains) = &mut self.trains else { return Ok(()) };
+        let note = |name, news| self.log.push(Event { at, what: Happening::Train(name, news) });
+        trains.run(self.now, &self.levels, &mut self.field, note).map_err(|accident| {
+            let rule = if accident.is_overrun { Rule::Overrun } else { Rule::Accident };
+            Halt::Unsafe(Violation { rule, seen: accident.words })
+        })
     }
 
     fn run_logic(&mut self, reports: &mut Vec<(Point, bool)>) -> Result<(), Violation> {

@@ -292,6 +292,11 @@ impl Bench {
         Ok(())
     }
 
+    /// Goes back to running the plant, after a test.
+    pub fn resume_serving(&mut self) {
+        self.set_duty(Duty::Serving);
+    }
+
     /// Returns the last.
     pub(super) fn set_duty(&mut self, duty: Duty) -> Duty {
         self.wired_mut().map_or(duty, |wired| std::mem::replace(&mut wired.duty, duty))

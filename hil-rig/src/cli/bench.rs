@@ -136,6 +136,23 @@ impl BenchArgs {
         Ok(bench)
     }
 
+    /// The same as `wired`, with the blocks of the last run put back, and kept from now on.
+    pub(super) fn serving(
+        &self,
+        logic: &Arc<Logic>,
+        wiring: &Arc<Wiring>,
+        console: Option<Console>,
+    ) -> Result<Bench, Error> {
+        let Some(file) = self.block_file().filter(|_| wiring.role == Role::Controller) else {
+            return self.wired(logic, wiring, console);
+        };
+        let blocked = file.load(logic.plan())?;
+        file.save(logic.plan(), blocked.iter().copied()).map_err(Error::Usage)?;
+        let mut bench = self.wired(logic, wiring, console)?;
+        bench.keep_blocks(file, &blocked);
+        Ok(bench)
+    }
+
     /// A plant on real wires, at the moment that it gets power.
     pub(super) fn wired(
         &self,

@@ -4,10 +4,12 @@ mod bench;
 mod check;
 mod faults;
 mod logic;
+mod panel;
 mod printer;
 mod prove;
 mod run;
 mod serve;
+mod simulate;
 mod table;
 mod test;
 mod wires;
@@ -62,6 +64,12 @@ enum Command {
     /// Put each single fault in, and see whether the tests catch it
     #[command(after_help = "Example: vital faults end-of-siding --verbose")]
     Faults(faults::Options),
+    /// Run a day of trains under an automatic dispatcher
+    #[command(after_help = "Example: vital simulate corridor --hours 24 --seed 1 --chart day.svg")]
+    Simulate(simulate::Options),
+    /// Work the plant from a control panel in the browser
+    #[command(after_help = "Example: vital panel passing-siding")]
+    Panel(panel::Options),
     /// Run the plant in real time, taking actions from standard input and the code line
     #[command(after_help = "Example: vital serve end-of-siding --wiring bench.toml")]
     Serve(serve::Options),
@@ -132,6 +140,8 @@ pub fn main() -> ExitCode {
         Command::Test(options) => test::run(&options, &mut out),
         Command::Prove(options) => prove::run(&options, &mut out),
         Command::Faults(options) => faults::run(&options, &mut out),
+        Command::Simulate(options) => simulate::run(&options, &mut out),
+        Command::Panel(options) => panel::run(&options, &mut out),
         Command::Serve(options) => serve::run(&options, &mut out),
         Command::Io(options) => wires::run(&options, &mut out),
     };

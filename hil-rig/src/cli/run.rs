@@ -29,6 +29,9 @@ pub(super) struct Options {
     /// Write every relay to a file, for a waveform viewer
     #[arg(long, value_name = "FILE.vcd")]
     trace: Option<PathBuf>,
+    /// Turn the safety rules off, to see what befalls the trains
+    #[arg(long, conflicts_with = "wiring")]
+    no_rules: bool,
     /// Print every event, not only refusals
     #[arg(long, short)]
     verbose: bool,
@@ -62,6 +65,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             options.bench.refuse_if_blocked(&plan, wiring)?;
             options.bench.wired(&logic, wiring, options.prompts.console())?
         }
+        None if options.no_rules => options.bench.simulated(&logic)?.without_rules(),
         None => options.bench.simulated(&logic)?,
     };
     let (mut runs, mut traces) = (Vec::new(), Vec::new());

@@ -13,7 +13,7 @@ use super::{Error, PlanArg, Printer, tell};
 use crate::bench::{Bench, Clock, Halt, Reach};
 use crate::hardware::Console;
 use crate::script::{Script, Step, Verdict};
-use crate::wiring::{Role, Wiring};
+use crate::wiring::Wiring;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -30,14 +30,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let plan = options.plan.load()?;
     let (logic, wiring) = options.bench.load(&plan)?;
     let wiring = wiring.unwrap_or_else(|| Arc::new(Wiring::simulated(&plan).for_logic(&logic)));
-    let file = options.bench.block_file().filter(|_| wiring.role == Role::Controller);
-    let blocked = file.as_ref().map(|file| file.load(&plan)).transpose()?.unwrap_or_default();
-    if let Some(file) = &file {
-        file.save(&plan, blocked.iter().copied()).map_err(Error::Usage)?;
-    }
-
-    let mut bench = options.bench.wired(&logic, &wiring, None)?;
-    file.into_iter().for_each(|file| bench.keep_blocks(file, &blocked));
+    let mut bench = options.bench.serving(&logic, &wiring, None)?;
     writeln!(out, "Serving {}. {}.", plan.name, wiring.summary(&plan))?;
     out.flush()?;
     let printer = Printer::start();
@@ -81,7 +74,7 @@ fn obey(bench: &mut Bench, line: &str) -> Result<(), Halt> {
         match step {
             Step::Act(action) if bench.who_does(action) == Reach::Bench => {
                 match bench.act(action) {
-                    Err(Halt::Lost(why)) => tell(format!("error: {why}\n")),
+                    Err(Halt::Lost(why) | Halt::Unable(why)) => tell(format!("error: {why}\n")),
                     result => result?,
                 }
             }

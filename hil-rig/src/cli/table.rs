@@ -8,6 +8,7 @@ use serde_json::{Map, json};
 use vital_plans::{Plan, SignalKind};
 
 use super::{Error, PlanArg};
+use crate::diagram::Diagram;
 use crate::script::Verdict;
 
 #[derive(Args)]
@@ -20,6 +21,9 @@ pub(super) struct Options {
     /// Print it as CSV, for a spreadsheet
     #[arg(long)]
     csv: bool,
+    /// Print the track diagram, as SVG
+    #[arg(long, conflicts_with_all = ["csv", "json"])]
+    svg: bool,
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
@@ -27,6 +31,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     match options {
         Options { json: true, .. } => write_json(&plan, out)?,
         Options { csv: true, .. } => write_csv(&plan, out)?,
+        Options { svg: true, .. } => out.write_all(Diagram::of(&plan).svg(&plan).as_bytes())?,
         _ => write_text(&plan, out)?,
     }
     Ok(Verdict::Passed)

@@ -47,7 +47,9 @@ struct ElectricLock {
 #[derive(Clone, Debug)]
 pub struct Field {
     plan: Arc<Plan>,
+    /// By a test shunt, and by a train.
     shunted: TiVec<TrackId, bool>,
+    occupied: TiVec<TrackId, bool>,
     /// The turnouts that have a shunt on them, and those whose fouling wires are broken.
     fouled: Vec<SwitchId>,
     unbonded: Vec<SwitchId>,
@@ -71,6 +73,7 @@ impl Field {
         let mut field = Self {
             plan: Arc::clone(plan),
             shunted: ti_vec![false; plan.tracks.len()],
+            occupied: ti_vec![false; plan.tracks.len()],
             fouled: Vec::new(),
             unbonded: Vec::new(),
             machines: plan.switches.iter().map(|it| Machine::new(it.kind, it.throw)).collect(),
@@ -137,6 +140,12 @@ impl Field {
         }
     }
 
+    /// Says whether the wheels of a train shunt a track.
+    pub fn occupy(&mut self, id: TrackId, on: bool) {
+        self.occupied[id] = on;
+        self.touched.push(Apparatus::Track(id));
+    }
+
     /// Only the last move of a contact between two reports is seen.
     fn set<const N: usize>(&mut self, contacts: [(Point, bool); N]) {
         for (point, level) in contacts {
@@ -194,8 +203,9 @@ impl Field {
                 let fouls = |it: &SwitchId| {
                     self.plan.switches[*it].track == id && !self.unbonded.contains(it)
                 };
-                levels
-                    .push((Point::Track(id), !self.shunted[id] && !self.fouled.iter().any(fouls)));
+                let is_shunted =
+                    self.shunted[id] || self.occupied[id] || self.fouled.iter().any(fouls);
+                levels.push((Point::Track(id), !is_shunted));
             }
             Apparatus::Signal(id) => {
                 let Signal { lit, jammed } = self.signals[id];

@@ -2,11 +2,11 @@
 
 use std::io::{self, BufRead, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, TryRecvError, bounded};
+use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
@@ -46,22 +46,34 @@ pub enum Answer {
     Nobody,
 }
 
-/// The lines of standard input.
-pub struct Console(Receiver<String>);
+/// The lines of standard input, or of somebody at a panel.
+pub struct Console {
+    lines: Receiver<String>,
+    asking: Asking,
+}
+
+/// The question that waits for an answer.
+pub type Asking = Arc<Mutex<Option<(String, Question)>>>;
 
 impl Console {
     pub fn open() -> Self {
-        let (sender, lines) = bounded(64);
+        let (console, sender, _) = Self::remote();
         std::thread::spawn(move || {
             let mut lines = io::stdin().lock().split(b'\n').map_while(Result::ok);
             lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).trim().into()))
         });
-        Self(lines)
+        console
+    }
+
+    /// With where its answers go, and where its questions show.
+    pub fn remote() -> (Self, Sender<String>, Asking) {
+        let ((sender, lines), asking) = (bounded(64), Asking::default());
+        (Self { lines, asking: Arc::clone(&asking) }, sender, asking)
     }
 
     /// The next line, or nothing if the input has ended.
     pub fn poll(&self) -> Poll<Option<String>> {
-        match self.0.try_recv() {
+        match self.lines.try_recv() {
             Ok(line) => Poll::Ready(Some(line)),
             Err(TryRecvError::Empty) => Poll::Pending,
             Err(TryRecvError::Disconnected) => Poll::Ready(None),
@@ -73,10 +85,23 @@ impl Console {
         &self,
         words: &str,
         question: Question,
-        mut meanwhile: impl FnMut() -> Result<bool, E>,
+        meanwhile: impl FnMut() -> Result<bool, E>,
     ) -> Result<Answer, E> {
         // What was typed before a question is no answer to it.
-        self.0.try_iter().take(self.0.len()).for_each(drop);
+        self.lines.try_iter().take(self.lines.len()).for_each(drop);
+        let post = |it| *self.asking.lock().unwrap_or_else(PoisonError::into_inner) = it;
+        post(Some((words.into(), question)));
+        let answer = self.await_answer(words, question, meanwhile);
+        post(None);
+        answer
+    }
+
+    fn await_answer<E>(
+        &self,
+        words: &str,
+        question: Question,
+        mut meanwhile: impl FnMut() -> Result<bool, E>,
+    ) -> Result<Answer, E> {
         let keys = if question == Question::Task { "Enter when done" } else { "y, n" };
         let show = || _ = writeln!(io::stderr(), "\n{words} [{keys}, s to skip]");
         show();

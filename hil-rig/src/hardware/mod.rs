@@ -16,7 +16,7 @@ use vital_plans::{Plan, Problems};
 
 use self::buses::Running;
 use self::clock::{Clock, Lateness};
-pub use self::console::{Answer, Console, Question, is_interrupted};
+pub use self::console::{Answer, Asking, Console, Question, is_interrupted};
 use self::lines::Lines;
 use crate::points::{Control, Flow, Point};
 use crate::wiring::{Binding, Line, Role, Wiring};

@@ -3,7 +3,8 @@
 use std::ops::Index;
 
 use interlocking_core::{
-    AspectId, Button, Colour, Device, Head, Lamp, Lamps, LeverId, SignalId, SwitchId, TrackId, Unit,
+    AspectId, Button, Colour, Device, Head, Lamp, Lamps, LeverId, RouteId, SignalId, SwitchId,
+    TrackId, Unit,
 };
 use vital_plans::Plan;
 
@@ -126,6 +127,19 @@ impl Levels {
     pub fn appearance(&self, plan: &Plan, signal: SignalId) -> Option<AspectId> {
         let is_whole = |bulb| self[Point::Filament(signal, bulb)];
         plan.rulebook.read_at_night(plan.signals[signal].heads, self.lamps(signal), is_whole)
+    }
+
+    /// Whether every end that the route needs really lies for it.
+    pub fn is_lined(&self, plan: &Plan, route: RouteId) -> bool {
+        let lies = |&(lever, side): &(LeverId, _)| {
+            plan.levers[lever].ends.iter().all(|&end| self[Point::Closed(end, side)])
+        };
+        plan.routes[route].levers.iter().all(lies)
+    }
+
+    /// The route that a signal leads over, as the points lie.
+    pub fn lined_route(&self, plan: &Plan, signal: SignalId) -> Option<RouteId> {
+        plan.signals[signal].routes.iter().copied().find(|&route| self.is_lined(plan, route))
     }
 
     /// The lamps of a signal that have energy.

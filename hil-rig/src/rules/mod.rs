@@ -48,6 +48,9 @@ pub enum Rule {
     Line,
     Unlock,
     Settles,
+    /// These two are the field's to report.
+    Accident,
+    Overrun,
 }
 
 impl Rule {
@@ -69,6 +72,10 @@ impl Rule {
             Self::Line => "a line circuit never promises the next control point more than is so",
             Self::Unlock => "a hand switch or bridge is released only when no train can be coming",
             Self::Settles => "a program settles, and to one result in any order",
+            Self::Accident => "no train comes to harm",
+            Self::Overrun => {
+                "a train stops at a Stop signal; the overrun is to blame, not the logic"
+            }
         }
     }
 

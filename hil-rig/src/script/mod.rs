@@ -9,6 +9,7 @@ mod runner;
 mod states;
 mod step;
 mod stopwatch;
+mod trains;
 mod verbs;
 mod words;
 mod write;

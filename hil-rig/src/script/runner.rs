@@ -127,6 +127,7 @@ pub fn run(bench: &mut Bench, steps: &[Step]) -> Outcome {
     let mut times = Vec::with_capacity(steps.len());
     let result = steps.iter().try_for_each(|step| {
         times.push(runner.bench.now());
+        runner.bench.show(Some(times.len() - 1))?;
         runner.step(step)
     });
 

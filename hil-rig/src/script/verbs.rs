@@ -108,6 +108,7 @@ const VERBS: &[(&str, Reader)] = &[
     ("unclamp", |w, _| act(w.ends()?.into_iter().map(|end| Work::Clamp(end, None)))),
     ("unplug", |_, _| fault(WireFault::Unplug(true))),
     ("plug", |_, _| fault(WireFault::Unplug(false))),
+    ("train", |w, _| act([super::trains::read(w)?])),
     ("restart", |_, _| act([Action::Restart])),
     ("wait", |w, _| Ok(vec![Step::Wait(w.time()?)])),
     ("expect", |w, _| {

@@ -1,7 +1,9 @@
 //! The words of one line of a script: names, keywords, times and gaps.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
+use arrayvec::ArrayString;
 use interlocking_core::{
     Device, LeverId, LineId, Millis, PlaceId, Position, SignalId, SwitchId, TrackId,
 };
@@ -188,6 +190,33 @@ impl<'a> Words<'a> {
             };
             word.problem(format!("`{}` is not a wire {what}", word.text))
                 .mend(suggest(word.text, names))
+        })
+    }
+
+    /// A name that the script makes up.
+    pub(super) fn label<const N: usize>(&mut self, what: &str) -> Result<ArrayString<N>, Problem> {
+        let word = self.next(what)?;
+        let is_legal = word.text.chars().all(|it| it.is_ascii_alphanumeric() || "-_.".contains(it));
+        ArrayString::from(word.text).ok().filter(|_| is_legal).ok_or_else(|| {
+            word.problem(format!("`{}` cannot be {what}", word.text))
+                .mend(format!("use up to {N} letters, digits, `-`, `_` and `.`"))
+        })
+    }
+
+    pub(super) fn number(
+        &mut self,
+        unit: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64, Problem> {
+        let word = self.next("a number")?;
+        word.text.parse().ok().filter(|it| range.contains(it)).ok_or_else(|| {
+            word.problem(format!(
+                "`{}` is not a number from {} to {}",
+                word.text,
+                range.start(),
+                range.end()
+            ))
+            .mend(format!("give it in {unit}, with no unit"))
         })
     }
 

@@ -26,6 +26,7 @@ fn line(plan: &Plan, action: Action) -> String {
         Action::Control(it) => control(plan, it),
         Action::Work(it) => work(plan, it),
         Action::Wire(it) => fault(plan, it),
+        Action::Train(name, order) => super::trains::write(plan, name, order),
         Action::Restart => "restart".into(),
         Action::Acknowledge => "acknowledge".into(),
     }

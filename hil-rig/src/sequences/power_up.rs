@@ -2,7 +2,7 @@
 //!
 //! A restart stops the whole plant for its longest time, so each test covers the whole plant.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use interlocking_core::{Device, LineWire, Position, RouteId};
 use vital_plans::{Plan, SignalKind, Worked};
@@ -11,7 +11,7 @@ use super::moves::{Move, reach};
 use super::rivals::batches;
 use super::train::levers;
 use super::writer::Writer;
-use super::{Section, Suite, home_routes, home_signals};
+use super::{Section, Suite, home_routes, home_signals, one_of_each_signal};
 use crate::bench::{Action, Fact};
 use crate::points::Control;
 use crate::script::{Step, When};
@@ -32,6 +32,9 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         suite.add(Section::PowerUp, format!("lined for {}", plan.routes[first].name), move |w| {
             hold(w, &batch)
         });
+    }
+    if home_routes(plan).next().is_some() {
+        suite.add(Section::PowerUp, "waiting requests", drop_requests);
     }
     suite.add(Section::PowerUp, "blocks", keep_blocks);
     if !has_no_machine(plan) {
@@ -96,6 +99,28 @@ fn hold(w: &mut Writer<'_>, lined: &[RouteId]) {
     w.expect(unmoved.clone(), When::Until(time.max(plan.timing.loss_of_shunt).percent(110)));
     w.wait_until_at_rest();
     w.stays(unmoved);
+}
+
+fn drop_requests(w: &mut Writer<'_>) {
+    let plan = w.plan;
+    let routes = one_of_each_signal(plan, home_routes(plan).map(|it| it.0));
+    for batch in batches(plan, &routes) {
+        w.line_routes(batch.iter().copied());
+        let trains = BTreeSet::from_iter(batch.iter().map(|&it| plan.routes[it].tracks[0]));
+        trains.iter().for_each(|&track| w.shunt(track));
+        let waiting = w.attempt(&Vec::from_iter(batch.into_iter().map(Move::Clear)));
+        w.stays(waiting.clone());
+
+        w.note("A request that was waiting does not outlast a restart.");
+        trains.iter().for_each(|&track| w.set_shunt(track, false));
+        w.act(Action::Restart);
+        w.expect(
+            waiting.clone(),
+            When::For(plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110)),
+        );
+        w.wait_until_at_rest();
+        w.stays(waiting);
+    }
 }
 
 fn keep_blocks(w: &mut Writer<'_>) {

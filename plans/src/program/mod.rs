@@ -7,16 +7,14 @@ mod listing;
 mod print;
 mod sections;
 mod tokens;
+mod warnings;
 
 use std::collections::HashMap;
 
 use interlocking_core::Millis;
 
 pub use self::expression::Expression;
-use crate::{Problem, Problems, Source, Span};
-
-/// Assigning these restarts the real unit, or cuts its outputs.
-const SYSTEM_OUTPUTS: &[&str] = &["RESET", "QUICK.RESET", "KILL", "CPS.ENABLE", "CPS.RESET"];
+use crate::{Problems, Source, Span};
 
 /// A program that has been read.
 #[derive(Debug)]
@@ -32,6 +30,8 @@ pub struct Program {
     pub one_pass: bool,
     /// Its text. That of a listing has only the program left in it, on the same lines.
     pub source: Source,
+    /// Where a board or a link is switched off.
+    disabled: Vec<Span>,
     /// By upper-case name.
     numbers: HashMap<String, usize>,
 }
@@ -99,29 +99,6 @@ impl Program {
     /// The number of a bit, by its name in any letter case.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.numbers.get(&name.to_ascii_uppercase()).copied()
-    }
-
-    /// What bears on the real unit's logic, and is not as it seems here.
-    pub fn warnings(&self) -> Problems {
-        let mut used = vec![false; self.bits.len()];
-        self.equations.iter().for_each(|it| it.expression.each_bit(&mut |bit| used[bit] = true));
-        let warning = |(bit, is_used): (&Bit, bool)| {
-            let is_system = SYSTEM_OUTPUTS.iter().any(|name| name.eq_ignore_ascii_case(&bit.name));
-            match bit.equation {
-                Some(equation) if is_system => Some(
-                    Problem::new(format!("what {} does to the real unit is not supported: here it is an ordinary bit", bit.name))
-                        .at(&self.equations[equation].span, "assigned here")
-                        .mend("test on the unit itself that it restarts, or cuts its outputs, when it should"),
-                ),
-                None if is_used && bit.is_idle() => Some(
-                    Problem::new(format!("{} is used and never assigned, so it stays down", bit.name))
-                        .at(&bit.span, "declared here")
-                        .mend("assign it, or remove its contacts"),
-                ),
-                _ => None,
-            }
-        };
-        Problems::warnings(&self.source, self.bits.iter().zip(used).filter_map(warning).collect())
     }
 }
 

@@ -63,6 +63,7 @@ pub(super) fn read(source: &Source) -> Result<Program, Problem> {
         equations: Vec::new(),
         one_pass: false,
         source: source.clone(),
+        disabled: Vec::new(),
         numbers: HashMap::new(),
     };
     let mut reader = Reader { tokens, program };
@@ -128,7 +129,9 @@ impl<'a> Reader<'a> {
             {
                 return Err(r.tokens.peek().is_not("a setting").mend("put it in its own section"));
             }
-            r.tokens.next();
+            let is_off = r.tokens.are_next("ENABLE : 0");
+            let setting = r.tokens.next();
+            r.program.disabled.extend(is_off.then_some(setting.span));
             Ok(())
         })
     }

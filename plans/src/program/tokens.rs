@@ -2,8 +2,6 @@
 
 use crate::{Problem, Span};
 
-const DIRECTIVE: &str = "//vital:";
-
 #[derive(Clone, Debug)]
 pub(super) struct Token<'a> {
     /// Empty at the end of the text.
@@ -38,6 +36,12 @@ fn is_in_name(c: char) -> bool {
     c.is_ascii_alphanumeric() || "._-".contains(c)
 }
 
+/// What a comment that starts with `//vital:` says.
+fn directive(comment: &str) -> Option<&str> {
+    let (head, text) = comment.strip_prefix("//")?.split_once(':')?;
+    head.trim().eq_ignore_ascii_case("vital").then(|| text.trim())
+}
+
 pub(super) struct Tokens<'a> {
     list: Vec<Token<'a>>,
     at: usize,
@@ -46,7 +50,7 @@ pub(super) struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    /// Whatever follows `END PROGRAM` is no part of it.
+    /// Whatever follows `END PROGRAM` is no part of it, and must not seem to be.
     pub(super) fn of(text: &'a str) -> Result<Self, Problem> {
         let mut tokens = Self { list: Vec::new(), at: 0, directives: Vec::new() };
         let mut rest = text.trim_start();
@@ -71,14 +75,21 @@ impl<'a> Tokens<'a> {
             };
             let token = Token { text: &rest[..length], span: start..start + length };
             rest = rest[length..].trim_start();
-            if let Some(text) = token.text.strip_prefix(DIRECTIVE) {
-                tokens.directives.push(Token { text: text.trim(), ..token });
+            if let Some(text) = directive(token.text) {
+                tokens.directives.push(Token { text, ..token });
             } else if !is_comment {
                 tokens.list.push(token);
             }
             if matches!(&tokens.list[..], [.., end, program] if end.is("END") && program.is("PROGRAM"))
             {
-                break;
+                let stray = rest
+                    .to_ascii_uppercase()
+                    .find("ASSIGN ")
+                    .map(|at| text.len() - rest.len() + at);
+                let Some(at) = stray else { break };
+                return Err(Problem::new("this equation stands after `END PROGRAM`")
+                    .at(&(at..at + 6), "here")
+                    .mend("move it before `END LOGIC`, or remove it"));
             }
         }
         let end = text.trim_end().len();

@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::fields::{Field, Fields, Word};
 use super::settings::MPH;
 use crate::layout::{Element, Joint, Way};
-use crate::{JointId, Named, Problem, Track};
+use crate::{JointId, Named, Problem, Track, suggest};
 
 pub(super) fn track(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let name = entry.key_name()?;
@@ -42,6 +42,22 @@ pub(super) fn diamond(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Proble
     Ok(())
 }
 
+/// One entry of `[joints]`.
+pub(super) fn pin(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
+    let (name, joints) = (entry.key_name()?, &mut draft.plan.layout.joints);
+    let &id = draft.joints.get(&name.folded()).ok_or_else(|| {
+        Problem::new(format!("there is no joint `{}`", name.text))
+            .at(&name.span, "here")
+            .mend(suggest(name.text, joints.iter().map(|it| &*it.name)))
+    })?;
+    let [column, row] = entry.pair()?;
+    let row = row.whole(0..=1000)? as f64;
+    match joints[id].pin.replace([column.number(0.0..=100_000.0)?, row]) {
+        Some(_) => Err(entry.problem(format!("joint `{}` is pinned twice", name.text))),
+        None => Ok(()),
+    }
+}
+
 /// The two tracks that cross in the element that is to be added next.
 pub(super) fn lines(draft: &mut Draft, fields: &Fields<'_>) -> Result<[[JointId; 2]; 2], Problem> {
     let [one, other] = fields.need("lines", r#"[["a", "b"], ["c", "d"]]"#)?.pair()?;
@@ -71,7 +87,11 @@ pub(super) fn joints<const N: usize>(
     Ok(std::array::from_fn(|at| {
         let name = &names[at];
         let joint = *draft.joints.entry(name.folded()).or_insert_with(|| {
-            layout.joints.push_and_get_key(Joint { name: name.text.into(), users: Vec::new() })
+            layout.joints.push_and_get_key(Joint {
+                name: name.text.into(),
+                pin: None,
+                users: Vec::new(),
+            })
         });
         layout.joints[joint].users.push((layout.elements.len(), name.span.clone()));
         joint

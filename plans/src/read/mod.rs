@@ -40,6 +40,7 @@ const TOP_KEYS: &[&str] = &[
     "lines",
     "local_panels",
     "routes",
+    "joints",
 ];
 
 pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
@@ -72,6 +73,7 @@ fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
     draft.checked()?;
     joints::check(draft);
     draft.checked()?;
+    draft.each(top, "joints", elements::pin);
     draft.each(top, "signals", signals::signal);
     draft.each(top, "lines", places::line);
     draft.checked()?;

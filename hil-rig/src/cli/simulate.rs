@@ -1,0 +1,167 @@
+//! `vital simulate`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use interlocking_core::Millis;
+use serde_json::{Value, json};
+use vital_plans::Plan;
+
+use super::logic::LogicArgs;
+use super::{Error, OutputFile, PlanArg, tell, write_json};
+use crate::bench::{Bench, Clock};
+use crate::script::Verdict;
+use crate::traffic::{Chart, Counts, Day, Settings};
+
+const MOST_HOURS: f64 = 1000.0;
+
+#[derive(Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    plan: PlanArg,
+    #[command(flatten)]
+    logic: LogicArgs,
+    /// How long to run
+    #[arg(long, value_name = "H", default_value = "24", value_parser = hours)]
+    hours: Millis,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Let track circuits, detection, points, bulbs and shunts fail
+    #[arg(long)]
+    failures: bool,
+    /// Restart the logic now and then
+    #[arg(long)]
+    restarts: bool,
+    /// Draw a time-distance chart
+    #[arg(long, value_name = "FILE.svg")]
+    chart: Option<PathBuf>,
+    /// Where a violation is saved as a script [default: violation-SEED.txt, if that is free]
+    #[arg(long, value_name = "FILE")]
+    script: Option<PathBuf>,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn hours(text: &str) -> Result<Millis, String> {
+    let hours = text.parse::<f64>().ok().filter(|&it| it > 0.0 && it <= MOST_HOURS);
+    hours
+        .map(|it| Millis((it * 3.6e6) as u64))
+        .ok_or(format!("give a number above 0, up to {MOST_HOURS}"))
+}
+
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    let plan = options.plan.load()?;
+    let ready = Bench::ready(options.logic.load(&plan)?)?;
+    let inputs = [options.logic.files(), vec![options.plan.plan.clone()]].concat();
+    let chart_file =
+        options.chart.as_ref().map(|path| OutputFile::create(path, &inputs)).transpose()?;
+    let mut chart = chart_file.as_ref().map(|_| Chart::new(&plan));
+    let settings = Settings {
+        time: options.hours,
+        seed: options.seed,
+        failures: options.failures,
+        restarts: options.restarts,
+    };
+    let day = Day::run(&ready, settings, chart.as_mut())?;
+
+    match options.json {
+        true => write_json(out, &json(&plan, options.seed, &day))?,
+        false => write_text(&plan, options.seed, &day, out)?,
+    }
+    chart_file
+        .zip(chart)
+        .map_or(Ok(()), |(file, chart)| file.write(|out| chart.write(&plan, day.end, out)))?;
+    let Some(script) = day.script(&ready) else {
+        return Ok(if day.counts.trains > 0 { Verdict::Passed } else { Verdict::Incomplete });
+    };
+    let names =
+        (0..).map(|it| PathBuf::from(format!("violation-{}{}.txt", options.seed, "+".repeat(it))));
+    let path = options
+        .script
+        .clone()
+        .into_iter()
+        .chain(names.filter(|it| !it.exists()))
+        .next()
+        .unwrap_or_default();
+    OutputFile::create(&path, &inputs)?.write(|out| out.write_all(script.as_bytes()))?;
+    tell(format!("The run is saved as {}.\n", path.display()));
+    Ok(Verdict::Failed)
+}
+
+fn never_used<'a>(plan: &'a Plan, day: &Day) -> Vec<&'a str> {
+    plan.routes.iter().zip(&day.used).filter(|it| *it.1 == 0).map(|it| &*it.0.name).collect()
+}
+
+fn json(plan: &Plan, seed: u64, day: &Day) -> Value {
+    let found = day.violations.iter().map(|(at, it)| json!({ "at_s": at.0 as f64 / 1000.0, "rule": it.rule.words(), "seen": it.seen }));
+    let used = plan
+        .routes
+        .iter()
+        .zip(&day.used)
+        .filter(|it| *it.1 > 0)
+        .map(|it| (it.0.name.clone(), json!(it.1)));
+    let mut value = json!(day.counts);
+    for (key, more) in [
+        ("plan", json!(plan.name)),
+        ("seed", json!(seed)),
+        ("violations", json!(day.violations.len())),
+        ("found", found.collect()),
+        ("delay_s", json!(day.delay.0 / 1000)),
+        ("alarms", json!(day.alarms)),
+        ("routes_used", Value::Object(used.collect())),
+        ("routes_never_used", json!(never_used(plan, day))),
+    ] {
+        value[key] = more;
+    }
+    value
+}
+
+fn write_text(plan: &Plan, seed: u64, day: &Day, out: &mut impl Write) -> io::Result<()> {
+    let Counts {
+        trains,
+        annulled,
+        cancels,
+        passed_at_stop,
+        forbidden_moves,
+        refusals,
+        failures,
+        restarts,
+    } = day.counts;
+    let (unused, minutes) = (never_used(plan, day), day.delay.0 as f64 / 60e3);
+    let alarms: Vec<_> = day.alarms.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
+    writeln!(out, "{}: {:.1} hours, with seed {seed}\n", plan.name, day.end.0 as f64 / 3.6e6)?;
+    writeln!(out, "Trains      {trains} ran through, {annulled} taken off")?;
+    writeln!(
+        out,
+        "Delay       {minutes:.0} min standing or waiting to enter, {:.1} a train",
+        minutes / trains.max(1) as f64
+    )?;
+    writeln!(
+        out,
+        "Dispatcher  {cancels} signals cancelled before a train, {forbidden_moves} forbidden moves tried"
+    )?;
+    writeln!(
+        out,
+        "Plant       {refusals} controls refused or kept waiting, {passed_at_stop} trains unable to stop"
+    )?;
+    writeln!(out, "Field       {failures} failures, {restarts} restarts")?;
+    writeln!(
+        out,
+        "Alarms      {}",
+        if alarms.is_empty() { "none".into() } else { alarms.join(", ") }
+    )?;
+    writeln!(
+        out,
+        "Routes      {} of {} used",
+        plan.routes.len() - unused.len(),
+        plan.routes.len()
+    )?;
+    unused.iter().try_for_each(|name| writeln!(out, "            never: {name}"))?;
+    writeln!(out, "Violations  {}", day.violations.len())?;
+    day.violations.iter().try_for_each(|(at, it)| {
+        writeln!(out, "  {:>12}  {}\n{:16}against: {}", Clock(*at), it.seen, "", it.rule.words())
+    })
+}

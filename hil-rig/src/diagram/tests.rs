@@ -1,0 +1,54 @@
+use vital_plans::{Source, library};
+
+use super::*;
+use crate::fixtures::{parse, plan};
+
+#[test]
+fn no_label_covers_another_or_a_track() {
+    for name in library::names() {
+        let diagram = Diagram::of(&plan(name));
+        for (at, label) in diagram.labels.iter().enumerate() {
+            assert!(
+                !diagram.labels[..at].iter().any(|it| it.frame.overlaps(&label.frame)),
+                "{name}: {:?}",
+                label.subject
+            );
+            for line in diagram.rails.iter().flat_map(|it| it.path.windows(2)) {
+                let dot = |step: u8| {
+                    [0, 1].map(|it| {
+                        line[0][it] + (line[1][it] - line[0][it]) * f64::from(step) / 50.0
+                    })
+                };
+                assert!(
+                    !(0..=50).any(|it| Frame::around(dot(it), [1.0; 2]).overlaps(&label.frame)),
+                    "{name}: {:?}",
+                    label.subject
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn every_track_is_level_or_on_the_one_slope() {
+    for name in library::names() {
+        for line in Diagram::of(&plan(name)).rails.iter().flat_map(|it| it.path.windows(2)) {
+            let [across, down] = [0, 1].map(|at| (line[1][at] - line[0][at]).abs());
+            assert!(
+                across > 0.0 && (down == 0.0 || (across / down - SLOPE / GRID).abs() < 1e-6),
+                "{name}: {line:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pinned_joint_takes_its_track_to_its_row() {
+    let text = library::shipped("end-of-siding").unwrap().text().to_owned()
+        + "[joints]\nc = [9, 0]\na = [6, 2]";
+    let plan = parse(&Source::new("pinned", &text));
+    let diagram = Diagram::of(&plan);
+    let spot = |name| diagram.spot(plan.layout.joints.position(|it| it.name == name).unwrap());
+    assert_eq!([spot("c"), spot("a")], [[9.0 * GRID, 0.0], [6.0 * GRID, 2.0 * GRID]]);
+    assert_eq!([spot("siding-east")[1], spot("main-east")[1]], [0.0, 2.0 * GRID]);
+}

@@ -1,0 +1,71 @@
+//! A control panel in the browser, for a simulated plant or a wired bench.
+//!
+//! The plant runs on the caller's thread and the web server on another. They meet only at the desk.
+
+mod about;
+mod board;
+mod desk;
+mod guard;
+mod plant;
+mod server;
+mod window;
+
+use std::io;
+use std::net::TcpListener;
+use std::sync::Arc;
+
+use crossbeam_channel::Sender;
+use vital_plans::logic::Logic;
+
+use self::guard::Guard;
+use self::plant::Plant;
+use self::server::Site;
+use self::window::Window;
+use crate::bench::{Bench, Halt};
+use crate::diagram::Diagram;
+use crate::hardware::Asking;
+use crate::sequences::Suite;
+
+pub struct Panel {
+    plant: Plant,
+    /// With the token.
+    pub url: String,
+}
+
+impl Panel {
+    /// `prompts` are the two ends of the bench's remote console.
+    pub fn open(
+        bench: Bench,
+        logic: Arc<Logic>,
+        listener: TcpListener,
+        prompts: (Sender<String>, Asking),
+    ) -> io::Result<Self> {
+        let (diagram, suite, guard) = (
+            Diagram::of(bench.plan()),
+            Arc::new(Suite::new(bench.plan())),
+            Guard::new().map_err(|it| io::Error::other(it.to_string()))?,
+        );
+        let (url, about) = (
+            format!("http://{}/?token={}", listener.local_addr()?, guard.token),
+            about::plan(&bench, &diagram, &suite),
+        );
+        let (window, is_simulated, (answers, asking)) =
+            (Arc::new(Window::new(&bench, diagram)), bench.hardware().is_none(), prompts);
+        let site = Site {
+            guard,
+            desk: window.desk.clone(),
+            about,
+            logic,
+            suite: Arc::clone(&suite),
+            is_simulated,
+            answers,
+            asking,
+        };
+        server::start(site, listener)?;
+        Ok(Self { plant: Plant::new(bench, suite, window), url })
+    }
+
+    pub fn run(self) -> Halt {
+        self.plant.run()
+    }
+}

@@ -1,0 +1,123 @@
+// The model board: the diagram, its state, and pan and zoom.
+
+import { byId, html, setText, svg } from "./dom.js";
+
+/** A drag of fewer pixels is a click. */
+const SLOP = 4;
+/** A small plan is not blown up past this. */
+const MOST_FIT = 1.9;
+
+export class ModelBoard {
+  /**
+   * @param {string} drawing
+   * @param {(kind: string, name: string, near: DOMRect) => void} onPick
+   */
+  constructor(drawing, onPick) {
+    const root = new DOMParser().parseFromString(drawing, "image/svg+xml").documentElement;
+    if (!(root instanceof SVGSVGElement)) throw new Error("the diagram cannot be read");
+    byId("board").replaceChildren(root);
+    root.setAttribute("role", "group");
+    this.root = root;
+    this.whole = DOMRect.fromRect(root.viewBox.baseVal);
+    this.rails = [...root.querySelectorAll(".rail")];
+    this.labels = [...root.querySelectorAll(".label")];
+    this.trains = root.appendChild(svg("g", {}));
+    for (const label of this.labels) {
+      label.prepend(svg("title", {}));
+      label.setAttribute("tabindex", "0");
+      label.setAttribute("role", "button");
+    }
+    this.fit();
+    this.listen(onPick);
+  }
+
+  fit() {
+    const { x, y, width, height } = this.whole;
+    const wide = Math.max(width, this.root.clientWidth / MOST_FIT);
+    this.root.setAttribute("viewBox", `${x - (wide - width) / 2} ${y} ${wide} ${height}`);
+  }
+
+  /**
+   * @param {number} times
+   * @param {{ x: number, y: number }} [about] In the diagram's own units.
+   */
+  zoom(times, about) {
+    const view = this.root.viewBox.baseVal;
+    const { x, y } = about ?? { x: view.x + view.width / 2, y: view.y + view.height / 2 };
+    view.x = x - (x - view.x) / times;
+    view.y = y - (y - view.y) / times;
+    view.width /= times;
+    view.height /= times;
+  }
+
+  /** @param {(kind: string, name: string, near: DOMRect) => void} onPick */
+  listen(onPick) {
+    const root = this.root;
+    /** @param {MouseEvent} event */
+    const where = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(root.getScreenCTM()?.inverse());
+    /** @param {Event} event */
+    const pick = (event) => {
+      const hit = event.target instanceof Element ? event.target.closest("[data-name], [data-track]") : null;
+      const name = hit?.getAttribute("data-name") ?? hit?.getAttribute("data-track") ?? "";
+      const near = event instanceof MouseEvent ? new DOMRect(event.clientX, event.clientY) : hit?.getBoundingClientRect();
+      onPick(hit ? (hit.getAttribute("data-kind") ?? "track") : "", name, near ?? new DOMRect());
+    };
+    let grabbed = new DOMPoint();
+    let dragged = 0;
+    root.addEventListener("pointerdown", (event) => {
+      [grabbed, dragged] = [where(event), 0];
+    });
+    root.addEventListener("pointermove", (event) => {
+      if (!event.buttons) return;
+      const now = where(event);
+      dragged += Math.hypot(event.movementX, event.movementY);
+      root.viewBox.baseVal.x += grabbed.x - now.x;
+      root.viewBox.baseVal.y += grabbed.y - now.y;
+    });
+    root.addEventListener("pointerup", (event) => dragged < SLOP && pick(event));
+    root.addEventListener("keydown", (event) => event.key === "Enter" && pick(event));
+    root.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, where(event));
+    });
+  }
+
+  /** @param {string[]} names */
+  markExits(names) {
+    for (const label of this.labels) {
+      const canEnd = ["signal", "edge"].includes(label.getAttribute("data-kind") ?? "");
+      label.classList.toggle("exit", canEnd && names.includes(label.getAttribute("data-name") ?? ""));
+    }
+  }
+
+  /** @param {import("./link.js").Board | null} board With none, nothing is known. */
+  show(board) {
+    this.rails.forEach((rail, at) => rail.setAttribute("data-state", board?.rails[at] ?? "unknown"));
+    this.labels.forEach((label, at) => {
+      const state = board?.labels[at];
+      setText(label.querySelector(".note"), state?.note ?? "");
+      setText(label.querySelector("title"), state?.title ?? "");
+      label.classList.toggle("alarm", state?.alarm ?? false);
+      if (state) label.classList.toggle("blocked", state.blocked);
+      label.querySelectorAll(".head").forEach((head, number) => {
+        head.setAttribute("data-colour", state?.heads[number] ?? "");
+        setText(head.querySelector("text"), state?.heads[number].slice(-1) ?? "");
+      });
+    });
+    this.trains.replaceChildren(...(board?.trains ?? []).map(tag));
+    byId("notices").replaceChildren(...(board?.notices ?? []).map((text) => html("li", text)));
+  }
+}
+
+/** @param {import("./link.js").Train} train */
+function tag({ name, at: [x, y], mph, runs_right }) {
+  const text = runs_right ? `${name} ${mph} ▶` : `◀ ${name} ${mph}`;
+  const width = text.length * 6.2 + 6;
+  const left = runs_right ? x - width : x;
+  return svg(
+    "g",
+    { class: "train", "data-kind": "train", "data-name": name },
+    svg("rect", { x: left, y: y - 7, width, height: 14, rx: 3 }),
+    svg("text", { x: left + 3, y: y + 3.5 }, text),
+  );
+}

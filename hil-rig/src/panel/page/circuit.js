@@ -1,0 +1,116 @@
+// Draws a relay's circuit as contacts, and keeps it live.
+
+import { byId, html, onSubmit, say, svg, typed } from "./dom.js";
+import { ask, reason } from "./link.js";
+
+/**
+ * @typedef {{ relay: number, front: boolean } | { series: Part[] } | { parallel: Part[] }} Part
+ * @typedef {{ node: Element, width: number, height: number }} Drawn Its wire runs along y = 0.
+ */
+
+const ROW = 36;
+const CHARACTER = 6.7;
+/** Between a branch and the wire that joins it to the next. */
+const LEAD = 8;
+
+/**
+ * @param {Element} node
+ * @param {number} x
+ * @param {number} y
+ */
+const moved = (node, x, y) => svg("g", { transform: `translate(${x} ${y})` }, node);
+
+export class Circuit {
+  /** @param {string[]} names */
+  constructor(names) {
+    this.names = names;
+    /** @type {number[]} The relays that were followed to this one. */
+    this.trail = [];
+    byId("relays").replaceChildren(...names.map((name) => html("option", name)));
+    onSubmit("pick-relay", () => {
+      const name = typed("relay", HTMLInputElement).value.trim().toUpperCase();
+      const relay = names.findIndex((it) => it.toUpperCase() === name);
+      if (relay < 0) say(`There is no relay ${name}.`);
+      else this.follow(relay);
+    });
+    byId("last-relay").onclick = () => this.trail.length > 1 && this.follow(this.trail.splice(-2)[0]);
+  }
+
+  /** @param {number} relay */
+  follow(relay) {
+    this.trail.push(relay);
+    typed("relay", HTMLInputElement).value = this.names[relay];
+    ask(`circuit/${relay}`)
+      .then(async (response) => this.draw(await response.json()))
+      .catch((error) => say(reason(error)));
+  }
+
+  /** @param {{ relay: number, about: string, part: Part | null }} circuit */
+  draw({ relay, about, part }) {
+    const { node, width, height } = this.part(part ?? { series: [] });
+    const half = (this.names[relay].length * CHARACTER) / 2 + 12;
+    const coil = svg(
+      "g",
+      { "data-relay": relay, "data-front": "1" },
+      svg("path", { d: `M0 0H${half - 8}` }),
+      svg("circle", { cx: half, cy: 0, r: 8 }),
+      svg("path", { class: "bridge", d: `M${half} 4v-8m-3 3l3-3l3 3` }),
+      svg("text", { x: half, y: -12 }, this.names[relay]),
+    );
+    const drawing = svg("svg", { width: width + half * 2 + 4, height: height + 4 }, moved(node, 2, 26), moved(coil, width + 2, 26));
+    byId("circuit").replaceChildren(drawing, html("p", about));
+  }
+
+  /**
+   * @param {Part} part
+   * @returns {Drawn}
+   */
+  part(part) {
+    if ("relay" in part) return this.contact(part.relay, part.front);
+    const members = ("series" in part ? part.series : part.parallel).map((it) => this.part(it));
+    const node = svg("g", {});
+    let [width, height] = [0, 0];
+    if ("series" in part) {
+      for (const member of members) {
+        node.append(moved(member.node, width, 0));
+        [width, height] = [width + member.width, Math.max(height, member.height)];
+      }
+    } else {
+      width = Math.max(0, ...members.map((it) => it.width)) + LEAD * 2;
+      for (const member of members) {
+        const wires = `M0 0V${height}h${LEAD}m${member.width} 0H${width}V0`;
+        node.append(svg("path", { d: wires }), moved(member.node, LEAD, height));
+        height += member.height;
+      }
+    }
+    return { node, width, height: Math.max(height, ROW) };
+  }
+
+  /**
+   * A back contact has a stroke through it. One that is closed has a bar across its gap.
+   * @param {number} relay
+   * @param {boolean} front
+   * @returns {Drawn}
+   */
+  contact(relay, front) {
+    const width = this.names[relay].length * CHARACTER + 14;
+    const x = width / 2;
+    const node = svg(
+      "g",
+      { class: "contact", "data-relay": relay, "data-front": front ? "1" : "0" },
+      svg("rect", { x: 0, y: -22, width, height: ROW - 4 }),
+      svg("path", { d: `M0 0H${x - 6}m0-7v14m12-14v14m0-7H${width}${front ? "" : `M${x - 9} 8l18-16`}` }),
+      svg("path", { class: "bridge", d: `M${x - 6} 0h12` }),
+      svg("text", { x, y: -12 }, this.names[relay]),
+    );
+    node.addEventListener("click", () => this.follow(relay));
+    return { node, width, height: ROW };
+  }
+
+  /** @param {string} relays `1` for each that is up. Empty, if that is not known. */
+  show(relays) {
+    for (const it of byId("circuit").querySelectorAll("[data-relay]")) {
+      it.classList.toggle("closed", relays[Number(it.getAttribute("data-relay"))] === it.getAttribute("data-front"));
+    }
+  }
+}

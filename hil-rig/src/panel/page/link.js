@@ -1,0 +1,60 @@
+// The link to the program, and the shapes of what comes over it.
+
+import { say } from "./dom.js";
+
+/**
+ * @typedef {{ name: string, entrance: string, exit: string }} Route
+ * @typedef {object} Plan
+ * @property {string} name
+ * @property {string} bench
+ * @property {boolean} is_simulated
+ * @property {string} svg
+ * @property {Route[]} routes
+ * @property {Record<string, string>} levers How each is worked.
+ * @property {Record<string, string[]>} signals The controls of each.
+ * @property {string[]} relays
+ * @property {string[]} tests
+ *
+ * @typedef {{ note: string, heads: string[], title: string, blocked: boolean, alarm: boolean }} Label
+ * @typedef {{ name: string, at: number[], mph: number, runs_right: boolean }} Train
+ * @typedef {{ time: string, rails: string[], labels: Label[], trains: Train[], notices: string[], relays: string }} Board
+ * @typedef {{ number: number, time: string, text: string, stands_out: boolean }} Moment
+ * @typedef {{ title: string, steps: [number, string][], at: number, result: string | null }} Playing
+ *
+ * @typedef {object} State
+ * @property {Board} board
+ * @property {number} age_ms
+ * @property {Moment[]} log
+ * @property {string} motion
+ * @property {number} speed
+ * @property {string | null} halt
+ * @property {Playing | null} playing
+ * @property {{ words: string, is_task: boolean } | null} question
+ */
+
+/** What is older than this is not shown. */
+export const STALE_MS = 2000;
+
+const headers = { "x-vital-token": new URLSearchParams(location.search).get("token") ?? "" };
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [more]
+ */
+export async function ask(path, more) {
+  const response = await fetch(`api/${path}`, { headers, signal: AbortSignal.timeout(STALE_MS), ...more });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+/** @param {unknown} error */
+export const reason = (error) => (error instanceof Error ? error.message : String(error));
+
+/**
+ * @param {string} what
+ * @param {string} body
+ */
+export function send(what, body) {
+  say("");
+  ask(what, { method: "POST", body }).catch((error) => say(reason(error)));
+}

@@ -1,0 +1,108 @@
+// What a click on the board offers. Each choice is a step of a script.
+
+import { byId, html, say } from "./dom.js";
+import { send } from "./link.js";
+
+/** @typedef {[words: string, step: string]} Choice `@` in a step stands for the name. */
+
+/** @type {Choice[]} */
+const BLOCKS = [["Block", "block @"], ["Unblock", "unblock @"]];
+/** @type {Choice[]} */
+const BY_HAND = [["Throw normal by hand", "hand @ normal"], ["Throw reverse by hand", "hand @ reverse"]];
+/** @type {Choice[]} */
+const DOOR = [["Open the lock's door", "unlock @"], ["Shut the lock's door", "relock @"]];
+/** @type {Record<string, string>} */
+const CONTROLS = { clear: "Clear", stop: "Cancel", callon: "Call on", fleet: "Fleet" };
+
+/** @type {Record<string, Choice[]>} */
+const CHOICES = {
+  track: [["Shunt", "shunt @"], ["Take the shunt off", "unshunt @"], ...BLOCKS],
+  power: [
+    ["Throw normal", "switch @ normal"],
+    ["Throw reverse", "switch @ reverse"],
+    ...BLOCKS,
+    ["Obstruct normal", "obstruct @ normal"],
+    ["Obstruct reverse", "obstruct @ reverse"],
+    ["Take the gauge out", "unobstruct @"],
+  ],
+  operator: [["Give the release", "switch @ reverse"], ["Take it back", "switch @ normal"], ...DOOR, ...BY_HAND, ...BLOCKS],
+  locked: [...DOOR, ...BY_HAND, ...BLOCKS],
+  hand: BY_HAND,
+  train: [
+    ["Hold", "train @ hold"],
+    ["Go", "train @ go"],
+    ["Reverse", "train @ reverse"],
+    ["Miss the next Stop signal", "train @ overrun"],
+    ["Shunt poorly", "train @ poor 4s"],
+    ["Take off", "train @ remove"],
+  ],
+};
+
+export class Menu {
+  /**
+   * @param {import("./link.js").Plan} plan
+   * @param {(names: string[]) => void} markExits
+   */
+  constructor(plan, markExits) {
+    this.plan = plan;
+    this.markExits = markExits;
+    /** @type {import("./link.js").Route[]} Those of the entrance that was chosen. */
+    this.offered = [];
+    /** @type {Set<string>} */
+    this.trainNames = new Set();
+  }
+
+  /** @param {import("./link.js").Route[]} routes */
+  offer(routes) {
+    this.offered = routes;
+    this.markExits(routes.map((route) => route.exit));
+  }
+
+  /**
+   * @param {string} kind
+   * @param {string} name
+   * @returns {Choice[]}
+   */
+  choices(kind, name) {
+    if (kind === "edge") {
+      let number = 1;
+      while (this.trainNames.has(`T${number}`)) number += 1;
+      return [["Run a train from here", `train T${number} enter @`]];
+    }
+    if (kind !== "signal") return CHOICES[kind === "switch" ? this.plan.levers[name] : kind] ?? [];
+    /** @type {Choice[]} */
+    const controls = this.plan.signals[name].map((verb) => [CONTROLS[verb], `${verb} @`]);
+    return [...controls, ...BLOCKS];
+  }
+
+  /**
+   * @param {string} kind Empty, for a click on nothing.
+   * @param {string} name
+   * @param {DOMRect} near
+   */
+  pick(kind, name, near) {
+    const menu = byId("menu");
+    /** @param {import("./link.js").Route} route */
+    const turnouts = (route) => route.name.split(" ").filter((lever) => lever.endsWith("R")).length;
+    const ends = kind === "signal" || kind === "edge" ? this.offered.filter((route) => route.exit === name) : [];
+    const [straightest] = ends.sort((a, b) => turnouts(a) - turnouts(b));
+    this.offer([]);
+    menu.hidden = Boolean(straightest) || !kind;
+    if (straightest) send("route", straightest.name);
+    if (menu.hidden) return;
+
+    const buttons = this.choices(kind, name).map(([words, step]) => html("button", words, () => send("act", step.replace("@", name))));
+    const routes = kind === "signal" ? this.plan.routes.filter((route) => route.entrance === name) : [];
+    if (routes.length > 0) {
+      buttons.unshift(html("button", "Set a route to…", () => {
+        this.offer(routes);
+        say(`Click an exit for ${name}: they have dashed outlines.`);
+      }));
+    }
+    menu.replaceChildren(html("b", name), ...buttons);
+    menu.onclick = () => (menu.hidden = true);
+    const board = byId("board").getBoundingClientRect();
+    menu.style.left = `${Math.min(near.right - board.left + 6, board.width - menu.offsetWidth)}px`;
+    menu.style.top = `${Math.max(0, Math.min(near.top - board.top, board.height - menu.offsetHeight))}px`;
+  }
+}

@@ -1,0 +1,186 @@
+//! Runs the plant behind the panel, and carries out what is asked of it.
+
+use std::sync::Arc;
+
+use interlocking_core::{Millis, Position, RouteId};
+use vital_plans::Worked;
+
+use super::desk::{Command, Motion, Playing};
+use super::window::{REFRESH, Window};
+use crate::bench::{Action, Bench, Halt, Happening, Reach};
+use crate::points::{Control, Point};
+use crate::script;
+use crate::sequences::{Pace, Suite};
+
+pub(super) struct Plant {
+    bench: Bench,
+    /// A simulated plant as it starts.
+    fresh: Option<Bench>,
+    suite: Arc<Suite>,
+    window: Arc<Window>,
+    /// Routes that are being lined, and until when they may take.
+    lining: Vec<(RouteId, Millis)>,
+}
+
+impl Plant {
+    pub(super) fn new(mut bench: Bench, suite: Arc<Suite>, window: Arc<Window>) -> Self {
+        let watching = Arc::clone(&window);
+        bench.watch(Some(Arc::new(move |bench, step| watching.look(bench, step))));
+        Self {
+            fresh: bench.hardware().is_none().then(|| bench.clone()),
+            bench,
+            suite,
+            window,
+            lining: Vec::new(),
+        }
+    }
+
+    /// A real plant stops, with its outputs off, on what a simulated one only reports.
+    pub(super) fn run(mut self) -> Halt {
+        loop {
+            let result = self.turn();
+            self.window.show(&self.bench);
+            let (log, mut state) = (self.bench.take_log(), self.window.desk.lock());
+            state.done.extend(log.iter().filter_map(|it| {
+                if let Happening::Done(action) = it.what { Some((it.at, action)) } else { None }
+            }));
+            state.end = self.bench.now();
+            self.window.rewind();
+            match result {
+                Ok(()) => {}
+                Err(halt) if self.fresh.is_none() => return halt,
+                Err(halt) => {
+                    state.note(self.bench.now(), halt.to_string(), true);
+                    state.halt = Some(halt.to_string());
+                }
+            }
+        }
+    }
+
+    fn turn(&mut self) -> Result<(), Halt> {
+        let command = self.window.desk.lock().queue.pop_front();
+        match command {
+            Some(Command::Act(actions)) => {
+                actions.into_iter().try_for_each(|action| self.act(action))?
+            }
+            Some(Command::Route(id)) => self.line(id)?,
+            Some(Command::Test(at)) => return self.test(at),
+            Some(Command::Reset) => self.reset(),
+            None => {}
+        }
+        self.clear_lined()?;
+        let state = self.window.desk.lock();
+        let is_still = state.motion == Motion::Paused || state.halt.is_some();
+        drop(state);
+        if is_still {
+            std::thread::sleep(REFRESH);
+            return Ok(());
+        }
+        self.bench.run_one_scan()
+    }
+
+    fn refuse(&self, why: String) {
+        self.window.desk.lock().note(self.bench.now(), why, true);
+    }
+
+    fn act(&mut self, action: Action) -> Result<(), Halt> {
+        let plan = Arc::clone(self.bench.plan());
+        self.lining.retain(|it| action != Control::Stop(plan.routes[it.0].signal).into());
+        match self.bench.who_does(action) {
+            Reach::Bench => match self.bench.act(action) {
+                Err(Halt::Lost(why) | Halt::Unable(why)) => self.refuse(why),
+                result => result?,
+            },
+            _ => self.refuse(format!("the bench cannot {}", action.words(&plan))),
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, id: RouteId) -> Result<(), Halt> {
+        let plan = Arc::clone(self.bench.plan());
+        let route = &plan.routes[id];
+        self.lining.retain(|it| plan.routes[it.0].signal != route.signal);
+        self.lining.push((id, self.bench.now() + plan.timing.switch_cutoff));
+        let levels = self.bench.levels().clone();
+        let mut wrong = route.levers.iter().filter(|it| {
+            plan.levers[it.0].worked == Worked::Power && !levels[Point::Corresponds(it.0, it.1)]
+        });
+        wrong.try_for_each(|&(lever, side)| self.act(Control::Throw(lever, side).into()))
+    }
+
+    /// A request sent sooner could clear the signal over some other route.
+    fn clear_lined(&mut self) -> Result<(), Halt> {
+        let plan = Arc::clone(self.bench.plan());
+        for (id, deadline) in std::mem::take(&mut self.lining) {
+            let (route, levels) = (&plan.routes[id], self.bench.levels());
+            let is_refused = |lever, side: Position| {
+                !self.bench.is_behind()
+                    && levels[Point::LeverLocked(lever)]
+                    && levels[Point::Corresponds(lever, side.opposite())]
+            };
+            match route.levers.iter().find(|it| !levels[Point::Corresponds(it.0, it.1)]) {
+                None => self.act(Control::Clear(route.signal).into())?,
+                Some(&(lever, side)) if self.bench.now() > deadline || is_refused(lever, side) => {
+                    self.refuse(format!(
+                        "route {} is not set: {} does not go {side}",
+                        route.name, plan.levers[lever].name
+                    ));
+                }
+                Some(_) => self.lining.push((id, deadline)),
+            }
+        }
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        let Some(fresh) = &self.fresh else {
+            return self.refuse("a real plant cannot be reset".into());
+        };
+        (self.bench, self.lining) = (fresh.clone(), Vec::new());
+        let mut state = self.window.desk.lock();
+        (state.halt, state.done) = (None, Vec::new());
+        state.note(Millis::ZERO, "the plant starts afresh".into(), false);
+    }
+
+    /// A simulated test has a plant of its own.
+    fn test(&mut self, at: usize) -> Result<(), Halt> {
+        let (suite, mut own) = (Arc::clone(&self.suite), self.fresh.clone());
+        let (plan, test) = (suite.plan(), &suite.tests[at]);
+        if own.is_none() && plan.devices().any(|it| self.bench.levels()[Point::Blocked(it)]) {
+            self.refuse("no test runs while a block is on: it may be protecting somebody".into());
+            return Ok(());
+        }
+        let bench = own.as_mut().unwrap_or(&mut self.bench);
+        let pace =
+            bench.hardware().map_or_else(|| Pace::of(bench), |it| Pace::wired(plan, &it.wiring));
+        let steps = suite.steps(test, pace);
+        let words = steps
+            .iter()
+            .enumerate()
+            .filter_map(|(at, step)| Some((at, step.words(plan)?)))
+            .collect();
+        let title = format!("{} {}", test.section.rule(), test.subject);
+        self.window.desk.lock().playing =
+            Some(Playing { title, steps: Arc::new(words), ..Playing::default() });
+
+        bench.doubt_rest();
+        let result = bench.come_to_rest().map(|()| script::run(bench, &steps)).map_or_else(
+            |halt| format!("INCOMPLETE: {halt}"),
+            |outcome| {
+                outcome.finding.iter().fold(outcome.verdict.to_string(), |text, it| {
+                    format!("{text}: expected {}; seen: {}", it.expected, it.seen)
+                })
+            },
+        );
+        self.window.show(bench);
+        let mut state = self.window.desk.lock();
+        state.note(bench.now(), format!("the test is over: {result}"), false);
+        state.playing.iter_mut().for_each(|it| it.result = Some(result.clone()));
+        state.must_stop_test = false;
+        drop(state);
+        bench.come_to_rest()?;
+        bench.resume_serving();
+        bench.take_log();
+        Ok(())
+    }
+}

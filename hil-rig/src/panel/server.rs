@@ -1,0 +1,199 @@
+//! The panel's web server.
+
+use std::io;
+use std::net::TcpListener;
+use std::sync::{Arc, PoisonError};
+
+use axum::Router;
+use axum::extract::{DefaultBodyLimit, Path, Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use crossbeam_channel::Sender;
+use interlocking_core::RelayId;
+use serde_json::{Value, json};
+use vital_plans::Source;
+use vital_plans::logic::Logic;
+
+use super::about;
+use super::desk::{Command, Desk, Motion};
+use super::guard::{Guard, Refusal};
+use crate::hardware::{Asking, Question};
+use crate::script::{Script, Step, write_script};
+use crate::sequences::Suite;
+
+const MOST_BYTES: usize = 4096;
+const FASTEST: u32 = 600;
+const POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
+const SCRIPT: &str = "text/javascript";
+const PAGE: [(&str, &str, &str); 8] = [
+    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
+    ("/panel.css", "text/css", include_str!("page/panel.css")),
+    ("/main.js", SCRIPT, include_str!("page/main.js")),
+    ("/link.js", SCRIPT, include_str!("page/link.js")),
+    ("/dom.js", SCRIPT, include_str!("page/dom.js")),
+    ("/board.js", SCRIPT, include_str!("page/board.js")),
+    ("/menu.js", SCRIPT, include_str!("page/menu.js")),
+    ("/circuit.js", SCRIPT, include_str!("page/circuit.js")),
+];
+
+pub(super) struct Site {
+    pub(super) guard: Guard,
+    pub(super) desk: Desk,
+    pub(super) about: Value,
+    pub(super) logic: Arc<Logic>,
+    pub(super) suite: Arc<Suite>,
+    pub(super) is_simulated: bool,
+    pub(super) answers: Sender<String>,
+    pub(super) asking: Asking,
+}
+
+type Shared = State<Arc<Site>>;
+
+/// It runs on a thread of its own, for as long as the program does.
+pub(super) fn start(site: Site, listener: TcpListener) -> io::Result<()> {
+    let site = Arc::new(site);
+    let api = Router::new()
+        .route("/api/plan", get(async |site: Shared| to_json(&site.about)))
+        .route("/api/state/{after}", get(state))
+        .route("/api/moment/{number}", get(moment))
+        .route("/api/circuit/{relay}", get(circuit))
+        .route("/api/script", get(script))
+        .route("/api/{what}", post(obey));
+    let app = PAGE.iter().fold(api, |app, &(path, kind, text)| {
+        app.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
+    });
+    let app = app
+        .layer(DefaultBodyLimit::max(MOST_BYTES))
+        .layer(middleware::from_fn_with_state(Arc::clone(&site), admit))
+        .with_state(site);
+
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    listener.set_nonblocking(true)?;
+    let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
+    std::thread::spawn(move || runtime.block_on(async { axum::serve(listener, app).await }));
+    Ok(())
+}
+
+async fn admit(site: Shared, request: Request, next: Next) -> Result<Response, Refusal> {
+    site.guard.check(request.headers(), !PAGE.iter().any(|it| it.0 == request.uri().path()))?;
+    let mut response = next.run(request).await;
+    let headers = [
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "same-origin"),
+        (header::CACHE_CONTROL, "no-store"),
+    ];
+    response
+        .headers_mut()
+        .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    Ok(response)
+}
+
+fn to_json(value: &Value) -> Response {
+    ([(header::CONTENT_TYPE, "application/json")], value.to_string()).into_response()
+}
+
+fn bad(why: impl ToString) -> Refusal {
+    (StatusCode::BAD_REQUEST, why.to_string())
+}
+
+async fn state(site: Shared, Path(after): Path<u64>) -> Response {
+    let state = site.desk.lock();
+    let log: Vec<_> = state.log.iter().filter(|it| it.number > after).cloned().collect();
+    let (board, playing, age) =
+        (Arc::clone(&state.board), state.playing.clone(), state.shown_at.elapsed());
+    let mut value = json!({ "motion": state.motion, "speed": state.speed, "halt": state.halt, "age_ms": age.as_millis() as u64 });
+    drop(state);
+    let question = site.asking.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    value["question"] = json!(
+        question.map(|(words, kind)| json!({ "words": words, "is_task": kind == Question::Task }))
+    );
+    (value["board"], value["log"], value["playing"]) = (json!(*board), json!(log), json!(playing));
+    to_json(&value)
+}
+
+async fn moment(site: Shared, Path(number): Path<u64>) -> Result<Response, Refusal> {
+    let board =
+        site.desk.lock().log.iter().find(|it| it.number == number).map(|it| Arc::clone(&it.board));
+    Ok(to_json(&json!(*board.ok_or_else(|| bad("that is too long ago"))?)))
+}
+
+async fn circuit(site: Shared, Path(relay): Path<u32>) -> Result<Response, Refusal> {
+    Ok(to_json(
+        &about::circuit(&site.logic, RelayId::new(relay as usize))
+            .ok_or_else(|| bad("there is no such relay"))?,
+    ))
+}
+
+async fn script(site: Shared) -> String {
+    let (done, end) = {
+        let state = site.desk.lock();
+        (state.done.clone(), state.end)
+    };
+    write_script(site.suite.plan(), &done, end)
+}
+
+async fn obey(site: Shared, Path(what): Path<String>, text: String) -> Result<(), Refusal> {
+    let command = match (&*what, &*text) {
+        ("act", _) => actions(&site, &text)?,
+        ("route", _) => Command::Route(
+            site.suite
+                .plan()
+                .routes
+                .position(|it| it.name == text)
+                .ok_or_else(|| bad("there is no such route"))?,
+        ),
+        ("reset", _) => Command::Reset,
+        ("test", "stop") => {
+            let mut state = site.desk.lock();
+            state.must_stop_test = state.is_testing();
+            return Ok(());
+        }
+        ("test", _) => Command::Test(
+            text.parse()
+                .ok()
+                .filter(|&it| it < site.suite.tests.len())
+                .ok_or_else(|| bad("there is no such test"))?,
+        ),
+        ("answer", _) => {
+            return site.answers.try_send(text).map_err(|_| bad("nothing has been asked"));
+        }
+        ("pace", _) => return set_pace(&site, &text),
+        _ => return Err((StatusCode::NOT_FOUND, "there is no such control".into())),
+    };
+    site.desk.lock().send(command).map_err(|why| (StatusCode::CONFLICT, why.into()))
+}
+
+fn actions(site: &Site, text: &str) -> Result<Command, Refusal> {
+    let script =
+        Script::parse(&Source::new("the panel", text), site.suite.plan()).map_err(|problems| {
+            bad(problems
+                .iter()
+                .map(|(_, it)| format!("{}. {}", it.message(), it.advice().unwrap_or_default()))
+                .collect::<String>())
+        })?;
+    let action = |step: &Step| match *step {
+        Step::Act(action) => Some(Ok(action)),
+        Step::Settle(_) => None,
+        _ => Some(Err(bad("the panel takes only actions; use `vital run` to wait and check"))),
+    };
+    script.steps.iter().filter_map(action).collect::<Result<_, _>>().map(Command::Act)
+}
+
+fn set_pace(site: &Site, text: &str) -> Result<(), Refusal> {
+    let mut state = site.desk.lock();
+    state.motion = match (text, text.parse()) {
+        _ if !site.is_simulated => return Err(bad("a real plant runs in real time")),
+        ("pause", _) => Motion::Paused,
+        ("step", _) if state.is_testing() => Motion::Step,
+        ("scan" | "step", _) => Motion::Scan,
+        (_, Ok(speed @ 1..=FASTEST)) => {
+            state.speed = speed;
+            Motion::Running
+        }
+        _ => return Err(bad(format!("give pause, scan, step, or a speed from 1 to {FASTEST}"))),
+    };
+    Ok(())
+}

@@ -1,0 +1,143 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+
+import { VITAL, launch, open, serve } from "./rig.js";
+
+const browser = await launch();
+const folder = mkdtempSync(join(tmpdir(), "vital-"));
+const SHORT_TIMES = new URL("../data/plans/short-times.toml", import.meta.url).pathname;
+after(() => browser.close());
+
+function withPanel(name, args, body) {
+  test(name, async (t) => {
+    const panel = await open(browser, ...args);
+    t.after(() => panel.program.kill("SIGKILL"));
+    await body(panel);
+    assert.deepEqual(panel.errors, []);
+    await panel.page.close();
+  });
+}
+
+function file(name, text) {
+  writeFileSync(join(folder, name), text);
+  return join(folder, name);
+}
+
+withPanel("a route clears, a throw is refused, and time releases it", ["end-of-siding"], async (it) => {
+  await it.choose("signal", "2E", "Set a route to…");
+  await it.label("edge", "siding-east").click();
+  await it.rail("ST", "cleared");
+  assert.deepEqual(await it.label("signal", "2E").locator(".head text").allTextContents(), ["R", "Y", "R"]);
+
+  await it.choose("track", "W1T", "Shunt");
+  await it.rail("W1T", "occupied");
+  await it.choose("signal", "2E", "Cancel");
+  await it.rail("ST", "locked");
+  await it.reads('.label[data-name="2E"] .note', /2[34]\d/);
+  await it.choose("switch", "1", "Throw normal");
+  await it.reads("#message", /switch 1 is locked: 2E is running time, \d+ s left/);
+
+  await it.press("600×");
+  await it.rail("ST", "idle");
+  await it.choose("switch", "1", "Throw normal");
+  await it.reads('.label[data-name="1"] .note', /^ N$/);
+
+  const [download] = await Promise.all([it.page.waitForEvent("download"), it.press("Save as a script")]);
+  const script = readFileSync(await download.path(), "utf8") + "expect 1 normal\n";
+  const run = execFileSync(VITAL, ["run", "end-of-siding", file("saved.txt", script)]);
+  assert.match(run.toString(), /2E is running time/);
+
+  await it.page.locator("#log li", { hasText: "2E shows medium-approach" }).click();
+  await it.reads("#banner", "This is the past");
+  await it.rail("ST", "cleared");
+  await it.press("Live");
+  await it.rail("ST", "idle");
+});
+
+withPanel("a lost connection shows nothing as clear", ["end-of-siding"], async (it) => {
+  await it.choose("signal", "2E", "Clear");
+  await it.rail("MT", "cleared");
+  it.program.kill("SIGSTOP");
+  await it.reads("#banner", "is lost");
+  assert.equal(await it.page.locator('#board .rail:not([data-state="unknown"]), .head:not([data-colour=""])').count(), 0);
+  it.program.kill("SIGCONT");
+  await it.rail("MT", "cleared");
+});
+
+withPanel("a circuit is live, scan by scan, and its contacts lead on", ["end-of-siding"], async (it) => {
+  await it.page.fill("#relay", "2e_asr");
+  await it.press("Show");
+  await it.reads("#circuit .contact.closed", "2E_GSR");
+  await it.press("Pause");
+  await it.reads('[aria-pressed="true"]', "Pause");
+  await it.type("clear 2E");
+  await it.press("One scan");
+  await it.reads("#circuit .contact:not(.closed)", "2E_GSR");
+  await it.reads("#circuit .contact.closed", "2E_ASR");
+  await it.press("One scan");
+  await it.reads("#circuit .contact:not(.closed)", "2E_ASR");
+  await it.page.locator("#circuit .contact", { hasText: "2E_TER" }).click();
+  await it.reads("#circuit", "picks up after 240 s");
+});
+
+withPanel("a train runs, and a test plays step by step", ["end-of-siding"], async (it) => {
+  await it.choose("edge", "west", "Run a train from here");
+  await it.press("600×");
+  await it.reads("#log", "train T1 stops");
+  await it.reads(".train", "T1 0");
+
+  await it.press("Pause");
+  await it.page.selectOption("#tests", "236.378 2WA 1N");
+  await it.press("Play");
+  await it.reads('#steps [aria-current="true"]', "Once the signal is cancelled");
+  await it.press("One step");
+  await it.reads('#steps [aria-current="true"]', "switch 1");
+  await it.type("shunt MT");
+  await it.reads("#message", "a test has the plant");
+  await it.press("600×");
+  await it.reads("#result", "236.378 2WA 1N: passed");
+});
+
+const BY_HAND = "format = 1\nrole = 'field'\n[points]\n'*' = 'person'\n";
+withPanel("a test on a wired bench prompts at the panel", [SHORT_TIMES, "--wiring", file("w.toml", BY_HAND)], async (it) => {
+  assert.ok(await it.page.locator("#pace").isHidden());
+  await it.page.selectOption("#tests", "236.56 MT");
+  await it.press("Play");
+  await it.reads("#asked", "MT reads clear");
+  await it.press("Yes");
+  await it.reads("#asked", "Apply the 0.06 ohm shunt to MT");
+  await it.press("Skip");
+  await it.reads("#result", "INCOMPLETE");
+});
+
+const MARKUP = "<img src=x onerror=alert(1)>\"&";
+const marked = readFileSync(SHORT_TIMES, "utf8").replace('"CP Alder"', `'${MARKUP}'`);
+withPanel("names stay text", [file("marked.toml", marked)], async (it) => {
+  assert.equal(await it.page.textContent("#name"), MARKUP);
+  assert.equal(await it.page.locator("img").count(), 0);
+});
+
+test("only the page that has the token can work the plant", async (t) => {
+  const { program, url } = await serve("end-of-siding");
+  t.after(() => program.kill());
+  const { origin, searchParams } = new URL(url);
+  const token = { "x-vital-token": searchParams.get("token") };
+  const post = (headers, body = "clear 2E") =>
+    new Promise((resolve, reject) => {
+      const options = { method: "POST", headers, agent: false };
+      request(`${origin}/api/act`, options, (response) => resolve(response.resume().statusCode)).on("error", reject).end(body);
+    });
+  assert.match(origin, /^http:\/\/127\.0\.0\.1:/);
+  assert.equal(await post({ ...token, origin }), 200);
+  assert.equal(await post({}), 403);
+  assert.equal(await post({ "x-vital-token": "0".repeat(32) }), 403);
+  assert.equal(await post({ ...token, origin: "http://other.example" }), 403);
+  assert.equal(await post({ ...token, host: "other.example" }), 403);
+  assert.equal(await post(token, "#".repeat(5000)), 413);
+  assert.equal(await post(token, "clear 2X"), 400);
+});

@@ -1,0 +1,46 @@
+// Starts `vital panel`, and a headless Chromium on it.
+
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { chromium } from "playwright-core";
+
+export const VITAL = process.env.VITAL ?? "vital";
+
+export async function launch() {
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"]).toString().trim();
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+export async function serve(...args) {
+  const program = spawn(VITAL, ["panel", ...args], { stdio: ["ignore", "pipe", "inherit"] });
+  const [line] = await Promise.race([once(program.stdout, "data"), once(program, "exit")]);
+  return { program, url: /http:\S+/.exec(line)[0] };
+}
+
+export async function open(browser, ...args) {
+  const { program, url } = await serve(...args);
+  const page = await browser.newPage({ viewport: { width: 1500, height: 860 } });
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error));
+  await page.goto(url);
+  await page.locator("body:not(.lost)").waitFor();
+  const label = (kind, name) => page.locator(`.label[data-kind="${kind}"][data-name="${name}"]`).first();
+  const press = (words) => page.getByRole("button", { name: words, exact: true }).first().click();
+  return {
+    program,
+    page,
+    errors,
+    label,
+    press,
+    rail: (track, state) => page.locator(`.rail[data-track="${track}"][data-state="${state}"]`).first().waitFor({ state: "attached" }),
+    reads: (selector, hasText) => page.locator(selector, { hasText }).first().waitFor({ state: "attached" }),
+    async choose(kind, name, words) {
+      await label(kind, name).click();
+      await press(words);
+    },
+    async type(step) {
+      await page.fill("#step", step);
+      await Promise.all([page.waitForResponse("**/api/act"), press("Do")]);
+    },
+  };
+}
