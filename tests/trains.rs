@@ -71,12 +71,12 @@ fn an_overrun_is_blamed_on_the_train() {
         .exits(1)
         .prints(blamed)
         .prints("collision: trains B and A meet in W1T");
-    let crossing = "train B enter north length 9000 speed 5; wait 10m; train B hold; train A enter fenn speed 40; train A overrun; \
-                    clear 2E; clear 4EA; wait 30m";
-    run("subdivision", crossing, "")
+    let crossing = "clear 4E; train A enter west-2 length 5000; expect 3T occupied within 9m; train A hold; \
+                    train B enter branch-1; train B overrun; wait 10m";
+    run("double-junction", crossing, "")
         .exits(1)
         .prints(blamed)
-        .prints("sideswipe: trains B and A meet in XT");
+        .prints("sideswipe: trains A and B meet in 3T");
 }
 
 #[test]

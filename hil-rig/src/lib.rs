@@ -19,6 +19,7 @@ mod rules;
 mod wiring;
 
 mod hardware;
+mod protection;
 mod trains;
 
 mod bench;
@@ -30,6 +31,7 @@ mod sequences;
 mod traffic;
 
 mod prover;
+mod records;
 mod sheet;
 
 mod faults;

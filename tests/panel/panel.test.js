@@ -103,6 +103,16 @@ withPanel("a train runs, and a test plays step by step", ["end-of-siding"], asyn
   await it.reads("#result", "236.378 2WA 1N: passed");
 });
 
+withPanel("foul time keeps its blocks until it is reported clear", ["passing-siding"], async (it) => {
+  await it.choose("track", "ST", "Foul time…");
+  await it.page.keyboard.type("GANG-1\n");
+  await it.reads("#notices", "foul-time 1 of GANG-1 on ST: 30 min left");
+  await it.choose("switch", "1", "Unblock");
+  await it.reads("#message", "the block on 1 stays");
+  await it.type("report-clear GANG-1");
+  await it.page.locator(".label.blocked").first().waitFor({ state: "detached" });
+});
+
 const BY_HAND = "format = 1\nrole = 'field'\n[points]\n'*' = 'person'\n";
 withPanel("a test on a wired bench prompts at the panel", [SHORT_TIMES, "--wiring", file("w.toml", BY_HAND)], async (it) => {
   assert.ok(await it.page.locator("#pace").isHidden());

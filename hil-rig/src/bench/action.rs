@@ -5,6 +5,7 @@ use vital_plans::{Plan, SignalKind};
 
 use crate::field::{WireFault, Work};
 use crate::points::{Control, Point};
+use crate::protection::{Holder, Request};
 use crate::trains::{Order, TrainName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub enum Action {
     Work(Work),
     Wire(WireFault),
     Train(TrainName, Order),
+    Authority(Holder, Request),
     /// The logic loses power and starts again.
     Restart,
     /// Puts every alarm out.
@@ -67,6 +69,7 @@ impl Action {
             Self::Work(work) => work.words(plan),
             Self::Wire(fault) => fault_words(fault, plan),
             Self::Train(name, order) => order.words(name, plan),
+            Self::Authority(holder, request) => request.line(holder, plan),
             Self::Restart => "switch the logic off and on".into(),
             Self::Acknowledge => "acknowledge the alarms".into(),
         }

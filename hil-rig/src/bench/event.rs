@@ -10,6 +10,7 @@ use super::refusal::Refusal;
 use super::{Action, Bench, Fact};
 use crate::hardware::Trouble;
 use crate::points::{Levels, Point, bulb_words, noun};
+use crate::protection::Notice;
 use crate::trains::{News, TrainName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +26,7 @@ pub enum Happening {
     Shows(SignalId, Lamps),
     Changed(Point, bool),
     Train(TrainName, News),
+    Authority(Notice),
     /// The buses have trouble, or are sound again.
     Buses(Option<Trouble>),
 }
@@ -61,6 +63,7 @@ impl Bench {
                 format!("{} shows {}", plan.signals[id].name, aspect_words(plan, id, lamps))
             }
             Happening::Train(name, news) => news.words(name, plan),
+            Happening::Authority(notice) => self.authorities.words(notice, plan),
             Happening::Changed(point, level) => change_words(plan, point, level),
             Happening::Buses(trouble) => match self.hardware().zip(trouble) {
                 Some((hardware, trouble)) if self.controller.is_none() => {

@@ -11,6 +11,7 @@ mod controller;
 mod event;
 mod fact;
 mod fact_words;
+mod office;
 mod person;
 mod refusal;
 mod rest;
@@ -36,6 +37,7 @@ use self::wired::Attached;
 use crate::alarms::Alarms;
 use crate::field::{Field, WireFault, Wires};
 use crate::points::{Alarm, Control, Levels, Point};
+use crate::protection::Authorities;
 use crate::rules::{Rules, Violation};
 use crate::trains::{Train, Trains};
 use crate::wiring::{Role, Wiring};
@@ -77,6 +79,7 @@ pub struct Bench {
     done_at: Option<(Millis, Millis)>,
     rules: Option<Rules>,
     alarms: Option<Alarms>,
+    authorities: Authorities,
     /// Every point as it is out in the field, or in the office.
     levels: Levels,
     /// What the next scan is to be told.
@@ -112,6 +115,7 @@ impl Bench {
             done_at: None,
             rules: Some(Rules::new(&plan)),
             alarms: Alarms::new(&plan),
+            authorities: Authorities::default(),
             levels: Levels::new(&plan),
             controls: Vec::new(),
             restarting: true,
@@ -234,6 +238,11 @@ impl Bench {
     /// Does something. Unless it needs hands or a power switch it takes no time, and the next scan
     /// sees it.
     pub fn act(&mut self, action: Action) -> Result<(), Halt> {
+        match action {
+            Action::Authority(holder, request) => return self.request(holder, request),
+            Action::Control(control) if !self.admits(control) => return Ok(()),
+            _ => {}
+        }
         let outside = self.wired().map(|wired| &wired.wiring).filter(|it| it.role == Role::Field);
         if let (Action::Restart, Some(wiring)) = (action, outside.cloned()) {
             self.note(Happening::Done(action));
@@ -257,7 +266,7 @@ impl Bench {
         match action {
             Action::Control(control) => self.controls.push(control),
             Action::Work(work) => self.field.work(self.now, work),
-            Action::Train(..) => {}
+            Action::Train(..) | Action::Authority(..) => {}
             Action::Restart => self.restarting = true,
             Action::Acknowledge => self.acknowledge(),
             Action::Wire(fault) => {
@@ -313,6 +322,7 @@ impl Bench {
             .map_or(Millis::ZERO, Controller::poll_at)
             .min(self.field.poll_at())
             .min(self.trains.as_ref().map_or(Millis::NEVER, Trains::poll_at))
+            .min(self.authorities.poll_at())
             .min(rules)
     }
 

@@ -16,9 +16,11 @@ impl Bench {
         self.field.report(self.now, &mut reports);
         if let Some(wired) = &mut self.attached.0 {
             wired.take_in(self.now, &mut reports);
-            std::mem::take(&mut wired.from_office)
-                .into_iter()
-                .for_each(|control| self.simulate(control.into()));
+            for control in std::mem::take(&mut wired.from_office) {
+                if self.admits(control) {
+                    self.simulate(control.into());
+                }
+            }
         }
         self.pass_on(&mut reports);
         if std::mem::take(&mut self.rewired) {
@@ -36,6 +38,7 @@ impl Bench {
             raised.into_iter().for_each(|alarm| _ = self.see(Point::Alarm(alarm), true));
         }
         self.record();
+        self.note_overdue();
         if let Some(rules) = &mut self.rules {
             // An output that breaks a rule never reaches the hardware.
             let verdict = rules.watch(self.now, &self.levels, &self.changes).map_err(Halt::Unsafe);
@@ -122,8 +125,13 @@ impl Bench {
     }
 
     fn put_out(&mut self) -> Result<(), Halt> {
+        // A block is on the disk before the office is told of it.
+        if self.wired().is_some() && self.changes.iter().any(|it| matches!(it.0, Point::Blocked(_)))
+        {
+            self.save_blocks()?;
+        }
         if let Some(wired) = &mut self.attached.0
-            && let Some(news) = wired.put_out(&self.plan, self.now, &self.levels, &self.changes)?
+            && let Some(news) = wired.put_out(&self.plan, self.now)?
         {
             self.note(news);
         }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use interlocking_core::{Device, Millis};
+use interlocking_core::Millis;
 use vital_plans::Plan;
 
-use super::blocks::BlockFile;
+use super::blocks::{BlockFile, Kept};
 use super::{Action, Bench, Halt, Happening};
 use crate::field::{WireFault, Work};
 use crate::hardware::{Console, Hardware, Trouble, is_interrupted};
-use crate::points::{Control, Flow, Levels, Point};
+use crate::points::{Control, Flow, Point};
 use crate::rules::Rules;
 use crate::wiring::{Binding, Role, Wiring};
 
@@ -99,20 +99,7 @@ impl Wired {
     }
 
     /// Ends a scan. Returns the change in the health of the buses, if there is one.
-    pub(super) fn put_out(
-        &mut self,
-        plan: &Plan,
-        now: Millis,
-        levels: &Levels,
-        changes: &[(Point, bool)],
-    ) -> Result<Option<Happening>, Halt> {
-        // A block is on the disk before the office is told of it.
-        if let Some(file) = &self.blocks
-            && changes.iter().any(|change| matches!(change.0, Point::Blocked(_)))
-        {
-            file.save(plan, plan.devices().filter(|&device| levels[Point::Blocked(device)]))
-                .map_err(Halt::Unable)?;
-        }
+    pub(super) fn put_out(&mut self, plan: &Plan, now: Millis) -> Result<Option<Happening>, Halt> {
         self.hardware.write(now);
 
         if self.duty == Duty::Judging
@@ -186,11 +173,21 @@ impl Bench {
     }
 
     /// Puts back the blocks of an earlier run, and keeps them in the file from now on.
-    pub fn keep_blocks(&mut self, file: BlockFile, blocked: &[Device]) {
+    pub fn keep_blocks(&mut self, file: BlockFile, kept: Kept) {
         if let (Some(controller), Some(wired)) = (&mut self.controller, &mut self.attached.0) {
-            blocked.iter().for_each(|&device| controller.restore_block(device));
-            wired.blocks = Some(file);
+            kept.blocked.iter().for_each(|&device| controller.restore_block(device));
+            (wired.blocks, self.authorities) = (Some(file), kept.authorities);
+            self.authorities.all.iter_mut().for_each(|it| it.until = it.until + self.now);
         }
+    }
+
+    pub(super) fn save_blocks(&self) -> Result<(), Halt> {
+        let Some(file) = self.wired().and_then(|wired| wired.blocks.as_ref()) else {
+            return Ok(());
+        };
+        let blocked: Vec<_> =
+            self.plan.devices().filter(|&it| self.levels[Point::Blocked(it)]).collect();
+        file.save(&self.plan, &blocked, &self.authorities, self.now).map_err(Halt::Unable)
     }
 
     /// Holds a wire on or off for as long as the bench runs.
@@ -250,22 +247,29 @@ impl Bench {
     pub(super) fn act_on_hardware(&mut self, action: Action) -> Result<(), Halt> {
         let Some(wired) = &mut self.attached.0 else { return Ok(()) };
         wired.remember(&self.plan, action);
-        let wiring = Arc::clone(&wired.wiring);
         match action {
             Action::Work(Work::Shunt(id, on)) => wired.hardware.set(Point::Shunt(id), on),
-            Action::Control(control) if wiring.role == Role::Field => {
-                // The last pulse on the line must be over.
-                let is_ready = |hardware: &Hardware, now| hardware.can_send(control, now);
-                if !self.await_hardware(wiring.stale + wiring.latency, is_ready)? {
-                    return Err(Halt::Lost(format!(
-                        "{} cannot be sent",
-                        Point::Control(control).name(&self.plan)
-                    )));
-                }
-                self.wired_mut().into_iter().for_each(|wired| wired.hardware.send(control));
-            }
+            Action::Control(control) => self.send_on_wires(control)?,
             _ => {}
         }
+        Ok(())
+    }
+
+    /// Gives a control to an outside controller, if that is what the logic is.
+    pub(super) fn send_on_wires(&mut self, control: Control) -> Result<(), Halt> {
+        let Some(wiring) = self.wired().map(|it| &it.wiring).filter(|it| it.role == Role::Field)
+        else {
+            return Ok(());
+        };
+        // The last pulse on the line must be over.
+        let is_ready = |hardware: &Hardware, now| hardware.can_send(control, now);
+        if !self.await_hardware(wiring.stale + wiring.latency, is_ready)? {
+            return Err(Halt::Lost(format!(
+                "{} cannot be sent",
+                Point::Control(control).name(&self.plan)
+            )));
+        }
+        self.wired_mut().into_iter().for_each(|wired| wired.hardware.send(control));
         Ok(())
     }
 

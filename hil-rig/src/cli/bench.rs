@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use interlocking_core::Millis;
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source, suggest};
 
@@ -60,9 +61,10 @@ impl BenchArgs {
         let Some(path) = &self.wiring else { return Ok((logic, None)) };
         let wiring = Wiring::parse(&Source::read(path)?, plan)?;
         if wiring.role == Role::Field && self.logic.logic.is_some() {
-            return Err(Error::Usage(
-                "--logic has no use in the field role: the outside controller runs its own".into(),
-            ));
+            tell(
+                "note: the outside controller runs its own logic; --logic only says which, for the record\n",
+            );
+            return Ok((logic, Some(Arc::new(wiring))));
         }
         Ok((Arc::clone(&logic), Some(Arc::new(wiring.for_logic(&logic)))))
     }
@@ -110,7 +112,7 @@ impl BenchArgs {
             return Ok(());
         };
         let names: Vec<_> =
-            file.load(plan)?.into_iter().map(|device| plan.name_of(device)).collect();
+            file.load(plan)?.blocked.into_iter().map(|device| plan.name_of(device)).collect();
         match names.is_empty() {
             true => Ok(()),
             false => Err(Error::Usage(format!(
@@ -146,10 +148,11 @@ impl BenchArgs {
         let Some(file) = self.block_file().filter(|_| wiring.role == Role::Controller) else {
             return self.wired(logic, wiring, console);
         };
-        let blocked = file.load(logic.plan())?;
-        file.save(logic.plan(), blocked.iter().copied()).map_err(Error::Usage)?;
+        let kept = file.load(logic.plan())?;
+        file.save(logic.plan(), &kept.blocked, &kept.authorities, Millis::ZERO)
+            .map_err(Error::Usage)?;
         let mut bench = self.wired(logic, wiring, console)?;
-        bench.keep_blocks(file, &blocked);
+        bench.keep_blocks(file, kept);
         Ok(bench)
     }
 

@@ -11,6 +11,7 @@ use vital_plans::{Plan, Source};
 
 use super::{Error, PlanArg, tell};
 use crate::logic::{Names, compile, draft};
+use crate::records::Subject;
 use crate::script::Verdict;
 
 #[derive(Args)]
@@ -20,7 +21,7 @@ pub(super) struct LogicArgs {
     pub(super) logic: Option<PathBuf>,
     /// What its bits are in the plan [default: the program's name with .names.toml, if there is one]
     #[arg(long, value_name = "FILE", requires = "logic")]
-    names: Option<PathBuf>,
+    pub(super) names: Option<PathBuf>,
 }
 
 impl LogicArgs {
@@ -41,6 +42,14 @@ impl LogicArgs {
     fn names(&self, program: &Program, plan: &Plan) -> Result<Names, Error> {
         let read = |path: PathBuf| Names::parse(&Source::read(&path)?, program, plan);
         Ok(self.names_file().map(read).transpose()?.unwrap_or_default())
+    }
+
+    pub(super) fn file_name(&self) -> Option<String> {
+        Some(self.logic.as_ref()?.file_name()?.display().to_string())
+    }
+
+    pub(super) fn subject(&self, plan: &PlanArg) -> Result<Subject, Error> {
+        Ok(Subject::new(&*self.load(&plan.read()?)?, self.file_name()))
     }
 
     /// The files that it reads.

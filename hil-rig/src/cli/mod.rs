@@ -2,12 +2,17 @@
 
 mod bench;
 mod check;
+mod diff;
 mod faults;
 mod logic;
 mod panel;
 mod printer;
+mod protect;
 mod prove;
+mod recorder;
+mod records;
 mod run;
+mod selection;
 mod serve;
 mod simulate;
 mod table;
@@ -25,6 +30,7 @@ use vital_plans::{Plan, Problems, library};
 
 use self::printer::Printer;
 use crate::bench::Halt;
+use crate::records::StoreError;
 use crate::script::Verdict;
 
 const EXIT_STATUS: &str =
@@ -70,6 +76,15 @@ enum Command {
     /// Work the plant from a control panel in the browser
     #[command(after_help = "Example: vital panel passing-siding")]
     Panel(panel::Options),
+    /// Keep test records, list what is due, and print forms
+    #[command(after_help = "Example: vital records due tests.db end-of-siding")]
+    Records(records::Options),
+    /// Say which routes differ between two plans, and so which tests are due again
+    #[command(after_help = "Example: vital diff end-of-siding my-plan.toml")]
+    Diff(diff::Options),
+    /// Work out the blocks and shunts that protect work on some tracks
+    #[command(after_help = "Example: vital protect passing-siding ST")]
+    Protect(protect::Options),
     /// Run the plant in real time, taking actions from standard input and the code line
     #[command(after_help = "Example: vital serve end-of-siding --wiring bench.toml")]
     Serve(serve::Options),
@@ -116,13 +131,19 @@ enum Error {
     Circuits(#[from] BuildError),
     #[error("error: {0}\n")]
     Bench(#[from] Halt),
+    #[error("error: {0}\n")]
+    Records(#[from] StoreError),
 }
 
 impl Error {
     fn exit_status(&self) -> u8 {
         match self {
             Self::Bench(Halt::Unsafe(_)) => 1,
-            Self::Input(_) | Self::Usage(_) | Self::File { .. } | Self::Circuits(_) => 2,
+            Self::Input(_)
+            | Self::Usage(_)
+            | Self::File { .. }
+            | Self::Circuits(_)
+            | Self::Records(_) => 2,
             Self::Output(_) | Self::Bench(_) => 3,
         }
     }
@@ -142,6 +163,9 @@ pub fn main() -> ExitCode {
         Command::Faults(options) => faults::run(&options, &mut out),
         Command::Simulate(options) => simulate::run(&options, &mut out),
         Command::Panel(options) => panel::run(&options, &mut out),
+        Command::Records(options) => records::run(&options, &mut out),
+        Command::Diff(options) => diff::run(&options, &mut out),
+        Command::Protect(options) => protect::run(&options, &mut out),
         Command::Serve(options) => serve::run(&options, &mut out),
         Command::Io(options) => wires::run(&options, &mut out),
     };
@@ -159,6 +183,11 @@ pub fn main() -> ExitCode {
             error.exit_status()
         }
     })
+}
+
+/// An argument that must not be blank.
+fn name(text: &str) -> Result<String, &'static str> {
+    Some(text.trim().to_owned()).filter(|it| !it.is_empty()).ok_or("it cannot be blank")
 }
 
 /// Writes to standard error. If that is closed, there is nobody to tell.

@@ -110,10 +110,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
 impl<'a> Run<'a> {
     fn new(script: &'a Script, bench: &mut Bench, verbose: bool) -> Self {
         let outcome = script::run(bench, &script.steps);
-        let shown = bench
-            .log()
-            .iter()
-            .filter(|event| verbose || matches!(event.what, Happening::Refused(_)));
+        let shown = bench.log().iter().filter(|event| {
+            verbose || matches!(event.what, Happening::Refused(_) | Happening::Authority(_))
+        });
         Self {
             script,
             outcome,

@@ -7,14 +7,16 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use sha2::{Digest, Sha256};
 use vital_plans::logic::Logic;
 
 use super::bench::{BenchArgs, PromptArgs, tell_lateness};
+use super::recorder::RecordArgs;
+use super::selection::Selection;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::Bench;
+use crate::records::sha256;
 use crate::script::Verdict;
-use crate::sequences::{Pace, Section, Suite, Test};
+use crate::sequences::{Pace, Suite, Test};
 use crate::sheet::{self, Entry, Estimate, Progress, Tally, TextSheet};
 use crate::wiring::Wiring;
 
@@ -25,12 +27,8 @@ const LONG_RUN: Duration = Duration::from_millis(500);
 pub(super) struct Options {
     #[command(flatten)]
     plan: PlanArg,
-    /// Only the tests of these rules, such as 236.379 or blocking
-    #[arg(long, value_name = "RULE", value_delimiter = ',')]
-    only: Vec<Section>,
-    /// Only the tests whose subject has these words in it, such as "2E" or "switch 1"
-    #[arg(long, value_name = "WORDS")]
-    subject: Option<String>,
+    #[command(flatten)]
+    selection: Selection,
     /// List the tests, and run none
     #[arg(long, conflicts_with = "junit")]
     list: bool,
@@ -47,23 +45,14 @@ pub(super) struct Options {
     bench: BenchArgs,
     #[command(flatten)]
     prompts: PromptArgs,
+    #[command(flatten)]
+    records: RecordArgs,
     /// Go on with a run that was interrupted, keeping its passes and failures
     #[arg(long, requires = "wiring")]
     resume: bool,
     /// Where a run keeps its results so far [default: the wiring file's name, with .progress added]
     #[arg(long, value_name = "FILE", requires = "wiring")]
     progress: Option<PathBuf>,
-}
-
-impl Options {
-    fn selects(&self, test: &Test) -> bool {
-        let words = |text: &str| format!(" {} ", text.trim().to_lowercase());
-        (self.only.is_empty() || self.only.contains(&test.section))
-            && self
-                .subject
-                .as_ref()
-                .is_none_or(|subject| words(&test.subject).contains(&words(subject)))
-    }
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
@@ -73,10 +62,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     }
     let plan = options.plan.load()?;
     let mut suite = Suite::new(&plan);
-    suite.tests.retain(|test| options.selects(test));
-    if suite.tests.is_empty() {
-        tell(format!("none of the tests that were asked for applies to {}\n", plan.name));
-    }
+    options.selection.apply(&mut suite);
     let (logic, wiring) = options.bench.load(&plan)?;
     let pace = wiring.as_ref().map_or(Pace::simulated(&plan), |wiring| Pace::wired(&plan, wiring));
     if options.list {
@@ -89,16 +75,30 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let junit_path = options.junit.iter().flatten().next();
     let junit_file = junit_path
         .map(|path| {
-            OutputFile::create(path, [&options.plan.plan].into_iter().chain(&options.bench.files()))
+            OutputFile::create(
+                path,
+                [&options.plan.plan]
+                    .into_iter()
+                    .chain(&options.bench.files())
+                    .chain(&options.records.record),
+            )
         })
         .transpose()?;
 
+    let setting = options.records.setting(&logic, wiring.as_deref())?;
     let (mut bench, mut kept) = match &wiring {
         Some(wiring) => {
             open_wired(options, &suite, &logic, wiring).map(|(bench, kept)| (bench, Some(kept)))?
         }
         None => (options.bench.simulated(&logic)?, None),
     };
+    let left: Vec<_> = suite
+        .tests
+        .iter()
+        .filter(|test| kept.as_ref().is_none_or(|it| it.finished(test).is_none()))
+        .collect();
+    let mut recorder =
+        options.records.begin(&logic, &options.bench.logic, setting, wiring.as_deref(), &left)?;
     let heading = match &wiring {
         Some(wiring) if wiring.shows_the_rules_enough(&plan) => wiring.summary(&plan),
         Some(wiring) => wiring.summary(&plan) + "; the safety rules cannot watch",
@@ -123,6 +123,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         {
             progress.set_draw_target(ProgressDrawTarget::stderr());
         }
+        recorder.iter_mut().try_for_each(|it| it.add(&entry))?;
         progress.inc(1);
         if let Some(text) = &mut text {
             let mut lines = Vec::new();
@@ -134,7 +135,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             out.flush()?;
         }
         entries.push(entry);
-        io::Result::Ok(())
+        Ok::<(), Error>(())
     };
     match &mut kept {
         Some(kept) => sheet::run_wired(&suite, &mut bench, pace, options.verbose, kept, report)?,
@@ -188,8 +189,7 @@ fn open_wired(
         &logic.to_string(),
         env!("CARGO_PKG_VERSION"),
     ];
-    let checksum: String =
-        Sha256::digest(parts.join("\0")).iter().map(|byte| format!("{byte:02x}")).collect();
+    let checksum = sha256(&parts.join("\0"));
 
     let resumed = options.resume.then(|| Progress::resume(&path, &checksum)).transpose();
     let resumed = resumed

@@ -71,6 +71,14 @@ impl Board {
         let alarms = Alarm::all(plan)
             .filter(|&it| bench.levels()[Point::Alarm(it)])
             .map(|it| format!("Alarm: {}", it.words(plan)));
+        let authorities =
+            bench.authorities().in_effect().map(|(_, it)| match bench.time_left_of(it) {
+                Some(Millis::ZERO) => {
+                    format!("{}: OVERDUE, and not reported clear", it.words(plan))
+                }
+                Some(left) => format!("{}: {} min left", it.words(plan), left.0.div_ceil(60_000)),
+                None => it.words(plan),
+            });
         let hold =
             seconds_left(bench, Name::PoweredUp).map(|it| format!("Power-up hold: {it} s left"));
         let relays = bench
@@ -90,7 +98,7 @@ impl Board {
                 .collect(),
             labels: diagram.labels.iter().map(|it| label(it.subject)).collect(),
             trains: trains.collect(),
-            notices: alarms.chain(hold).collect(),
+            notices: authorities.chain(alarms).chain(hold).collect(),
             relays,
         }
     }

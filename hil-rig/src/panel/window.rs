@@ -49,6 +49,7 @@ impl Window {
             let stands_out = matches!(
                 event.what,
                 Happening::Refused(_)
+                    | Happening::Authority(_)
                     | Happening::Buses(Some(_))
                     | Happening::Changed(Point::Alarm(_), true)
             );

@@ -5,6 +5,7 @@
 mod events;
 mod layouts;
 mod plain_scan;
+mod protection;
 mod territories;
 
 use interlocking_core::{Drive, Millis, RelayId};

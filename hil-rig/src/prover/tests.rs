@@ -59,7 +59,11 @@ fn the_claims_about_time_can_be_refuted() {
 #[test]
 fn the_claims_about_the_line_can_be_refuted() {
     refutes(Claim::Traffic, "subdivision", &[Bridged("HT.1_FFR", "DT_TPR")]);
-    refutes(Claim::Line, "subdivision", &[Bridged("FENN_LO", "BT.1_FBR")]);
+    refutes(
+        Claim::Line,
+        "subdivision",
+        &[Bridged("FENN_HO", "AT_TPR"), Bridged("AT.1_FFR", "BT.1_PSR")],
+    );
     refutes(Claim::Unlock, "drawbridge", &[Timed("5_WTER", 99)]);
 }
 

@@ -11,6 +11,7 @@ use super::{Step, When};
 use crate::bench::Action;
 use crate::field::{Gap, Neighbour, Rod, WireFault, Work};
 use crate::points::{Control, Flow, Point};
+use crate::protection::{Kind, Request};
 
 /// What `expect` gives the plant, after an action, before it looks.
 pub(super) const SETTLE: Step = Step::Settle(Millis::seconds(1));
@@ -109,6 +110,12 @@ const VERBS: &[(&str, Reader)] = &[
     ("unplug", |_, _| fault(WireFault::Unplug(true))),
     ("plug", |_, _| fault(WireFault::Unplug(false))),
     ("train", |w, _| act([super::trains::read(w)?])),
+    ("foul-time", |w, _| authority(w, Some(Kind::FoulTime))),
+    ("out-of-service", |w, _| authority(w, Some(Kind::OutOfService))),
+    ("limits", |w, _| authority(w, None)),
+    ("report-clear", |w, _| {
+        act([Action::Authority(w.label("the name of a holder")?, Request::ReportClear)])
+    }),
     ("restart", |_, _| act([Action::Restart])),
     ("wait", |w, _| Ok(vec![Step::Wait(w.time()?)])),
     ("expect", |w, _| {
@@ -161,6 +168,29 @@ fn shunts(words: &mut Words<'_>, on: bool) -> Steps {
         tracks.push(words.track()?);
     }
     act(tracks.into_iter().map(|track| Work::Shunt(track, on)))
+}
+
+/// With no kind, it only names limits that are yet to be asked for.
+fn authority(words: &mut Words<'_>, kind: Option<Kind>) -> Steps {
+    let (holder, mut requests) = (words.label("the name of a holder")?, Vec::new());
+    if words.plan.find(&holder).is_some() {
+        return Err(words
+            .problem(format!("`{holder}` is a name of the plan"))
+            .mend("name the holder first, and then the tracks"));
+    }
+    while !words.is_done() && !words.is_at("for") {
+        requests.push(Request::Limit(words.track()?));
+    }
+    if let Some(kind) = kind {
+        let has_time = kind == Kind::FoulTime || !words.is_done();
+        let time = if has_time {
+            words.next("`for` and a time").and_then(|_| words.time())?
+        } else {
+            Millis::NEVER
+        };
+        requests.push(Request::Ask(kind, time));
+    }
+    act(requests.into_iter().map(|it| Action::Authority(holder, it)))
 }
 
 fn jumper(words: &mut Words<'_>, on: bool) -> Steps {

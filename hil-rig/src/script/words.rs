@@ -193,6 +193,10 @@ impl<'a> Words<'a> {
         })
     }
 
+    pub(super) fn is_at(&self, keyword: &str) -> bool {
+        self.rest.split_whitespace().next().is_some_and(|it| it.eq_ignore_ascii_case(keyword))
+    }
+
     /// A name that the script makes up.
     pub(super) fn label<const N: usize>(&mut self, what: &str) -> Result<ArrayString<N>, Problem> {
         let word = self.next(what)?;

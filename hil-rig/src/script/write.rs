@@ -27,6 +27,7 @@ fn line(plan: &Plan, action: Action) -> String {
         Action::Work(it) => work(plan, it),
         Action::Wire(it) => fault(plan, it),
         Action::Train(name, order) => super::trains::write(plan, name, order),
+        Action::Authority(holder, request) => request.line(holder, plan),
         Action::Restart => "restart".into(),
         Action::Acknowledge => "acknowledge".into(),
     }

@@ -44,6 +44,11 @@ impl Pace {
         Self { has_lock_lights, ..Self::simulated(bench.plan()) }
     }
 
+    /// For a procedure on paper.
+    pub fn by_hand(plan: &Plan) -> Self {
+        Self { time_is_free: false, ..Self::simulated(plan) }
+    }
+
     pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
         let (latency, has_lock_lights) = (wiring.latency, wiring.has_lock_lights(plan));
         let simulated = Self::simulated(plan);

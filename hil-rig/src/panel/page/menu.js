@@ -1,6 +1,6 @@
 // What a click on the board offers. Each choice is a step of a script.
 
-import { byId, html, say } from "./dom.js";
+import { byId, html, say, typed } from "./dom.js";
 import { send } from "./link.js";
 
 /** @typedef {[words: string, step: string]} Choice `@` in a step stands for the name. */
@@ -16,7 +16,14 @@ const CONTROLS = { clear: "Clear", stop: "Cancel", callon: "Call on", fleet: "Fl
 
 /** @type {Record<string, Choice[]>} */
 const CHOICES = {
-  track: [["Shunt", "shunt @"], ["Take the shunt off", "unshunt @"], ...BLOCKS],
+  track: [
+    ["Shunt", "shunt @"],
+    ["Take the shunt off", "unshunt @"],
+    ...BLOCKS,
+    ["Foul time…", "foul-time HOLDER @ for 30m"],
+    ["Out of service…", "out-of-service HOLDER @"],
+    ["Report clear…", "report-clear HOLDER"],
+  ],
   power: [
     ["Throw normal", "switch @ normal"],
     ["Throw reverse", "switch @ reverse"],
@@ -37,6 +44,17 @@ const CHOICES = {
     ["Take off", "train @ remove"],
   ],
 };
+
+/** @param {string} step One that needs a holder is put in the box, to be finished there. */
+function take(step) {
+  const at = step.indexOf(" HOLDER") + 1;
+  if (at === 0) return send("act", step);
+  const box = typed("step", HTMLInputElement);
+  box.value = step;
+  box.focus();
+  box.setSelectionRange(at, at + "HOLDER".length);
+  say("Type who holds it, and any more tracks. Then press Enter.");
+}
 
 export class Menu {
   /**
@@ -91,7 +109,7 @@ export class Menu {
     if (straightest) send("route", straightest.name);
     if (menu.hidden) return;
 
-    const buttons = this.choices(kind, name).map(([words, step]) => html("button", words, () => send("act", step.replace("@", name))));
+    const buttons = this.choices(kind, name).map(([words, step]) => html("button", words, () => take(step.replace("@", name))));
     const routes = kind === "signal" ? this.plan.routes.filter((route) => route.entrance === name) : [];
     if (routes.length > 0) {
       buttons.unshift(html("button", "Set a route to…", () => {

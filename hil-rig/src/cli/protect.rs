@@ -1,0 +1,129 @@
+//! `vital protect`
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use clap::Args;
+use interlocking_core::{Device, Position, TrackId};
+use serde_json::{Value, json};
+use vital_plans::{Named, Plan, suggest};
+
+use super::{Error, PlanArg, write_json};
+use crate::points::noun;
+use crate::protection::{Protection, bulletin, shunts};
+use crate::records::is_locking;
+use crate::script::Verdict;
+use crate::sequences::{Pace, Section, Suite};
+
+const ADVICE: &str =
+    "This is worked out from the plan alone. The dispatcher and the railroad's rules govern.";
+
+#[derive(Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    plan: PlanArg,
+    /// The track circuits to be worked on. With --suspend and none, the whole plan
+    #[arg(value_name = "TRACK", required_unless_present = "suspend")]
+    tracks: Vec<String>,
+    /// List what a bulletin for a signal suspension must state
+    #[arg(long)]
+    suspend: bool,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+type Parts = Vec<(&'static str, Vec<String>)>;
+
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    let plan = options.plan.load()?;
+    let track = |name: &String| match plan.find(name) {
+        Some(Named::Device(Device::Track(id))) => Ok(id),
+        _ => Err(Error::Usage(format!(
+            "`{name}` is not a track of {}; {}",
+            plan.name,
+            suggest(name, plan.tracks.iter().map(|it| &*it.name))
+        ))),
+    };
+    let named = options.tracks.iter().map(track).collect::<Result<Vec<_>, _>>()?;
+    let limits: Vec<_> =
+        plan.tracks.keys().filter(|it| named.is_empty() || named.contains(it)).collect();
+    let (parts, value) =
+        if options.suspend { suspension(&plan, &limits) } else { protection(&plan, &limits) };
+    match options.json {
+        true => write_json(out, &value)?,
+        false => write_parts(&plan, &parts, out)?,
+    }
+    Ok(Verdict::Passed)
+}
+
+fn write_parts(plan: &Plan, parts: &Parts, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}. {ADVICE}", plan.name)?;
+    for (heading, lines) in parts.iter().filter(|it| !it.1.is_empty()) {
+        writeln!(out, "\n{heading}")?;
+        lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+    }
+    Ok(())
+}
+
+fn protection(plan: &Plan, limits: &[TrackId]) -> (Parts, Value) {
+    let (protection, shunts) = (Protection::of(plan, limits, |_, _| true), shunts(plan, limits));
+    let signals: Vec<_> =
+        protection.signals.iter().map(|&it| plan.signals[it].name.clone()).collect();
+    let tracks: Vec<_> = limits.iter().map(|&it| plan.tracks[it].name.clone()).collect();
+    let lie = |side: Option<_>| side.map_or("as it lies".into(), |it: Position| it.to_string());
+    let levers = protection.levers.iter().map(|&(id, side)| {
+        format!("{} {}", noun(plan, Named::Device(Device::Lever(id))), lie(side))
+    });
+    let places = shunts.iter().flat_map(|it| {
+        let proposal = it.is_proposal.then(|| "  This is a proposal: the signal department must approve the place before work begins.".into());
+        [format!("{}: {}.", it.track, it.place)].into_iter().chain(proposal).chain([format!("  Verify that {}.", it.verify)])
+    });
+    let by_name = protection
+        .levers
+        .iter()
+        .map(|&(id, side)| (plan.levers[id].name.clone(), json!(lie(side))));
+    let value = json!({ "plan": plan.name, "signals": signals, "levers": Value::Object(by_name.collect()), "tracks": tracks, "cautions": protection.cautions(plan), "shunts": shunts });
+    let parts = vec![
+        ("Line and block", levers.collect()),
+        ("Put to Stop, let the time run, and block", signals),
+        ("Block the tracks", tracks),
+        ("No block here covers these", protection.cautions(plan)),
+        ("Supplemental shunts, for equipment that fouls for over 5 minutes (NORAC SI 140-S2)", places.collect()),
+        ("They are not required", vec!["Under Form D line 4 or 5, within 200 ft of a highway crossing with warning devices, or on its approach circuit if nothing interrupts them.".into()]),
+    ];
+    (parts, value)
+}
+
+fn suspension(plan: &Arc<Plan>, limits: &[TrackId]) -> (Parts, Value) {
+    let (suite, mut parts) = (Suite::new(plan), bulletin(plan, limits));
+    let mut names: Vec<&str> = limits.iter().map(|&it| &*plan.tracks[it].name).collect();
+    names.extend(plan.signals.iter().filter(|it| limits.contains(&it.into)).map(|it| &*it.name));
+    names.extend(
+        plan.switches
+            .iter()
+            .filter(|it| limits.contains(&it.track))
+            .flat_map(|it| [&*it.name, &plan.levers[it.lever].name]),
+    );
+    let is_due = |it: Section| {
+        is_locking(it.rule())
+            || [Section::Shunting, Section::PointDetection, Section::Obstruction].contains(&it)
+    };
+    let tests = suite.tests.iter().filter(|test| {
+        let steps = || {
+            suite
+                .steps(test, Pace::by_hand(plan))
+                .iter()
+                .filter_map(|it| it.words(plan))
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        is_due(test.section) && steps().split([' ', ',']).any(|word| names.contains(&word))
+    });
+    parts.push((
+        "Tests due before the return to service, where anything was disarranged",
+        tests.map(|it| format!("{} {}", it.section.rule(), it.subject)).collect(),
+    ));
+    let value = json!({ "plan": plan.name, "bulletin": parts.iter().map(|it| json!({ "heading": it.0, "lines": it.1 })).collect::<Value>() });
+    (parts, value)
+}

@@ -1,0 +1,123 @@
+//! `vital test --record`
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use clap::Args;
+use vital_plans::logic::Logic;
+
+use super::logic::LogicArgs;
+use super::{Error, name, tell};
+use crate::points::{Flow, Point};
+use crate::records::{Amends, Entry, Record, Run, Setting, Store, Subject, today};
+use crate::sequences::Test;
+use crate::sheet;
+use crate::wiring::{Binding, Wiring};
+
+#[derive(Args)]
+pub(super) struct RecordArgs {
+    /// Add the results to this records file, each as it is made
+    #[arg(long, value_name = "FILE", conflicts_with = "list")]
+    pub(super) record: Option<PathBuf>,
+    /// Who makes the tests. A record of real apparatus needs it
+    #[arg(long, value_name = "NAME", requires = "record", value_parser = name)]
+    tester: Option<String>,
+    /// Record that the wiring leads to the apparatus as it is installed, and not to a bench
+    #[arg(long, requires_all = ["record", "wiring"])]
+    in_field: bool,
+}
+
+pub(super) struct Recorder {
+    store: Store,
+    run: i64,
+    tester: String,
+    /// The checksum of the steps of each test that has yet to be recorded.
+    left: HashMap<(&'static str, String), String>,
+}
+
+impl RecordArgs {
+    /// It is checked before any hardware is touched.
+    pub(super) fn setting(&self, logic: &Logic, wiring: Option<&Wiring>) -> Result<Setting, Error> {
+        let is_simulated = |wiring: &Wiring| {
+            let is_wire =
+                |it: &Point| matches!(it.flow(), Flow::Input | Flow::Output) && *it != Point::Fresh;
+            let is_read = |it: &Point| !matches!(*it, Point::Filament(id, bulb) if !logic.plan().proved_bulbs(id).has(bulb));
+            Point::all(logic.plan())
+                .into_iter()
+                .filter(is_wire)
+                .filter(is_read)
+                .any(|it| wiring.bindings[it] == Binding::Simulated)
+        };
+        match (wiring.is_none_or(is_simulated), self.in_field) {
+            (true, true) => Err(Error::Usage(
+                "--in-field cannot be: the wiring leaves some points simulated".into(),
+            )),
+            (true, false) => Ok(Setting::Simulated),
+            _ if self.record.is_some() && self.tester.is_none() => {
+                Err(Error::Usage("a record of real apparatus needs --tester".into()))
+            }
+            (false, in_field) => Ok(if in_field { Setting::Field } else { Setting::Bench }),
+        }
+    }
+
+    pub(super) fn begin(
+        &self,
+        logic: &Logic,
+        args: &LogicArgs,
+        setting: Setting,
+        wiring: Option<&Wiring>,
+        tests: &[&Test],
+    ) -> Result<Option<Recorder>, Error> {
+        let Some(path) = &self.record else { return Ok(None) };
+        let (mut store, subject) =
+            (Store::open(path, true)?, Subject::new(logic, args.file_name()));
+        let left = tests
+            .iter()
+            .map(|it| ((it.section.rule(), it.subject.clone()), subject.steps_sha256(it)))
+            .collect();
+        let method = wiring.map_or("the generated tests".into(), |it| it.summary(logic.plan()));
+        let run = store.add(|_| {
+            vec![Entry::Run(Run::starting(subject.tested, setting, method, Some(tests.len())))]
+        })?;
+        tell(format!("Recording run {run} in {}, as {}.\n", path.display(), setting.word()));
+        Ok(Some(Recorder {
+            store,
+            run,
+            tester: self.tester.clone().unwrap_or("not stated".into()),
+            left,
+        }))
+    }
+}
+
+impl Recorder {
+    /// A result that a resumed run only repeats is not recorded again.
+    pub(super) fn add(&mut self, entry: &sheet::Entry) -> Result<(), Error> {
+        let Some(steps) = self.left.remove(&(entry.section.rule(), entry.subject.clone())) else {
+            return Ok(());
+        };
+        let finding = entry.stopped.iter().map(|(step, _, it)| {
+            format!("at step {step}, expected: {}; seen: {}", it.expected, it.seen)
+        });
+        let record = Record {
+            run: self.run,
+            date: today(),
+            rule: entry.section.rule().into(),
+            equipment: entry.subject.clone(),
+            result: entry.verdict.into(),
+            details: entry
+                .readings
+                .iter()
+                .map(ToString::to_string)
+                .chain(finding)
+                .collect::<Vec<_>>()
+                .join("; "),
+            tester: self.tester.clone(),
+            amends: Amends::default(),
+            again_by: None,
+            steps_sha256: Some(steps),
+        };
+        let end = self.left.is_empty().then_some(Entry::End { run: self.run });
+        self.store.add(|_| [Entry::Record(record)].into_iter().chain(end).collect())?;
+        Ok(())
+    }
+}

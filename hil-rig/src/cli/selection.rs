@@ -1,0 +1,35 @@
+//! The options that choose among the Part 236 tests.
+
+use clap::Args;
+
+use super::tell;
+use crate::sequences::{Section, Suite};
+
+#[derive(Args)]
+pub(super) struct Selection {
+    /// Only the tests of these rules, such as 236.379 or blocking
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    only: Vec<Section>,
+    /// Only the tests whose subject has these words in it, such as "2E" or "switch 1"
+    #[arg(long, value_name = "WORDS")]
+    subject: Option<String>,
+}
+
+impl Selection {
+    pub(super) fn apply(&self, suite: &mut Suite) {
+        let words = |text: &str| format!(" {} ", text.trim().to_lowercase().replace(',', ""));
+        suite.tests.retain(|test| {
+            (self.only.is_empty() || self.only.contains(&test.section))
+                && self
+                    .subject
+                    .as_ref()
+                    .is_none_or(|subject| words(&test.subject).contains(&words(subject)))
+        });
+        if suite.tests.is_empty() {
+            tell(format!(
+                "none of the tests that were asked for applies to {}\n",
+                suite.plan().name
+            ));
+        }
+    }
+}

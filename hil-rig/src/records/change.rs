@@ -1,0 +1,145 @@
+//! Tells whether a test that was passed is still a test of the plant as it is.
+
+use std::collections::BTreeMap;
+
+use interlocking_core::TrackId;
+use rayon::prelude::*;
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use vital_plans::Plan;
+use vital_plans::logic::Logic;
+
+use super::{Tested, is_locking};
+use crate::diagram::Diagram;
+use crate::script::Step;
+use crate::sequences::{Pace, Suite, Test};
+
+const BUILT_IN: &str = "built in";
+
+pub fn sha256(text: &str) -> String {
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A plant, with its logic and its tests.
+pub struct Subject {
+    pub tested: Tested,
+    pub suite: Suite,
+}
+
+impl Tested {
+    /// The built-in logic changes only with the plan, and then the steps show where.
+    pub(super) fn has_logic_of(&self, other: &Self) -> bool {
+        self.logic_sha256 == other.logic_sha256 || self.logic == BUILT_IN && other.logic == BUILT_IN
+    }
+}
+
+impl Subject {
+    /// `file` names the railroad's own program, if the logic is that.
+    pub fn new(logic: &Logic, file: Option<String>) -> Self {
+        let plan = logic.plan();
+        let tested = Tested {
+            railroad: plan.railroad.clone(),
+            place: plan.name.clone(),
+            plan_sha256: sha256(plan.source().text()),
+            logic: file.unwrap_or(BUILT_IN.into()),
+            logic_sha256: sha256(&logic.to_string()),
+            diagram: Diagram::of(plan).svg(plan),
+        };
+        Self { tested, suite: Suite::new(plan) }
+    }
+
+    pub fn find(&self, rule: &str, equipment: &str) -> Option<&Test> {
+        self.suite
+            .tests
+            .iter()
+            .find(|it| it.section.rule() == rule && it.subject.eq_ignore_ascii_case(equipment))
+    }
+
+    pub fn steps(&self, test: &Test) -> Vec<Step> {
+        self.suite.steps(test, Pace::simulated(self.suite.plan()))
+    }
+
+    /// It is of names and times, so a change elsewhere in the plan leaves it be.
+    pub fn steps_sha256(&self, test: &Test) -> String {
+        let words = |step: &Step| match step {
+            Step::Note(_) => None,
+            Step::Time(stopwatch) => Some(stopwatch.design.to_string()),
+            step => step.words(self.suite.plan()),
+        };
+        sha256(&self.steps(test).iter().filter_map(words).collect::<Vec<_>>().join("\n"))
+    }
+
+    fn locking_tests(&self) -> BTreeMap<String, String> {
+        let tests = self.suite.tests.par_iter().filter(|it| is_locking(it.section.rule()));
+        tests
+            .map(|it| (format!("{} {}", it.section.rule(), it.subject), self.steps_sha256(it)))
+            .collect()
+    }
+}
+
+#[derive(Serialize)]
+pub struct Change {
+    pub routes_added: Vec<String>,
+    pub routes_removed: Vec<String>,
+    /// With what has changed in each.
+    pub routes_changed: BTreeMap<String, Vec<String>>,
+    pub logic_changed: bool,
+    pub tests_due: Vec<String>,
+}
+
+impl Change {
+    pub fn between(old: &Subject, new: &Subject) -> Self {
+        let [was, now] = [old, new].map(|it| routes(it.suite.plan()));
+        let only = |one: &BTreeMap<String, _>, other: &BTreeMap<String, _>| {
+            one.keys().filter(|it| !other.contains_key(*it)).cloned().collect()
+        };
+        let changed = now.iter().filter_map(|(name, facts)| {
+            let pairs = was.get(name)?.iter().zip(facts).filter(|it| it.0 != it.1);
+            let words: Vec<_> = pairs
+                .map(|(old, new)| format!("{}: {}, and was {}", new.0, new.1, old.1))
+                .collect();
+            (!words.is_empty()).then(|| (name.clone(), words))
+        });
+        let (logic_changed, passed) = (!old.tested.has_logic_of(&new.tested), old.locking_tests());
+        let due = new
+            .locking_tests()
+            .into_iter()
+            .filter(|(name, steps)| logic_changed || passed.get(name) != Some(steps));
+        Self {
+            routes_added: only(&now, &was),
+            routes_removed: only(&was, &now),
+            routes_changed: changed.collect(),
+            logic_changed,
+            tests_due: due.map(|it| it.0).collect(),
+        }
+    }
+}
+
+fn routes(plan: &Plan) -> BTreeMap<String, [(&'static str, String); 7]> {
+    let list = |names: Vec<&str>| if names.is_empty() { "none".into() } else { names.join(", ") };
+    let tracks =
+        |tracks: &[_]| list(tracks.iter().map(|&it: &TrackId| &*plan.tracks[it].name).collect());
+    let facts = plan.routes.iter_enumerated().map(|(id, route)| {
+        let (signal, mut conflicts) = (
+            &plan.signals[route.signal],
+            Vec::from_iter(plan.conflicts(id).into_iter().map(|it| &*plan.routes[it].name)),
+        );
+        conflicts.sort_unstable();
+        let levers: Vec<_> = route
+            .levers
+            .iter()
+            .map(|it| format!("{}{}", plan.levers[it.0].name, it.1.letter()))
+            .collect();
+        let facts = [
+            ("exit", route.exit.map_or("the edge", |it| &plan.signals[it].name).into()),
+            ("tracks", tracks(&route.tracks)),
+            ("levers", list(levers.iter().map(|it| &**it).collect())),
+            ("speed", route.speed.to_string()),
+            ("time", signal.time.to_string()),
+            ("approach", tracks(&signal.approach)),
+            ("conflicts", list(conflicts)),
+        ];
+        (route.name.clone(), facts)
+    });
+    facts.collect()
+}

@@ -1,0 +1,120 @@
+//! What is due, and overdue, for each piece of apparatus.
+
+use std::collections::BTreeMap;
+
+use jiff::ToSpan;
+use jiff::civil::Date;
+use serde::Serialize;
+
+use super::{Book, Grade, Intervals, Record, Run, Setting, Subject, is_locking};
+use crate::sequences::Test;
+
+/// A plan does not list this apparatus, and every plant has some.
+const UNLISTED: [(&str, &str); 3] =
+    [("236.106", "each relay"), ("236.107", "each energy bus"), ("236.108", "each cable")];
+
+/// The most pressing first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Standing {
+    Failed,
+    Changed,
+    Overdue,
+    Untested,
+    Due,
+    Current,
+}
+
+#[derive(Serialize)]
+pub struct Item {
+    pub standing: Standing,
+    pub rule: String,
+    pub equipment: String,
+    pub last: Option<Date>,
+    pub setting: Option<Setting>,
+    pub due: Option<Date>,
+}
+
+#[derive(Default)]
+struct Apparatus<'a> {
+    name: &'a str,
+    test: Option<&'a Test>,
+    last: Option<(&'a Run, &'a Record)>,
+}
+
+/// As of the first of `days`. What falls due by the second is `Due`.
+pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2]) -> Vec<Item> {
+    let mut all = BTreeMap::<(&str, String), Apparatus<'_>>::new();
+    for test in subject.suite.tests.iter().filter(|it| intervals.0.contains_key(it.section.rule()))
+    {
+        all.insert(
+            (test.section.rule(), test.subject.to_lowercase()),
+            Apparatus { name: &test.subject, test: Some(test), last: None },
+        );
+    }
+    let is_here = |run: &Run| {
+        (&run.tested.railroad, &run.tested.place)
+            == (&subject.tested.railroad, &subject.tested.place)
+    };
+    for (run, line) in book.lines().filter(|it| is_here(it.0) && it.0.setting != Setting::Simulated)
+    {
+        let (record, key) =
+            (&line.record, (&*line.record.rule, line.record.equipment.to_lowercase()));
+        // A generated test that the plan no longer has is of apparatus that is gone.
+        let is_gone = record.steps_sha256.is_some() && !all.contains_key(&key);
+        if record.result != Grade::Incomplete && record.date <= days[0] && !is_gone {
+            let it = all
+                .entry(key)
+                .or_insert(Apparatus { name: &record.equipment, ..Apparatus::default() });
+            it.last = it.last.filter(|last| last.1.date > record.date).or(Some((run, record)));
+        }
+    }
+    for (rule, name) in UNLISTED {
+        if !all.keys().any(|it| it.0.starts_with(rule)) {
+            all.insert((rule, name.into()), Apparatus { name, ..Apparatus::default() });
+        }
+    }
+    let mut items: Vec<_> = all
+        .iter()
+        .map(|((rule, _), it)| it.item(rule, subject, intervals.0.get(rule).copied(), days))
+        .collect();
+    items.sort_by_key(|it| (it.standing, it.due));
+    items
+}
+
+impl Apparatus<'_> {
+    fn item(
+        &self,
+        rule: &str,
+        subject: &Subject,
+        months: Option<u8>,
+        [today, soon]: [Date; 2],
+    ) -> Item {
+        let item = Item {
+            standing: Standing::Untested,
+            rule: rule.into(),
+            equipment: self.name.into(),
+            last: None,
+            setting: None,
+            due: None,
+        };
+        let Some((run, record)) = self.last else { return item };
+        let has_changed = match self.test {
+            _ if !is_locking(rule) => false,
+            _ if !run.tested.has_logic_of(&subject.tested) => true,
+            Some(test) => record.steps_sha256 != Some(subject.steps_sha256(test)),
+            None => run.tested.plan_sha256 != subject.tested.plan_sha256,
+        };
+        let usual = months.map(|it| record.date.saturating_add(i32::from(it).months()));
+        let (standing, due) = match usual.into_iter().chain(record.again_by).min() {
+            _ if record.result == Grade::Failed => (Standing::Failed, None),
+            _ if has_changed => (Standing::Changed, None),
+            Some(due) if due < today => (Standing::Overdue, Some(due)),
+            due if record.result == Grade::Defect || due.is_some_and(|it| it <= soon) => {
+                (Standing::Due, due)
+            }
+            due => (Standing::Current, due),
+        };
+        Item { standing, last: Some(record.date), setting: Some(run.setting), due, ..item }
+    }
+}

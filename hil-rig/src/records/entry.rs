@@ -1,0 +1,160 @@
+//! What is written into a records file. Fields may be added, with a default; none is ever changed.
+
+use jiff::ZonedDateTime;
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use crate::script::Verdict;
+
+pub fn today() -> Date {
+    ZonedDateTime::now().date()
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum Entry {
+    Run(Run),
+    #[serde(rename = "result")]
+    Record(Record),
+    /// The run of this number had all its results.
+    End {
+        run: i64,
+    },
+    Correction(Correction),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Setting {
+    /// In whole or in part. It never counts toward a due date.
+    Simulated,
+    Bench,
+    Field,
+}
+
+/// What a run was of.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Tested {
+    pub railroad: String,
+    pub place: String,
+    pub plan_sha256: String,
+    /// The file's name, or `built in`.
+    pub logic: String,
+    pub logic_sha256: String,
+    /// As SVG.
+    pub diagram: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Run {
+    #[serde(flatten)]
+    pub tested: Tested,
+    pub setting: Setting,
+    /// How the results were got.
+    pub method: String,
+    pub version: String,
+    /// With its offset from UTC.
+    pub started: String,
+    /// How many results it is to have, if that is known.
+    pub planned: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Grade {
+    Passed,
+    /// It may stay in service, and must be put right.
+    Defect,
+    Failed,
+    Incomplete,
+}
+
+/// What 236.110 asks beyond the result.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+pub struct Amends {
+    /// The repairs that were made
+    #[arg(long, value_name = "TEXT")]
+    pub repairs: Option<String>,
+    /// What was replaced
+    #[arg(long, value_name = "TEXT")]
+    pub replacements: Option<String>,
+    /// What was adjusted
+    #[arg(long, value_name = "TEXT")]
+    pub adjustments: Option<String>,
+    /// The condition in which the apparatus was left
+    #[arg(long, value_name = "TEXT")]
+    pub condition: Option<String>,
+}
+
+/// The result of one test of one piece of apparatus.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record {
+    pub run: i64,
+    pub date: Date,
+    pub rule: String,
+    pub equipment: String,
+    pub result: Grade,
+    /// The measured values, and what follows from them.
+    pub details: String,
+    pub tester: String,
+    #[serde(flatten)]
+    pub amends: Amends,
+    /// When it must be tested again, if that is sooner than usual.
+    pub again_by: Option<Date>,
+    /// Of the steps that the plan called for, if it is one of the generated tests.
+    pub steps_sha256: Option<String>,
+}
+
+/// What it leaves out stays as it was.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Correction {
+    /// A result, or a run for all its results.
+    pub of: i64,
+    pub date: Date,
+    pub by: String,
+    pub reason: String,
+    pub result: Option<Grade>,
+    #[serde(flatten)]
+    pub amends: Amends,
+}
+
+impl From<Verdict> for Grade {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Passed => Self::Passed,
+            Verdict::Failed => Self::Failed,
+            Verdict::Incomplete => Self::Incomplete,
+        }
+    }
+}
+
+impl Grade {
+    pub fn word(self) -> &'static str {
+        ["passed", "DEFECT", "FAILED", "INCOMPLETE"][self as usize]
+    }
+}
+
+impl Setting {
+    pub fn word(self) -> &'static str {
+        ["simulated", "bench", "field"][self as usize]
+    }
+}
+
+impl Run {
+    pub fn starting(
+        tested: Tested,
+        setting: Setting,
+        method: String,
+        planned: Option<usize>,
+    ) -> Self {
+        let started = ZonedDateTime::now().strftime("%Y-%m-%dT%H:%M:%S%:z").to_string();
+        Self {
+            tested,
+            setting,
+            method,
+            version: env!("CARGO_PKG_VERSION").into(),
+            started,
+            planned,
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! How often each test falls due.
+
+use std::collections::BTreeMap;
+
+use vital_plans::{Field, Fields, Problem, Problems, Source, suggest};
+
+const FORMAT: u64 = 1;
+const MOST_MONTHS: u64 = 120;
+
+/// Each rule, with the most months that 49 CFR 236 allows between its tests.
+pub(super) const RULES: [(&str, Option<u8>); 25] = [
+    ("236.102", Some(6)),
+    ("236.102-test", Some(24)),
+    ("236.103", Some(3)),
+    ("236.104", Some(3)),
+    ("236.105", Some(24)),
+    ("236.106", Some(48)),
+    ("236.106-centrifugal", Some(12)),
+    ("236.106-vane", Some(24)),
+    ("236.107", Some(3)),
+    ("236.108", Some(120)),
+    ("236.109", Some(12)),
+    ("236.376", Some(24)),
+    ("236.377", Some(24)),
+    ("236.378", Some(24)),
+    ("236.379", Some(24)),
+    ("236.380", Some(24)),
+    ("236.381", Some(24)),
+    ("236.382", Some(1)),
+    ("236.383", Some(3)),
+    ("236.384", Some(6)),
+    ("236.386", Some(3)),
+    ("236.387", Some(12)),
+    ("lamp", None),
+    ("motor", None),
+    ("overload", None),
+];
+
+/// Whether its tests fall due again when the plan or the logic is changed.
+pub fn is_locking(rule: &str) -> bool {
+    ["236.105", "236.109", "236.377", "236.378", "236.379", "236.380", "236.381", "236.387"]
+        .contains(&rule)
+}
+
+/// In months.
+pub struct Intervals(pub(super) BTreeMap<&'static str, u8>);
+
+impl Intervals {
+    pub fn federal() -> Self {
+        Self(RULES.iter().filter_map(|it| Some((it.0, it.1?))).collect())
+    }
+
+    pub fn parse(source: &Source) -> Result<Self, Problems> {
+        let read = |top: Fields<'_>| {
+            top.need_format(FORMAT)?;
+            let mut intervals = Self::federal();
+            top.need("months", r#"{ "236.107" = 1 }"#)?
+                .entries()?
+                .iter()
+                .try_for_each(|it| intervals.shorten(it))?;
+            Ok(intervals)
+        };
+        Fields::of_file(source, &["format", "months"], |top| {
+            read(top).map_err(|it: Problem| vec![it])
+        })
+        .map_err(|it| Problems::errors(source, it))
+    }
+
+    fn shorten(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        let &(rule, federal) =
+            RULES.iter().find(|it| it.0.eq_ignore_ascii_case(entry.key)).ok_or_else(|| {
+                let mend = suggest(entry.key, RULES.map(|it| it.0))
+                    + "; a rule with a dot needs double quotes";
+                Problem::new(format!("`{}` is no rule that has an interval", entry.key))
+                    .at(&entry.key_span, "here")
+                    .mend(mend)
+            })?;
+        let months = entry.whole(1..=MOST_MONTHS)? as u8;
+        if let Some(most) = federal.filter(|&most| months > most) {
+            return Err(entry
+                .problem(format!("{rule} allows no more than {most} months"))
+                .mend("a railroad can only shorten an interval"));
+        }
+        self.0.insert(rule, months);
+        Ok(())
+    }
+}

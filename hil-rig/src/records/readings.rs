@@ -1,0 +1,310 @@
+//! Judges the readings that only a person can take.
+
+use interlocking_core::Millis;
+use jiff::ToSpan;
+use jiff::civil::Date;
+use vital_plans::suggest;
+
+use super::intervals::RULES;
+use super::{Amends, Grade, Record, Subject};
+use crate::script::{Reading, Step, Timer};
+
+/// A thumb on a stopwatch.
+const REACTION: Millis = Millis(500);
+const SLIP_AMPERES: f64 = 12.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Column {
+    Date,
+    Test,
+    Equipment,
+    Value,
+    Unit,
+    Reference,
+    Tester,
+    Repairs,
+    Replacements,
+    Adjustments,
+    Condition,
+}
+
+impl Column {
+    pub const ALL: [Self; 11] = [
+        Self::Date,
+        Self::Test,
+        Self::Equipment,
+        Self::Value,
+        Self::Unit,
+        Self::Reference,
+        Self::Tester,
+        Self::Repairs,
+        Self::Replacements,
+        Self::Adjustments,
+        Self::Condition,
+    ];
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+/// Each with its worth in the unit that the limits are in.
+type Units = &'static [(&'static str, f64)];
+
+const VOLTS: Units = &[("V", 1.0), ("volt", 1.0), ("VDC", 1.0)];
+const SECONDS: Units =
+    &[("s", 1.0), ("sec", 1.0), ("second", 1.0), ("min", 60.0), ("minute", 60.0)];
+const OHMS: Units = &[
+    ("megohm", 1e6),
+    ("Mohm", 1e6),
+    ("MΩ", 1e6),
+    ("kilohm", 1e3),
+    ("kohm", 1e3),
+    ("kΩ", 1e3),
+    ("ohm", 1.0),
+    ("Ω", 1.0),
+];
+/// What is measured, with its rule and its units. Any other rule is a plain pass or fail.
+const MEASURED: [(&str, &str, Units); 6] = [
+    ("ground", "236.107", &[("mA", 1.0), ("A", 1e3)]),
+    ("insulation", "236.108", OHMS),
+    ("stopwatch", "236.109", SECONDS),
+    ("lamp", "lamp", VOLTS),
+    ("motor", "motor", VOLTS),
+    ("overload", "overload", SECONDS),
+];
+
+pub struct Judge<'a> {
+    pub subject: &'a Subject,
+    /// For a row that names none.
+    pub tester: Option<&'a str>,
+    /// Whether a point in a number could be there to mark thousands.
+    pub doubts_points: bool,
+}
+
+pub type Refusal = (Column, String);
+type Judged = (Grade, String, Option<Date>);
+
+impl Judge<'_> {
+    /// `cell` gives each column's text, which is empty where there is none.
+    pub fn record<'c>(
+        &self,
+        date: Date,
+        cell: impl Fn(Column) -> &'c str,
+    ) -> Result<Record, Refusal> {
+        let some = |column| Some(cell(column)).filter(|it| !it.is_empty());
+        let need = |column: Column| {
+            some(column).ok_or((column, format!("the {} is missing", column.name())))
+        };
+        let (rule, equipment) = (
+            rule(need(Column::Test)?)?,
+            need(Column::Equipment)?.split_whitespace().collect::<Vec<_>>().join(" "),
+        );
+        let tester = some(Column::Tester).or(self.tester).ok_or((
+            Column::Tester,
+            "the tester is missing; give a column for it, or --tester".into(),
+        ))?;
+        let test = self.subject.find(rule, &equipment);
+        let (result, details, again_by) = match MEASURED.iter().find(|it| it.1 == rule) {
+            None => inspection(need(Column::Value)?)?,
+            Some(&(_, _, units)) => {
+                let (value, shown) =
+                    self.quantity(Column::Value, need(Column::Value)?, cell(Column::Unit), units)?;
+                let (unit, units) = match rule {
+                    "overload" => ("A", &[("A", 1.0)][..]),
+                    _ => (split(cell(Column::Value)).1.max(cell(Column::Unit)), units),
+                };
+                let reference = some(Column::Reference)
+                    .map(|it| {
+                        self.quantity(
+                            Column::Reference,
+                            it,
+                            if split(it).1.is_empty() { unit } else { "" },
+                            units,
+                        )
+                    })
+                    .transpose()?;
+                let on_plan =
+                    test.map(|it| self.subject.steps(it)).into_iter().flatten().find_map(|it| {
+                        if let Step::Time(it) = it { Some((it.timer, it.design)) } else { None }
+                    });
+                let (result, words, again_by) =
+                    measurement(rule, date, value, reference.map(|it| it.0), on_plan)
+                        .map_err(|why| (Column::Reference, why.into()))?;
+                (result, format!("{shown}: {words}"), again_by)
+            }
+        };
+        let [repairs, replacements, adjustments, condition] =
+            [Column::Repairs, Column::Replacements, Column::Adjustments, Column::Condition]
+                .map(|it| some(it).map(String::from));
+        let (amends, steps_sha256) = (
+            Amends { repairs, replacements, adjustments, condition },
+            test.map(|it| self.subject.steps_sha256(it)),
+        );
+        let equipment = test.map_or(equipment, |it| it.subject.clone());
+        Ok(Record {
+            run: 0,
+            date,
+            rule: rule.into(),
+            equipment,
+            result,
+            details,
+            tester: tester.into(),
+            amends,
+            again_by,
+            steps_sha256,
+        })
+    }
+
+    /// Its worth, and how it is to be shown. The unit may stand after the number, or apart.
+    fn quantity(
+        &self,
+        column: Column,
+        text: &str,
+        apart: &str,
+        units: Units,
+    ) -> Result<(f64, String), Refusal> {
+        let (digits, after) = split(text);
+        let is_thousands = |mark| {
+            digits.rsplit_once(mark).is_some_and(|(before, last)| {
+                last.len() == 3 && !before.trim_start_matches('0').is_empty()
+            })
+        };
+        if is_thousands(',') || self.doubts_points && is_thousands('.') {
+            return Err((
+                column,
+                format!(
+                    "`{digits}` could have thousands or decimals; write it with no mark for thousands, or not with three decimals"
+                ),
+            ));
+        }
+        let number =
+            digits.replace(',', ".").parse::<f64>().ok().filter(|it| it.is_finite() && *it >= 0.0);
+        let number = number.ok_or((column, format!("`{text}` is not a number of zero or more")))?;
+        let find = |unit: &str| {
+            // Only the case tells a megohm from a milliohm.
+            let is_milli = unit.starts_with('m')
+                && ["mohm", "mω"].contains(&unit.to_lowercase().trim_end_matches('s'));
+            let found = units.iter().find(|it| {
+                !is_milli
+                    && [it.0.to_lowercase(), it.0.to_lowercase() + "s"]
+                        .contains(&unit.to_lowercase())
+            });
+            let names = units.iter().map(|it| it.0).collect::<Vec<_>>().join(", ");
+            found.ok_or((
+                column,
+                format!("`{text}` needs one of these units, and has `{unit}`: {names}"),
+            ))
+        };
+        let unit = match (after, apart) {
+            ("", "") if units == VOLTS || units == SECONDS => &units[0],
+            (one, "") | ("", one) => find(one)?,
+            _ if find(after)?.1 == find(apart)?.1 => find(after)?,
+            _ => return Err((column, format!("`{text}` is not in {apart}"))),
+        };
+        Ok((number * unit.1, format!("{number} {}", unit.0)))
+    }
+}
+
+fn split(text: &str) -> (&str, &str) {
+    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    (number.trim(), unit)
+}
+
+/// A spreadsheet takes `236.380` for a number, and drops its zero.
+fn rule(text: &str) -> Result<&'static str, Refusal> {
+    let short = |it: &str| {
+        it.to_lowercase()
+            .replace(',', ".")
+            .trim_start_matches("236")
+            .trim_matches(['.', '0'])
+            .to_owned()
+    };
+    let by_name = MEASURED.iter().find(|it| it.0.eq_ignore_ascii_case(text)).map(|it| it.1);
+    by_name.or(RULES.iter().map(|it| it.0).find(|it| short(it) == short(text))).ok_or_else(|| {
+        (
+            Column::Test,
+            format!(
+                "`{text}` is no test; {}",
+                suggest(text, MEASURED.iter().map(|it| it.0).chain(RULES.map(|it| it.0)))
+            ),
+        )
+    })
+}
+
+fn inspection(text: &str) -> Result<Judged, Refusal> {
+    match &*text.to_lowercase() {
+        "pass" | "passed" => Ok((Grade::Passed, "by the tester's word".into(), None)),
+        "fail" | "failed" => Ok((Grade::Failed, "by the tester's word".into(), None)),
+        _ => Err((Column::Value, format!("`{text}` is not `pass` or `fail`"))),
+    }
+}
+
+fn measurement(
+    rule: &str,
+    date: Date,
+    value: f64,
+    reference: Option<f64>,
+    on_plan: Option<(Timer, Millis)>,
+) -> Result<Judged, &'static str> {
+    use Grade::{Defect, Failed, Passed};
+    let within = |is_within: bool, limits: &str| {
+        (if is_within { Passed } else { Failed }, format!("it must be {limits}"), None)
+    };
+    let millis = |seconds: f64| Millis((seconds * 1000.0).round() as u64);
+    Ok(match rule {
+        "236.107" if value == 0.0 => (Passed, "no ground".into(), None),
+        "236.107" => {
+            let release = reference.filter(|&it| it > 0.0).ok_or(
+                "a ground needs the release value of the most sensitive relay, as its reference",
+            )?;
+            let share =
+                format!("{:.1} % of the release value of {release} mA", value / release * 100.0);
+            match value >= release * 0.75 - 1e-9 {
+                true => (Failed, format!("{share}; clear it now"), None),
+                false => (
+                    Defect,
+                    format!("{share}; clear it within 72 hours"),
+                    Some(date.saturating_add(3.days())),
+                ),
+            }
+        }
+        "236.108" if reference.is_some() => return Err("this test takes no reference"),
+        "236.108" if value < 200e3 => {
+            (Failed, "under 200 kilohm; take it out of service".into(), None)
+        }
+        "236.108" if value < 500e3 => (
+            Defect,
+            "under 500 kilohm; repair it promptly, and test it yearly until then".into(),
+            Some(date.saturating_add(1.year())),
+        ),
+        "236.108" if value < 1e6 => {
+            (Passed, "under 1 megohm; REPORT it to the supervisor".into(), None)
+        }
+        "236.108" => (Passed, "1 megohm or more".into(), None),
+        "236.109" => {
+            let (timer, design) = match (on_plan, reference.map(millis)) {
+                (Some(plan), Some(given)) if plan.1 != given => {
+                    return Err("the reference is not the time on the plan");
+                }
+                (Some(plan), _) => plan,
+                (None, Some(given)) if given > Millis::ZERO => (Timer::Locking, given),
+                (None, _) => {
+                    return Err(
+                        "name a timer as `vital test --list --only 236.109` does, or give its design time as the reference",
+                    );
+                }
+            };
+            let reading = Reading { timer, design, measured: millis(value), uncertainty: REACTION };
+            let (verdict, limit) = reading.judge();
+            (verdict.into(), format!("{reading} {limit}").trim_end().into(), None)
+        }
+        "lamp" | "motor" if reference.is_some() => return Err("this test takes no reference"),
+        "lamp" => within((9.0..=9.5).contains(&value), "from 9.0 to 9.5 V"),
+        "motor" => within(value >= 20.0, "20 V or more, with the clutch slipping"),
+        _ if reference.is_some_and(|it| (it - SLIP_AMPERES).abs() > 0.5) => {
+            return Err("the limits hold only at a slip current of 12 A");
+        }
+        _ => within((4.0..=12.0).contains(&value), "from 4 to 12 s, at 12 A"),
+    })
+}
