@@ -87,6 +87,9 @@ fn it_is_granted_only_with_signals_at_stop_time_run_and_no_train_coming() {
         );
         run(&script).exits(0).prints(&format!("foul-time of G1 on M1T is refused: {why}"));
     }
+    let unsignalled = Desk::new().with("s.txt", "shunt W2T\nfoul-time G1 W1T for 5m");
+    unsignalled.vital("run end-of-siding s.txt").prints("a train in W2T may be on its way");
+    run("clear 2E; wait 1s; shunt 1T; foul-time G1 ST for 5m").prints("is granted");
     run("foul-time G1 M1T").exits(2).tells("`for` and a time");
 }
 

@@ -26,6 +26,7 @@ fn each_reading_is_judged_at_its_limits() {
         ("stopwatch,2E approach locking,4 min,", "passed", "100.0 %"),
         ("stopwatch,2E approach locking,230,", "FAILED", "railroad's limit"),
         ("stopwatch,other,53,60", "FAILED", "federal limit"),
+        ("stopwatch,2E approach,100,100", "passed", "100.0 % of 100 s; NOT OF THE PLAN"),
         ("lamp,2E,9,", "passed", ""),
         ("lamp,2E,9.5,", "passed", ""),
         ("lamp,2E,9.51,", "FAILED", ""),
@@ -68,7 +69,10 @@ fn what_is_in_doubt_is_refused_with_its_line_and_nothing_is_recorded() {
         assert!(!desk.path("r.db").exists());
     }
     enter(format!("{HEAD}03/04/2026,lamp,2E,9.3,"), "--dates dmy").exits(0).prints("2026-04-03");
-    enter("date,test,equipment,value,notes\n", "").exits(2).tells("`notes` is no column");
+    enter("date,test,equipment,value,notes\n2026-03-16,lamp,2E,9.3,wet", "")
+        .exits(0)
+        .prints("notes: wet");
+    enter("date,test,equipment,valeu\n", "").exits(2).tells("no column `value`");
 }
 
 #[test]

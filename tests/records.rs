@@ -144,6 +144,9 @@ fn each_test_falls_due_after_its_interval() {
         "2026-01-31,236.382,switch 1 normal,pass,\n2026-01-10,ground,B12,0 mA,\n2026-01-10,ground,N12,1 mA,4\n\
          2026-01-10,insulation,C1,300 kohm,\n2026-01-20,236.103,switch 1 normal,fail,\n2026-01-10,236.103,switch 1 normal,pass,",
     );
+    let desk =
+        desk.with("b.csv", "date,test,equipment,value\n2026-02-01,236.103,switch 1 normal,pass");
+    desk.vital("records enter r.db end-of-siding --tester E1 --csv b.csv --setting bench").exits(0);
     let desk = desk
         .with("i.toml", "format = 1\n[months]\n'236.107' = 1")
         .with("long.toml", "format = 1\n[months]\n'236.107' = 4");

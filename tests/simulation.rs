@@ -40,7 +40,7 @@ fn the_same_seed_gives_the_same_day() {
 #[test]
 fn broken_logic_ends_in_an_accident_that_its_script_repeats() {
     for (plan, old, new, harm) in [
-        ("end-of-siding", "W1T_TPR * W2T_TPR * 1T_TPR TO 2E_AR", "1 TO 2E_AR", "collision"),
+        ("end-of-siding", "W1T_TPR * W2T_TPR * 1T_TPR TO 2E_AR", "1 TO 2E_AR", "cannot stop"),
         ("end-of-siding", "* 1T.4_PSR TO 1_LR", "* 1T.4_PSR + POWER_UPR TO 1_LR", "derailment"),
     ] {
         let ours = vital(&format!("logic {plan}")).out;

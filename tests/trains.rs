@@ -1,6 +1,6 @@
 //! Trains in scripts.
 
-use crate::program::{Desk, Output, vital};
+use crate::program::{Desk, Output, shipped, vital};
 
 fn run(plan: &str, script: &str, options: &str) -> Output {
     Desk::new()
@@ -29,6 +29,13 @@ fn it_keeps_to_the_speed_of_its_aspect() {
     };
     siding(&through("normal", "MT")).exits(0);
     siding(&through("reverse", "ST")).exits(1).prints("1T reads occupied");
+}
+
+#[test]
+fn it_holds_that_speed_between_the_turnouts_of_one_route() {
+    let plan = shipped("passing-siding").replace("4EB =", "# 4EB =");
+    let script = "switch 1 reverse\nswitch 3 reverse\nwait 5s\nclear 2E\ntrain A enter west length 200\nexpect ET occupied within 20m";
+    Desk::new().with("p.toml", plan).with("s.txt", script).vital("run p.toml s.txt").exits(0);
 }
 
 #[test]

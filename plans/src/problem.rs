@@ -94,7 +94,7 @@ impl Problems {
         self.list.iter().map(|problem| (problem.start().map(|at| self.source.line_of(at)), problem))
     }
 
-    fn render(&self, problem: &Problem) -> String {
+    fn render(&self, problem: &Problem, in_colour: bool) -> String {
         let mut group = Group::with_title(self.level.clone().primary_title(&problem.message));
         if !problem.places.is_empty() {
             let text = self.source.text();
@@ -106,14 +106,15 @@ impl Problems {
             group = group.element(Snippet::source(text).path(self.file()).annotations(marks));
         }
         let group = group.elements(problem.mend.iter().map(|mend| Level::HELP.message(mend)));
-        Renderer::plain().render(&[group])
+        if in_colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 }
 
+/// `{:#}` is in colour.
 impl fmt::Display for Problems {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for problem in self.list.iter().take(MOST_SHOWN) {
-            writeln!(f, "{}", self.render(problem))?;
+            writeln!(f, "{}", self.render(problem, f.alternate()))?;
         }
         match self.list.len().saturating_sub(MOST_SHOWN) {
             0 => Ok(()),

@@ -5,6 +5,7 @@ mod check;
 mod diff;
 mod faults;
 mod logic;
+mod new;
 mod panel;
 mod printer;
 mod protect;
@@ -24,7 +25,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 use interlocking_core::BuildError;
 use vital_plans::{Plan, Problems, library};
 
@@ -46,6 +48,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Start a plan of your own, from a shipped one, with comments
+    #[command(after_help = "Example: vital new my-plan.toml --from passing-siding")]
+    New(new::Options),
     /// Check a plan for errors and doubtful design
     #[command(after_help = "Example: vital check my-plan.toml")]
     Check(check::Options),
@@ -91,6 +96,14 @@ enum Command {
     /// Draft a wiring file, print it as a sheet, watch its inputs or walk its outputs
     #[command(after_help = "Example: vital io end-of-siding --wiring bench.toml --watch")]
     Io(wires::Options),
+    /// Print the completions for a shell
+    #[command(
+        after_help = "Example: vital completions bash > ~/.local/share/bash-completion/completions/vital"
+    )]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
 }
 
 fn after_help() -> String {
@@ -153,6 +166,8 @@ impl Error {
 pub fn main() -> ExitCode {
     let mut out = BufWriter::new(io::stdout());
     let result = match Cli::parse().command {
+        Command::New(options) => new::run(&options, &mut out),
+        Command::Completions { shell } => completions(shell, &mut out),
         Command::Check(options) => check::run(&options, &mut out),
         Command::Table(options) => table::run(&options, &mut out),
         Command::Logic(options) => logic::print(&options, &mut out),
@@ -185,14 +200,22 @@ pub fn main() -> ExitCode {
     })
 }
 
+fn completions(shell: Shell, out: &mut impl Write) -> Result<Verdict, Error> {
+    // It would panic on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "vital", &mut script);
+    out.write_all(&script)?;
+    Ok(Verdict::Passed)
+}
+
 /// An argument that must not be blank.
 fn name(text: &str) -> Result<String, &'static str> {
     Some(text.trim().to_owned()).filter(|it| !it.is_empty()).ok_or("it cannot be blank")
 }
 
-/// Writes to standard error. If that is closed, there is nobody to tell.
+/// Writes to standard error, in colour only for a terminal that wants it. If that is closed, there is nobody to tell.
 fn tell(text: impl std::fmt::Display) {
-    let _ = write!(io::stderr(), "{text}");
+    let _ = write!(anstream::stderr(), "{text:#}");
 }
 
 fn write_json(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {

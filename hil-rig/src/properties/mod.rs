@@ -2,7 +2,7 @@
 //!
 //! They are seeded, so every run is the same. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` explore more.
 
-mod events;
+mod damaged_files;
 mod layouts;
 mod plain_scan;
 mod protection;
@@ -11,17 +11,17 @@ mod territories;
 use interlocking_core::{Drive, Millis, RelayId};
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::{RngSeed, TestError, TestRunner};
+use proptest::test_runner::RngSeed;
 use vital_plans::Source;
 use vital_plans::logic::Logic;
 
-use self::events::{Event, any_events};
 use self::layouts::any_layout;
 use self::plain_scan::PlainScan;
 use self::territories::any_territory;
 use crate::bench::{Bench, Fact, Halt};
 use crate::fixtures::{self, Flaw, ready};
 use crate::points::Control;
+use crate::random::{Event, any_events, first_breach};
 use crate::script::{self, Step, Verdict, When};
 use crate::sequences::{Pace, Suite};
 use crate::sheet::Entry;
@@ -154,9 +154,7 @@ fn random_events_find_broken_circuits() {
         ("drawbridge", Flaw::Bridged("BR_LR", "BRT_TPR")),
     ] {
         let bench = ready(Bench::new(fixtures::flawed(&fixtures::logic(plan), &[flaw])));
-        let mut runner =
-            TestRunner::new(ProptestConfig { cases: 5000, max_shrink_iters: 0, ..config() });
-        let result = runner.run(&any_events(), |events| endure(&mut bench.clone(), &events, jump));
-        assert!(matches!(result, Err(TestError::Fail(..))), "{flaw:?} went unseen");
+        let script = first_breach(&bench, 5000).unwrap_or_else(|| panic!("{flaw:?} went unseen"));
+        assert_eq!(fixtures::play(&mut bench.clone(), &script).verdict, Verdict::Failed);
     }
 }

@@ -7,11 +7,11 @@ use proptest::test_runner::{TestError, TestRunner};
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Route, SignalKind};
 
-use super::events::{Event, any_events};
 use super::{any_plan, config, logic};
 use crate::bench::{Action, Bench};
 use crate::fixtures::{self, Flaw, ready};
 use crate::protection::{Holder, Kind, Protection, Request};
+use crate::random::{Event, any_events};
 
 fn limits(plan: &Plan, picks: &[Index]) -> Vec<TrackId> {
     picks.iter().map(|it| it.index(plan.tracks.len()).into()).collect()

@@ -1,7 +1,9 @@
 //! Foul time and out-of-service limits, and the blocks that they hold.
 
+use std::collections::HashSet;
+
 use arrayvec::ArrayString;
-use interlocking_core::{Device, Lamps, LeverId, Millis, Position, TrackId};
+use interlocking_core::{Device, Lamps, LeverId, Millis, Position, SwitchId, TrackId};
 use vital_plans::{Plan, SignalKind};
 
 use super::{Protection, leads_into};
@@ -118,6 +120,9 @@ impl Authorities {
         if let Some(&track) = protection.tracks.iter().find(has_train) {
             return Some(format!("{} is occupied", plan.tracks[track].name));
         }
+        if let Some(&track) = unguarded(plan, levels, &protection.tracks).iter().find(has_train) {
+            return Some(format!("a train in {} may be on its way", plan.tracks[track].name));
+        }
         let is_away = |&(lever, side): &(LeverId, Position)| {
             levels[Point::Corresponds(lever, side.opposite())]
         };
@@ -130,16 +135,8 @@ impl Authorities {
             {
                 return Some(format!("{} is not at Stop", signal.name));
             }
-            let before = route
-                .tracks
-                .iter()
-                .take_while(|it| !protection.tracks.contains(it))
-                .find(has_train);
-            let train =
-                before.map(|&it| format!("a train in {} may be on its way", plan.tracks[it].name));
             levels[Point::SignalLocked(route.signal)]
                 .then(|| format!("{} has not run its time", signal.name))
-                .or(train)
         })
     }
 
@@ -168,4 +165,35 @@ impl Authorities {
             Notice::Cleared(at) => format!("{} is reported clear", words(at)),
         }
     }
+}
+
+/// The tracks from which a train could reach the limits, as the points lie, and pass no signal that can hold it.
+fn unguarded(plan: &Plan, levels: &Levels, limits: &[TrackId]) -> Vec<TrackId> {
+    let layout = &plan.layout;
+    let within = layout.elements.iter().enumerate().filter(|it| limits.contains(&it.1.track));
+    // Each is a joint, and the element that a train would enter there.
+    let mut next: Vec<_> = within
+        .flat_map(|(id, it)| it.ways.iter().flat_map(move |way| way.ends.map(|joint| (joint, id))))
+        .collect();
+    let (mut seen, mut tracks) = (HashSet::new(), Vec::new());
+    while let Some((joint, id)) = next.pop() {
+        let is_guarded =
+            layout.signal_into(joint, id).is_some_and(|it| plan.can_block(Device::Signal(it)));
+        let Some(behind) =
+            layout.beyond(joint, id).filter(|_| !is_guarded && seen.insert((joint, id)))
+        else {
+            continue;
+        };
+        let lies_away = |(end, side): (SwitchId, Position)| {
+            levels[Point::Corresponds(plan.switches[end].lever, side.opposite())]
+        };
+        for (far, _) in layout.elements[behind]
+            .ways_from(joint)
+            .filter(|it| !it.1.switch.is_some_and(lies_away))
+        {
+            tracks.push(layout.elements[behind].track);
+            next.push((far, behind));
+        }
+    }
+    tracks
 }

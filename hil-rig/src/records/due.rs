@@ -66,7 +66,9 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
             let it = all
                 .entry(key)
                 .or_insert(Apparatus { name: &record.equipment, ..Apparatus::default() });
-            it.last = it.last.filter(|last| last.1.date > record.date).or(Some((run, record)));
+            // Once it is installed, the bench says nothing of it.
+            let rank = |it: &(&Run, &Record)| (it.0.setting == Setting::Field, it.1.date);
+            it.last = it.last.into_iter().chain([(run, record)]).max_by_key(rank);
         }
     }
     for (rule, name) in UNLISTED {

@@ -105,7 +105,7 @@ impl Judge<'_> {
             "the tester is missing; give a column for it, or --tester".into(),
         ))?;
         let test = self.subject.find(rule, &equipment);
-        let (result, details, again_by) = match MEASURED.iter().find(|it| it.1 == rule) {
+        let (result, mut details, again_by) = match MEASURED.iter().find(|it| it.1 == rule) {
             None => inspection(need(Column::Value)?)?,
             Some(&(_, _, units)) => {
                 let (value, shown) =
@@ -131,7 +131,11 @@ impl Judge<'_> {
                 let (result, words, again_by) =
                     measurement(rule, date, value, reference.map(|it| it.0), on_plan)
                         .map_err(|why| (Column::Reference, why.into()))?;
-                (result, format!("{shown}: {words}"), again_by)
+                (
+                    result,
+                    if rule == "236.109" { words } else { format!("{shown}: {words}") },
+                    again_by,
+                )
             }
         };
         let [repairs, replacements, adjustments, condition] =
@@ -141,6 +145,10 @@ impl Judge<'_> {
             Amends { repairs, replacements, adjustments, condition },
             test.map(|it| self.subject.steps_sha256(it)),
         );
+        if test.is_none() && self.subject.suite.tests.iter().any(|it| it.section.rule() == rule) {
+            details = details.replace("the plan's ", "")
+                + "; NOT OF THE PLAN, so it stands for none of its tests";
+        }
         let equipment = test.map_or(equipment, |it| it.subject.clone());
         Ok(Record {
             run: 0,

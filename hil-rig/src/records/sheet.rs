@@ -1,7 +1,7 @@
 //! Reads readings from a CSV file, as a spreadsheet saves it.
 
 use jiff::civil::Date;
-use vital_plans::{Problem, Problems, Source, Span, suggest};
+use vital_plans::{Problem, Problems, Source, Span};
 
 use super::{Column, Judge, Record, today};
 
@@ -59,8 +59,8 @@ pub fn read_sheet(
     };
     let (delimiter, above) = found.ok_or_else(no_header)?;
     let mut rows = rows(source.text(), delimiter).skip(above);
-    let columns =
-        header(&rows.next().ok_or_else(no_header)?).map_err(|it| Problems::one(source, it))?;
+    let names = rows.next().ok_or_else(no_header)?;
+    let columns = header(&names).map_err(|it| Problems::one(source, it))?;
     let judge = Judge { doubts_points: delimiter == b';', ..judge };
 
     let (mut records, mut errors) = (Vec::new(), Vec::new());
@@ -71,7 +71,7 @@ pub fn read_sheet(
         let stray = cells
             .iter()
             .enumerate()
-            .find(|(at, it)| !it.is_empty() && columns.get(*at).is_none_or(Option::is_none));
+            .find(|(at, it)| !it.is_empty() && names.1.get(*at).is_none_or(String::is_empty));
         let record = match stray {
             Some((_, text)) => Err(format!(
                 "`{text}` is under no heading; a cell with a `{}` in it needs double quotes",
@@ -87,7 +87,15 @@ pub fn read_sheet(
                 .and_then(|date| judge.record(date, cell).map_err(|it| it.1)),
         };
         match record {
-            Ok(record) => records.push(record),
+            Ok(mut record) => {
+                let others = names
+                    .1
+                    .iter()
+                    .zip(&cells)
+                    .filter(|it| column(it.0).is_none() && !it.1.is_empty());
+                record.details.extend(others.map(|(name, text)| format!("; {name}: {text}")));
+                records.push(record);
+            }
             Err(_) if errors.len() == MOST_ERRORS => break,
             Err(why) => errors.push(Problem::new(why).at(&span, "in this row")),
         }
@@ -104,11 +112,7 @@ fn header((span, names): &Row) -> Result<Vec<Option<Column>>, Problem> {
         Problem::new(why).at(span, "in this header")
     });
     for (at, name) in names.iter().enumerate().filter(|it| !it.1.is_empty()) {
-        if columns[at].is_none() {
-            let known = Column::ALL.map(Column::name);
-            return Err(refuse(format!("`{name}` is no column"))
-                .mend(suggest(name, known.iter().map(|it| &**it))));
-        } else if columns[..at].contains(&columns[at]) {
+        if columns[at].is_some() && columns[..at].contains(&columns[at]) {
             return Err(refuse(format!("there are two columns `{name}`")));
         }
     }

@@ -1,13 +1,15 @@
 //! Reads a script: one step a line, and `#` starts a comment.
 
+use interlocking_core::Millis;
 use vital_plans::{Plan, Problem, Problems, Source};
 
-use super::Step;
 use super::verbs::{SETTLE, read_line};
 use super::words::Words;
+use super::{Step, When};
 use crate::points::Point;
 
 const MOST_ERRORS: usize = 100;
+const MOST_HOURS: u64 = 2000;
 
 pub struct Script {
     pub source: Source,
@@ -21,6 +23,7 @@ impl Script {
         let mut script = Self { source: source.clone(), steps: Vec::new(), lines: Vec::new() };
         let points = Point::by_name(plan);
         let (mut errors, mut offset) = (Vec::new(), 0);
+        let mut total = Millis::ZERO;
         for (number, line) in (1..).zip(source.text().split('\n')) {
             let mut words =
                 Words::new(plan, line.split('#').next().unwrap_or_default().trim_end(), offset);
@@ -29,8 +32,17 @@ impl Script {
                 continue;
             }
             match read_line(&mut words, &points) {
-                Ok(steps) => script.steps.extend(steps),
+                Ok(steps) => {
+                    total = steps.iter().fold(total, |total, step| total + longest(step));
+                    script.steps.extend(steps);
+                }
                 Err(problem) => errors.push(problem),
+            }
+            if total > Millis::seconds(MOST_HOURS * 3600) {
+                errors.push(
+                    words.problem(format!("by here the script takes over {MOST_HOURS} hours")),
+                );
+                break;
             }
             script.lines.resize(script.steps.len(), number);
         }
@@ -51,5 +63,12 @@ impl Script {
     /// How many times it checks something.
     pub fn checks(&self) -> usize {
         self.steps.iter().filter(|step| matches!(step, Step::Expect(..))).count()
+    }
+}
+
+fn longest(step: &Step) -> Millis {
+    match *step {
+        Step::Wait(time) | Step::Expect(_, When::For(time) | When::Within(time)) => time,
+        _ => Millis::ZERO,
     }
 }

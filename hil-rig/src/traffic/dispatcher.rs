@@ -13,8 +13,6 @@ use crate::bench::{Action, Bench, Fact};
 use crate::points::{Control, Point};
 use crate::trains::{Consist, Order, Rails, Train, TrainName};
 
-/// How many legs ahead of a train are lined.
-const LOOK_AHEAD: usize = 2;
 const MOST_TRAINS: usize = 10;
 const BETWEEN_TRAINS: Millis = Millis::seconds(90);
 /// A control that has come to nothing is sent again after this.
@@ -31,6 +29,8 @@ pub(super) struct Run {
     pub(super) stage: usize,
     given: usize,
     given_at: Millis,
+    /// How many legs ahead of it are lined. With only one, there is time to arrange a meet.
+    look_ahead: usize,
     /// Nothing is sent for it before this.
     pub(super) quiet_until: Millis,
     /// The tracks that it is on, or has been given.
@@ -136,6 +136,7 @@ impl Dispatcher {
             consist,
             stage: 0,
             given: 0,
+            look_ahead: random.usize(1..=2),
             given_at,
             quiet_until,
             holds,
@@ -157,7 +158,7 @@ impl Dispatcher {
 
     fn may_go_on(&self, at: usize) -> bool {
         let run = &self.runs[at];
-        let Some(leg) = run.legs.get(run.given).filter(|_| run.given <= run.stage + LOOK_AHEAD)
+        let Some(leg) = run.legs.get(run.given).filter(|_| run.given <= run.stage + run.look_ahead)
         else {
             return false;
         };

@@ -114,6 +114,21 @@ impl Rails {
         Some(Ahead { signal: layout.signal_into(joint, id), piece })
     }
 
+    /// From the signal at the end of a piece, to the end of the last turnout before the next signal.
+    pub fn through_turnouts_ft(&self, piece: &Piece, levels: &Levels) -> f64 {
+        let on = |ahead: Ahead| ahead.piece.ok();
+        let first = self.after(piece, levels).and_then(on);
+        let route = std::iter::successors(first, |it| {
+            self.after(it, levels).filter(|it| it.signal.is_none()).and_then(on)
+        });
+        let (mut ft, mut through) = (0.0, 0.0);
+        for piece in route.take(self.lengths_ft.len()) {
+            ft += piece.length_ft;
+            through = if piece.on.is_some_and(|it| it.1.switch.is_some()) { ft } else { through };
+        }
+        through
+    }
+
     /// The pieces from an edge to the first signal, and that signal, if a train can reach one.
     pub fn lead_in(&self, edge: JointId, levels: &Levels) -> (Vec<Piece>, Option<SignalId>) {
         let (mut pieces, mut last) = (Vec::new(), Piece::outside(edge, 0.0, false));

@@ -39,9 +39,9 @@ pub struct Train {
 pub(super) struct Crew {
     /// What the last signal said of the next.
     pub(super) expects: Speed,
-    /// What it allowed through the route, and how far back it stands.
+    /// What it allowed through the route, and how far the train has to go to be through.
     pub(super) allowed: Speed,
-    pub(super) past_ft: f64,
+    pub(super) limit_ft: f64,
     pub(super) is_held: bool,
     pub(super) must_reverse: bool,
     pub(super) is_heedless: bool,
@@ -61,7 +61,7 @@ impl Train {
         let crew = Crew {
             expects: Speed::Stop,
             allowed: Speed::Normal,
-            past_ft: 0.0,
+            limit_ft: 0.0,
             is_held: false,
             must_reverse: false,
             is_heedless: false,
@@ -148,16 +148,17 @@ impl Train {
         news: &mut impl FnMut(News),
     ) -> Result<(), SwitchId> {
         self.ahead_ft -= ft;
-        self.crew.past_ft += ft;
+        self.crew.limit_ft -= ft;
         while self.ahead_ft < 0.0 {
             let Some(ahead) = rails.after(&self.body[0], levels) else {
                 self.body[0].length_ft -= std::mem::take(&mut self.ahead_ft);
                 break;
             };
-            ahead
-                .signal
-                .into_iter()
-                .for_each(|signal| news(self.pass(signal, &rails.plan, levels)));
+            if let Some(signal) = ahead.signal {
+                news(self.pass(signal, &rails.plan, levels));
+                let through = rails.through_turnouts_ft(&self.body[0], levels);
+                self.crew.limit_ft = through + f64::from(self.consist.length_ft);
+            }
             self.body.push_front(ahead.piece?);
             self.ahead_ft += self.body[0].length_ft;
         }
@@ -166,12 +167,7 @@ impl Train {
         {
             self.body.pop_back();
         }
-        let is_plain =
-            |piece: &Piece| piece.on.is_none_or(|it| rails.plan.layout.elements[it.0].plain);
-        if self.crew.allowed > Speed::Restricted
-            && self.crew.past_ft > self.consist.length_ft.into()
-            && self.body.iter().all(is_plain)
-        {
+        if self.crew.allowed > Speed::Restricted && self.crew.limit_ft < 0.0 {
             self.crew.allowed = Speed::Normal;
         }
         Ok(())
@@ -193,8 +189,7 @@ impl Train {
         };
         // Its tail may still be in the last turnout.
         crew.allowed = here.min(crew.allowed.max(Speed::Slow));
-        (crew.expects, crew.past_ft, crew.fault) =
-            (next, 0.0, (news != News::Passes(id)).then_some(news));
+        (crew.expects, crew.fault) = (next, (news != News::Passes(id)).then_some(news));
         self.homes_passed += usize::from(kind == SignalKind::Home);
         news
     }

@@ -8,6 +8,8 @@ use super::tokens::{Token, Tokens};
 use super::{Bit, Declared, Equation, Expression, Program};
 use crate::{Problem, Source};
 
+const MOST_EQUATIONS: usize = 100_000;
+
 type Section = fn(&mut Reader<'_>) -> Result<(), Problem>;
 
 const SECTIONS: &[(&str, Section)] = &[
@@ -221,6 +223,11 @@ impl<'a> Reader<'a> {
             let start = self.tokens.next();
             if !start.is("ASSIGN") && !start.is("NV.ASSIGN") {
                 return Err(start.is_not("`ASSIGN` or `END LOGIC`"));
+            }
+            if self.program.equations.len() == MOST_EQUATIONS {
+                return Err(
+                    start.problem(format!("the program has more than {MOST_EQUATIONS} equations"))
+                );
             }
             let program = &mut self.program;
             let expression =

@@ -13,6 +13,7 @@ use crate::{JointId, Named, Plan, Problem, Rulebook, Source, Span, Timing, sugge
 
 /// Past this many errors, finding the nearest name for each only keeps the user waiting.
 const MOST_ERRORS: usize = 100;
+const MOST_ENTRIES: usize = 5000;
 
 pub(super) struct Draft {
     pub(super) plan: Plan,
@@ -71,7 +72,16 @@ impl Draft {
             self.errors.push(problem);
             None
         });
-        for entry in entries.unwrap_or_default() {
+        let entries = entries.unwrap_or_default();
+        if let Some(entry) = entries.get(MOST_ENTRIES) {
+            let problem = Problem::new(format!("[{table}] has more than {MOST_ENTRIES} entries"));
+            return self.errors.push(
+                problem
+                    .at(&entry.key_span, "from here on")
+                    .mend("split the plan, and join the parts with [lines]"),
+            );
+        }
+        for entry in entries {
             if self.errors.len() < MOST_ERRORS
                 && let Err(problem) = read(self, &entry)
             {

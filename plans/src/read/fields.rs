@@ -9,6 +9,8 @@ use toml::de::{DeTable, DeValue};
 use crate::{Problem, Source, Span, suggest};
 
 const LONGEST_NAME: usize = 64;
+/// The parser takes some forty times the size of its text.
+const MOST_BYTES: usize = 2 << 20;
 
 /// A key and its value.
 #[derive(Clone, Debug)]
@@ -35,6 +37,13 @@ impl<'a> Fields<'a> {
         known: &[&str],
         read: impl FnOnce(Fields<'_>) -> Result<T, Vec<Problem>>,
     ) -> Result<T, Vec<Problem>> {
+        if source.text().len() > MOST_BYTES {
+            return Err(vec![Problem::new(format!(
+                "{} is larger than {} MiB",
+                source.name(),
+                MOST_BYTES >> 20
+            ))]);
+        }
         let table = DeTable::parse(source.text()).map_err(|error| vec![syntax(source, &error)])?;
         let top = Fields::new("the file".into(), 0..0, entries(table.get_ref()), known);
         read(top.map_err(|problem| vec![problem])?)

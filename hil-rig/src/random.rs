@@ -3,11 +3,13 @@
 use interlocking_core::{Desk, Millis, Position, SwitchId};
 use proptest::prelude::*;
 use proptest::sample::Index;
+use proptest::test_runner::{RngSeed, TestError, TestRunner};
 use vital_plans::{Plan, SignalKind, Worked};
 
-use crate::bench::Action;
+use crate::bench::{Action, Bench};
 use crate::field::{Gap, Neighbour, WireFault, Work};
 use crate::points::{Control, Point};
+use crate::script::write_script;
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -69,6 +71,36 @@ pub fn any_events() -> impl Strategy<Value = Vec<Event>> {
         |(kind, target, on, reverse, wait)| Event { kind, target, on, reverse, wait: Millis(wait) },
     );
     prop::collection::vec(event, 1..150)
+}
+
+/// A script that breaks a safety rule, if any of so many runs does.
+pub fn first_breach(ready: &Bench, runs: u32) -> Option<String> {
+    let play = |events: Vec<Event>| {
+        let (mut bench, mut done) = (ready.clone(), Vec::new());
+        let result = events.iter().try_for_each(|event| {
+            for action in event.actions(ready.plan()) {
+                done.push((bench.now(), action));
+                bench.act(action)?;
+            }
+            bench.run_until(bench.now() + event.wait, |_| false).map(drop)
+        });
+        result.map_err(|halt| {
+            TestCaseError::fail(format!(
+                "# {halt}\n{}",
+                write_script(ready.plan(), &done, bench.now())
+            ))
+        })
+    };
+    let config = ProptestConfig {
+        cases: runs,
+        rng_seed: RngSeed::Fixed(236),
+        failure_persistence: None,
+        max_shrink_iters: 5000,
+        ..ProptestConfig::default()
+    };
+    let (TestError::Fail(reason, _) | TestError::Abort(reason)) =
+        TestRunner::new(config).run(&any_events(), play).err()?;
+    Some(reason.to_string())
 }
 
 impl Event {

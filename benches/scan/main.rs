@@ -1,15 +1,16 @@
-//! The speed of the scan, and of whole test suites.
+//! The speed of the scan, beside the same circuits compiled as straight-line code.
+
+mod straight;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use criterion::{Criterion, Throughput};
+use criterion::Criterion;
 use interlocking_core::{Drive, Millis, Name, Position, RelayId, Scan};
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, library};
 
-const TEN_TIMES: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/data/plans/corridor-10x.toml");
+use self::straight::Straight;
 
 /// A plant at rest, past its power-up.
 struct Running {
@@ -40,6 +41,13 @@ impl Running {
         self.inputs.iter().for_each(|&(id, level)| self.scan.feed(id, level != upset));
     }
 
+    /// Each input in turn is upset for a scan, and put back in the next.
+    fn change_one(&mut self, turn: usize) {
+        let (id, level) = self.inputs[turn / 2 % self.inputs.len()];
+        self.scan.feed(id, level != turn.is_multiple_of(2));
+        self.poll();
+    }
+
     fn poll(&mut self) {
         self.now = self.now + self.logic.plan().timing.scan;
         self.scan.poll(self.logic.circuits(), self.now, |id, _| _ = std::hint::black_box(id));
@@ -51,15 +59,9 @@ fn scan(criterion: &mut Criterion, plan: &str) {
     let mut plant = Running::new(plan);
     group.bench_function("idle", |bencher| bencher.iter(|| plant.poll()));
 
-    // Each input in turn is upset for a scan, and put back in the next.
-    let mut turn = 0;
+    let mut turns = 0..;
     group.bench_function("one input changed", |bencher| {
-        bencher.iter(|| {
-            let (id, level) = plant.inputs[turn / 2 % plant.inputs.len()];
-            plant.scan.feed(id, level != (turn % 2 == 0));
-            turn += 1;
-            plant.poll();
-        });
+        bencher.iter(|| turns.next().map(|it| plant.change_one(it)))
     });
 
     let (mut plant, mut turn) = (Running::new(plan), 0);
@@ -70,15 +72,11 @@ fn scan(criterion: &mut Criterion, plan: &str) {
             plant.poll();
         });
     });
-}
 
-/// One element is one simulated second.
-fn suite(criterion: &mut Criterion, name: &str, plan: &str) {
-    let mut group = criterion.benchmark_group("suite");
-    let simulated = vital::test_plan(plan).unwrap().plant_time();
-    group.sample_size(10).throughput(Throughput::Elements(simulated.as_secs()));
-    group.bench_function(name, |bencher| {
-        bencher.iter(|| assert!(vital::test_plan(plan).unwrap().passed()));
+    let mut straight = None;
+    group.bench_function("straight-line code", |bencher| {
+        let straight = straight.get_or_insert_with(|| Straight::compile(Running::new(plan)));
+        bencher.iter_custom(|scans| straight.run(scans).0);
     });
 }
 
@@ -86,8 +84,6 @@ fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     for plan in ["end-of-siding", "terminal", "corridor"] {
         scan(&mut criterion, plan);
-        suite(&mut criterion, plan, plan);
     }
-    suite(&mut criterion, "corridor-10x", TEN_TIMES);
     criterion.final_summary();
 }

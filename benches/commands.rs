@@ -1,4 +1,4 @@
-//! The speed of `prove`, beside ABC's `pdr` on the same AIGER, and of `faults`.
+//! The speed of whole commands, and of ABC's `pdr` on the AIGER that `prove` writes.
 
 use std::process::Command;
 
@@ -22,11 +22,15 @@ fn abc(commands: &str) -> Option<String> {
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
-    let mut group = criterion.benchmark_group("proofs");
+    let mut group = criterion.benchmark_group("vital");
     group.sampling_mode(SamplingMode::Flat);
     for plan in SMALL.into_iter().chain(["subdivision", "corridor", "terminal", TEN_TIMES]) {
         let name = if plan == TEN_TIMES { "corridor-10x" } else { plan };
-        group.bench_function(format!("prove/{name}"), |it| it.iter(|| vital(&["prove", plan])));
+        for command in ["check", "table", "logic", "test", "simulate", "prove"] {
+            group.bench_function(format!("{command}/{name}"), |it| {
+                it.iter(|| vital(&[command, plan]))
+            });
+        }
     }
     for plan in SMALL {
         group.bench_function(format!("faults/{plan}"), |it| it.iter(|| vital(&["faults", plan])));
