@@ -93,12 +93,12 @@ pub static PLANT: Plant<'_> = Plant {
     signals: &[
         Signal {
             time: Millis::seconds(240), approach: &[W1T, W2T], routes: ids![RouteId: 0, 1],
-            entries: &[(PathId::new(0), MT), (PathId::new(2), ST)], claims: ids![ClaimId: 0],
+            entries: &[(PathId::new(0), MT), (PathId::new(2), ST)], claims: ids![ClaimId: 2],
             speeds: &[Speed::Normal, Speed::Medium], aspects: &[APPROACH, MEDIUM_APPROACH], ..SIGNAL
         },
         Signal {
             time: Millis::seconds(180), routes: ids![RouteId: 2],
-            entries: &[(PathId::new(4), W1T)], claims: ids![ClaimId: 1, 2, 3],
+            entries: &[(PathId::new(4), W1T)], claims: ids![ClaimId: 0, 1, 3],
             speeds: &[Speed::Normal], aspects: &[APPROACH], ..SIGNAL
         },
         Signal {
@@ -111,11 +111,11 @@ pub static PLANT: Plant<'_> = Plant {
         Route { tracks: &[OS, ST], paths: ids![PathId: 2, 3], ..DIVERGING },
         Route {
             signal: WA, tracks: &[OS, W1T, W2T], paths: ids![PathId: 4, 6, 7],
-            yields_to: ids![ClaimId: 0], ..STRAIGHT
+            yields_to: ids![ClaimId: 2], ..STRAIGHT
         },
         Route {
             signal: WB, tracks: &[OS, W1T, W2T], paths: ids![PathId: 5, 6, 7],
-            yields_to: ids![ClaimId: 1, 2, 3], ..DIVERGING
+            yields_to: ids![ClaimId: 0, 1, 3], ..DIVERGING
         },
     ],
     paths: &[
@@ -129,10 +129,10 @@ pub static PLANT: Plant<'_> = Plant {
         Path { track: W2T, behind_signal: None, behind: ids![PathId: 6], routes: ids![RouteId: 2, 3], signals: &[WA, WB] },
     ],
     claims: &[
+        Claim { earlier: None, routes: ids![RouteId: 2] },
+        Claim { earlier: None, routes: ids![RouteId: 2] },
         Claim { earlier: None, routes: ids![RouteId: 0, 1] },
-        Claim { earlier: None, routes: ids![RouteId: 2] },
-        Claim { earlier: None, routes: ids![RouteId: 2] },
-        Claim { earlier: Some(ClaimId::new(0)), routes: ids![RouteId: 2] },
+        Claim { earlier: Some(ClaimId::new(2)), routes: ids![RouteId: 2] },
     ],
     traffic: &[],
     lines: &[],
