@@ -48,8 +48,16 @@ export function setText(element, text) {
   if (element && element.textContent !== text) element.textContent = text;
 }
 
+/** A refusal that stayed up would soon be untrue. The log keeps it. */
+const MESSAGE_MS = 10_000;
+let fading = 0;
+
 /** @param {string} text */
-export const say = (text) => setText(byId("message"), text);
+export function say(text) {
+  setText(byId("message"), text);
+  clearTimeout(fading);
+  fading = setTimeout(() => setText(byId("message"), ""), MESSAGE_MS);
+}
 
 /**
  * @param {string} id
