@@ -2,10 +2,11 @@
 
 import json
 import signal
+import subprocess
 
 import pytest
 
-from rig import HERE, PLAN
+from rig import HERE, PLAN, VITAL
 
 SERVE = "serve p.toml --wiring controller.toml"
 TEST = "test p.toml --wiring field.toml"
@@ -24,7 +25,8 @@ PARTS = [
 
 
 def test_the_parts_are_the_whole_suite(rig):
-    tests = json.loads(rig.start("test p.toml --list --json").exits(0))["tests"]
+    command = [VITAL, "test", "p.toml", "--list", "--json"]
+    tests = json.loads(subprocess.check_output(command, cwd=rig.folder))["tests"]
     assert {test["rule"] for test in tests} == set(",".join(PARTS).split(","))
 
 

@@ -29,6 +29,8 @@ pub(super) struct Controller {
     /// For a program that runs until it is stable.
     settling: Option<Settling>,
     trace: Option<Trace>,
+    #[cfg(test)]
+    pub(super) lag: super::lag::Lag,
 }
 
 impl Controller {
@@ -49,6 +51,8 @@ impl Controller {
             terminals: Arc::new(Terminals { logic, fed, driven }),
             scan,
             trace: None,
+            #[cfg(test)]
+            lag: Default::default(),
         }
     }
 
@@ -57,6 +61,14 @@ impl Controller {
     }
 
     pub(super) fn feed(&mut self, point: Point, level: bool) {
+        #[cfg(test)]
+        if self.lag.holds(point, level) {
+            return;
+        }
+        self.energise(point, level);
+    }
+
+    fn energise(&mut self, point: Point, level: bool) {
         if let Some(relay) = self.terminals.fed[point] {
             self.scan.feed(relay, level);
             self.settling.iter_mut().for_each(|it| it.feed(relay, level));
@@ -72,11 +84,17 @@ impl Controller {
     }
 
     pub(super) fn poll_at(&self) -> Millis {
+        #[cfg(test)]
+        if self.lag.poll_at() < self.scan.poll_at() {
+            return self.lag.poll_at();
+        }
         self.scan.poll_at()
     }
 
     /// Drops the relays, and reports every output and indication as it then stands.
     pub(super) fn restart(&mut self, now: Millis, reports: &mut Vec<(Point, bool)>) {
+        #[cfg(test)]
+        self.lag.restart();
         let trace = &mut self.trace;
         self.settling.iter_mut().for_each(|it| it.restart(self.terminals.logic.circuits()));
         self.scan.restart(self.terminals.logic.circuits(), |relay, is_up| {
@@ -95,6 +113,10 @@ impl Controller {
         now: Millis,
         reports: &mut Vec<(Point, bool)>,
     ) -> Result<(), Violation> {
+        #[cfg(test)]
+        let from_restart = reports.len();
+        #[cfg(test)]
+        self.lag.arrived(now, true).into_iter().for_each(|it| self.energise(it.0, it.1));
         let (terminals, trace) = (&*self.terminals, &mut self.trace);
         let moved = |relay: RelayId, is_up| {
             reports.extend(
@@ -105,6 +127,11 @@ impl Controller {
         match &mut self.settling {
             Some(settling) => return settling.scan(&terminals.logic, &mut self.scan, now, moved),
             None => self.scan.poll(terminals.logic.circuits(), now, moved),
+        }
+        #[cfg(test)]
+        {
+            reports.extract_if(from_restart.., |it| self.lag.holds(it.0, it.1)).for_each(drop);
+            reports.extend(self.lag.arrived(now, false));
         }
         Ok(())
     }

@@ -11,6 +11,8 @@ mod controller;
 mod event;
 mod fact;
 mod fact_words;
+#[cfg(test)]
+mod lag;
 mod office;
 mod person;
 mod refusal;
@@ -162,6 +164,13 @@ impl Bench {
     /// Leaves the judging to whoever drives the bench, as it is on a real plant.
     pub fn without_rules(self) -> Self {
         Self { rules: None, ..self }
+    }
+
+    /// Makes the points on these paths take this long to pass.
+    #[cfg(test)]
+    pub fn lagging(mut self, slow: &[lag::Path], time: Millis) -> Self {
+        self.controller.iter_mut().for_each(|ours| ours.lag = lag::Lag::new(slow, time));
+        self
     }
 
     /// Lets time pass the plain way, with no scan skipped.

@@ -114,6 +114,8 @@ fn electric_lock(w: &mut Writer<'_>, id: LeverId) {
         w.throw(id, position);
         w.sees(lie(position));
     }
+    // While it lay reverse it indicated so, and that may still be on its way.
+    w.wait(w.pace.reaction());
     w.settles([Fact::Indicates(id, None)]);
     w.act(Work::Unseal(id, false));
     w.sees([Fact::Indicates(id, Some(Position::Normal))]);

@@ -83,7 +83,10 @@ impl Writer<'_> {
             SignalKind::Home => return self.release(route),
             SignalKind::Intermediate => return,
             SignalKind::Automatic => self.unshunt(outer_approach(self.plan, route)),
-            SignalKind::Leaving(lever) => self.throw(lever, Position::Normal),
+            SignalKind::Leaving(lever) => {
+                self.let_buses_catch_up();
+                self.throw(lever, Position::Normal)
+            }
         }
         self.sees([Fact::Stop(signal)]);
         self.wait_until_free(signal);

@@ -195,6 +195,7 @@ impl<'a> Lock<'a> {
             let signal = w.plan.routes[route].signal;
             w.note("Until each signal over the switch is proved at Stop, no time releases it.");
             w.act(Work::Jam(signal, true));
+            w.let_buses_catch_up();
             self.ask(w);
             let in_full = at == 0 || w.pace.time_is_free || self.timed.approach.is_empty();
             let time = if in_full { self.timed.time.percent(110) } else { Default::default() };

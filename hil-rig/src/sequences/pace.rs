@@ -50,12 +50,18 @@ impl Pace {
     }
 
     pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
-        let (latency, has_lock_lights) = (wiring.latency, wiring.has_lock_lights(plan));
+        Self {
+            has_lock_lights: wiring.has_lock_lights(plan),
+            ..Self::on_buses(plan, wiring.latency)
+        }
+    }
+
+    pub(super) fn on_buses(plan: &Plan, latency: Millis) -> Self {
         let simulated = Self::simulated(plan);
         // The signals that tumble down are proved at Stop over the wires.
         let turning =
             simulated.turning + if plan.traffic.is_empty() { Millis::ZERO } else { latency };
-        Self { latency, time_is_free: false, has_lock_lights, turning, ..simulated }
+        Self { latency, time_is_free: false, turning, ..simulated }
     }
 
     /// The least time between two tries of one control. On a wire, each is a pulse and a gap.

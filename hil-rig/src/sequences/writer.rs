@@ -69,6 +69,13 @@ impl<'a> Writer<'a> {
         self.step(Step::Wait(time));
     }
 
+    /// Keeps what is done next from overtaking, on a faster bus, what is still on its way.
+    pub(super) fn let_buses_catch_up(&mut self) {
+        if self.pace.latency > Millis::ZERO {
+            self.wait(self.pace.latency.percent(50));
+        }
+    }
+
     pub(super) fn expect(&mut self, facts: impl IntoIterator<Item = Fact>, when: When) {
         let mut facts = Vec::from_iter(facts);
         let is_light =
@@ -145,9 +152,7 @@ impl<'a> Writer<'a> {
         );
         self.lined.extend(throws);
         // The motors may be seen over a slower bus than the indications.
-        if self.pace.latency > Millis::ZERO {
-            self.wait(self.pace.latency.percent(50));
-        }
+        self.let_buses_catch_up();
     }
 
     pub(super) fn line_routes(&mut self, routes: impl IntoIterator<Item = RouteId>) {
@@ -175,13 +180,13 @@ impl<'a> Writer<'a> {
         self.sees([Fact::Proceed(signal)]);
         self.owed.remove(&Move::Clear(route));
         // A proof of Stop that was lost would else reach the logic after the signal is cancelled.
-        if self.pace.latency > Millis::ZERO {
-            self.wait(self.pace.latency.percent(50));
-        }
+        self.let_buses_catch_up();
         signal
     }
 
     pub(super) fn cancel(&mut self, signal: SignalId) {
+        // It may only just have cleared again by itself.
+        self.let_buses_catch_up();
         self.act(Control::Stop(signal));
         self.sees([Fact::Stop(signal)]);
     }

@@ -2,6 +2,7 @@
 //!
 //! The safety rules are taken off the bench, so that the steps alone must find the flaw.
 
+mod lag;
 mod line;
 
 use super::Section::{self, *};
