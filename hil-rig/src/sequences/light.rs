@@ -1,6 +1,6 @@
 //! Brings a signal of any kind to proceed, by whatever asks for it, and puts it out again.
 
-use interlocking_core::{LeverId, Position, RouteId, TrackId, TrafficId};
+use interlocking_core::{LeverId, Millis, Position, RouteId, TrackId, TrafficId};
 use vital_plans::{Plan, SignalKind};
 
 use super::writer::Writer;
@@ -50,7 +50,13 @@ impl Writer<'_> {
     pub(super) fn drop_traffic(&mut self, kept: usize) {
         for id in self.traffic.split_off(kept) {
             match (self.plan.traffic[id].line, self.plan.traffic[id].entry) {
-                (Some(line), _) => self.act(Work::Neighbour(line, Neighbour::Stop)),
+                (Some(line), _) => {
+                    self.act(Work::Neighbour(line, Neighbour::Stop));
+                    // A signal that is still requested clears again, and its buses must be past that.
+                    if self.pace.latency > Millis::ZERO {
+                        self.wait(self.pace.turning);
+                    }
+                }
                 (None, Some(entry)) => self.release(entry),
                 (None, None) => {}
             }
