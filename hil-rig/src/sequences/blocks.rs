@@ -46,6 +46,9 @@ fn is_refused(w: &mut Writer<'_>, id: TrafficId) {
     w.stays(facts);
     traffic.line.into_iter().for_each(|line| w.act(Work::Neighbour(line, Neighbour::Stop)));
     w.withdraw(&moves);
+    if traffic.line.is_some() {
+        w.let_block_turn_back();
+    }
 }
 
 fn hold(w: &mut Writer<'_>, id: TrafficId) {

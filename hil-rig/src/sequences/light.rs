@@ -52,15 +52,20 @@ impl Writer<'_> {
             match (self.plan.traffic[id].line, self.plan.traffic[id].entry) {
                 (Some(line), _) => {
                     self.act(Work::Neighbour(line, Neighbour::Stop));
-                    // A signal that is still requested clears again, and its buses must be past that.
-                    if self.pace.latency > Millis::ZERO {
-                        self.wait(self.pace.turning);
-                    }
+                    self.let_block_turn_back();
                 }
                 (None, Some(entry)) => self.release(entry),
                 (None, None) => {}
             }
             self.wait(self.pace.reaction());
+        }
+    }
+
+    /// When the neighbour gives a block back, a signal that is still requested clears again. Its
+    /// buses must be past that before it is cancelled.
+    pub(super) fn let_block_turn_back(&mut self) {
+        if self.pace.latency > Millis::ZERO {
+            self.wait(self.pace.turning);
         }
     }
 
