@@ -94,6 +94,8 @@ fn what_is_not_supported_is_named_with_its_line() {
         ("EVALUATE A + 1 TO B;", "EVALUATE bears on the logic"),
         ("ASSIGN WBTI @ WATI TO X;", "the operators are"),
         ("ASSIGN WBTI TO WATI;", "WATI is an input"),
+        ("ASSIGN WBTI TO Adjustable;", "it is a reserved word"),
+        ("ASSIGN WBTI TO 1;", "it is a reserved word"),
     ] {
         clean(&with_equations(more)).exits(2).tells(words).tells(&format!("cp.ml2:{line}"));
     }

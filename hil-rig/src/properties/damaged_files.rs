@@ -110,7 +110,8 @@ proptest! {
         let names = include_str!("../../../examples/alder.names.toml");
         let source = |text, is_damaged| if is_damaged { damaged(text, &damage) } else { Source::new("sound", text) };
         let Some(program) = read(Program::parse(&source(ALDER, !in_names))) else { return Ok(()) };
-        prop_assert!(Program::parse(&Source::new("clean", &program.to_string())).is_ok(), "{}", program.warnings());
+        let printed = Program::parse(&Source::new("printed", &program.to_string()));
+        prop_assert_eq!(printed.err().map(|it| it.to_string()), None, "{}", program.warnings());
         let names = read(Names::parse(&source(names, in_names), &program, SIDING.plan()));
         if let Some((logic, _)) = names.and_then(|names| read(compile(&SIDING, &program, &names))) {
             _ = Bench::ready(logic);

@@ -101,9 +101,7 @@ impl Expression {
             "(" => Self::read(tokens, lookup, depth + 1)
                 .and_then(|it| tokens.need(")").map(|()| it))?,
             "0" | "1" => Self::constant(token.is("1")),
-            _ if token.is_name() && !["TO", "ASSIGN", "NOT"].iter().any(|word| token.is(word)) => {
-                Self::Contact(lookup(&token)?, true)
-            }
+            _ if token.is_bit() => Self::Contact(lookup(&token)?, true),
             _ => return Err(token.is_not("a bit")),
         };
         Ok(if is_inverted { factor.inverted() } else { factor })

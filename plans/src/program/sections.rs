@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
     fn names(&mut self, end: &str) -> Result<Vec<Token<'a>>, Problem> {
         let mut names = Vec::new();
         while names.is_empty() || self.tokens.take(",") {
-            names.push(self.tokens.name()?);
+            names.push(self.tokens.bit()?);
         }
         names.retain(|name| !name.is("SPARE"));
         self.tokens.need(end).map(|()| names)
@@ -192,14 +192,14 @@ impl<'a> Reader<'a> {
 
     fn constant(&mut self) -> Result<(), Problem> {
         self.tokens.take("BOOLEAN");
-        let name = self.tokens.name()?;
+        let name = self.tokens.bit()?;
         self.tokens.need("=")?;
         self.setting(&name)
     }
 
     /// `ID1: "what it is for", 0;`
     fn user_bit(&mut self) -> Result<(), Problem> {
-        let name = self.tokens.name()?;
+        let name = self.tokens.bit()?;
         self.tokens.need(":")?;
         if self.tokens.peek().text.starts_with('"') {
             self.tokens.next();

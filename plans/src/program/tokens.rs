@@ -2,6 +2,10 @@
 
 use crate::{Problem, Span};
 
+/// A bit with one of these names would be read as something else in some places.
+const RESERVED: &str =
+    "0 1 ADJUSTABLE ASSIGN BOOLEAN CONFIGURATION CONSTANTS FIXED INTERFACE NOT NV.ASSIGN TO";
+
 #[derive(Clone, Debug)]
 pub(super) struct Token<'a> {
     /// Empty at the end of the text.
@@ -14,8 +18,12 @@ impl Token<'_> {
         self.text.eq_ignore_ascii_case(word)
     }
 
-    pub(super) fn is_name(&self) -> bool {
+    fn is_name(&self) -> bool {
         self.text.starts_with(is_in_name)
+    }
+
+    pub(super) fn is_bit(&self) -> bool {
+        self.is_name() && !RESERVED.split(' ').any(|word| self.is(word))
     }
 
     pub(super) fn problem(&self, message: impl Into<String>) -> Problem {
@@ -129,5 +137,14 @@ impl<'a> Tokens<'a> {
     pub(super) fn name(&mut self) -> Result<Token<'a>, Problem> {
         let token = self.next();
         if token.is_name() { Ok(token) } else { Err(token.is_not("a name")) }
+    }
+
+    pub(super) fn bit(&mut self) -> Result<Token<'a>, Problem> {
+        let token = self.name()?;
+        if token.is_bit() {
+            Ok(token)
+        } else {
+            Err(token.is_not("a bit").mend("it is a reserved word"))
+        }
     }
 }
