@@ -68,6 +68,8 @@ fn a_release_time_too_short() {
         "at 79 mph takes 138 s",
         "at least 154 s",
     );
+    let slow = "[design]\nspeed_mph = 20\n[tracks]";
+    warns("end-of-siding", "[tracks]", slow, "at 20 mph takes 545 s", "at least 607 s");
 }
 
 #[test]

@@ -53,6 +53,7 @@ fn a_program_prints_clean_with_each_of_its_equations() {
     let once = clean(&alder()).exits(0).out;
     assert_eq!(once.matches("ASSIGN ").count(), alder().matches("ASSIGN ").count());
     assert_eq!(clean(&once).out, once);
+    assert_eq!(clean(&with_equations("/*/ ASSIGN WBTI TO X; // */")).out, once);
     assert_eq!(
         clean(&alder().replace("LOGIC BEGIN", "% a comment; ASSIGN \\ logic // more\n begin")).out,
         once
@@ -154,4 +155,46 @@ fn names_are_drafted_and_nothing_runs_unmapped() {
     test("WBTI = \"W2T_TR\"", "").exits(2).tells("nothing gives WBTI its value");
     test("W2T_TR", "W2T_TX").exits(2).tells("W2T_TR");
     test("\"W2T_TR\"", "1").exits(1).tells("does not read these inputs: W2T_TR");
+}
+
+#[test]
+fn a_setting_is_tested_as_the_program_has_it() {
+    let program = |value: u8| {
+        alder().replace("LOGIC BEGIN", &format!("CONSTANTS BOOLEAN NOWB = {value};\nLOGIC BEGIN"))
+    };
+    let draft = desk(&program(0)).vital("names end-of-siding --logic cp.ml2").exits(0).out;
+    assert!(!draft.contains("NOWB"), "{draft}");
+    let names = draft.replace("[inputs]", "[inputs]\nNOWB = 0");
+    let load = |value| {
+        let desk = desk(&program(value)).with("cp.names.toml", &names);
+        desk.vital("logic end-of-siding --logic cp.ml2").exits(0)
+    };
+    assert_eq!(load(0).err, "");
+    load(1).tells("NOWB is 1 here, and the names file overrides it");
+}
+
+#[test]
+fn an_edit_to_printed_circuits_is_tested_as_it_reads() {
+    let printed = vital("logic end-of-siding").out;
+    let test = |program: String| {
+        Desk::new().with("l.ml2", program).vital("test end-of-siding --logic l.ml2")
+    };
+    test(printed.replace("END LOGIC", "ASSIGN 1 TO 1_NW;\nEND LOGIC")).exits(1);
+    let never_fed =
+        printed.replacen("MT_TR,", "", 1).replace("BOOLEAN BITS", "BOOLEAN BITS MT_TR;");
+    test(never_fed).exits(1).tells("does not read these inputs: MT_TR");
+}
+
+#[test]
+fn a_level_that_the_office_holds_can_be_a_timer() {
+    let slow = alder().replace("TIMER BITS", "TIMER BITS RSTZ: SET = 30:SEC CLEAR = 0:SEC;");
+    let names = std::fs::read_to_string(example("alder.names.toml")).unwrap();
+    let held = names.replace("\"2E_STZ\"", "{ set = \"2E_STZ\", reset = \"2E_GZ\" }");
+    let run = |program: &str| {
+        let desk = desk(program).with("cp.names.toml", &held);
+        let desk = desk.with("s.txt", "clear 2E\nwait 1s\nstop 2E\nexpect 2E stop");
+        desk.vital("run end-of-siding s.txt --logic cp.ml2")
+    };
+    run(&alder()).exits(0);
+    run(&slow).exits(1).prints("with no request");
 }

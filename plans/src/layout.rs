@@ -1,6 +1,6 @@
 //! How the rails are joined: elements, and the joints where they meet.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use interlocking_core::{Position, SignalId, SwitchId, TrackId};
 use typed_index_collections::TiVec;
@@ -96,6 +96,21 @@ impl Layout {
     /// What lies on the other side of `joint`, unless that is the edge of the plan.
     pub fn beyond(&self, joint: JointId, element: ElementId) -> Option<ElementId> {
         self.elements_at(joint).find(|&other| other != element)
+    }
+
+    /// The elements that rails lead to from `start`, over those that `may_pass`.
+    pub(crate) fn joined_to(
+        &self,
+        start: ElementId,
+        may_pass: impl Fn(ElementId) -> bool,
+    ) -> HashSet<ElementId> {
+        let (mut joined, mut next) = (HashSet::from([start]), vec![start]);
+        while let Some(id) = next.pop() {
+            let joints = self.elements[id].ways.iter().flat_map(|way| way.ends);
+            let beyond = joints.filter_map(|joint| self.beyond(joint, id));
+            next.extend(beyond.filter(|&other| may_pass(other) && joined.insert(other)));
+        }
+        joined
     }
 
     /// The signal that a train faces as it enters `element` at `joint`.

@@ -58,9 +58,8 @@ pub fn draft(
                 (Some(feed.text(plan)), about(*point))
             }
             (Some(feed), _) => (Some(feed.text(plan)), "fixed".into()),
-            (None, Declared::Setting(is_up)) => {
-                (Some(u8::from(is_up).to_string()), "a setting".into())
-            }
+            // An entry would hide a later change to the program.
+            (None, Declared::Setting(_)) => continue,
             (None, _) => (None, "UNMAPPED".into()),
         };
         unmapped.extend(value.is_none().then(|| bit.name.clone()));
@@ -121,7 +120,8 @@ fn guess(plan: &Plan, program: &Program, point: Point, names: &mut Names) -> Opt
     let (bit, front) = [letters].into_iter().chain(others).find_map(|letters| {
         let wanted = bare(&format!("{element}{}", letters.trim_start_matches('~')));
         let mut bits = program.bits.iter().enumerate().filter(|(number, bit)| {
-            bit.equation.is_none() == is_read && !names.inputs.contains_key(number)
+            let fits = if is_read { bit.is_fed() } else { bit.equation.is_some() };
+            fits && !names.inputs.contains_key(number)
         });
         Some((bits.find(|it| bare(&it.1.name) == wanted)?.0, !letters.starts_with('~')))
     })?;

@@ -7,7 +7,7 @@ use vital_plans::program::{Declared, Expression, Program};
 use vital_plans::{Problem, Problems};
 
 use super::names::{Feed, Names};
-use super::terminals::usual_name;
+use super::terminals::{terminal, usual_name};
 use super::translation::Translation;
 use crate::points::{Flow, Point};
 
@@ -34,7 +34,7 @@ impl Mapping {
             let named = |name: String, front| program.find(&name).map(|bit| (bit, front));
             let bit = named(point.name(plan), true).or_else(|| named(ours.spell(usual), !back));
             if matches!(point.flow(), Flow::Input | Flow::Control) {
-                let read = bit.filter(|it| program.bits[it.0].equation.is_none());
+                let read = bit.filter(|it| program.bits[it.0].is_fed());
                 read.into_iter()
                     .for_each(|(bit, _)| _ = inputs.entry(bit).or_insert(Feed::Point(point, true)));
                 continue;
@@ -58,16 +58,20 @@ impl Mapping {
         };
         let told = points.into_iter().filter(|it| matches!(it.flow(), Flow::Input | Flow::Control));
         loose_points.extend(told.filter(|point| !is_read(point)));
-        let has_value = |&bit: &usize| {
-            let it = &program.bits[bit];
-            it.equation.is_some()
-                || it.is_idle()
-                || matches!(it.declared, Declared::Setting(_))
-                || inputs.contains_key(&bit)
-        };
+        let has_value = |&bit: &usize| !program.bits[bit].is_fed() || inputs.contains_key(&bit);
         let loose_bits =
             bearing(program, &outputs).into_iter().filter(|bit| !has_value(bit)).collect();
         Self { inputs, outputs, loose_bits, loose_points }
+    }
+
+    /// Whether no output is taken from another bit than that of the relay which we have there.
+    fn keeps_our_terminals(&self, ours: &Logic, program: &Program) -> bool {
+        self.outputs.iter().all(|(point, circuit)| {
+            let contact = terminal(ours, *point).and_then(|(relay, back)| {
+                Some(Expression::Contact(program.find(&ours.relay_name(relay))?, !back))
+            });
+            contact.is_none_or(|contact| contact == *circuit)
+        })
     }
 }
 
@@ -83,6 +87,21 @@ fn bearing(program: &Program, outputs: &[(Point, Expression)]) -> Vec<usize> {
         }
     }
     (0..bears.len()).filter(|&bit| bears[bit]).collect()
+}
+
+/// Settings that are not tested as the program has them.
+fn overridden(program: &Program, names: &Names) -> impl Iterator<Item = Problem> {
+    program.bits.iter().enumerate().filter_map(|(number, bit)| {
+        let Declared::Setting(is_up) = bit.declared else { return None };
+        names.inputs.get(&number).filter(|it| !matches!(it, Feed::Constant(it) if *it == is_up))?;
+        let what =
+            format!("{} is {} here, and the names file overrides it", bit.name, u8::from(is_up));
+        Some(
+            Problem::new(what)
+                .at(&bit.span, "here")
+                .mend("remove the entry, unless the unit is set that way on site"),
+        )
+    })
 }
 
 /// `ours` are the built-in circuits of the plan. Returns warnings too.
@@ -126,12 +145,15 @@ pub fn compile(
             "tests that need these points will be incomplete",
         ),
     ];
+    let warnings = warnings.into_iter().flatten().chain(overridden(program, names));
 
-    let mut circuits = Translation::new(ours, program, names.is_empty() && program.one_pass);
+    let is_ours =
+        names.is_empty() && program.one_pass && mapping.keeps_our_terminals(ours, program);
+    let mut circuits = Translation::new(ours, program, is_ours);
     circuits.translate(&mapping);
     let bits = std::mem::take(&mut circuits.bits);
     let logic = ours.replaced(&circuits, bits, !program.one_pass);
     let logic =
         logic.map_err(|error| Problems::one(&program.source, Problem::new(error.to_string())))?;
-    Ok((logic, Problems::warnings(&program.source, warnings.into_iter().flatten().collect())))
+    Ok((logic, Problems::warnings(&program.source, warnings.collect())))
 }

@@ -84,12 +84,17 @@ impl<'a> Translation<'a> {
             Feed::Constant(is_up) => Expression::constant(is_up),
             Feed::Point(point, front) => self.contact(point, front),
             Feed::Held { set, ref reset } => {
-                let asked =
-                    Expression::Any(vec![self.contact(set, true), Expression::Contact(bit, true)]);
-                let circuit = Expression::All(
-                    reset.iter().map(|&it| self.contact(it, false)).chain([asked]).collect(),
-                );
-                return self.coils.push((bit, Drive::Latch, Millis::ZERO, circuit));
+                let set = self.contact(set, true);
+                let mut series: Vec<_> = reset.iter().map(|&it| self.contact(it, false)).collect();
+                // A timer is fed by a helper, which is the next relay.
+                let is_timer = self.program.bits[bit].timer.is_some();
+                let latch = if is_timer { self.relays.len() } else { bit };
+                series.push(Expression::Any(vec![set, Expression::Contact(latch, true)]));
+                let circuit = Expression::All(series);
+                if !is_timer {
+                    return self.coils.push((bit, Drive::Latch, Millis::ZERO, circuit));
+                }
+                self.helper(bit, "HELD", Drive::Latch, Millis::ZERO, circuit)
             }
         };
         // An input can be a timer too.

@@ -3,7 +3,7 @@
 mod names;
 mod paths;
 mod plant;
-pub(crate) mod print;
+mod print;
 mod reason;
 mod tables;
 

@@ -2,12 +2,12 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use interlocking_core::{Drive, Millis, Name, Part, Relay, RelayId};
+use interlocking_core::{Drive, Name, Part, Relay, RelayId};
 
 use super::Logic;
 use crate::Plan;
-
-const WIDTH: usize = 96;
+use crate::program::Expression;
+use crate::program::print::{list, time, wrap};
 
 impl Display for Logic {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -60,7 +60,8 @@ impl Logic {
         if relay.drive == Drive::Latch {
             writeln!(f, "    //vital: KEEP {name}")?;
         }
-        wrap(f, &format!("ASSIGN {} TO {name};", self.expression(circuit).0), "        ")
+        let text = expression(circuit).text(&|relay| self.spell(self.relays[relay].name));
+        wrap(f, &format!("ASSIGN {text} TO {name};"), "        ")
     }
 
     /// Says what a numbered route or path is, and heads the circuits of each element.
@@ -96,26 +97,17 @@ impl Logic {
             _ => return None,
         })
     }
+}
 
-    /// The text of a part, and whether it needs brackets to stand in series.
-    fn expression(&self, part: Part<'_>) -> (String, bool) {
-        let (members, in_series) = match part {
-            Part::Front(relay) => return (self.relay_name(relay), false),
-            Part::Back(relay) => return (format!("~{}", self.relay_name(relay)), false),
-            Part::Series(members) => (members, true),
-            Part::Parallel(members) => (members, false),
-        };
-        let mut members: Vec<_> = members.map(|member| self.expression(member)).collect();
-        if members.len() == 1 {
-            return members.remove(0);
+fn expression(part: Part<'_>) -> Expression {
+    match part {
+        Part::Front(relay) => Expression::Contact(relay.index(), true),
+        Part::Back(relay) => Expression::Contact(relay.index(), false),
+        Part::Series(members) => {
+            Expression::group(members.map(expression).collect(), Expression::All)
         }
-        let bracketed = |(text, loose)| if loose && in_series { format!("({text})") } else { text };
-        let members: Vec<String> = members.into_iter().map(bracketed).collect();
-        match (members.is_empty(), in_series) {
-            (true, true) => ("1".into(), false),
-            (true, false) => ("0".into(), false),
-            (false, true) => (members.join(" * "), false),
-            (false, false) => (members.join(" + "), true),
+        Part::Parallel(members) => {
+            Expression::group(members.map(expression).collect(), Expression::Any)
         }
     }
 }
@@ -123,35 +115,4 @@ impl Logic {
 fn is_output(plan: &Plan, relay: &Relay) -> bool {
     matches!(relay.name, Name::Motor(..) | Name::EndMotor(..) | Name::Lamp(..) | Name::LineOut(..))
         || matches!(relay.name, Name::Unlocked(id) if plan.levers[id].has_electric_lock())
-}
-
-pub(crate) fn time(time: Millis) -> String {
-    if time.0.is_multiple_of(1000) {
-        format!("{}:SEC", time.0 / 1000)
-    } else {
-        format!("{}:MSEC", time.0)
-    }
-}
-
-pub(crate) fn list(
-    f: &mut Formatter<'_>,
-    heading: &str,
-    names: impl Iterator<Item = String>,
-) -> fmt::Result {
-    let names = Vec::from_iter(names);
-    if names.is_empty() {
-        return Ok(());
-    }
-    writeln!(f, "{heading}")?;
-    wrap(f, &format!("{};", names.join(", ")), "    ")
-}
-
-pub(crate) fn wrap(f: &mut Formatter<'_>, text: &str, hanging: &str) -> fmt::Result {
-    let options = textwrap::Options::new(WIDTH)
-        .initial_indent("    ")
-        .subsequent_indent(hanging)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation)
-        .word_separator(textwrap::WordSeparator::AsciiSpace)
-        .break_words(false);
-    writeln!(f, "{}", textwrap::fill(text, options))
 }

@@ -26,6 +26,10 @@ impl Expression {
         if is_closed { Self::All(Vec::new()) } else { Self::Any(Vec::new()) }
     }
 
+    pub(crate) fn group(mut members: Vec<Self>, kind: fn(Vec<Self>) -> Self) -> Self {
+        if members.len() == 1 { members.remove(0) } else { kind(members) }
+    }
+
     /// Closed whenever this is open.
     pub fn inverted(self) -> Self {
         let each = |members: Vec<Self>| members.into_iter().map(Self::inverted).collect();
@@ -70,18 +74,15 @@ impl Expression {
         lookup: &mut Lookup<'_>,
         depth: usize,
     ) -> Result<Self, Problem> {
-        let group = |mut members: Vec<Self>, kind: fn(Vec<Self>) -> Self| {
-            if members.len() == 1 { members.remove(0) } else { kind(members) }
-        };
         let mut branches = Vec::new();
         while branches.is_empty() || tokens.take("+") {
             let mut factors = Vec::new();
             while factors.is_empty() || tokens.take("*") {
                 factors.push(Self::factor(tokens, lookup, depth)?);
             }
-            branches.push(group(factors, Self::All));
+            branches.push(Self::group(factors, Self::All));
         }
-        Ok(group(branches, Self::Any))
+        Ok(Self::group(branches, Self::Any))
     }
 
     fn factor(

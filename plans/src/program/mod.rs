@@ -4,7 +4,7 @@
 
 mod expression;
 mod listing;
-mod print;
+pub(crate) mod print;
 mod sections;
 mod tokens;
 mod warnings;
@@ -108,5 +108,11 @@ impl Bit {
         use Declared::{Internal, NonVitalInternal, NonVitalOutput, Output};
         self.equation.is_none()
             && matches!(self.declared, Output | NonVitalOutput | Internal | NonVitalInternal)
+    }
+
+    /// Whether its value can only come from outside the program.
+    pub fn is_fed(&self) -> bool {
+        use Declared::{Input, NonVitalInput, Nowhere};
+        self.equation.is_none() && matches!(self.declared, Input | NonVitalInput | Nowhere)
     }
 }

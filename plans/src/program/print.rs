@@ -2,8 +2,11 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use interlocking_core::Millis;
+
 use super::{Declared, Program};
-use crate::logic::print::{list, time, wrap};
+
+const WIDTH: usize = 96;
 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -66,4 +69,35 @@ fn section(
         }
         writeln!(f, "    {line}")
     })
+}
+
+pub(crate) fn time(time: Millis) -> String {
+    if time.0.is_multiple_of(1000) {
+        format!("{}:SEC", time.0 / 1000)
+    } else {
+        format!("{}:MSEC", time.0)
+    }
+}
+
+pub(crate) fn list(
+    f: &mut Formatter<'_>,
+    heading: &str,
+    names: impl Iterator<Item = String>,
+) -> fmt::Result {
+    let names = Vec::from_iter(names);
+    if names.is_empty() {
+        return Ok(());
+    }
+    writeln!(f, "{heading}")?;
+    wrap(f, &format!("{};", names.join(", ")), "    ")
+}
+
+pub(crate) fn wrap(f: &mut Formatter<'_>, text: &str, hanging: &str) -> fmt::Result {
+    let options = textwrap::Options::new(WIDTH)
+        .initial_indent("    ")
+        .subsequent_indent(hanging)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .break_words(false);
+    writeln!(f, "{}", textwrap::fill(text, options))
 }

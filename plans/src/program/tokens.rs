@@ -65,7 +65,8 @@ impl<'a> Tokens<'a> {
         while let Some(first) = rest.chars().next() {
             let start = text.len() - rest.len();
             let up_to = |end: &str| {
-                let length = rest[1..].find(end).map(|at| 1 + at + end.len());
+                // What opens it is as long as what closes it.
+                let length = rest[end.len()..].find(end).map(|at| at + 2 * end.len());
                 length.ok_or_else(|| {
                     Problem::new(format!("this is never closed by `{end}`"))
                         .at(&(start..start + 1), "here")

@@ -1,7 +1,5 @@
 //! Checks that the elements join up into track circuits that could be built.
 
-use std::collections::HashSet;
-
 use interlocking_core::TrackId;
 use typed_index_collections::{TiVec, ti_vec};
 
@@ -77,7 +75,8 @@ fn circuit(draft: &Draft, id: TrackId, members: &[ElementId]) -> Option<Problem>
                 .mend("remove `ends`: a circuit with a switch or diamond takes its ends from them"),
         );
     }
-    let piece = piece(layout, members[0]);
+    let piece = layout
+        .joined_to(members[0], |it| layout.elements[it].track == layout.elements[members[0]].track);
     let apart = &layout.elements[*members.iter().find(|member| !piece.contains(member))?];
     Some(
         Problem::new(format!("track circuit {name} is in two pieces"))
@@ -88,18 +87,4 @@ fn circuit(draft: &Draft, id: TrackId, members: &[ElementId]) -> Option<Problem>
                 apart.name
             )),
     )
-}
-
-/// The elements that can be reached from `start` without leaving its track circuit.
-fn piece(layout: &Layout, start: ElementId) -> HashSet<ElementId> {
-    let track = layout.elements[start].track;
-    let (mut piece, mut next) = (HashSet::from([start]), vec![start]);
-    while let Some(id) = next.pop() {
-        let joints = layout.elements[id].ways.iter().flat_map(|way| way.ends);
-        let beyond = joints.filter_map(|joint| layout.beyond(joint, id));
-        next.extend(
-            beyond.filter(|&other| layout.elements[other].track == track && piece.insert(other)),
-        );
-    }
-    piece
 }

@@ -156,9 +156,11 @@ fn short_time(
 ) -> Option<Problem> {
     let has_speed =
         |way: &Vec<TrackId>| way.iter().any(|&track| plan.tracks[track].speed_mph.is_some());
+    let fastest =
+        approach.iter().flatten().filter_map(|&it| plan.tracks[it].speed_mph).reduce(f64::max);
     let (ways, mph, what) = match from_rear.iter().any(has_speed) {
         true => (from_rear, SLOWING_MPH, "from the signal in its rear"),
-        false => (approach, FASTEST_MPH, "of its approach"),
+        false => (approach, fastest.unwrap_or(FASTEST_MPH), "of its approach"),
     };
     let feet = ways.iter().map(|way| length(plan, way)).reduce(f64::max)?;
     let run = feet / (mph * FT_PER_S_PER_MPH);

@@ -70,15 +70,7 @@ fn no_traffic_locking(one: &Signal, other: &Signal) -> Problem {
 /// A mistyped joint is no error in itself: it leaves two loose ends, and often cuts the plan in two.
 fn pieces(plan: &Plan) -> Option<Problem> {
     let layout = &plan.layout;
-    let (mut joined, mut next) = (HashSet::from([0]), vec![0]);
-    while let Some(id) = next.pop() {
-        let joints = layout.elements[id].ways.iter().flat_map(|way| way.ends);
-        next.extend(
-            joints
-                .filter_map(|joint| layout.beyond(joint, id))
-                .filter(|&other| joined.insert(other)),
-        );
-    }
+    let joined = layout.joined_to(0, |_| true);
     let apart = &layout.elements[(0..layout.elements.len()).find(|id| !joined.contains(id))?];
     let message = format!("no rails lead from {} to {}", layout.elements[0].name, apart.name);
     Some(Problem::new(message).at(&apart.span, "here").mend(
