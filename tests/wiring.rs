@@ -42,6 +42,7 @@ fn each_fault_is_named_before_a_bus_is_opened() {
         ("readback = 6", "readback = 17", "pi line 17 is used twice"),
         ("unit = 2", "unit = 1", "rs485 unit 1 is used twice"),
         ("tcp = 10001", "port = 'no-port'", "no-port is used twice"),
+        ("[points]", "[buses.PI]\nkind = 'modbus'\ntcp = 10009\n[points]", "two buses are named"),
         ("MT_TR", "1_nwp", "1_NWP is bound twice"),
         ("MT_TR", "MT_TX", "is no point or element of CP Alder"),
         ("MT_TR", "MT", "each needs its own place"),

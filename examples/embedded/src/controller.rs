@@ -36,7 +36,7 @@ pub struct Controller<I: InputPin, O: OutputPin> {
     scan: Scan<[u64; WORDS]>,
     board: Board<I, O, { INPUTS.len() }>,
     /// The relay of each pin, and how an input last read.
-    inputs: [(RelayId, bool); INPUTS.len()],
+    inputs: [(RelayId, Option<bool>); INPUTS.len()],
     outputs: [RelayId; OUTPUTS.len()],
     fresh: RelayId,
 }
@@ -57,7 +57,7 @@ impl<I: InputPin, O: OutputPin> Controller<I, O> {
         let (mut inputs, mut outputs) = ([Default::default(); _], [Default::default(); _]);
         for (number, name) in INPUTS.into_iter().enumerate() {
             board.add_input(Input::new(input(number), Active::High, DEBOUNCE)).ok()?;
-            inputs[number] = (circuits.find(name)?, false);
+            inputs[number] = (circuits.find(name)?, None);
         }
         for (number, name) in OUTPUTS.into_iter().enumerate() {
             board.add_output(Output::new(output(number), Active::High)).ok()?;
@@ -70,13 +70,13 @@ impl<I: InputPin, O: OutputPin> Controller<I, O> {
     pub fn scan(&mut self, now: Millis) {
         let is_sound = self.poll_pins(now);
         self.scan.feed(self.fresh, is_sound);
-        for (number, (relay, was_on)) in self.inputs.iter_mut().enumerate() {
-            let is_on = self.board.input(number);
-            // A button that is held down, through a fault too, is one control.
+        for (number, (relay, last)) in self.inputs.iter_mut().enumerate() {
+            let level = self.board.input(number);
+            let before = core::mem::replace(last, level);
+            // A button that is found down, at the start or after a fault, is no control.
             let is_button = self.circuits.relays()[relay.index()].drive == Drive::Control;
-            if is_on != *was_on && (is_sound || !is_button) {
-                self.scan.feed(*relay, is_on);
-                *was_on = is_on;
+            if level != before && (before.is_some() || !is_button) {
+                self.scan.feed(*relay, level == Some(true));
             }
         }
         self.scan.poll(self.circuits, now, |_, _| ());

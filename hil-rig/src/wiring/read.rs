@@ -1,6 +1,6 @@
 //! Reads a wiring file, and checks that every point has one place and every place one point.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use interlocking_core::{Device, LeverId, Millis, SwitchId};
 use vital_plans::{Field, Fields, Named, Plan, Problem, Problems, Source, Span, Worked, suggest};
@@ -65,6 +65,12 @@ fn heading(source: &Source, plan: &Plan, top: &Fields<'_>) -> Result<Wiring, Pro
     let roles = [("controller", Role::Controller), ("field", Role::Field)];
     let role = top.need("role", r#""controller""#)?.choice(&roles)?;
     let buses = top.optional("buses", Field::entries)?.unwrap_or_default();
+    let mut names = HashSet::new();
+    if let Some(twin) = buses.iter().find(|bus| !names.insert(bus.key.to_ascii_uppercase())) {
+        return Err(Problem::new(format!("two buses are named `{}`", twin.key))
+            .at(&twin.key_span, "here")
+            .mend("rename one: letter case does not tell names apart"));
+    }
     // Outputs are renewed once a scan, and a bus drops them when they are stale.
     let shortest = (plan.timing.scan.0 * 2).max(50);
     Ok(Wiring {

@@ -1,6 +1,6 @@
 //! The device's side: relay boards and switch controllers, as a master sees them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use interlocking_core::{Millis, Position};
@@ -24,6 +24,8 @@ type Storage = ModbusStorage<MOST_BITS, MOST_BITS, { switch::STATUS_WORDS as usi
 pub struct Unit {
     is_switch: bool,
     storage: Box<Storage>,
+    /// The coils that the master has written since it last fell silent.
+    written: BTreeSet<u16>,
     /// The last request to a board, or the last command to a switch controller.
     heard_at: Millis,
     timed_out: bool,
@@ -34,7 +36,13 @@ impl Unit {
     pub fn board(dead_man: Millis) -> Self {
         let mut storage = Box::<Storage>::default();
         storage.holdings[usize::from(switch::DEAD_MAN)] = dead_man.0.try_into().unwrap_or(u16::MAX);
-        Self { is_switch: false, storage, heard_at: Millis::ZERO, timed_out: false }
+        Self {
+            is_switch: false,
+            storage,
+            written: BTreeSet::new(),
+            heard_at: Millis::ZERO,
+            timed_out: false,
+        }
     }
 
     /// A switch controller. `dead_man` holds until the master writes its own.
@@ -42,9 +50,9 @@ impl Unit {
         Self { is_switch: true, ..Self::board(dead_man) }
     }
 
-    /// A board's coil.
-    pub fn coil(&self, number: u16) -> bool {
-        self.storage.get_coil(number).unwrap_or(false)
+    /// A board's coil, if the master has written it since it last fell silent. Else it is off.
+    pub fn coil(&self, number: u16) -> Option<bool> {
+        self.storage.get_coil(number).ok().filter(|_| self.written.contains(&number))
     }
 
     /// Sets a board's input.
@@ -68,6 +76,7 @@ impl Unit {
         let dead_man = Millis(self.storage.holdings[usize::from(switch::DEAD_MAN)].into());
         if now - self.heard_at > dead_man {
             self.storage.clear_coils();
+            self.written.clear();
             self.timed_out |= self.command() != 0;
         }
     }
@@ -118,6 +127,8 @@ impl Unit {
         } else if self.is_switch && frame.reg == switch::COMMAND {
             self.heard_at = now;
             self.timed_out &= command != 0;
+        } else if !self.is_switch {
+            self.written.extend(frame.reg..frame.reg + frame.count);
         }
     }
 }
@@ -215,7 +226,9 @@ mod tests {
         let on = hex("01 05 00 00 FF 00 8C 3A");
         assert_eq!(device.receive(&on, Millis(0)).unwrap().reply, on);
         assert_eq!(ask(&mut device, 500, Request::read_coils(BOARD, 0, 2)), Ok(vec![1, 0]));
+        assert_eq!([0, 1].map(|it| device.units[&BOARD].coil(it)), [Some(true), None]);
         assert_eq!(ask(&mut device, 1001, Request::read_coils(BOARD, 0, 2)), Ok(vec![0, 0]));
+        assert_eq!(device.units[&BOARD].coil(0), None);
     }
 
     #[test]

@@ -75,8 +75,11 @@ impl<I: InputPin, O: OutputPin, const N: usize> Board<I, O, N> {
     }
 
     /// Whether an input was on at the last poll.
-    pub fn input(&self, number: usize) -> bool {
-        self.fault.is_none() && self.inputs.get(number).is_some_and(|input| input.is_on(self.now))
+    ///
+    /// It is unknown during a fault, and while a line that was found on is debounced. A contact must
+    /// then count as off, but a button that comes out of it on has not been pressed.
+    pub fn input(&self, number: usize) -> Option<bool> {
+        self.inputs.get(number).filter(|_| self.fault.is_none())?.level(self.now)
     }
 
     /// Whether a relay is on: by its read-back contact, or with none, as it was driven.
@@ -164,7 +167,8 @@ mod tests {
             board.poll(Millis(now), |_| false).unwrap();
             board.input(0)
         });
-        assert_eq!(seen, [false, false, false, false, true, false]);
+        let off = Some(false);
+        assert_eq!(seen, [None, off, off, off, Some(true), off]);
         pin.done();
     }
 
@@ -197,13 +201,13 @@ mod tests {
     }
 
     #[test]
-    fn a_pin_that_cannot_be_read_is_off_until_it_can() {
+    fn a_pin_that_cannot_be_read_is_unknown_until_it_can() {
         let broken = Transaction::get(High).with_error(MockError::Io(std::io::ErrorKind::Other));
         let mut pin = Mock::new(&[Transaction::get(High), broken, Transaction::get(High)]);
         let mut board = Rig::new(None);
         board.add_input(Input::new(pin.clone(), Active::High, Millis::ZERO)).unwrap();
         let seen = [0, 1, 2].map(|now| (board.poll(Millis(now), |_| false), board.input(0)));
-        assert_eq!(seen, [(Ok(()), true), (Err(Fault::Pin), false), (Ok(()), true)]);
+        assert_eq!(seen, [(Ok(()), Some(true)), (Err(Fault::Pin), None), (Ok(()), Some(true))]);
         pin.done();
     }
 }

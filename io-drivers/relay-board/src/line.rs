@@ -26,23 +26,30 @@ pub struct Input<I> {
     active: Active,
     debounce: Millis,
     on_since: Option<Millis>,
+    /// Whether it has read off since the start, or since it last could not be read.
+    was_off: bool,
 }
 
 impl<I: InputPin> Input<I> {
     /// It reads off at once, and on only after `debounce` without a break.
     pub fn new(pin: I, active: Active, debounce: Millis) -> Self {
-        Self { pin, active, debounce, on_since: None }
+        Self { pin, active, debounce, on_since: None, was_off: false }
     }
 
     pub(crate) fn sample(&mut self, now: Millis) -> Result<(), I::Error> {
-        let since = self.on_since.take();
+        let (since, was_off) = (self.on_since.take(), core::mem::take(&mut self.was_off));
         let on = PinState::from(self.pin.is_high()?) == self.active.level(true);
         self.on_since = on.then(|| since.unwrap_or(now));
+        self.was_off = was_off || !on;
         Ok(())
     }
 
     pub(crate) fn is_on(&self, now: Millis) -> bool {
         self.on_since.is_some_and(|since| now - since >= self.debounce)
+    }
+
+    pub(crate) fn level(&self, now: Millis) -> Option<bool> {
+        if self.is_on(now) { Some(true) } else { self.was_off.then_some(false) }
     }
 }
 

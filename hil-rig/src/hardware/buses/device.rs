@@ -6,6 +6,7 @@ use vital_modbus::{Device, Served, Unit};
 
 use super::link::Link;
 use super::{Driver, Lines, Post};
+use crate::points::Flow;
 use crate::wiring::{Address, SwitchWire};
 
 /// What a played machine draws while its motor has power: 8 A.
@@ -64,7 +65,11 @@ impl Devices {
             self.lines.iter().filter(|(_, line)| line.address.unit() == Some(served.unit))
         {
             match line.address {
-                Address::Coil { number, .. } => post.read(*id, now, Some(unit.coil(number))),
+                Address::Coil { number, .. } => {
+                    // A control rises only from a 0 that the master wrote.
+                    let unwritten = (line.point.flow() != Flow::Control).then_some(false);
+                    post.read(*id, now, unit.coil(number).or(unwritten))
+                }
                 Address::Switch { wire: SwitchWire::Motor(side), .. } => {
                     post.read(*id, now, Some(unit.motor() == Some(side)))
                 }

@@ -133,7 +133,7 @@ impl Driver for Gpio {
             return post.complain(fault.to_string());
         }
         for (number, (id, _)) in self.inputs.iter().enumerate() {
-            post.read(*id, now, Some(board.input(number)));
+            post.read(*id, now, board.input(number));
         }
         for (number, (id, _)) in self.outputs.iter().enumerate() {
             post.confirm(*id, board.output(number));
