@@ -53,6 +53,8 @@ fn what_is_in_doubt_is_refused_with_its_line_and_nothing_is_recorded() {
         ("2026-03-16,insulation,C1,45 mohm,", "needs one of these units"),
         ("2026-03-16,insulation,C1,\"200,000 ohm\",", "thousands or decimals"),
         ("2026-03-16,ground,B12,1 mA,", "release value"),
+        ("2026-03-16,ground,B12,0.05 A,60", "needs one of these units"),
+        ("2026-03-16,lamp,\",9.3,\n2026-03-16,lamp,\",9.3,", "not closed in its own row"),
         ("2026-03-16,stopwatch,2E approach locking,100,100", "not the time on the plan"),
         ("2026-03-16,overload,1,7,16", "slip current of 12 A"),
         ("2026-03-16,lamp,2E,9,3,x", "under no heading"),
@@ -72,6 +74,14 @@ fn what_is_in_doubt_is_refused_with_its_line_and_nothing_is_recorded() {
     enter("date,test,equipment,value,notes\n2026-03-16,lamp,2E,9.3,wet", "")
         .exits(0)
         .prints("notes: wet");
+    for heading in ["units", "Ref."] {
+        enter(format!("date,test,equipment,value,{heading}\n2026-03-16,overload,1,7,6"), "")
+            .exits(2)
+            .tells("is no column");
+    }
+    enter(format!("2026-03-16,lamp,2E,2,\n{HEAD}2026-03-16,lamp,2E,9.3,"), "")
+        .exits(2)
+        .tells("above the header");
     enter("date,test,equipment,valeu\n", "").exits(2).tells("no column `value`");
 }
 

@@ -113,6 +113,9 @@ fn an_altered_or_missing_entry_is_found() {
         ))
         .exits(1)
         .prints(words);
+        if words.contains("altered") {
+            desk.vital("records correct r.db 1 --by E1 --reason why").exits(1).tells(words);
+        }
     }
     Desk::new()
         .with("r.db", "some other file")
@@ -218,4 +221,12 @@ fn a_correction_is_a_new_entry_and_text_stays_text() {
     desk.vital("records checklist end-of-siding --only 382")
         .exits(0)
         .prints("gauge 6 inches from the point");
+}
+
+#[test]
+fn a_failure_that_is_taken_back_revives_no_older_pass() {
+    let desk =
+        with_readings("2026-01-05,insulation,C1,45 megohm,\n2026-03-16,insulation,C1,50 kilohm,");
+    desk.vital("records correct r.db 3 --by E1 --reason typo --result incomplete").exits(0);
+    assert_eq!(standing(&desk, "end-of-siding", "236.108", "C1"), "untested now");
 }

@@ -13,6 +13,9 @@ pub struct Line {
     pub record: Record,
     /// Each in words, with what it changed.
     pub corrections: Vec<String>,
+    /// The result before any correction.
+    #[serde(skip)]
+    pub as_entered: Grade,
 }
 
 #[derive(Serialize)]
@@ -47,7 +50,12 @@ impl Book {
                 }
                 Entry::Record(record) => {
                     if let Some(page) = book.pages.get_mut(&record.run) {
-                        page.results.push(Line { id: row.id, record, corrections: Vec::new() });
+                        page.results.push(Line {
+                            id: row.id,
+                            as_entered: record.result,
+                            record,
+                            corrections: Vec::new(),
+                        });
                     }
                 }
                 Entry::End { run } => {

@@ -1,6 +1,6 @@
 //! What is due, and overdue, for each piece of apparatus.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use jiff::ToSpan;
 use jiff::civil::Date;
@@ -52,6 +52,12 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
             Apparatus { name: &test.subject, test: Some(test), last: None },
         );
     }
+    let generated: HashSet<_> = subject
+        .suite
+        .tests
+        .iter()
+        .map(|it| (it.section.rule(), it.subject.to_lowercase()))
+        .collect();
     let is_here = |run: &Run| {
         (&run.tested.railroad, &run.tested.place)
             == (&subject.tested.railroad, &subject.tested.place)
@@ -61,8 +67,11 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
         let (record, key) =
             (&line.record, (&*line.record.rule, line.record.equipment.to_lowercase()));
         // A generated test that the plan no longer has is of apparatus that is gone.
-        let is_gone = record.steps_sha256.is_some() && !all.contains_key(&key);
-        if record.result != Grade::Incomplete && record.date <= days[0] && !is_gone {
+        let is_gone = record.steps_sha256.is_some() && !generated.contains(&key);
+        // A failure that is taken back must not let an older pass stand again.
+        let counts = record.result != Grade::Incomplete
+            || matches!(line.as_entered, Grade::Failed | Grade::Defect);
+        if counts && record.date <= days[0] && !is_gone {
             let it = all
                 .entry(key)
                 .or_insert(Apparatus { name: &record.equipment, ..Apparatus::default() });
@@ -110,6 +119,7 @@ impl Apparatus<'_> {
         let usual = months.map(|it| record.date.saturating_add(i32::from(it).months()));
         let (standing, due) = match usual.into_iter().chain(record.again_by).min() {
             _ if record.result == Grade::Failed => (Standing::Failed, None),
+            _ if record.result == Grade::Incomplete => (Standing::Untested, None),
             _ if has_changed => (Standing::Changed, None),
             Some(due) if due < today => (Standing::Overdue, Some(due)),
             due if record.result == Grade::Defect || due.is_some_and(|it| it <= soon) => {

@@ -114,6 +114,9 @@ impl Judge<'_> {
                     "overload" => ("A", &[("A", 1.0)][..]),
                     _ => (split(cell(Column::Value)).1.max(cell(Column::Unit)), units),
                 };
+                // Release values are published in milliamperes, whatever the meter shows.
+                let is_in_doubt = rule == "236.107" && !unit.eq_ignore_ascii_case("mA");
+                let unit = if is_in_doubt { "" } else { unit };
                 let reference = some(Column::Reference)
                     .map(|it| {
                         self.quantity(

@@ -58,12 +58,34 @@ pub fn read_sheet(
         )
     };
     let (delimiter, above) = found.ok_or_else(no_header)?;
-    let mut rows = rows(source.text(), delimiter).skip(above);
+    let mut rows = rows(source.text(), delimiter);
+    let title: Vec<_> = rows.by_ref().take(above).collect();
     let names = rows.next().ok_or_else(no_header)?;
     let columns = header(&names).map_err(|it| Problems::one(source, it))?;
     let judge = Judge { doubts_points: delimiter == b';', ..judge };
 
-    let (mut records, mut errors) = (Vec::new(), Vec::new());
+    let date_at = columns.iter().position(|&it| it == Some(Column::Date)).unwrap_or_default();
+    let is_date = |text: &str| {
+        [DateOrder::Mdy, DateOrder::Dmy].into_iter().any(|it| date(text.trim(), Some(it)).is_ok())
+    };
+    let is_reading = |(_, cells): &&Row| {
+        cells.iter().filter(|it| !it.is_empty()).count() >= NEEDED.len()
+            && cells.get(date_at).is_some_and(|it| is_date(it))
+    };
+    // A quote that is never closed, or is a ditto mark, would swallow the rows after it.
+    let swallows = |text: &str| {
+        text.contains('\n') && text.matches('"').count() % 2 == 1
+            || text
+                .lines()
+                .skip(1)
+                .any(|line| line.split(delimiter as char).nth(date_at).is_some_and(is_date))
+    };
+
+    let above = title
+        .iter()
+        .filter(is_reading)
+        .map(|row| Problem::new("a reading stands above the header").at(&row.0, "in this row"));
+    let (mut records, mut errors) = (Vec::new(), Vec::from_iter(above));
     for (span, cells) in rows.filter(|row| row.1.iter().any(|it| !it.is_empty())) {
         let cell = |wanted| {
             columns.iter().zip(&cells).find(|it| *it.0 == Some(wanted)).map_or("", |it| &**it.1)
@@ -77,11 +99,8 @@ pub fn read_sheet(
                 "`{text}` is under no heading; a cell with a `{}` in it needs double quotes",
                 delimiter as char
             )),
-            // A quote that is never closed would swallow the rows after it.
-            None if source.text()[span.clone()].matches('"').count() % 2 == 1
-                && cells.iter().any(|it| it.contains('\n')) =>
-            {
-                Err("a double quote is never closed".into())
+            None if swallows(&source.text()[span.clone()]) => {
+                Err("a double quote is not closed in its own row".into())
             }
             None => date(cell(Column::Date), order)
                 .and_then(|date| judge.record(date, cell).map_err(|it| it.1)),
@@ -114,6 +133,20 @@ fn header((span, names): &Row) -> Result<Vec<Option<Column>>, Problem> {
     for (at, name) in names.iter().enumerate().filter(|it| !it.1.is_empty()) {
         if columns[at].is_some() && columns[..at].contains(&columns[at]) {
             return Err(refuse(format!("there are two columns `{name}`")));
+        }
+        // Kept as a note, a unit or a reference would not be judged.
+        let lower = name.to_lowercase();
+        let is_meant = |it: &Column| {
+            let stem = lower.trim_end_matches('.');
+            columns[at].is_none()
+                && !columns.contains(&Some(*it))
+                && (stem.starts_with(&it.name()) || stem.len() >= 3 && it.name().starts_with(stem))
+        };
+        if let Some(meant) = Column::ALL.into_iter().find(is_meant) {
+            return Err(refuse(format!("`{name}` is no column")).mend(format!(
+                "head it `{}`, or with another word if it is a note",
+                meant.name()
+            )));
         }
     }
     NEEDED.iter().find(|&&it| !columns.contains(&Some(it))).map_or(Ok(columns.clone()), |it| {

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use clap::Args;
 use vital_plans::Source;
 
-use super::FileArg;
+use super::{FileArg, verdict_on};
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, name, tell};
 use crate::records::{
-    Amends, Book, Column, Correction, DateOrder, Entry, Grade, Judge, Record, Run, Setting, Store,
+    Amends, Column, Correction, DateOrder, Entry, Grade, Judge, Record, Run, Setting, Store,
     read_sheet, today,
 };
 use crate::script::Verdict;
@@ -160,11 +160,9 @@ pub(super) struct CorrectOptions {
 }
 
 pub(super) fn correct(options: &CorrectOptions, out: &mut impl Write) -> Result<Verdict, Error> {
-    let mut store = Store::open(&options.file.file, false)?;
-    let count = Book::read(&mut store)?
-        .lines()
-        .filter(|it| [it.1.id, it.1.record.run].contains(&options.entry))
-        .count();
+    let (book, mut store) = (options.file.read()?, Store::open(&options.file.file, false)?);
+    let count =
+        book.lines().filter(|it| [it.1.id, it.1.record.run].contains(&options.entry)).count();
     if count == 0 {
         return Err(Error::Usage(format!(
             "entry {} is no result, nor a run that has any",
@@ -188,5 +186,5 @@ pub(super) fn correct(options: &CorrectOptions, out: &mut impl Write) -> Result<
         "Entry {} is the correction. Results that it applies to: {count}.",
         store.add(|_| vec![Entry::Correction(correction)])?
     )?;
-    Ok(Verdict::Passed)
+    Ok(verdict_on(&book))
 }

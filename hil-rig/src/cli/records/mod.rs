@@ -118,7 +118,11 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         Command::Verify(options) => verify(options, out)?,
         Command::Export(options) => export(options, out)?,
     };
-    Ok(if book.faults.is_empty() { Verdict::Passed } else { Verdict::Failed })
+    Ok(verdict_on(&book))
+}
+
+fn verdict_on(book: &Book) -> Verdict {
+    if book.faults.is_empty() { Verdict::Passed } else { Verdict::Failed }
 }
 
 fn list(file: &FileArg, out: &mut impl Write) -> Result<Book, Error> {
