@@ -198,3 +198,15 @@ fn a_level_that_the_office_holds_can_be_a_timer() {
     run(&alder()).exits(0);
     run(&slow).exits(1).prints("with no request");
 }
+
+#[test]
+fn a_claim_that_needs_a_missing_indication_is_not_proved() {
+    let names = std::fs::read_to_string(example("alder.names.toml")).unwrap();
+    for (indication, rule) in [("1_BK", "blocks"), ("2E_LK", "time-locking")] {
+        let kept: Vec<_> = names.lines().filter(|it| !it.starts_with(indication)).collect();
+        let desk = desk(&alder()).with("cp.names.toml", kept.join("\n"));
+        desk.vital("prove end-of-siding --logic cp.ml2")
+            .exits(3)
+            .prints(&format!("UNDECIDED  {rule}"));
+    }
+}

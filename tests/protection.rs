@@ -94,6 +94,15 @@ fn it_is_granted_only_with_signals_at_stop_time_run_and_no_train_coming() {
 }
 
 #[test]
+fn every_way_in_is_blocked_or_named() {
+    let script = "foul-time G1 DT for 30m\nexpect 5 blocked";
+    Desk::new().with("s.txt", script).vital("run subdivision s.txt").exits(0);
+    let open = Desk::new().with("s.txt", "foul-time G1 ST for 5m");
+    open.vital("run end-of-siding s.txt")
+        .prints("No signal of this plan holds a move from `siding-east`");
+}
+
+#[test]
 fn its_blocks_outlast_its_time_and_a_restart() {
     let script = "foul-time G1 ST for 30m; wait 31m; restart; wait 10m; unblock 1; switch 1 reverse; expect 1 still for 5s; \
                   clear 2E; expect 2E proceed; report-clear G1; expect 1 unblocked; expect ST unblocked";

@@ -51,3 +51,11 @@ fn without_lamp_proving_a_dead_lamp_breaks_a_safety_rule() {
     let desk = Desk::new().with("s.txt", script);
     desk.vital("run end-of-siding s.txt").exits(1).prints("with a dead bulb looks like approach");
 }
+
+#[test]
+fn no_output_is_written_over_it() {
+    desk(BOOK)
+        .vital("prove p.toml --aiger book.toml")
+        .exits(2)
+        .tells("it is an input of this command");
+}

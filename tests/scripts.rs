@@ -172,3 +172,8 @@ fn the_trace_has_every_relay_and_its_moves() {
     desk.vital("run end-of-siding s.txt --trace s.txt").exits(2).tells("is an input");
     assert_eq!(desk.read("s.txt"), "clear 2E\nwait 1s");
 }
+
+#[test]
+fn a_second_freeze_thaws_nothing() {
+    run("freeze\nshunt MT\nwait 2s\nfreeze\nexpect MT clear for 2s", "--no-rules").exits(0);
+}

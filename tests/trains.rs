@@ -103,3 +103,10 @@ fn the_diagram_is_printed_as_svg() {
     let svg = vital("table double-junction --svg").exits(0).out;
     assert_eq!(svg.matches(r#"data-kind="signal""#).count(), 6);
 }
+
+#[test]
+fn it_comes_off_a_spur_at_restricted_speed() {
+    let script =
+        "unlock 5\nwait 6m\nhand 5 reverse\nwait 10s\ntrain A enter spur length 200\nwait 5m";
+    run("subdivision", script, "--verbose").exits(0).prints("DT reads occupied");
+}

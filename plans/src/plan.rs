@@ -193,4 +193,9 @@ impl Plan {
         let times = self.signals.iter().map(|signal| signal.time).chain(locks);
         times.filter(|&time| time > Millis::ZERO).max().unwrap_or(self.timing.loss_of_shunt)
     }
+
+    /// How long after a restart the hold is over, and the tracks read clear.
+    pub fn restart_time(&self) -> Millis {
+        self.power_up_hold().max(self.timing.loss_of_shunt)
+    }
 }

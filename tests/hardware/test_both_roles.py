@@ -62,6 +62,16 @@ def test_two_swapped_wires_fail(pair, one, other, tests, seen):
     assert seen in pair.start(f"{TEST} {tests}").exits(1)
 
 
+def test_a_recorded_failure_is_due_though_its_test_has_no_interval(pair):
+    pair.start(f"{SERVE} --force MT_TR=on")
+    pair.start(f"{TEST} --only 236.56 --subject MT --record r.db --tester E1").exits(1)
+    command = [VITAL, "records", "due", "r.db", "p.toml", "--json"]
+    due = json.loads(
+        subprocess.run(command, cwd=pair.folder, capture_output=True, check=False).stdout
+    )
+    assert [it["standing"] for it in due["items"] if it["rule"] == "236.56"] == ["failed"]
+
+
 def test_a_short_timer_fails(pair):
     pair.write("short.toml", PLAN.replace("time_s = 7", "time_s = 5"))
     pair.start("serve short.toml --wiring controller.toml")
@@ -96,6 +106,26 @@ def test_an_interrupted_run_resumes(pair):
     assert "5 passed" in second
     pair.edit("p.toml", "time_s = 8", "time_s = 9")
     assert "not from this plan" in pair.start(f"{tests} --resume").exits(2)
+
+
+def test_a_resumed_run_leaves_a_dispatchers_block(pair):
+    controller = pair.start(SERVE)
+    controller.says("switch 1 is free")
+    controller.type("block 1")
+    controller.says("1 is blocked")
+    tests = f"{TEST} --only 236.56 --subject MT"
+    for again in ["", "--resume"]:
+        assert "not at rest: switch 1 is blocked" in pair.start(f"{tests} {again}").exits(3)
+    assert "not from this plan" in pair.start(f"{tests} --resume --record r.db --tester E1").exits(
+        2
+    )
+
+
+def test_a_loss_of_shunt_time_under_five_seconds_fails(pair):
+    logic = subprocess.check_output([VITAL, "logic", "p.toml"], cwd=pair.folder, text=True)
+    pair.write("short.ml2", logic.replace("5500:MSEC", "4700:MSEC"))
+    pair.start(f"{SERVE} --logic short.ml2")
+    assert "0 passed, 1 failed" in pair.start(f"{TEST} --only 236.309 --subject W2T").exits(1)
 
 
 def test_a_lost_code_line_is_no_refusal(pair):

@@ -1,9 +1,12 @@
 """A controller and a played field, with things going wrong between them."""
 
 import signal
+import subprocess
 import time
 
 import pytest
+
+from rig import VITAL
 
 # The stated deadline is `stale_ms`, 0.5 s, and a scan. The rest is for a busy test machine.
 DEADLINE = 1.0
@@ -75,6 +78,17 @@ def test_a_throw_that_a_lost_bus_stopped_does_not_start_again(pair):
     pair.cables["machines"].state = "sound"
     controller.says("switch 1 is free")
     assert field.text.count("the motor of 1 runs") == 1
+
+
+def test_an_output_that_breaks_a_rule_never_reaches_the_field(pair):
+    logic = subprocess.check_output([VITAL, "logic", "p.toml"], cwd=pair.folder, text=True)
+    pair.write("bad.ml2", logic.replace("~1_BKR", "1"))
+    pair.write("s.txt", "block 1\nwait 1s\nswitch 1 reverse\nwait 1s")
+    field = pair.start("serve p.toml --wiring field.toml")
+    said = pair.start("run p.toml s.txt --wiring controller.toml --logic bad.ml2").exits(1)
+    assert "safety rule" in said
+    field.send(signal.SIGTERM)
+    assert "the motor of 1 runs" not in field.exits(0)
 
 
 def test_blocks_outlast_a_kill_and_bar_a_test(rig):

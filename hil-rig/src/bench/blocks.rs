@@ -8,6 +8,8 @@ use interlocking_core::{Device, Millis};
 use jiff::{SignedDuration, Timestamp};
 use vital_plans::{Named, Plan, Problem, Problems, Source};
 
+use super::{Bench, Halt};
+use crate::points::Point;
 use crate::protection::{Authorities, Authority, Holder, Kind};
 
 const HEAD: &str = "# vital blocks, format 1";
@@ -23,6 +25,26 @@ pub struct BlockFile(pub PathBuf);
 pub struct Kept {
     pub blocked: Vec<Device>,
     pub authorities: Authorities,
+}
+
+impl Bench {
+    /// Puts back the blocks of an earlier run, and keeps them in the file from now on.
+    pub fn keep_blocks(&mut self, file: BlockFile, kept: Kept) {
+        if let (Some(controller), Some(wired)) = (&mut self.controller, &mut self.attached.0) {
+            kept.blocked.iter().for_each(|&device| controller.restore_block(device));
+            (wired.blocks, self.authorities) = (Some(file), kept.authorities);
+            self.authorities.all.iter_mut().for_each(|it| it.until = it.until + self.now);
+        }
+    }
+
+    pub(super) fn save_blocks(&self) -> Result<(), Halt> {
+        let Some(file) = self.wired().and_then(|wired| wired.blocks.as_ref()) else {
+            return Ok(());
+        };
+        let blocked: Vec<_> =
+            self.plan.devices().filter(|&it| self.levels[Point::Blocked(it)]).collect();
+        file.save(&self.plan, &blocked, &self.authorities, self.now).map_err(Halt::Unable)
+    }
 }
 
 impl BlockFile {
@@ -119,6 +141,7 @@ impl Kept {
                 self.authorities.all.push(Authority {
                     kind: Kind::BOTH.into_iter().find(|it| it.keyword() == *kind)?,
                     holder: Holder::from(holder).ok()?,
+                    cautions: Vec::new(),
                     limits: blocks
                         .iter()
                         .filter_map(|&it| if let Device::Track(id) = it { Some(id) } else { None })

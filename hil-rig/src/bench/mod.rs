@@ -142,7 +142,7 @@ impl Bench {
     /// Runs the power-up hold out, and starts the clock and the log afresh.
     pub fn power_up(&mut self) -> Result<(), Halt> {
         let timing = self.plan.timing;
-        let hold = self.plan.power_up_hold().max(timing.loss_of_shunt);
+        let hold = self.plan.restart_time();
         // Long enough for timers that run slow. The last scan falls on the new origin.
         let scans = (hold * 2 + Millis::seconds(5)).0.div_ceil(timing.scan.0);
         self.run_until(self.now() + timing.scan * scans, |_| false)?;

@@ -72,6 +72,7 @@ impl Bench {
             holder,
             limits,
             blocks,
+            cautions: protection.cautions(&self.plan),
             answer,
             time,
             until,

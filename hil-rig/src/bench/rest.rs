@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use interlocking_core::{Millis, Position};
+use interlocking_core::{Device, Millis, Position};
 use vital_plans::{SignalKind, Worked};
 
 use super::wired::Duty;
@@ -42,9 +42,12 @@ impl Bench {
     pub fn come_to_rest(&mut self) -> Result<(), Halt> {
         self.tidy()?;
         let Some(wired) = self.wired() else { return Ok(()) };
+        if wired.is_tripped {
+            return Err(Halt::Unable("a safety rule was broken, so the outputs are off".into()));
+        }
         let (plan, wiring, is_unknown) =
             (Arc::clone(&self.plan), Arc::clone(&wired.wiring), wired.is_unknown);
-        let hold = plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110);
+        let hold = plan.restart_time().percent(110);
         if is_unknown && (plan.power_levers().next().is_none() || !wiring.has_lock_lights(&plan)) {
             self.run_until(self.now() + hold, |_| false)?;
         }
@@ -90,9 +93,9 @@ impl Bench {
         self.wired_mut().into_iter().for_each(|wired| wired.is_unknown = true);
     }
 
-    /// Takes every block for one that an interrupted test left, so that the next rest removes it.
-    pub fn adopt_blocks(&mut self) {
-        let unblocks = self.plan.devices().map(|device| Action::from(Control::Unblock(device)));
+    /// Has the next rest remove the blocks that an interrupted test may have left.
+    pub fn adopt_blocks(&mut self, devices: impl Iterator<Item = Device>) {
+        let unblocks = devices.map(|device| Action::from(Control::Unblock(device)));
         let unblocks: Vec<_> =
             unblocks.filter(|&action| self.who_does(action) == Reach::Bench).collect();
         if let Some(wired) = self.wired_mut() {

@@ -6,6 +6,16 @@ use crate::rules::{Rule, Violation};
 
 impl Bench {
     pub(super) fn scan(&mut self) -> Result<(), Halt> {
+        let result = self.scan_and_judge();
+        if let (Err(Halt::Unsafe(_)), Some(_), Some(wired)) =
+            (&result, &self.controller, &mut self.attached.0)
+        {
+            wired.trip(&self.plan, self.now);
+        }
+        result
+    }
+
+    fn scan_and_judge(&mut self) -> Result<(), Halt> {
         for (point, _) in self.changes.drain(..).filter(|change| change.0.flow() == Flow::Control) {
             self.levels.replace(point, false);
         }
@@ -118,7 +128,7 @@ impl Bench {
         if changed {
             self.changes.push((point, level));
             if let Some(wired) = self.wired_mut().filter(|_| point.flow() != Flow::Input) {
-                wired.hardware.set(point, level);
+                wired.drive(point, level);
             }
         }
         changed

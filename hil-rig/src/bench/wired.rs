@@ -5,7 +5,7 @@ use std::sync::Arc;
 use interlocking_core::Millis;
 use vital_plans::Plan;
 
-use super::blocks::{BlockFile, Kept};
+use super::blocks::BlockFile;
 use super::{Action, Bench, Halt, Happening};
 use crate::field::{WireFault, Work};
 use crate::hardware::{Console, Hardware, Trouble, is_interrupted};
@@ -40,7 +40,9 @@ pub(super) struct Wired {
     pub(super) forced: Option<WireFault>,
     /// Whether an outside controller may have had a restart that no test has waited out.
     pub(super) is_unknown: bool,
-    blocks: Option<BlockFile>,
+    /// Whether our logic has broken a safety rule. Its outputs then stay off.
+    pub(super) is_tripped: bool,
+    pub(super) blocks: Option<BlockFile>,
     /// As last told.
     trouble: Option<Trouble>,
     has_power: bool,
@@ -98,6 +100,17 @@ impl Wired {
         self.has_power
     }
 
+    pub(super) fn drive(&mut self, point: Point, level: bool) {
+        self.hardware.set(point, level && !(self.is_tripped && point.flow() == Flow::Output));
+    }
+
+    pub(super) fn trip(&mut self, plan: &Plan, now: Millis) {
+        self.is_tripped = true;
+        let outputs = Point::all(plan).into_iter().filter(|it| it.flow() == Flow::Output);
+        outputs.for_each(|point| self.hardware.set(point, false));
+        self.hardware.write(now);
+    }
+
     /// Ends a scan. Returns the change in the health of the buses, if there is one.
     pub(super) fn put_out(&mut self, plan: &Plan, now: Millis) -> Result<Option<Happening>, Halt> {
         self.hardware.write(now);
@@ -151,6 +164,7 @@ impl Bench {
             undo: Vec::new(),
             forced: None,
             is_unknown: true,
+            is_tripped: false,
             blocks: None,
             trouble: None,
             read: Vec::new(),
@@ -170,24 +184,6 @@ impl Bench {
 
     pub fn hardware(&self) -> Option<&Hardware> {
         self.wired().map(|wired| &wired.hardware)
-    }
-
-    /// Puts back the blocks of an earlier run, and keeps them in the file from now on.
-    pub fn keep_blocks(&mut self, file: BlockFile, kept: Kept) {
-        if let (Some(controller), Some(wired)) = (&mut self.controller, &mut self.attached.0) {
-            kept.blocked.iter().for_each(|&device| controller.restore_block(device));
-            (wired.blocks, self.authorities) = (Some(file), kept.authorities);
-            self.authorities.all.iter_mut().for_each(|it| it.until = it.until + self.now);
-        }
-    }
-
-    pub(super) fn save_blocks(&self) -> Result<(), Halt> {
-        let Some(file) = self.wired().and_then(|wired| wired.blocks.as_ref()) else {
-            return Ok(());
-        };
-        let blocked: Vec<_> =
-            self.plan.devices().filter(|&it| self.levels[Point::Blocked(it)]).collect();
-        file.save(&self.plan, &blocked, &self.authorities, self.now).map_err(Halt::Unable)
     }
 
     /// Holds a wire on or off for as long as the bench runs.

@@ -71,7 +71,8 @@ impl BenchArgs {
 
     /// The files that it reads.
     pub(super) fn files(&self) -> Vec<PathBuf> {
-        self.logic.files().into_iter().chain(self.wiring.clone()).collect()
+        let blocks = self.block_file().map(|it| it.0);
+        self.logic.files().into_iter().chain(self.wiring.clone()).chain(blocks).collect()
     }
 
     /// Each forced point, of those that `fits` accepts.

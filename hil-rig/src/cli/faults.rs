@@ -168,7 +168,7 @@ fn save_scripts(
     results: &[(&Fault, Finding<'_>)],
 ) -> Result<(), Error> {
     let Some(folder) = &options.scripts else { return Ok(()) };
-    let inputs = [options.logic.files(), vec![options.plan.plan.clone()]].concat();
+    let inputs = options.plan.files(logic.plan(), options.logic.files());
     let misses = results.iter().filter_map(|it| {
         if let Finding::Missed(Some(refutation)) = &it.1 { Some((it.0, refutation)) } else { None }
     });

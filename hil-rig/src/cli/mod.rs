@@ -127,6 +127,11 @@ impl PlanArg {
         tell(plan.warnings());
         Ok(plan)
     }
+
+    /// Its files, and the `others` that a command must not write over.
+    fn files(&self, plan: &Plan, others: impl IntoIterator<Item = PathBuf>) -> Vec<PathBuf> {
+        [self.plan.clone(), plan.rulebook.source.name().into()].into_iter().chain(others).collect()
+    }
 }
 
 /// Why a command could not do its job.

@@ -37,7 +37,7 @@ pub(super) struct Options {
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
     let ready = Bench::ready(options.logic.load(&plan)?)?;
-    let inputs = [options.logic.files(), vec![options.plan.plan.clone()]].concat();
+    let inputs = options.plan.files(&plan, options.logic.files());
     let aiger = options.aiger.as_ref().map(|path| OutputFile::create(path, &inputs)).transpose()?;
     let limits =
         Limits { time: Duration::from_secs(options.seconds.into()), stops_at_first: false };

@@ -36,6 +36,12 @@ pub(super) struct Recorder {
 }
 
 impl RecordArgs {
+    /// Where results go, and as what.
+    pub(super) fn destination(&self) -> String {
+        let path = self.record.as_ref().and_then(|it| std::path::absolute(it).ok());
+        format!("{} {}", path.unwrap_or_default().display(), self.in_field)
+    }
+
     /// It is checked before any hardware is touched.
     pub(super) fn setting(&self, logic: &Logic, wiring: Option<&Wiring>) -> Result<Setting, Error> {
         let is_simulated = |wiring: &Wiring| {

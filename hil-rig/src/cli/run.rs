@@ -51,14 +51,14 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let plan = options.plan.load()?;
     let read = |path: &PathBuf| Script::parse(&Source::read(path)?, &plan);
     let scripts = options.scripts.iter().map(read).collect::<Result<Vec<_>, _>>()?;
-    let files = options.bench.files();
-    let inputs = options.scripts.iter().chain([&options.plan.plan]).chain(&files);
+    let inputs =
+        options.plan.files(&plan, [options.bench.files(), options.scripts.clone()].concat());
     let (logic, wiring) = options.bench.load(&plan)?;
     if options.trace.is_some() && wiring.as_ref().is_some_and(|wiring| wiring.role == Role::Field) {
         return Err(Error::Usage("the relays of an outside controller cannot be traced".into()));
     }
     let trace_file =
-        options.trace.as_ref().map(|path| OutputFile::create(path, inputs)).transpose()?;
+        options.trace.as_ref().map(|path| OutputFile::create(path, &inputs)).transpose()?;
 
     let mut ready = match &wiring {
         Some(wiring) => {

@@ -55,7 +55,7 @@ fn hours(text: &str) -> Result<Millis, String> {
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
     let ready = Bench::ready(options.logic.load(&plan)?)?;
-    let inputs = [options.logic.files(), vec![options.plan.plan.clone()]].concat();
+    let inputs = options.plan.files(&plan, options.logic.files());
     let chart_file =
         options.chart.as_ref().map(|path| OutputFile::create(path, &inputs)).transpose()?;
     let mut chart = chart_file.as_ref().map(|_| Chart::new(&plan));

@@ -73,17 +73,10 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         return Ok(Verdict::Passed);
     }
     let junit_path = options.junit.iter().flatten().next();
-    let junit_file = junit_path
-        .map(|path| {
-            OutputFile::create(
-                path,
-                [&options.plan.plan]
-                    .into_iter()
-                    .chain(&options.bench.files())
-                    .chain(&options.records.record),
-            )
-        })
-        .transpose()?;
+    let inputs = options
+        .plan
+        .files(&plan, options.bench.files().into_iter().chain(options.records.record.clone()));
+    let junit_file = junit_path.map(|path| OutputFile::create(path, &inputs)).transpose()?;
 
     let setting = options.records.setting(&logic, wiring.as_deref())?;
     let (mut bench, mut kept) = match &wiring {
@@ -187,6 +180,8 @@ fn open_wired(
         plan.rulebook.source.text(),
         wiring.source.text(),
         &logic.to_string(),
+        // The results that are kept are not recorded again.
+        &options.records.destination(),
         env!("CARGO_PKG_VERSION"),
     ];
     let checksum = sha256(&parts.join("\0"));
@@ -200,7 +195,9 @@ fn open_wired(
     let mut bench = options.bench.wired(logic, wiring, options.prompts.console())?;
     let progress = match resumed {
         Some(progress) => {
-            bench.adopt_blocks();
+            bench.adopt_blocks(
+                plan.devices().filter(|&it| progress.may_have_blocked(plan.name_of(it))),
+            );
             progress
         }
         None => Progress::start(&path, &checksum).map_err(|source| Error::File { path, source })?,

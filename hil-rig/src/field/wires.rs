@@ -74,7 +74,9 @@ impl Wires {
     pub fn alter(&mut self, fault: WireFault) {
         match fault {
             WireFault::Unplug(out) => self.unplugged = out,
-            WireFault::Freeze(on) => self.frozen = on.then(|| self.sent.clone()),
+            WireFault::Freeze(on) => {
+                self.frozen = on.then(|| self.frozen.take().unwrap_or_else(|| self.sent.clone()))
+            }
             WireFault::Strap(from, to) => {
                 self.mend(to);
                 self.straps.push([from, to]);

@@ -150,6 +150,16 @@ impl Plant {
             self.refuse("no test runs while a block is on: it may be protecting somebody".into());
             return Ok(());
         }
+        if own.is_none() {
+            if let Some(id) =
+                plan.tracks.keys().find(|&it| self.bench.levels()[Point::Occupied(it)])
+            {
+                self.refuse(format!("no test runs while {} is occupied", plan.tracks[id].name));
+                return Ok(());
+            }
+            // A route that was being lined must not clear when the test is over.
+            self.lining.clear();
+        }
         let bench = own.as_mut().unwrap_or(&mut self.bench);
         let pace =
             bench.hardware().map_or_else(|| Pace::of(bench), |it| Pace::wired(plan, &it.wiring));

@@ -1,12 +1,10 @@
 //! Foul time and out-of-service limits, and the blocks that they hold.
 
-use std::collections::HashSet;
-
 use arrayvec::ArrayString;
-use interlocking_core::{Device, Lamps, LeverId, Millis, Position, SwitchId, TrackId};
+use interlocking_core::{Device, Lamps, LeverId, Millis, Position, TrackId};
 use vital_plans::{Plan, SignalKind};
 
-use super::{Protection, leads_into};
+use super::{Protection, leads_into, unguarded};
 use crate::points::{Levels, Point};
 
 pub type Holder = ArrayString<20>;
@@ -41,6 +39,8 @@ pub struct Authority {
     pub holder: Holder,
     pub limits: Vec<TrackId>,
     pub blocks: Vec<Device>,
+    /// The ways in that its blocks leave open, to be told with the grant.
+    pub cautions: Vec<String>,
     /// Its blocking sequence number, or why it was refused.
     pub answer: Result<u32, String>,
     pub time: Millis,
@@ -120,7 +120,10 @@ impl Authorities {
         if let Some(&track) = protection.tracks.iter().find(has_train) {
             return Some(format!("{} is occupied", plan.tracks[track].name));
         }
-        if let Some(&track) = unguarded(plan, levels, &protection.tracks).iter().find(has_train) {
+        let near = unguarded(plan, &protection.tracks, |lever, side| {
+            levels[Point::Corresponds(lever, side)]
+        });
+        if let Some(&track) = near.tracks.iter().find(has_train) {
             return Some(format!("a train in {} may be on its way", plan.tracks[track].name));
         }
         let is_away = |&(lever, side): &(LeverId, Position)| {
@@ -152,7 +155,15 @@ impl Authorities {
                         format!(" for {} min", it.time.0 as f64 / 60e3)
                     };
                     let blocks: Vec<_> = it.blocks.iter().map(|&it| plan.name_of(it)).collect();
-                    format!("{} is granted{time}, with blocks on {}", words(at), blocks.join(", "))
+                    let granted = format!(
+                        "{} is granted{time}, with blocks on {}",
+                        words(at),
+                        blocks.join(", ")
+                    );
+                    match it.cautions.is_empty() {
+                        true => granted,
+                        false => format!("{granted}. {}", it.cautions.join(" ")),
+                    }
                 }
             },
             Notice::Overdue(at) => format!(
@@ -165,35 +176,4 @@ impl Authorities {
             Notice::Cleared(at) => format!("{} is reported clear", words(at)),
         }
     }
-}
-
-/// The tracks from which a train could reach the limits, as the points lie, and pass no signal that can hold it.
-fn unguarded(plan: &Plan, levels: &Levels, limits: &[TrackId]) -> Vec<TrackId> {
-    let layout = &plan.layout;
-    let within = layout.elements.iter().enumerate().filter(|it| limits.contains(&it.1.track));
-    // Each is a joint, and the element that a train would enter there.
-    let mut next: Vec<_> = within
-        .flat_map(|(id, it)| it.ways.iter().flat_map(move |way| way.ends.map(|joint| (joint, id))))
-        .collect();
-    let (mut seen, mut tracks) = (HashSet::new(), Vec::new());
-    while let Some((joint, id)) = next.pop() {
-        let is_guarded =
-            layout.signal_into(joint, id).is_some_and(|it| plan.can_block(Device::Signal(it)));
-        let Some(behind) =
-            layout.beyond(joint, id).filter(|_| !is_guarded && seen.insert((joint, id)))
-        else {
-            continue;
-        };
-        let lies_away = |(end, side): (SwitchId, Position)| {
-            levels[Point::Corresponds(plan.switches[end].lever, side.opposite())]
-        };
-        for (far, _) in layout.elements[behind]
-            .ways_from(joint)
-            .filter(|it| !it.1.switch.is_some_and(lies_away))
-        {
-            tracks.push(layout.elements[behind].track);
-            next.push((far, behind));
-        }
-    }
-    tracks
 }

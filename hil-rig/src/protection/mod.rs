@@ -6,7 +6,9 @@ mod authority;
 mod shunts;
 mod suspension;
 
-use interlocking_core::{Device, LeverId, Position, RouteId, SignalId, TrackId};
+use std::collections::HashSet;
+
+use interlocking_core::{Device, LeverId, Position, RouteId, SignalId, SwitchId, TrackId};
 use vital_plans::{Plan, SignalKind, Worked};
 
 pub use self::authority::{Authorities, Authority, Holder, Kind, Notice, Request};
@@ -69,6 +71,8 @@ impl Protection {
             });
             if is_turned_away { held = tried } else { signals.push(id) }
         }
+        let near = unguarded(plan, limits, |lever, side| held.contains(&(lever, side)));
+        held.extend(near.locks.into_iter().map(|lock| (lock, Position::Normal)));
         let is_within = |&id: &LeverId| {
             plan.can_block(Device::Lever(id))
                 && plan.levers[id].tracks.iter().any(|it| limits.contains(it))
@@ -94,6 +98,9 @@ impl Protection {
     /// The ways in that no block of this plant closes.
     pub fn cautions(&self, plan: &Plan) -> Vec<String> {
         let (layout, mut cautions) = (&plan.layout, Vec::new());
+        let is_held_away = |(end, side): (SwitchId, Position)| {
+            self.levers.contains(&(plan.switches[end].lever, Some(side.opposite())))
+        };
         for edge in layout.edges() {
             // Out from the edge, as far as a signal that can be blocked.
             let (mut next, mut seen) =
@@ -107,6 +114,7 @@ impl Protection {
                     next.extend(
                         layout.elements[id]
                             .ways_from(joint)
+                            .filter(|it| !it.1.switch.is_some_and(is_held_away))
                             .filter_map(|(exit, _)| Some((exit, layout.beyond(exit, id)?))),
                     );
                 }
@@ -120,4 +128,50 @@ impl Protection {
         }
         cautions
     }
+}
+
+/// From where a train could reach the limits, and pass no signal that can hold it.
+#[derive(Default)]
+struct Unguarded {
+    tracks: Vec<TrackId>,
+    /// Electric locks that would let a train on to those tracks, toward the limits.
+    locks: Vec<LeverId>,
+}
+
+/// `lies` says which levers are known to lie which way.
+fn unguarded(
+    plan: &Plan,
+    limits: &[TrackId],
+    lies: impl Fn(LeverId, Position) -> bool,
+) -> Unguarded {
+    let layout = &plan.layout;
+    let within = layout.elements.iter().enumerate().filter(|it| limits.contains(&it.1.track));
+    // Each is a joint, and the element that a train would enter there.
+    let mut next: Vec<_> = within
+        .flat_map(|(id, it)| it.ways.iter().flat_map(move |way| way.ends.map(|joint| (joint, id))))
+        .collect();
+    let (mut seen, mut found) = (HashSet::new(), Unguarded::default());
+    while let Some((joint, id)) = next.pop() {
+        let is_guarded =
+            layout.signal_into(joint, id).is_some_and(|it| plan.can_block(Device::Signal(it)));
+        let Some(behind) =
+            layout.beyond(joint, id).filter(|_| !is_guarded && seen.insert((joint, id)))
+        else {
+            continue;
+        };
+        let element = &layout.elements[behind];
+        let converges = element.ways_from(joint).count() > 1;
+        for (far, way) in element.ways_from(joint) {
+            let needs = way.switch.map(|(end, side)| (plan.switches[end].lever, side));
+            if needs.is_some_and(|(lever, side)| lies(lever, side.opposite())) {
+                continue;
+            }
+            let lock =
+                needs.map(|it| it.0).filter(|&it| converges && plan.levers[it].has_electric_lock());
+            found.locks.extend(lock);
+            found.tracks.push(element.track);
+            next.push((far, behind));
+        }
+    }
+    found
 }

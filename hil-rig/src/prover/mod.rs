@@ -23,6 +23,7 @@ use self::refute::Search;
 use self::sat::{Clause, Found, OutOfTime, Pdr};
 use crate::bench::Bench;
 use crate::field::WireFault;
+use crate::points::Point;
 
 /// The passes that a program which runs until it is stable is given, until one is proved enough.
 const PASSES: [usize; 5] = [14, 20, 28, 40, 64];
@@ -100,7 +101,25 @@ pub fn prove(ready: &Bench, faults: &[WireFault], limits: Limits) -> Proofs {
                 let proved = verdicts.values_mut().filter(|it| **it == Proof::Proved);
                 proved.for_each(|it| *it = Proof::Undecided("the program is not shown to settle"));
             }
+            doubt_unseen(ready, &mut verdicts);
             return Proofs { verdicts, model };
+        }
+    }
+}
+
+/// A claim that is judged by an indication holds for nothing where the logic has none.
+fn doubt_unseen(ready: &Bench, verdicts: &mut BTreeMap<Claim, Proof>) {
+    let Some(wiring) = ready.wiring() else { return };
+    for point in Point::all(ready.plan()).into_iter().filter(|&it| !wiring.has(it)) {
+        let (claim, why) = match point {
+            Point::Blocked(_) => (Claim::Blocks, "not every block has its `_BK` indication"),
+            Point::SignalLocked(_) => {
+                (Claim::TimeLocking, "not every signal has its `_LK` indication")
+            }
+            _ => continue,
+        };
+        if let Some(proof @ Proof::Proved) = verdicts.get_mut(&claim) {
+            *proof = Proof::Undecided(why);
         }
     }
 }

@@ -31,6 +31,7 @@ fn the_claims_about_signals_can_be_refuted() {
         &[Bridged("1T.3_PFR", "1T.1_PSR"), Bridged("1T.1_PFR", "1T.3_PSR")],
     );
     refutes(Claim::Lined, "end-of-siding", &[Bridged("1_NWPR", "1_NWP")]);
+    refutes(Claim::Lined, "slip-junction", &[Bridged("7_NWPR", "7_NWP")]);
     refutes(Claim::Clear, "end-of-siding", &[Bridged("MT.1_PFR", "MT_TPR")]);
     refutes(Claim::Requested, "end-of-siding", &[Bridged("2E_HSR", "1T_TPR")]);
     refutes(

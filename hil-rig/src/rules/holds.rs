@@ -12,7 +12,7 @@ use super::tracks::Tracks;
 use crate::points::Point;
 
 /// A train takes at least this from one track circuit to the next.
-const ENTRY_TIME: Millis = Millis::seconds(1);
+pub const ENTRY_TIME: Millis = Millis::seconds(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Holder {

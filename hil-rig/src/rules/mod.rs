@@ -23,6 +23,7 @@ use std::sync::Arc;
 use interlocking_core::{Desk, Millis};
 use vital_plans::Plan;
 
+pub use self::holds::ENTRY_TIME;
 use self::holds::Holds;
 use self::locks::Locks;
 use self::motors::Motors;

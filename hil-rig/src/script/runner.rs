@@ -165,9 +165,7 @@ impl Runner<'_> {
             }
             Step::Expect(ref facts, when) => self.expect(facts, when)?,
             Step::Mark => (self.mark, self.slack) = self.bench.mark(),
-            Step::Time(stopwatch) => {
-                self.time(&Stopwatch { latency: stopwatch.latency + self.slack, ..stopwatch })?
-            }
+            Step::Time(stopwatch) => self.time(&stopwatch)?,
             Step::Unable(why) => return Err(Stop::unable(why.into())),
         }
         Ok(())
@@ -229,6 +227,7 @@ impl Runner<'_> {
             let seen = format!("{still} after {}", stopwatch.patience());
             return Err(Stop { verdict: Verdict::Failed, expected, seen });
         };
+        let reading = reading.begun_up_to(self.slack);
         self.readings.push(reading);
         match reading.judge() {
             (Verdict::Passed, _) => Ok(()),

@@ -89,6 +89,16 @@ impl Stopwatch {
 }
 
 impl Reading {
+    /// For a time that began up to `later` after the stopwatch did. It can only be shorter for that.
+    pub(super) fn begun_up_to(self, later: Millis) -> Self {
+        let half = later.percent(50);
+        Self {
+            measured: self.measured - half,
+            uncertainty: self.uncertainty + (later - half),
+            ..self
+        }
+    }
+
     /// The verdict, and unless that is a pass, the limit that it rests on.
     ///
     /// A correct locking timer sits right on the railroad's 100 % limit, so no reading could clear
@@ -163,6 +173,21 @@ mod tests {
             (Failed, "over the railroad's limit of 110 %")
         );
         assert_eq!(judge(Timer::Hold, 150_000, 100).0, Passed);
+    }
+
+    #[test]
+    fn a_slow_hand_on_the_power_switch_excuses_no_short_hold() {
+        let (design, uncertainty) = (Millis::seconds(240), Millis(100));
+        let verdicts = [231, 245].map(|measured| {
+            let reading = Reading {
+                timer: Timer::Hold,
+                design,
+                measured: Millis::seconds(measured),
+                uncertainty,
+            };
+            reading.begun_up_to(Millis::seconds(12)).judge().0
+        });
+        assert_eq!(verdicts, [Failed, Passed]);
     }
 
     #[test]

@@ -161,14 +161,25 @@ impl<'a> Words<'a> {
         )
     }
 
-    /// One switch, or every end of a lever.
+    /// One switch, or every end of a lever. `7 alone` is the end that has its lever's name.
     pub(super) fn ends(&mut self) -> Result<Vec<SwitchId>, Problem> {
         let plan = self.plan;
-        self.named("a switch", |named| match named {
+        let mut ends = self.named("a switch", |named| match named {
             Named::Switch(id) => Some(vec![id]),
             Named::Device(Device::Lever(id)) => Some(plan.levers[id].ends.clone()),
             _ => None,
-        })
+        })?;
+        if ends.len() > 1 && self.is_at("alone") {
+            let word = self.next("`alone`")?;
+            let lever = &plan.levers[plan.switches[ends[0]].lever].name;
+            ends.retain(|&end| plan.switches[end].name.eq_ignore_ascii_case(lever));
+            if ends.is_empty() {
+                return Err(word
+                    .problem(format!("no end of lever {lever} has its name"))
+                    .mend("name the end"));
+            }
+        }
+        Ok(ends)
     }
 
     /// A wire between the field and the logic, that runs one of these ways.

@@ -50,12 +50,16 @@ fn control(plan: &Plan, it: Control) -> String {
 fn work(plan: &Plan, it: Work) -> String {
     let either =
         |on, [yes, no]: [&str; 2], name: &str| format!("{} {name}", if on { yes } else { no });
-    let switch = |id: SwitchId| &*plan.switches[id].name;
+    let switch = |id: SwitchId| {
+        let (name, lever) = (&plan.switches[id].name, &plan.levers[plan.switches[id].lever]);
+        let is_shared = lever.ends.len() > 1 && name.eq_ignore_ascii_case(&lever.name);
+        format!("{name}{}", if is_shared { " alone" } else { "" })
+    };
     let inches = |gap: Gap| f64::from(gap.0) / 1000.0;
     match it {
         Work::Shunt(id, on) => either(on, ["shunt", "unshunt"], &plan.tracks[id].name),
-        Work::Foul(id, on) => either(on, ["foul", "unfoul"], switch(id)),
-        Work::Unbond(id, on) => either(on, ["unbond", "bond"], switch(id)),
+        Work::Foul(id, on) => either(on, ["foul", "unfoul"], &switch(id)),
+        Work::Unbond(id, on) => either(on, ["unbond", "bond"], &switch(id)),
         Work::Door(id, on) => either(on, ["unlock", "relock"], &plan.levers[id].name),
         Work::Unseal(id, on) => either(on, ["unseal", "seal"], &plan.levers[id].name),
         Work::Jam(id, on) => either(on, ["jam", "unjam"], &plan.signals[id].name),

@@ -5,7 +5,6 @@ use vital_plans::{Plan, SignalKind};
 
 use super::light::outer_approach;
 use super::timers::time;
-use super::train::FEDERAL_LOSS;
 use super::writer::Writer;
 use super::{Section, Suite};
 use crate::bench::Fact;
@@ -84,9 +83,10 @@ fn against(
 fn lose_shunt(w: &mut Writer<'_>, (id, facts): (RouteId, [Fact; 2])) {
     let Some(track) = outer_approach(w.plan, id) else { return };
     w.note("The shunt is lost on the approach for five seconds, and the route does not change.");
+    let loss = w.federal_loss();
     w.step(Step::Brisk(track));
     w.set_shunt(track, false);
-    w.expect(facts, When::For(FEDERAL_LOSS - w.pace.latency));
+    w.expect(facts, When::For(loss));
     w.set_shunt(track, true);
     w.stays(facts);
 }

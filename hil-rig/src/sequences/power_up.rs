@@ -114,10 +114,7 @@ fn drop_requests(w: &mut Writer<'_>) {
         w.note("A request that was waiting does not outlast a restart.");
         trains.iter().for_each(|&track| w.set_shunt(track, false));
         w.act(Action::Restart);
-        w.expect(
-            waiting.clone(),
-            When::For(plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110)),
-        );
+        w.expect(waiting.clone(), When::For(plan.restart_time().percent(110)));
         w.wait_until_at_rest();
         w.stays(waiting);
     }
@@ -169,7 +166,7 @@ fn standing_trains(w: &mut Writer<'_>) {
 
     w.note("After a restart, a train in the plant holds every switch that it could run on to.");
     w.act(Action::Restart);
-    w.wait(plan.power_up_hold().max(plan.timing.loss_of_shunt).percent(110) + w.pace.reaction());
+    w.wait(plan.restart_time().percent(110) + w.pace.reaction());
     w.waits_for(
         home_signals(plan).map(|(signal, _)| Fact::SignalLocked(signal, false)),
         plan.power_up_hold(),
@@ -190,7 +187,7 @@ impl Writer<'_> {
             plan.signals.keys().filter(|&id| plan.signals[id].kind != SignalKind::Intermediate);
         let signals = signals.map(|id| Fact::SignalLocked(id, false));
         let levers = plan.power_levers().map(|id| Fact::LeverLocked(id, false));
-        let time = plan.power_up_hold().max(plan.timing.loss_of_shunt);
+        let time = plan.restart_time();
         self.waits_for(levers.chain(signals).chain(tracks), time * 2);
         // With no lever, no light shows the end of the hold.
         self.wait(if has_no_machine(plan) { time.percent(110) } else { self.pace.reaction() });

@@ -10,10 +10,8 @@ use super::writer::Writer;
 use super::{Section, Suite, home_signals};
 use crate::bench::Fact;
 use crate::field::Work;
+use crate::rules::ENTRY_TIME;
 use crate::script::Step;
-
-/// A train takes at least this from one track circuit to the next.
-const ENTRY_TIME: Millis = Millis::seconds(1);
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (_, signal) in home_signals(plan) {
@@ -50,6 +48,9 @@ fn no_train(w: &mut Writer<'_>, id: RouteId) {
     [first, second].into_iter().for_each(|track| w.step(Step::Brisk(track)));
     let (dwell, seen) = (w.pace.dwell(), w.pace.reaction());
     let moment = ENTRY_TIME - w.pace.beat();
+    if moment < w.pace.latency.percent(50) {
+        w.step(Step::Unable("`latency_ms` is too long to drop two tracks a moment apart"));
+    }
     let mut patterns = vec![
         ("The first track alone does not release it.", vec![(first, true, dwell)]),
         (

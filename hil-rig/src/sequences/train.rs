@@ -9,7 +9,7 @@ use crate::bench::Fact;
 use crate::script::{Step, When};
 
 /// 236.309: a loss of shunt this long must release nothing.
-pub(super) const FEDERAL_LOSS: Millis = Millis::seconds(5);
+const FEDERAL_LOSS: Millis = Millis::seconds(5);
 
 /// How well the train shunts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,10 +87,19 @@ impl Writer<'_> {
         moves
     }
 
+    /// How long a shunt must be off for the logic to miss it for five seconds. The buses can make
+    /// that shorter or longer by half their latency.
+    pub(super) fn federal_loss(&mut self) -> Millis {
+        if self.plan.timing.loss_of_shunt < FEDERAL_LOSS + self.pace.latency {
+            self.step(Step::Unable("the loss-of-shunt time must exceed 5 s by `latency_ms`"));
+        }
+        FEDERAL_LOSS + self.pace.latency.percent(50)
+    }
+
     /// Takes a shunt off for five seconds, and tries the moves just before it goes on again.
     pub(super) fn lose_shunt(&mut self, track: TrackId, forbidden: &[Move]) {
         let occupied = Fact::Occupied(track, true);
-        let loss = FEDERAL_LOSS - self.pace.latency;
+        let loss = self.federal_loss();
         self.note("The shunt is lost for five seconds.");
         self.step(Step::Brisk(track));
         self.set_shunt(track, false);

@@ -1,11 +1,13 @@
 //! The results so far of a long run, on disk, so that it can be resumed.
 //!
-//! The file has a line of JSON that says what is being tested, and then one for each result.
+//! The file has a line of JSON that says what is being tested, and then one for each result,
+//! and one for the blocks that each test is about to use.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Entry, json};
@@ -17,6 +19,8 @@ const FORMAT: u64 = 1;
 pub struct Progress {
     file: File,
     finished: Vec<Entry>,
+    /// Those of the last test that an earlier run began.
+    blocks: Vec<String>,
 }
 
 impl Progress {
@@ -27,7 +31,7 @@ impl Progress {
         }
         let mut file = File::create(path)?;
         writeln!(file, "{}", json!({ "format": FORMAT, "checksum": checksum }))?;
-        Ok(Self { file, finished: Vec::new() })
+        Ok(Self { file, finished: Vec::new(), blocks: Vec::new() })
     }
 
     pub fn resume(path: &Path, checksum: &str) -> io::Result<Self> {
@@ -41,18 +45,21 @@ impl Progress {
             != Some(json!({ "format": FORMAT, "checksum": checksum }))
         {
             return Err(io::Error::other(
-                "it is not from this plan, wiring file and version of vital",
+                "it is not from this plan, wiring file, records file and version of vital",
             ));
         }
-        let entry = |(number, line): (usize, Option<Value>)| {
-            line.as_ref()
-                .and_then(json::read_entry)
-                .ok_or_else(|| io::Error::other(format!("line {number} is damaged")))
-        };
-        let finished = lines.map(entry).collect::<Result<_, _>>()?;
+        let (mut finished, mut blocks) = (Vec::new(), Vec::new());
+        for (number, line) in lines {
+            let damaged = || io::Error::other(format!("line {number} is damaged"));
+            let line = line.ok_or_else(damaged)?;
+            match line.get("blocks") {
+                Some(names) => blocks = Vec::deserialize(names).map_err(|_| damaged())?,
+                None => finished.push(json::read_entry(&line).ok_or_else(damaged)?),
+            }
+        }
         let file = File::options().append(true).open(path)?;
         file.set_len(whole as u64)?;
-        Ok(Self { file, finished })
+        Ok(Self { file, finished, blocks })
     }
 
     /// The verdict of an earlier run. A failure stands as a pass does.
@@ -60,6 +67,15 @@ impl Progress {
         self.finished
             .iter()
             .find(|entry| entry.section == test.section && entry.subject == test.subject)
+    }
+
+    /// Any other block may be protecting somebody.
+    pub fn may_have_blocked(&self, name: &str) -> bool {
+        self.blocks.iter().any(|it| it == name)
+    }
+
+    pub(super) fn note_blocks(&mut self, names: &[&str]) -> io::Result<()> {
+        self.file.write_all(format!("{}\n", json!({ "blocks": names })).as_bytes())
     }
 
     pub(super) fn record(&mut self, entry: &Entry) -> io::Result<()> {

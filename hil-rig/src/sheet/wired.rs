@@ -1,11 +1,13 @@
 //! Runs the tests one after another, on a real bench.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use interlocking_core::Millis;
 
 use super::{Entry, Progress, hours_and_minutes};
-use crate::bench::{Bench, Halt};
+use crate::bench::{Action, Bench, Halt};
+use crate::points::Control;
 use crate::script::{self, Need, Verdict};
 use crate::sequences::{Pace, Suite, Test};
 use crate::wiring::Wiring;
@@ -90,17 +92,23 @@ pub fn run_wired<E: From<std::io::Error>>(
             report(entry.clone())?;
             continue;
         }
-        let entry =
-            match halted.clone().map_or_else(|| run_one(suite, test, bench, pace, verbose), Err) {
-                Ok(entry) => entry,
-                Err(halt) => Entry::not_run(test, halted.insert(halt)),
-            };
+        let entry = match halted
+            .clone()
+            .map_or_else(|| run_one(suite, test, bench, pace, verbose, progress), Err)
+        {
+            Ok(entry) => entry,
+            Err(halt) => Entry::not_run(test, halted.insert(halt)),
+        };
+        // A result that a resumed run will keep must be in the records already.
+        report(entry.clone())?;
         progress.record(&entry)?;
-        report(entry)?;
     }
     // The last test may have left a shunt or a block.
     if halted.is_none() && bench.needs_tidying() {
-        let _ = bench.tidy();
+        halted = bench.tidy().err();
+    }
+    if matches!(halted, None | Some(Halt::Unable(_))) && !bench.needs_tidying() {
+        progress.note_blocks(&[])?;
     }
     Ok(())
 }
@@ -111,13 +119,22 @@ fn run_one(
     bench: &mut Bench,
     pace: Pace,
     verbose: bool,
+    progress: &mut Progress,
 ) -> Result<Entry, Halt> {
-    let mut tries = 1..=TRIES;
+    let (steps, mut tries) = (suite.steps(test, pace), 1..=TRIES);
+    let blocks = steps.iter().filter_map(|step| match *step {
+        script::Step::Act(Action::Control(Control::Block(it))) => Some(suite.plan().name_of(it)),
+        _ => None,
+    });
+    let blocks = Vec::from_iter(BTreeSet::from_iter(blocks));
     loop {
-        if script::barred(bench, &suite.steps(test, pace)).is_some() {
+        if script::barred(bench, &steps).is_some() {
             return Ok(Entry::run(suite, test, bench, pace, false));
         }
         bench.come_to_rest()?;
+        progress
+            .note_blocks(&blocks)
+            .map_err(|why| Halt::Unable(format!("the progress cannot be saved: {why}")))?;
         let entry = Entry::run(suite, test, bench, pace, verbose);
         if entry.verdict != Verdict::Passed {
             bench.doubt_rest();

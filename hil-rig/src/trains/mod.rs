@@ -11,7 +11,7 @@ mod train;
 
 use std::sync::Arc;
 
-use interlocking_core::{Lamps, LineWire, Millis, RouteId, Speed, TrackId};
+use interlocking_core::{Lamps, LineWire, Millis, Position, RouteId, Speed, TrackId};
 use vital_plans::Plan;
 
 pub use self::accident::Accident;
@@ -176,7 +176,11 @@ impl Trains {
         {
             return false;
         }
-        if signal.is_none() {
+        let is_diverging = |piece: &Piece| {
+            piece.on.and_then(|it| it.1.switch).is_some_and(|it| it.1 == Position::Reverse)
+        };
+        // No aspect has told it a speed for the turnout.
+        if signal.is_none() || pieces.iter().any(is_diverging) {
             self.list[at].crew.allowed = Speed::Restricted;
         }
         let speed =

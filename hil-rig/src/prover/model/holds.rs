@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use interlocking_core::{LeverId, Millis, Name, RouteId, SignalId, TrackId};
+use interlocking_core::{LeverId, Name, RouteId, SignalId, TrackId};
 use typed_index_collections::{TiVec, ti_vec};
 use vital_plans::{Section, SignalKind};
 
@@ -10,9 +10,7 @@ use super::Builder;
 use super::clock::{Stopwatch, Timed};
 use crate::points::Point;
 use crate::prover::sat::Lit;
-
-/// A train takes at least this from one track circuit to the next.
-const ENTRY_TIME: Millis = Millis::seconds(1);
+use crate::rules::ENTRY_TIME;
 
 /// One section, as reached from one signal by one way.
 pub(super) struct Stage<'a> {

@@ -1,8 +1,8 @@
 //! One scan of the whole bench as a graph: any field, the circuits, and the safety rules.
 //!
 //! Like the rules that it mirrors, the judging part (`holds`, `signals`, `aspects`, `switches`,
-//! `traffic`) reads only the plan and the points. Only `helpers` knows how our circuits are drawn,
-//! and what it says is proved before it is used.
+//! `traffic`) judges by the plan and the points alone. Where it names one of our relays, that is a
+//! hint: a guess, proved before it is used as those of `helpers` are, or a timer for `clock` to try.
 
 mod aspects;
 mod circuits;
