@@ -109,10 +109,12 @@ def test_an_interrupted_run_resumes(pair):
 
 
 def test_a_resumed_run_leaves_a_dispatchers_block(pair):
-    controller = pair.start(SERVE)
+    controller, field = pair.start(SERVE), pair.start("serve p.toml --wiring field.toml")
     controller.says("switch 1 is free")
     controller.type("block 1")
     controller.says("1 is blocked")
+    field.send(signal.SIGTERM)
+    field.exits(0)
     tests = f"{TEST} --only 236.56 --subject MT"
     for again in ["", "--resume"]:
         assert "not at rest: switch 1 is blocked" in pair.start(f"{tests} {again}").exits(3)
