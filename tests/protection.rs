@@ -95,8 +95,11 @@ fn it_is_granted_only_with_signals_at_stop_time_run_and_no_train_coming() {
 
 #[test]
 fn every_way_in_is_blocked_or_named() {
-    let script = "foul-time G1 DT for 30m\nexpect 5 blocked";
-    Desk::new().with("s.txt", script).vital("run subdivision s.txt").exits(0);
+    for track in ["DT", "ET", "FT"] {
+        let script = format!("foul-time G1 {track} for 30m\nexpect 5 blocked");
+        Desk::new().with("s.txt", script).vital("run subdivision s.txt").exits(0);
+    }
+    vital("protect drawbridge LT").exits(0).prints("Hand switch 5 leads to the limits");
     let open = Desk::new().with("s.txt", "foul-time G1 ST for 5m");
     open.vital("run end-of-siding s.txt")
         .prints("No signal of this plan holds a move from `siding-east`");

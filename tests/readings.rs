@@ -53,7 +53,7 @@ fn what_is_in_doubt_is_refused_with_its_line_and_nothing_is_recorded() {
         ("2026-03-16,insulation,C1,45 mohm,", "needs one of these units"),
         ("2026-03-16,insulation,C1,\"200,000 ohm\",", "thousands or decimals"),
         ("2026-03-16,ground,B12,1 mA,", "release value"),
-        ("2026-03-16,ground,B12,0.05 A,60", "needs one of these units"),
+        ("2026-03-16,ground,B12,0.05 A,60", "needs its own unit"),
         ("2026-03-16,lamp,\",9.3,\n2026-03-16,lamp,\",9.3,", "not closed in its own row"),
         ("2026-03-16,stopwatch,2E approach locking,100,100", "not the time on the plan"),
         ("2026-03-16,overload,1,7,16", "slip current of 12 A"),
@@ -82,6 +82,15 @@ fn what_is_in_doubt_is_refused_with_its_line_and_nothing_is_recorded() {
     enter(format!("2026-03-16,lamp,2E,2,\n{HEAD}2026-03-16,lamp,2E,9.3,"), "")
         .exits(2)
         .tells("above the header");
+    let noted = "date,test,equipment,value,notes\n2026-03-16,lamp,2E,9.3,\"";
+    enter(format!("{noted}\n,lamp,2WA,2,\""), "").exits(2).tells("not closed in its own row");
+    enter(
+        format!(
+            "2026-03-16,CP Alder,Example Railroad,Sheet 1\n{noted}seen\n2026-03-01, when wet\""
+        ),
+        "",
+    )
+    .exits(0);
     enter("date,test,equipment,valeu\n", "").exits(2).tells("no column `value`");
 }
 

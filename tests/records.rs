@@ -225,8 +225,16 @@ fn a_correction_is_a_new_entry_and_text_stays_text() {
 
 #[test]
 fn a_failure_that_is_taken_back_revives_no_older_pass() {
-    let desk =
-        with_readings("2026-01-05,insulation,C1,45 megohm,\n2026-03-16,insulation,C1,50 kilohm,");
-    desk.vital("records correct r.db 3 --by E1 --reason typo --result incomplete").exits(0);
-    assert_eq!(standing(&desk, "end-of-siding", "236.108", "C1"), "untested now");
+    for (value, results) in
+        [("50 kilohm", &["incomplete"][..]), ("40 megohm", &["failed", "incomplete"])]
+    {
+        let desk = with_readings(&format!(
+            "2026-01-05,insulation,C1,45 megohm,\n2026-03-16,insulation,C1,{value},"
+        ));
+        for result in results {
+            desk.vital(&format!("records correct r.db 3 --by E1 --reason typo --result {result}"))
+                .exits(0);
+        }
+        assert_eq!(standing(&desk, "end-of-siding", "236.108", "C1"), "untested now");
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use interlocking_core::{Device, Millis, TrackId};
+use interlocking_core::{Device, Millis, Position, TrackId};
 
 use super::{Action, Bench, Halt, Happening, Reach};
 use crate::points::{Control, Point};
@@ -112,11 +112,13 @@ impl Bench {
         let has_moved = |&&(lever, side): &&(_, Option<_>)| {
             side.is_some_and(|side| !self.levels[Point::Corresponds(lever, side)])
         };
-        let moved = protection
-            .levers
-            .iter()
-            .find(has_moved)
-            .map(|it| format!("{} has moved", plan.levers[it.0].name));
+        let moved = protection.levers.iter().find(has_moved).map(|it| {
+            format!(
+                "{} is not called and lying {}",
+                plan.levers[it.0].name,
+                it.1.unwrap_or(Position::Normal)
+            )
+        });
         let objection = unblocked
             .or(moved)
             .or_else(|| self.authorities.objection(&plan, &self.levels, protection));

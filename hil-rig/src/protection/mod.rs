@@ -5,8 +5,7 @@
 mod authority;
 mod shunts;
 mod suspension;
-
-use std::collections::HashSet;
+mod unguarded;
 
 use interlocking_core::{Device, LeverId, Position, RouteId, SignalId, SwitchId, TrackId};
 use vital_plans::{Plan, SignalKind, Worked};
@@ -14,6 +13,7 @@ use vital_plans::{Plan, SignalKind, Worked};
 pub use self::authority::{Authorities, Authority, Holder, Kind, Notice, Request};
 pub use self::shunts::shunts;
 pub use self::suspension::bulletin;
+use self::unguarded::unguarded;
 
 /// With all of these blocked, no route leads into the limits.
 #[derive(Clone, Debug, Default)]
@@ -126,52 +126,14 @@ impl Protection {
                 });
             }
         }
+        let near =
+            unguarded(plan, &self.tracks, |lever, side| self.levers.contains(&(lever, Some(side))));
+        cautions.extend(near.hand_switches.iter().map(|&it| {
+            format!(
+                "Hand switch {} leads to the limits, and takes no block: have it locked normal.",
+                plan.levers[it].name
+            )
+        }));
         cautions
     }
-}
-
-/// From where a train could reach the limits, and pass no signal that can hold it.
-#[derive(Default)]
-struct Unguarded {
-    tracks: Vec<TrackId>,
-    /// Electric locks that would let a train on to those tracks, toward the limits.
-    locks: Vec<LeverId>,
-}
-
-/// `lies` says which levers are known to lie which way.
-fn unguarded(
-    plan: &Plan,
-    limits: &[TrackId],
-    lies: impl Fn(LeverId, Position) -> bool,
-) -> Unguarded {
-    let layout = &plan.layout;
-    let within = layout.elements.iter().enumerate().filter(|it| limits.contains(&it.1.track));
-    // Each is a joint, and the element that a train would enter there.
-    let mut next: Vec<_> = within
-        .flat_map(|(id, it)| it.ways.iter().flat_map(move |way| way.ends.map(|joint| (joint, id))))
-        .collect();
-    let (mut seen, mut found) = (HashSet::new(), Unguarded::default());
-    while let Some((joint, id)) = next.pop() {
-        let is_guarded =
-            layout.signal_into(joint, id).is_some_and(|it| plan.can_block(Device::Signal(it)));
-        let Some(behind) =
-            layout.beyond(joint, id).filter(|_| !is_guarded && seen.insert((joint, id)))
-        else {
-            continue;
-        };
-        let element = &layout.elements[behind];
-        let converges = element.ways_from(joint).count() > 1;
-        for (far, way) in element.ways_from(joint) {
-            let needs = way.switch.map(|(end, side)| (plan.switches[end].lever, side));
-            if needs.is_some_and(|(lever, side)| lies(lever, side.opposite())) {
-                continue;
-            }
-            let lock =
-                needs.map(|it| it.0).filter(|&it| converges && plan.levers[it].has_electric_lock());
-            found.locks.extend(lock);
-            found.tracks.push(element.track);
-            next.push((far, behind));
-        }
-    }
-    found
 }

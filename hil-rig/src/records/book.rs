@@ -13,9 +13,9 @@ pub struct Line {
     pub record: Record,
     /// Each in words, with what it changed.
     pub corrections: Vec<String>,
-    /// The result before any correction.
+    /// Whether it has read as a failure or a defect, and has since been corrected.
     #[serde(skip)]
-    pub as_entered: Grade,
+    pub was_faulty: bool,
 }
 
 #[derive(Serialize)]
@@ -52,7 +52,7 @@ impl Book {
                     if let Some(page) = book.pages.get_mut(&record.run) {
                         page.results.push(Line {
                             id: row.id,
-                            as_entered: record.result,
+                            was_faulty: false,
                             record,
                             corrections: Vec::new(),
                         });
@@ -95,6 +95,7 @@ impl Line {
             );
         }
         if let Some(result) = correction.result {
+            self.was_faulty |= matches!(self.record.result, Grade::Failed | Grade::Defect);
             words += &format!(
                 " The result read: {}.",
                 std::mem::replace(&mut self.record.result, result).word()

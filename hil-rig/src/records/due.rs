@@ -69,8 +69,7 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
         // A generated test that the plan no longer has is of apparatus that is gone.
         let is_gone = record.steps_sha256.is_some() && !generated.contains(&key);
         // A failure that is taken back must not let an older pass stand again.
-        let counts = record.result != Grade::Incomplete
-            || matches!(line.as_entered, Grade::Failed | Grade::Defect);
+        let counts = record.result != Grade::Incomplete || line.was_faulty;
         if counts && record.date <= days[0] && !is_gone {
             let it = all
                 .entry(key)

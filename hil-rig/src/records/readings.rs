@@ -116,7 +116,12 @@ impl Judge<'_> {
                 };
                 // Release values are published in milliamperes, whatever the meter shows.
                 let is_in_doubt = rule == "236.107" && !unit.eq_ignore_ascii_case("mA");
-                let unit = if is_in_doubt { "" } else { unit };
+                if is_in_doubt && some(Column::Reference).is_some_and(|it| split(it).1.is_empty()) {
+                    return Err((
+                        Column::Reference,
+                        "the reference needs its own unit, mA or A".into(),
+                    ));
+                }
                 let reference = some(Column::Reference)
                     .map(|it| {
                         self.quantity(
@@ -223,7 +228,7 @@ fn split(text: &str) -> (&str, &str) {
 }
 
 /// A spreadsheet takes `236.380` for a number, and drops its zero.
-fn rule(text: &str) -> Result<&'static str, Refusal> {
+pub(super) fn rule(text: &str) -> Result<&'static str, Refusal> {
     let short = |it: &str| {
         it.to_lowercase()
             .replace(',', ".")

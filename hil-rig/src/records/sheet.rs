@@ -3,6 +3,7 @@
 use jiff::civil::Date;
 use vital_plans::{Problem, Problems, Source, Span};
 
+use super::readings::rule;
 use super::{Column, Judge, Record, today};
 
 const MOST_ERRORS: usize = 100;
@@ -64,21 +65,11 @@ pub fn read_sheet(
     let columns = header(&names).map_err(|it| Problems::one(source, it))?;
     let judge = Judge { doubts_points: delimiter == b';', ..judge };
 
-    let date_at = columns.iter().position(|&it| it == Some(Column::Date)).unwrap_or_default();
-    let is_date = |text: &str| {
-        [DateOrder::Mdy, DateOrder::Dmy].into_iter().any(|it| date(text.trim(), Some(it)).is_ok())
-    };
-    let is_reading = |(_, cells): &&Row| {
-        cells.iter().filter(|it| !it.is_empty()).count() >= NEEDED.len()
-            && cells.get(date_at).is_some_and(|it| is_date(it))
-    };
+    let is_reading = |(_, cells): &&Row| is_like_a_reading(cells.iter().map(|it| &**it));
     // A quote that is never closed, or is a ditto mark, would swallow the rows after it.
     let swallows = |text: &str| {
         text.contains('\n') && text.matches('"').count() % 2 == 1
-            || text
-                .lines()
-                .skip(1)
-                .any(|line| line.split(delimiter as char).nth(date_at).is_some_and(is_date))
+            || text.lines().skip(1).any(|line| is_like_a_reading(line.split(delimiter as char)))
     };
 
     let above = title
@@ -124,6 +115,14 @@ pub fn read_sheet(
             .then(|| Problem::new(format!("{} has no readings", source.name()))),
     );
     Problems::check(source, errors).map(|()| records)
+}
+
+/// By its test, as its date may be missing or wrong.
+fn is_like_a_reading<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let cells: Vec<_> = cells.map(|it| it.trim().trim_matches('"')).collect();
+    cells.len() >= NEEDED.len()
+        && cells.iter().filter(|it| !it.is_empty()).count() >= NEEDED.len() - 1
+        && cells.iter().any(|it| rule(it).is_ok())
 }
 
 fn header((span, names): &Row) -> Result<Vec<Option<Column>>, Problem> {
