@@ -1,18 +1,38 @@
-//! The speed of whole commands, and of ABC's `pdr` on the AIGER that `prove` writes.
+//! The speed of whole commands, and of ABC on the AIGER that `prove` writes.
 
+#[path = "../tests/conventional/mod.rs"]
+mod conventional;
+
+use std::fs;
 use std::process::Command;
 
 use criterion::{Criterion, SamplingMode};
 
-const TEN_TIMES: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/data/plans/corridor-10x.toml");
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+const TEN_TIMES: &str = "tests/data/plans/corridor-10x.toml";
+const REAL_SIZE: &str = "tests/data/plans/five-sidings.toml";
+const ALDER: [&str; 3] = ["end-of-siding", "--logic", "examples/alder.ml2"];
+const CROSSOVER: [&str; 3] =
+    ["tests/data/designs/safe/crossover.toml", "--logic", "tests/data/designs/safe/crossover.ml2"];
 const AIGER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/model.aig");
+const GENERATED: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/generated.ml2");
 const SMALL: [&str; 4] =
     ["end-of-siding", "passing-siding", "universal-crossover", "double-junction"];
 
-fn vital(arguments: &[&str]) {
-    let output = Command::new(env!("CARGO_BIN_EXE_vital")).args(arguments).output().unwrap();
-    assert!(output.status.success(), "{arguments:?}");
+/// Returns what it prints. Work that is left undecided is timed too, but nothing may fail.
+fn vital(arguments: &[&str]) -> String {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_vital"));
+    let output = command.current_dir(ROOT).args(arguments).output().unwrap();
+    assert!(matches!(output.status.code(), Some(0 | 3)), "{arguments:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Writes a conventional program for the plan, with its names file beside it.
+fn generate(plan: &str) {
+    let text = fs::read_to_string(format!("{ROOT}/{plan}")).unwrap();
+    let design = conventional::design(&text, &vital(&["table", plan, "--json"])).unwrap();
+    fs::write(GENERATED, design.program).unwrap();
+    fs::write(GENERATED.replace(".ml2", ".names.toml"), design.names).unwrap();
 }
 
 fn abc(commands: &str) -> Option<String> {
@@ -32,15 +52,24 @@ fn main() {
             });
         }
     }
-    for plan in SMALL {
+    generate(REAL_SIZE);
+    let generated = [REAL_SIZE, "--logic", GENERATED];
+    for (name, design) in [("alder", ALDER), ("crossover", CROSSOVER), ("generated", generated)] {
+        let arguments = [&["prove"], &design[..]].concat();
+        group.bench_function(format!("prove/{name}"), |it| it.iter(|| vital(&arguments)));
+    }
+    for plan in SMALL.into_iter().chain(["drawbridge", "slip-junction", "subdivision", "terminal"])
+    {
         group.bench_function(format!("faults/{plan}"), |it| it.iter(|| vital(&["faults", plan])));
     }
-    // Ten runs of ABC on a large plan would take hours.
-    for plan in SMALL.into_iter().chain(["subdivision"]).filter(|_| abc("quit").is_some()) {
-        group.bench_function(format!("abc/{plan}"), |it| {
-            vital(&["prove", plan, "--aiger", AIGER]);
+    let arguments = [&["faults"], &ALDER[..]].concat();
+    group.bench_function("faults/alder", |it| it.iter(|| vital(&arguments)));
+    for engine in ["pdr", "dprove"].into_iter().filter(|_| abc("quit").is_some()) {
+        group.bench_function(format!("abc-{engine}/alder"), |it| {
+            vital(&[&["prove", "--aiger", AIGER], &ALDER[..]].concat());
             it.iter(|| {
-                assert!(abc(&format!("read {AIGER}; pdr")).unwrap().contains("Property proved"))
+                let said = abc(&format!("read {AIGER}; {engine}")).unwrap();
+                assert!(said.contains("Property proved") || said.contains("are equivalent"));
             });
         });
     }

@@ -41,12 +41,57 @@ fn a_miss_comes_with_a_script_that_shows_its_harm() {
 fn nothing_is_harmless_without_a_proof() {
     let harmless = "faults end-of-siding --only FIELD_OK --json";
     assert!(vital(harmless).exits(0).json()["harmless"].as_u64() > Some(0));
-    assert_eq!(vital(&format!("{harmless} --seconds 0")).exits(3).json()["harmless"], 0);
+    let open = vital(&format!("{harmless} --seconds 0")).exits(3).json();
+    assert_eq!([&open["harmless"], &open["missed"]], [0, 0]);
+    assert!(open["undecided"].as_u64() > Some(0));
+}
+
+/// With no indication of a block, the rule about blocks holds for nothing.
+#[test]
+fn nothing_is_harmless_where_a_block_cannot_be_seen() {
+    let ours = vital("logic end-of-siding").out.replace("1_BKR", "UNSEEN");
+    let logic = ours.replace("ASSIGN 1 TO POWER_UPR", "ASSIGN 0 TO IDLE; ASSIGN 1 TO POWER_UPR");
+    let found = Desk::new().with("l.ml2", logic);
+    found.vital("faults end-of-siding --logic l.ml2 --only IDLE").exits(3).prints("UNDECIDED");
+}
+
+#[test]
+fn the_seed_chooses_the_mistakes_of_every_kind() {
+    let sample = |seed: u32| {
+        let options = format!("--mistakes --sample 3 --seed {seed} --seconds 0 --json");
+        let json = vital(&format!("faults end-of-siding {options}")).json();
+        for kind in [
+            "like-named contact",
+            "front for back",
+            "+ for *",
+            "parenthesis moved",
+            "extra path",
+            "stick added",
+            "stick dropped",
+            "equations swapped",
+            "KEEP added or lost",
+        ] {
+            let counts = json["kinds"][kind].as_object().expect(kind).values();
+            assert_eq!(counts.filter_map(|count| count.as_u64()).sum::<u64>(), 3, "{kind}");
+        }
+        let results = json["results"].as_array().unwrap().iter();
+        Vec::from_iter(results.map(|result| result["fault"].to_string()))
+    };
+    let first = sample(1);
+    assert_eq!(first, sample(1));
+    assert_ne!(first, sample(2));
+}
+
+#[test]
+fn detection_for_correspondence_is_among_the_mistakes_and_is_caught() {
+    let options = "faults end-of-siding --mistakes --sample 100000 --verbose --only";
+    let found = Desk::new().vital_with(options, "write 1_RWPR for contact 1 of 2WB.1_LNR");
+    found.exits(0).prints("caught    write 1_RWPR");
 }
 
 #[test]
 fn bad_choices_are_refused() {
-    vital("faults end-of-siding --only nothing").exits(3);
+    vital("faults end-of-siding --only nothing").exits(3).tells("no fault matches");
     Desk::new()
         .vital_with("faults end-of-siding --fault", "shunt 1T")
         .exits(2)

@@ -8,7 +8,8 @@ fn source() -> PathBuf {
 
 /// All of a module but its tests.
 fn text(path: &Path) -> String {
-    match (path.is_dir(), path.file_stem().unwrap() == "tests") {
+    match (path.is_dir(), ["tests", "properties"].iter().any(|it| path.file_stem().unwrap() == *it))
+    {
         (_, true) => String::new(),
         (true, _) => path.read_dir().unwrap().map(|it| text(&it.unwrap().path())).collect(),
         _ => std::fs::read_to_string(path)
@@ -49,9 +50,11 @@ fn each_module_uses_only_those_above_it() {
 
 #[test]
 fn what_judges_the_logic_does_not_read_it() {
-    for name in ["rules", "sequences", "field", "trains", "protection", "traffic"] {
+    for name in ["plant", "safety", "judge/sequences", "judge/day"] {
         assert!(
-            !["logic::", ".logic()", "::Name::"].iter().any(|it| module(name).contains(it)),
+            !["logic::", "program::", ".logic()", "::Name::"]
+                .iter()
+                .any(|it| module(name).contains(it)),
             "{name}"
         );
     }

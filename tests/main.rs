@@ -1,8 +1,11 @@
 //! Tests of the whole product, as its users meet it.
 
 mod allocation;
+mod conventional;
 mod design;
+mod designs;
 mod faults;
+mod hazards;
 mod incidents;
 mod layers;
 mod layouts;
@@ -11,10 +14,12 @@ mod manual;
 mod own_logic;
 mod plan_errors;
 mod program;
+mod programs;
 mod proofs;
 mod protection;
 mod readings;
 mod records;
+mod released;
 mod rulebooks;
 mod scripts;
 mod sheets;

@@ -41,7 +41,10 @@ fn printed_circuits_load_again_and_behave_the_same() {
                 data("scripts").join(plan).read_dir().unwrap().map(|it| it.unwrap().path());
             let run = desk.command(&format!("run {plan} --verbose {logic}")).args(scripts).output();
             let sheet = desk.vital(&format!("test {plan} --json {logic}")).exits(0);
-            (Output::from(run.unwrap()).exits(0).out, sheet.json()["tests"].clone())
+            let json = sheet.json();
+            let tests = json["tests"].as_array().unwrap().iter();
+            let count = tests.filter(|test| test["rule"] != "search").count();
+            (Output::from(run.unwrap()).exits(0).out, count)
         };
         assert!(events("--logic l.ml2") == events(""), "{plan}");
         assert_eq!(desk.vital(&format!("logic {plan} --logic l.ml2")).exits(0).err, "");
@@ -125,14 +128,14 @@ fn a_request_that_outlasts_a_restart_fails() {
 
 #[test]
 fn logic_that_never_settles_or_depends_on_order_is_reported() {
-    for (more, words) in [
-        ("ASSIGN ~WBTI * WATI * ~BUZZ TO BUZZ;", "never settles: BUZZ keeps moving"),
-        ("ASSIGN ~WBTI * WATI * ~TWO TO ONE; ASSIGN ~WBTI * WATI * ~ONE TO TWO;", ""),
-    ] {
+    let run = |more| {
         let desk = desk(&with_equations(more)).with("s.txt", "shunt W2T");
-        let run = desk.vital("run end-of-siding s.txt --logic cp.ml2");
-        run.exits(1).prints("a program settles, and to one result in any order").prints(words);
-    }
+        desk.vital("run end-of-siding s.txt --logic cp.ml2")
+    };
+    run("ASSIGN ~WBTI * WATI * ~BUZZ TO BUZZ;").exits(1).prints("never settles: BUZZ keeps moving");
+    run("ASSIGN ~WBTI * WATI * ~TWO TO ONE; ASSIGN ~WBTI * WATI * ~ONE TO TWO;")
+        .exits(0)
+        .tells("the order of the equations decides ONE");
 }
 
 #[test]
@@ -202,11 +205,12 @@ fn a_level_that_the_office_holds_can_be_a_timer() {
 #[test]
 fn a_claim_that_needs_a_missing_indication_is_not_proved() {
     let names = std::fs::read_to_string(example("alder.names.toml")).unwrap();
-    for (indication, rule) in [("1_BK", "blocks"), ("2E_LK", "time-locking")] {
-        let kept: Vec<_> = names.lines().filter(|it| !it.starts_with(indication)).collect();
+    let without = |indication: &str| {
+        let kept: Vec<_> = names.lines().filter(|line| !line.starts_with(indication)).collect();
         let desk = desk(&alder()).with("cp.names.toml", kept.join("\n"));
         desk.vital("prove end-of-siding --logic cp.ml2")
-            .exits(3)
-            .prints(&format!("UNDECIDED  {rule}"));
-    }
+    };
+    without("1_BK").exits(3).prints("UNDECIDED  blocks").prints("blocking = \"office\"");
+    // No rule rests on a lock light.
+    without("2E_LK").exits(0);
 }

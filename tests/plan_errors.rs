@@ -45,7 +45,6 @@ fn a_mistyped_key_never_becomes_time_locking() {
 
 #[test]
 fn values_that_cannot_be() {
-    refused("loss_of_shunt_s = 6", "loss_of_shunt_s = 4.9", "under the 5 s", "use 6");
     refused("time_s = 240", "time_s = -1", "`time_s` must be from", "3600");
     refused("format = 1", "format = 2", "format 2", "later version");
     refused(r#""medium""#, r#""meduim""#, "cannot be `meduim`", "did you mean `medium`?");
@@ -109,6 +108,9 @@ fn parts_of_a_line_that_do_not_fit() {
             r#""intermediate", time_s = 9"#,
             "locks nothing",
         ),
+        ("subdivision", r#"releasing = "5RT", "#, "", "as it has no `releasing` track"),
+        ("subdivision", "normally-open", "normaly-open", "did you mean `normally-open`?"),
+        ("subdivision", "releasing = ", "standing_s = -1, releasing = ", "from 0 to 3600"),
         ("subdivision", "XE = ", "# XE = ", "141 leads into XT, which needs a home signal"),
         ("subdivision", r#", approach = ["NT"]"#, "", "signal XS has no `approach`"),
         ("subdivision", r#"works = ["3""#, r#"works = ["1""#, "on the panel of BIRCH-WEST already"),
@@ -132,4 +134,66 @@ fn parts_of_a_line_that_do_not_fit() {
 #[test]
 fn an_unknown_plan_suggests_a_shipped_one() {
     vital("check end-of-sidng").exits(2).tells("did you mean `end-of-siding`?");
+}
+
+#[test]
+fn a_short_loss_of_shunt_time_is_refused_only_where_the_rule_applies() {
+    let own = |plan, track: &str, seconds| {
+        let old = format!("\n{track} = {{ ");
+        let text = shipped(plan).replacen(&old, &format!("{old}loss_of_shunt_s = {seconds}, "), 1);
+        Desk::new().with("p.toml", text).vital("check p.toml")
+    };
+    own("end-of-siding", "1T", 4.9).exits(2).tells("of 1T is under the 5 s").tells("1T = {");
+    own("end-of-siding", "1T", 5.0).exits(0).prints("no warnings");
+    own("end-of-siding", "MT", 0.0).exits(0).prints("no warnings");
+    own("end-of-siding", "MT", -1.0).exits(2).tells("must be from 0 to 3600");
+    own("end-of-siding", "W2T", 0.0).exits(0).prints("W2T is on the approach of 2E");
+    own("subdivision", "5RT", 2.0).exits(0).prints("5RT is on the approach of 5");
+    for automatic in ["XT", "NT"] {
+        own("subdivision", automatic, 2.0).exits(2).tells("236.309");
+    }
+    let (for_all, _) = check("end-of-siding", "loss_of_shunt_s = 6", "loss_of_shunt_s = 4.9");
+    for_all.exits(2).tells("of 1T is under the 5 s").tells("give it 6");
+}
+
+#[test]
+fn a_practice_that_cannot_be() {
+    for (line, cause, mend) in [
+        ("power_up = 'lock'", "`power_up` cannot be `lock`", "did you mean `locks`?"),
+        ("powerup = 'locks'", "unknown key `powerup`", "did you mean `power_up`?"),
+        ("requires = ['reclear', 'lock-light']", "`lock-light`", "did you mean `lock-lights`?"),
+        ("blocking = false", "`blocking` must be", "blocking = false"),
+    ] {
+        let plan = format!("{}\n[practice]\n{line}", shipped("end-of-siding"));
+        let place = format!("p.toml:{}:", plan.lines().count());
+        Desk::new()
+            .with("p.toml", plan)
+            .vital("check p.toml")
+            .exits(2)
+            .tells(&place)
+            .tells(cause)
+            .tells(mend);
+    }
+}
+
+#[test]
+fn a_shared_practice_file_is_found_beside_the_plan_and_blamed_for_its_own_faults() {
+    let plan = shipped("end-of-siding").replace("format = 1", "format = 1\npractice = 'ours.toml'");
+    let with = |practice| Desk::new().with("p.toml", &plan).with("ours.toml", practice);
+    for practice in ["cutoff = 'machine'", "format = 1\n[practice]\ncutoff = 'machine'"] {
+        let desk = with(practice);
+        let from_elsewhere =
+            Desk::new().vital_with("io --draft field", desk.path("p.toml").to_str().unwrap());
+        from_elsewhere.exits(0).prints("1_OLP");
+    }
+    for (practice, place, cause) in [
+        ("\ncutoff = 'overload'", "ours.toml:2:", "cannot be `overload`"),
+        ("# Nothing.", "ours.toml", "declares no practice"),
+        ("format = 2", "ours.toml:1:", "format 2"),
+        ("cutoff = 'machine'\n[practice]", "ours.toml:1:", "it has a [practice] table"),
+    ] {
+        with(practice).vital("check p.toml").exits(2).tells(place).tells(cause);
+    }
+    let alone = Desk::new().with("p.toml", &plan).vital("check p.toml");
+    alone.exits(2).tells("p.toml:").tells("there is no file ours.toml");
 }

@@ -2,28 +2,23 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use crate::program::{Desk, data, shipped, vital};
+use crate::program::{Desk, shipped, vital};
 
 fn rules(plan: &str) -> BTreeSet<String> {
     let list = vital(&format!("test {plan} --list --json")).exits(0).json();
     list["tests"].as_array().unwrap().iter().map(|t| t["rule"].as_str().unwrap().into()).collect()
 }
 
+/// `.ci/proofs` has `terminal`, and a line of forty control points.
 #[test]
 fn every_shipped_plan_passes() {
-    for plan in vital_plans::library::names() {
+    for plan in vital_plans::library::names().filter(|&plan| plan != "terminal") {
         let sheet = vital(&format!("test {plan} --json")).exits(0).json();
         let tests = sheet["tests"].as_array().unwrap();
         assert_eq!(sheet["passed"], tests.len(), "{plan}");
         let names: HashSet<_> = tests.iter().map(|t| (&t["rule"], &t["subject"])).collect();
         assert_eq!(names.len(), tests.len(), "{plan} has two tests of one name");
     }
-}
-
-#[test]
-fn forty_control_points_pass() {
-    let report = vital::test_plan(data("plans/corridor-10x.toml")).unwrap();
-    assert!(report.passed(), "{report}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Wiring files, and `io`. What needs a peer or a kernel is in `hardware/`.
 
-use crate::program::{Desk, Output, vital};
+use crate::program::{Desk, Output, shipped, vital};
 
 const WIRING: &str = "format = 1
 role = 'controller'
@@ -97,4 +97,43 @@ fn a_forced_point_bars_a_simulated_pass_too() {
         .exits(3)
         .tells("FORCED: W2T_TR is held on")
         .prints("a point is forced");
+}
+
+#[test]
+fn every_bulb_can_be_wired() {
+    let bulbs = "2E_ARE = { bus = 'pi', line = 7 }\n2E_AGE = { bus = 'pi', line = 8 }\n'*'";
+    with("'*'", bulbs, "io").exits(0).prints("10 points wired").prints("the top head of 2E is red");
+}
+
+#[test]
+fn like_controls_may_share_a_place() {
+    let shared =
+        |point| with("'*'", &format!("{point} = {{ bus = 'code', byte = 0, bit = 1 }}\n'*'"), "io");
+    shared("2WA_GZ").exits(0).prints("the same").prints("request signal 2WA");
+    shared("2E_STZ").exits(2).tells("code byte 0 bit 1 in is used twice");
+}
+
+#[test]
+fn a_practice_makes_its_points_optional() {
+    let practice = "\n[practice]\nstop_proof = 'internal'\nblocking = 'office'\ncutoff = 'machine'\ntrain_release = 'first-track'";
+    let desk = Desk::new().with("p.toml", shipped("end-of-siding") + practice);
+    let stored = vital("io end-of-siding --draft field").out;
+    let draft = desk
+        .vital("io p.toml --draft field")
+        .exits(0)
+        .prints("TRACK_POWER = ")
+        .prints("1_OLP = ")
+        .out;
+    assert!(!draft.contains("_RGP") && !draft.contains("_BLZ"), "{draft}");
+    let desk = desk
+        .with("stored.toml", &stored)
+        .with("wild.toml", stored + "'*' = 'person'")
+        .with("w.toml", draft);
+    for file in ["stored.toml", "wild.toml"] {
+        desk.vital(&format!("io p.toml --wiring {file}"))
+            .exits(0)
+            .prints("0 left to a person and 2 absent");
+    }
+    desk.vital("io p.toml --wiring w.toml").exits(0).prints("0 left to a person and 0 absent");
+    desk.vital("io end-of-siding --wiring w.toml").exits(2).tells("`cutoff = \"machine\"`");
 }

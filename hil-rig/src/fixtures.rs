@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use interlocking_core::{Drive, RelayId};
+use interlocking_core::{Drive, Millis, RelayId};
 use vital_plans::logic::Logic;
+use vital_plans::program::Expression;
 use vital_plans::{Plan, Source, library};
 
 use crate::bench::Bench;
-use crate::logic::{Alteration, altered, contacts};
-use crate::script::{self, Outcome, Script};
+use crate::bench::script::{self, Outcome, Script};
+use crate::program::{Alteration, altered, circuit_with, contacts};
 
 pub fn plan(name: &str) -> Arc<Plan> {
     parse(&library::shipped(name).unwrap())
@@ -44,38 +45,39 @@ pub enum Flaw {
     Bridged(&'static str, &'static str),
     /// Every contact of the second relay is taken out, and its wires left open.
     Opened(&'static str, &'static str),
+    /// Every contact of the second relay is a front contact of the third instead.
+    Mistaken(&'static str, &'static str, &'static str),
     /// The latch drops in a restart.
     Forgetful(&'static str),
 }
 
 pub fn flawed(logic: &Logic, flaws: &[Flaw]) -> Logic {
+    flaws.iter().fold(logic.clone(), |logic, &flaw| with_flaw(&logic, flaw))
+}
+
+fn with_flaw(logic: &Logic, flaw: Flaw) -> Logic {
     let relays = logic.circuits().relays();
     let find = |name: &str| {
         RelayId::first(relays.len()).find(|&id| logic.relay_name(id) == name).expect(name)
     };
-    let mut alterations = Vec::new();
-    for &flaw in flaws {
-        let (Flaw::Timed(coil, _)
-        | Flaw::Bridged(coil, _)
-        | Flaw::Opened(coil, _)
-        | Flaw::Forgetful(coil)) = flaw;
-        let (id, before) = (find(coil), alterations.len());
-        let delay = relays[id.index()].delay;
-        match flaw {
-            Flaw::Timed(_, percent) => {
-                alterations.push((id, Alteration::Driven(Drive::Timer, delay.percent(percent))))
-            }
-            Flaw::Forgetful(_) => alterations.push((id, Alteration::Driven(Drive::Circuit, delay))),
-            Flaw::Bridged(_, other) | Flaw::Opened(_, other) => {
-                let (other, closed) = (find(other), matches!(flaw, Flaw::Bridged(..)));
-                let numbers =
-                    contacts(logic, id).into_iter().enumerate().filter(|it| it.1.0 == other);
-                alterations.extend(
-                    numbers.map(|(number, _)| (id, Alteration::Contact { number, closed })),
-                );
-            }
+    let rewired = |coil, right, wrong: Expression| {
+        let (coil, right) = (find(coil), find(right));
+        assert!(contacts(logic, coil).iter().any(|it| it.0 == right), "{flaw:?} is no change");
+        let circuit =
+            circuit_with(logic, coil, |_, relay, _| (relay == right).then(|| wrong.clone()));
+        (coil, Alteration::Rewired(circuit))
+    };
+    let alteration = match flaw {
+        Flaw::Timed(coil, percent) => {
+            let delay = relays[find(coil).index()].delay.percent(percent);
+            (find(coil), Alteration::Driven(Drive::Timer, delay))
         }
-        assert!(alterations.len() > before, "{flaw:?} is no change");
-    }
-    altered(logic, &alterations)
+        Flaw::Forgetful(coil) => (find(coil), Alteration::Driven(Drive::Circuit, Millis::ZERO)),
+        Flaw::Bridged(coil, other) => rewired(coil, other, Expression::constant(true)),
+        Flaw::Opened(coil, other) => rewired(coil, other, Expression::constant(false)),
+        Flaw::Mistaken(coil, right, wrong) => {
+            rewired(coil, right, Expression::Contact(find(wrong).index(), true))
+        }
+    };
+    altered(logic, &[alteration])
 }

@@ -11,42 +11,26 @@
 //! ```
 
 // Each module uses only those in the groups above its own.
-mod points;
+mod plant;
 
-mod alarms;
-mod field;
-mod logic;
-mod protection;
-mod rules;
+mod safety;
 
-mod trains;
-mod wiring;
+mod program;
 
-mod hardware;
+mod wires;
 
 mod bench;
-mod diagram;
 
-mod script;
-
-mod random;
-mod sequences;
-mod traffic;
+mod judge;
 
 mod panel;
-mod prover;
 mod records;
-mod sheet;
-
-mod faults;
 
 mod cli;
 mod report;
 
 #[cfg(test)]
 mod fixtures;
-#[cfg(test)]
-mod properties;
 
 #[doc(hidden)]
 pub use cli::main;

@@ -9,10 +9,10 @@ use vital_plans::logic::Logic;
 use vital_plans::{Plan, library};
 
 use crate::bench::Bench;
-use crate::random;
-use crate::script::Verdict;
-use crate::sequences::Suite;
-use crate::sheet::{self, Entry, Tally, TextSheet};
+use crate::bench::script::Verdict;
+use crate::judge::random;
+use crate::judge::sequences::Suite;
+use crate::judge::sheet::{self, Entry, Tally, TextSheet};
 
 /// Why a plan could not be tested, or did not hold. It prints as the program would print it.
 #[derive(thiserror::Error)]
@@ -36,7 +36,7 @@ pub struct Report {
 /// shipped plan.
 pub fn test_plan(plan: impl AsRef<Path>) -> Result<Report, Error> {
     let bench = ready(plan.as_ref())?;
-    let (suite, mut entries) = (Suite::new(bench.plan()), Vec::new());
+    let (suite, mut entries) = (Suite::new(bench.plan()).with_sweeps(), Vec::new());
     let Ok(()) = sheet::simulate::<Infallible>(&suite, &bench, false, |entry| {
         entries.push(entry);
         Ok(())

@@ -34,6 +34,37 @@ impl Bits {
         }
     }
 
+    /// The same as `set` with `true`, and quicker.
+    #[inline]
+    pub(crate) fn insert(self, memory: &mut [u64], member: usize) {
+        let word = member / WORD;
+        if let Some(bits) = memory.get_mut(self.start + word) {
+            let was_empty = *bits == 0;
+            *bits |= 1 << (member % WORD);
+            if was_empty {
+                set_bit(memory, self.summary, word, true);
+            }
+        }
+    }
+
+    /// Turns one bit over, and leaves the summary alone. It is for a set that is never searched.
+    #[inline]
+    pub(crate) fn flip(self, memory: &mut [u64], member: usize) {
+        if let Some(bits) = memory.get_mut(self.start + member / WORD) {
+            *bits ^= 1 << (member % WORD);
+        }
+    }
+
+    /// Takes out the first member at or after `from`.
+    #[inline]
+    pub(crate) fn take(self, memory: &mut [u64], from: usize) -> Option<usize> {
+        let member = self.next(memory, from)?;
+        if !set_bit(memory, self.start, member, false) {
+            set_bit(memory, self.summary, member / WORD, false);
+        }
+        Some(member)
+    }
+
     /// The first member at or after `from`.
     #[inline]
     pub(crate) fn next(self, memory: &[u64], from: usize) -> Option<usize> {

@@ -49,6 +49,21 @@ pub struct Relay {
     pub(crate) readers: (u32, u32),
 }
 
+impl Relay {
+    /// Puts a jumper across one contact of this relay's circuit, counted from the first, in the
+    /// `terms` that hold it. It does nothing if there is no such contact.
+    pub fn bridge(&self, terms: &mut [Term], contact: usize) {
+        let (root, has_circuit) =
+            (self.root as usize, !matches!(self.drive, Drive::Input | Drive::Control));
+        let end = terms.get(root).filter(|_| has_circuit).map_or(root, |group| group.end(root));
+        let circuit = terms.iter_mut().enumerate().take(end).skip(root);
+        if let Some((at, term)) = circuit.filter(|(_, term)| term.is_contact()).nth(contact) {
+            let closed = term.next[usize::from(term.kind == Kind::Front)];
+            *term = Term { kind: Kind::Series, operand: at as u32 + 1, next: [closed; 2] };
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Kind {
     #[default]

@@ -26,6 +26,8 @@ pub enum Name {
     Filament(SignalId, Bulb),
     /// Input: a contact of an electric lock.
     Lock(LeverId, LockContact),
+    /// `WRP`, input: wheels close the normally open releasing circuit of an electric lock.
+    Releasing(LeverId),
     /// `LI`, `HI`, input: a line circuit from the next control point.
     LineIn(LineId, LineWire),
     /// `OKEY`, `LKEY`, input: the key switch gives this desk control.
@@ -80,6 +82,10 @@ pub enum Name {
     PathStick(PathId),
     /// `PFR`: the path's track is clear, and no other path through it is locked.
     PathFree(PathId),
+    /// `PTER`: a train in the path's track has had time to stop there.
+    Arrived(PathId),
+    /// `PUR`: it has, or it came the way of the path.
+    Unopposed(PathId),
     /// `FKR`: the route's flank protection is released.
     FlankStick(RouteId),
 
@@ -110,6 +116,8 @@ pub enum Name {
     LockTime(LeverId),
     /// `WAR`: no train or route is near the switch.
     NothingComing(LeverId),
+    /// `WRTER`: a train has stood in the releasing section, short of the points.
+    Standing(LeverId),
     /// `WL`: the lock is released. Unless a leaving signal stands for the lock, it is an output.
     Unlocked(LeverId),
     /// `FFR`: the block may be turned to this direction.

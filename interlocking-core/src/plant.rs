@@ -88,6 +88,10 @@ pub struct TimeLock<'a> {
     pub approach: &'a [TrackId],
     /// Nor does it for a train that stands in this track, just short of the points.
     pub releasing: Option<TrackId>,
+    /// A train is taken to stand there once it has stayed this long.
+    pub standing: Millis,
+    /// Whether that track also has a normally open circuit, which only wheels can close.
+    pub normally_open: bool,
     /// The signals that have a route over the switch when it is normal.
     pub signals: &'a [SignalId],
 }

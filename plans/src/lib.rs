@@ -18,12 +18,14 @@ pub mod library;
 pub mod logic;
 mod parts;
 mod plan;
+pub mod practice;
 mod problem;
 pub mod program;
 mod read;
 mod routes;
 mod rulebook;
 mod source;
+mod standing;
 mod warnings;
 
 pub use layout::{Element, ElementId, Joint, JointId, Layout, Way};

@@ -19,6 +19,8 @@ pub struct Track {
     pub speed_mph: Option<f64>,
     /// Its steepest grade in percent, whichever way it falls.
     pub grade: f64,
+    /// It reads clear only after a loss of shunt longer than this.
+    pub loss_of_shunt: Millis,
     /// The levers that have an end in it.
     pub levers: Vec<LeverId>,
     /// The routes through it.
@@ -118,6 +120,10 @@ pub struct TimeLock {
     pub approach: Vec<TrackId>,
     /// Nor does it for a train that stands in this track.
     pub releasing: Option<TrackId>,
+    /// A train is taken to stand there once it has stayed this long.
+    pub standing: Millis,
+    /// Whether that track also has a normally open circuit, which only wheels can close.
+    pub normally_open: bool,
     pub(crate) span: Span,
 }
 
@@ -125,6 +131,11 @@ impl Lever {
     /// Its own time or approach locking.
     pub fn time_lock(&self) -> Option<&TimeLock> {
         if let Worked::TimeLock(lock) = &self.worked { Some(lock) } else { None }
+    }
+
+    /// The track of its normally open releasing circuit, if it has one.
+    pub fn releasing_circuit(&self) -> Option<TrackId> {
+        self.time_lock().filter(|lock| lock.normally_open)?.releasing
     }
 
     /// Whether a lock keeps a person from throwing it.

@@ -8,6 +8,7 @@ use interlocking_core::{
 use typed_index_collections::TiVec;
 
 use crate::layout::Layout;
+use crate::practice::Practice;
 use crate::warnings::Design;
 use crate::{
     Lever, Line, Problem, Problems, Route, Rulebook, Signal, SignalKind, Source, Switch, Track,
@@ -24,6 +25,8 @@ pub struct Plan {
     pub railroad: String,
     /// The times that hold for the whole plan.
     pub timing: Timing,
+    /// How the railroad does what Part 236 leaves open.
+    pub practice: Practice,
     /// The track circuits.
     pub tracks: TiVec<TrackId, Track>,
     /// The switches.
@@ -61,7 +64,7 @@ pub struct Plan {
 pub struct Timing {
     /// From one scan to the next.
     pub scan: Millis,
-    /// A track reads clear only after a loss of shunt longer than this.
+    /// The loss-of-shunt time of each track that has none of its own.
     pub loss_of_shunt: Millis,
     /// A switch motor loses its power after this.
     pub switch_cutoff: Millis,
@@ -191,11 +194,19 @@ impl Plan {
     pub fn power_up_hold(&self) -> Millis {
         let locks = self.levers.iter().filter_map(Lever::time_lock).map(|lock| lock.time);
         let times = self.signals.iter().map(|signal| signal.time).chain(locks);
-        times.filter(|&time| time > Millis::ZERO).max().unwrap_or(self.timing.loss_of_shunt)
+        times
+            .filter(|&time| time > Millis::ZERO)
+            .max()
+            .unwrap_or(self.longest_loss_of_shunt().max(self.timing.scan))
     }
 
     /// How long after a restart the hold is over, and the tracks read clear.
     pub fn restart_time(&self) -> Millis {
-        self.power_up_hold().max(self.timing.loss_of_shunt)
+        self.power_up_hold().max(self.longest_loss_of_shunt())
+    }
+
+    /// By then, every track that has lost its shunt reads clear.
+    pub fn longest_loss_of_shunt(&self) -> Millis {
+        self.tracks.iter().map(|track| track.loss_of_shunt).max().unwrap_or_default()
     }
 }

@@ -15,7 +15,7 @@ TEST = "test p.toml --wiring field.toml"
 PARTS = [
     "236.379",
     "236.380",
-    "236.309,236.103",
+    "236.309,236.103,track-timers",
     "blocking",
     "236.56,236.311",
     "236.109,236.308,aspects",
@@ -27,7 +27,8 @@ PARTS = [
 def test_the_parts_are_the_whole_suite(rig):
     command = [VITAL, "test", "p.toml", "--list", "--json"]
     tests = json.loads(subprocess.check_output(command, cwd=rig.folder))["tests"]
-    assert {test["rule"] for test in tests} == set(",".join(PARTS).split(","))
+    # The sweeps for sneak paths run only in simulation.
+    assert {test["rule"] for test in tests} - {"sneak"} == set(",".join(PARTS).split(","))
 
 
 @pytest.mark.parametrize("rules", PARTS)
@@ -124,9 +125,8 @@ def test_a_resumed_run_leaves_a_dispatchers_block(pair):
 
 
 def test_a_loss_of_shunt_time_under_five_seconds_fails(pair):
-    logic = subprocess.check_output([VITAL, "logic", "p.toml"], cwd=pair.folder, text=True)
-    pair.write("short.ml2", logic.replace("5500:MSEC", "4700:MSEC"))
-    pair.start(f"{SERVE} --logic short.ml2")
+    pair.write("short.toml", PLAN.replace("W2T = {", "W2T = { loss_of_shunt_s = 4.7,"))
+    pair.start("serve short.toml --wiring controller.toml")
     assert "0 passed, 1 failed" in pair.start(f"{TEST} --only 236.309 --subject W2T").exits(1)
 
 

@@ -118,9 +118,11 @@ withPanel("a test on a wired bench prompts at the panel", [SHORT_TIMES, "--wirin
   assert.ok(await it.page.locator("#pace").isHidden());
   await it.page.selectOption("#tests", "236.56 MT");
   await it.press("Play");
-  await it.reads("#asked", "MT reads clear");
-  await it.press("Yes");
   await it.reads("#asked", "Apply the 0.06 ohm shunt to MT");
+  await it.press("Done");
+  await it.reads("#asked", "MT reads occupied");
+  await it.press("Yes");
+  await it.reads("#asked", "Remove the shunt from MT");
   await it.press("Skip");
   await it.reads("#result", "INCOMPLETE");
 });

@@ -3,10 +3,10 @@
 use interlocking_core::Position;
 use vital_plans::{Plan, SignalKind};
 
-use crate::field::{WireFault, Work};
-use crate::points::{Control, Point};
-use crate::protection::{Holder, Request};
-use crate::trains::{Order, TrainName};
+use crate::plant::field::{WireFault, Work};
+use crate::plant::io::{Control, Point};
+use crate::plant::protection::{Holder, Request};
+use crate::plant::trains::{Order, TrainName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {

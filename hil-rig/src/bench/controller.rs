@@ -6,24 +6,53 @@ use interlocking_core::{Device, Millis, Name, RelayId, Scan};
 use typed_index_collections::{TiVec, ti_vec};
 use vital_plans::logic::Logic;
 
-use super::Trace;
 use super::refusal::Refusal;
 use super::settling::Settling;
-use crate::logic::terminal;
-use crate::points::{Control, Flow, Point, PointMap};
-use crate::rules::Violation;
+use super::{Order, Trace};
+use crate::plant::io::{Control, Flow, Point, PointMap};
+use crate::program::terminal;
+use crate::safety::Violation;
+use crate::wires::wiring::Wiring;
+
+/// Where the logic runs.
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a bench has one, and it is nearly always scanned")]
+pub(super) enum Unit {
+    /// In this program.
+    Scanned(Controller),
+    /// In a controller at the far end of the wires.
+    Outside,
+}
+
+impl Unit {
+    pub(super) fn scanned(&self) -> Option<&Controller> {
+        if let Self::Scanned(ours) = self { Some(ours) } else { None }
+    }
+
+    pub(super) fn scanned_mut(&mut self) -> Option<&mut Controller> {
+        if let Self::Scanned(ours) = self { Some(ours) } else { None }
+    }
+
+    pub(super) fn is_outside(&self) -> bool {
+        matches!(self, Self::Outside)
+    }
+}
 
 /// What never changes, and so is shared by every copy of a bench.
 struct Terminals {
-    logic: Arc<Logic>,
+    /// Where the logic lacks a control or an indication, the points that it has.
+    wiring: Option<Wiring>,
     /// The relay that each input or control feeds.
     fed: PointMap<Option<RelayId>>,
+    /// The red lamps that the logic drives.
+    reds: PointMap<bool>,
     /// The points that each relay drives, and whether over a back contact.
     driven: TiVec<RelayId, Vec<(Point, bool)>>,
 }
 
 #[derive(Clone)]
 pub(super) struct Controller {
+    logic: Arc<Logic>,
     terminals: Arc<Terminals>,
     scan: Scan<Vec<u64>>,
     /// For a program that runs until it is stable.
@@ -33,31 +62,74 @@ pub(super) struct Controller {
     pub(super) lag: super::lag::Lag,
 }
 
-impl Controller {
-    pub(super) fn new(logic: Arc<Logic>) -> Self {
+impl Terminals {
+    fn of(logic: &Logic) -> Arc<Self> {
         let (plan, circuits) = (logic.plan(), logic.circuits());
-        let mut fed = PointMap::new(plan);
+        let (mut fed, mut reds) = (PointMap::new(plan), PointMap::new(plan));
         let mut driven = ti_vec![Vec::new(); circuits.relays().len()];
-        for point in Point::all(plan) {
-            let Some((relay, back)) = terminal(&logic, point) else { continue };
+        let points = if logic.is_built_in() { Point::all(plan) } else { Point::with_spares(plan) };
+        for point in points {
+            let Some((relay, back)) = terminal(logic, point) else { continue };
+            reds.replace(point, matches!(point, Point::Red(..)));
             match point.flow() {
                 Flow::Input | Flow::Control => _ = fed.replace(point, Some(relay)),
                 _ => driven[relay].push((point, back)),
             }
         }
-        let scan = logic.power_up();
+        Arc::new(Self { wiring: Wiring::of_logic(logic), fed, reds, driven })
+    }
+}
+
+impl Controller {
+    pub(super) fn new(logic: Arc<Logic>) -> Self {
+        Self::with(Terminals::of(&logic), logic)
+    }
+
+    /// A new one, for other circuits of the same relays.
+    pub(super) fn refitted(&self, logic: Arc<Logic>) -> Self {
+        let [ours, theirs] =
+            [&self.logic, &logic].map(|it| it.circuits().relays().iter().map(|it| it.name));
+        match ours.eq(theirs) {
+            true => Self::with(Arc::clone(&self.terminals), logic),
+            false => Self::new(logic),
+        }
+    }
+
+    fn with(terminals: Arc<Terminals>, logic: Arc<Logic>) -> Self {
         Self {
             settling: logic.settles().then(|| Settling::new(&logic)),
-            terminals: Arc::new(Terminals { logic, fed, driven }),
-            scan,
+            scan: logic.power_up(),
+            terminals,
+            logic,
             trace: None,
             #[cfg(test)]
             lag: Default::default(),
         }
     }
 
+    pub(super) fn settling(&self) -> Option<&Settling> {
+        self.settling.as_ref()
+    }
+
+    /// From now on this order works the plant, and no other runs beside it.
+    pub(super) fn hold_to(&mut self, order: Order) {
+        let other = self.settling.as_mut().and_then(|settling| settling.hold_to(order));
+        if let Some((logic, scan)) = other {
+            (self.terminals, self.scan, self.trace) = (Terminals::of(&logic), scan, None);
+            self.logic = logic;
+        }
+    }
+
+    pub(super) fn drives_red(&self, red: Point) -> bool {
+        self.terminals.reds[red]
+    }
+
     pub(super) fn logic(&self) -> &Logic {
-        &self.terminals.logic
+        &self.logic
+    }
+
+    pub(super) fn wiring(&self) -> Option<&Wiring> {
+        self.terminals.wiring.as_ref()
     }
 
     pub(super) fn feed(&mut self, point: Point, level: bool) {
@@ -76,10 +148,10 @@ impl Controller {
     }
 
     pub(super) fn restore_block(&mut self, device: Device) {
-        let circuits = self.terminals.logic.circuits();
+        let circuits = self.logic.circuits();
         if let Some(latch) = circuits.find(Name::Blocked(device)) {
             self.scan.restore(circuits, latch);
-            self.settling.iter_mut().for_each(|it| it.restore(circuits, latch));
+            self.settling.iter_mut().for_each(|settling| settling.restore(latch));
         }
     }
 
@@ -88,7 +160,7 @@ impl Controller {
         if self.lag.poll_at() < self.scan.poll_at() {
             return self.lag.poll_at();
         }
-        self.scan.poll_at()
+        self.scan.poll_at().min(self.settling.as_ref().map_or(Millis::NEVER, Settling::poll_at))
     }
 
     /// Drops the relays, and reports every output and indication as it then stands.
@@ -96,10 +168,14 @@ impl Controller {
         #[cfg(test)]
         self.lag.restart();
         let trace = &mut self.trace;
-        self.settling.iter_mut().for_each(|it| it.restart(self.terminals.logic.circuits()));
-        self.scan.restart(self.terminals.logic.circuits(), |relay, is_up| {
+        self.settling.iter_mut().for_each(Settling::restart);
+        self.scan.restart(self.logic.circuits(), |relay, is_up| {
             trace.iter_mut().for_each(|trace| trace.record(now, relay, is_up));
         });
+        self.report_all(reports);
+    }
+
+    pub(super) fn report_all(&self, reports: &mut Vec<(Point, bool)>) {
         for (relay, points) in self.terminals.driven.iter_enumerated() {
             reports.extend(
                 points.iter().map(|&(point, back)| (point, self.scan.is_up(relay) != back)),
@@ -125,8 +201,8 @@ impl Controller {
             trace.iter_mut().for_each(|trace| trace.record(now, relay, is_up));
         };
         match &mut self.settling {
-            Some(settling) => return settling.scan(&terminals.logic, &mut self.scan, now, moved),
-            None => self.scan.poll(terminals.logic.circuits(), now, moved),
+            Some(settling) => return settling.scan(&self.logic, &mut self.scan, now, moved),
+            None => self.scan.poll(self.logic.circuits(), now, moved),
         }
         #[cfg(test)]
         {
@@ -146,7 +222,7 @@ impl Controller {
     }
 
     pub(super) fn start_trace(&mut self, now: Millis) {
-        self.trace = Some(Trace::start(&self.terminals.logic, &self.scan, now));
+        self.trace = Some(Trace::start(&self.logic, &self.scan, now));
     }
 
     pub(super) fn take_trace(&mut self, now: Millis) -> Option<Trace> {

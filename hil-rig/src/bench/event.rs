@@ -2,16 +2,16 @@
 
 use std::fmt;
 
-use interlocking_core::{Lamps, LineWire, Millis, SignalId};
+use interlocking_core::{LineWire, Millis, SignalId};
 use vital_plans::Plan;
 
 use super::fact_words::aspect_words;
 use super::refusal::Refusal;
 use super::{Action, Bench, Fact};
-use crate::hardware::Trouble;
-use crate::points::{Levels, Point, bulb_words, noun};
-use crate::protection::Notice;
-use crate::trains::{News, TrainName};
+use crate::plant::io::{Face, Levels, Point, bulb_words, noun};
+use crate::plant::protection::Notice;
+use crate::plant::trains::{News, TrainName};
+use crate::wires::hardware::Trouble;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Event {
@@ -23,7 +23,7 @@ pub struct Event {
 pub enum Happening {
     Done(Action),
     Refused(Refusal),
-    Shows(SignalId, Lamps),
+    Shows(SignalId, Face),
     Changed(Point, bool),
     Train(TrainName, News),
     Authority(Notice),
@@ -33,9 +33,14 @@ pub enum Happening {
 
 impl Happening {
     /// Nothing, for a change that only repeats an action or another change.
-    pub(super) fn of_change(point: Point, level: bool, levels: &Levels) -> Option<Self> {
+    pub(super) fn of_change(
+        point: Point,
+        level: bool,
+        plan: &Plan,
+        levels: &Levels,
+    ) -> Option<Self> {
         match point {
-            Point::Lamp(signal, _) => Some(Self::Shows(signal, levels.lamps(signal))),
+            Point::Lamp(id, _) | Point::Red(id, _) => Some(Self::Shows(id, levels.face(plan, id))),
             Point::Power
             | Point::Fresh
             | Point::Control(_)
@@ -44,7 +49,7 @@ impl Happening {
             | Point::Lock(..)
             | Point::Key(..)
             | Point::StopProof(_) => None,
-            Point::Filament(..) if level => None,
+            Point::Filament(..) | Point::Overload(_) if level => None,
             _ => Some(Self::Changed(point, level)),
         }
     }
@@ -57,16 +62,18 @@ impl Bench {
         match what {
             Happening::Done(action) => format!("> {}", action.words(plan)),
             Happening::Refused(refusal) => {
-                self.controller.iter().map(|ours| refusal.words(ours.logic())).collect()
+                self.unit.scanned().iter().map(|ours| refusal.words(ours.logic())).collect()
             }
-            Happening::Shows(id, lamps) => {
-                format!("{} shows {}", plan.signals[id].name, aspect_words(plan, id, lamps))
+            Happening::Shows(id, face) => {
+                let shown =
+                    face.imperfection().unwrap_or_else(|| aspect_words(plan, id, face.lamps));
+                format!("{} shows {shown}", plan.signals[id].name)
             }
             Happening::Train(name, news) => news.words(name, plan),
             Happening::Authority(notice) => self.authorities.words(notice, plan),
             Happening::Changed(point, level) => change_words(plan, point, level),
             Happening::Buses(trouble) => match self.hardware().zip(trouble) {
-                Some((hardware, trouble)) if self.controller.is_none() => {
+                Some((hardware, trouble)) if self.unit.is_outside() => {
                     hardware.words(trouble, plan)
                 }
                 Some((hardware, trouble)) => {

@@ -4,12 +4,15 @@ use interlocking_core::{Desk, Device, Lamps, Position, SignalId};
 use vital_plans::{Named, Plan, SignalKind};
 
 use super::Fact;
-use crate::points::{Alarm, Levels, Point, desk_words, noun};
+use crate::plant::io::{Alarm, Levels, Point, bulb_words, desk_words, noun};
 
 impl Fact {
     pub fn words(self, plan: &Plan) -> String {
         let state = match self {
             Self::Stop(_) => "shows stop".into(),
+            Self::Dark(_) => "is dark".into(),
+            Self::Denies(_, position) => format!("does not indicate {position}"),
+            Self::NotDriven(_, position) => format!("is not driven {position}"),
             Self::Proceed(_) => "shows a proceed aspect".into(),
             Self::Shows(id, aspect) => match plan.form(id, aspect) {
                 Some(lamps) => format!("shows {}", aspect_words(plan, id, lamps)),
@@ -18,6 +21,7 @@ impl Fact {
             Self::NoBetter(_, aspect) => {
                 format!("looks no better than {}", plan.rulebook.aspects[aspect].name)
             }
+            Self::Unfed(_, bulb) => format!("has no energy on {}", bulb_words(bulb)),
             Self::NotBoth(_, other) => {
                 format!("and {} are not both clear", plan.signals[other].name)
             }
@@ -52,8 +56,18 @@ impl Fact {
     pub fn seen_instead(self, plan: &Plan, levels: &Levels) -> String {
         let said = |state: &str| format!("{} {state}", self.subject(plan));
         let instead = match self {
-            Self::Stop(id) | Self::Proceed(id) | Self::Shows(id, _) => {
-                return said(&format!("shows {}", aspect_words(plan, id, levels.lamps(id))));
+            Self::Stop(id) | Self::Proceed(id) | Self::Shows(id, _)
+                if levels.face(plan, id).is_dark() =>
+            {
+                Self::Dark(id)
+            }
+            Self::Denies(id, position) => Self::Indicates(id, Some(position)),
+            Self::NotDriven(_, position) => return said(&format!("is driven {position}")),
+            Self::Stop(id) | Self::Dark(id) | Self::Proceed(id) | Self::Shows(id, _) => {
+                let face = levels.face(plan, id);
+                let shown =
+                    face.imperfection().unwrap_or_else(|| aspect_words(plan, id, face.lamps));
+                return said(&format!("shows {shown}"));
             }
             Self::NoBetter(id, _) => {
                 let seen = levels
@@ -61,6 +75,7 @@ impl Fact {
                     .map_or("stop", |it| &plan.rulebook.aspects[it].name);
                 return said(&format!("looks like {seen}"));
             }
+            Self::Unfed(_, bulb) => return said(&format!("has energy on {}", bulb_words(bulb))),
             Self::NotBoth(_, other) => {
                 return said(&format!("and {} are both clear", plan.signals[other].name));
             }
@@ -107,13 +122,17 @@ impl Fact {
     fn subject(self, plan: &Plan) -> String {
         match self {
             Self::Stop(id)
+            | Self::Dark(id)
             | Self::Proceed(id)
             | Self::Shows(id, _)
             | Self::NoBetter(id, _)
+            | Self::Unfed(id, _)
             | Self::NotBoth(id, _)
             | Self::SignalLocked(id, _) => plan.signals[id].name.clone(),
             Self::Occupied(id, _) => plan.tracks[id].name.clone(),
             Self::Indicates(id, _)
+            | Self::Denies(id, _)
+            | Self::NotDriven(id, _)
             | Self::LeverLocked(id, _)
             | Self::Running(id, _)
             | Self::Released(id, _)

@@ -2,7 +2,7 @@
 
 use interlocking_core::Millis;
 
-use crate::points::{Flow, Point};
+use crate::plant::io::{Flow, Point};
 
 /// Which way a point flows, and whether it is a switch machine's. Those often have their own bus.
 pub type Path = (Flow, bool);

@@ -6,7 +6,8 @@
 //! skipped. [`Bench::attach`] puts it on real wires, in real time.
 
 mod action;
-mod blocks;
+mod blame;
+mod block_file;
 mod controller;
 mod event;
 mod fact;
@@ -14,11 +15,15 @@ mod fact_words;
 #[cfg(test)]
 mod lag;
 mod office;
+mod orders;
+mod parts;
 mod person;
 mod refusal;
 mod rest;
 mod scan;
+pub mod script;
 mod settling;
+mod timeline;
 mod trace;
 mod wired;
 
@@ -29,20 +34,22 @@ use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
 pub use self::action::Action;
-pub use self::blocks::BlockFile;
-use self::controller::Controller;
+pub use self::block_file::BlockFile;
+use self::controller::{Controller, Unit};
 pub use self::event::{Clock, Event, Happening};
 pub use self::fact::Fact;
+pub use self::orders::Order;
+use self::orders::Shadow;
+use self::parts::{Outdoors, Pending, Scratch, Watchers};
 pub use self::person::Reach;
+use self::timeline::Timeline;
 pub use self::trace::{Trace, write_vcd};
 use self::wired::Attached;
-use crate::alarms::Alarms;
-use crate::field::{Field, WireFault, Wires};
-use crate::points::{Alarm, Control, Levels, Point};
-use crate::protection::Authorities;
-use crate::rules::{Rules, Violation};
-use crate::trains::{Train, Trains};
-use crate::wiring::{Role, Wiring};
+use crate::plant::io::{Alarm, Control, Levels, Point};
+use crate::plant::protection::Authorities;
+use crate::plant::trains::{Train, Trains};
+use crate::safety::Violation;
+use crate::wires::wiring::{Role, Wiring};
 
 /// Why the bench cannot go on.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -65,39 +72,19 @@ pub type Watcher = Arc<dyn Fn(&Bench, Option<usize>) -> Result<(), Halt> + Send 
 #[derive(Clone)]
 pub struct Bench {
     plan: Arc<Plan>,
-    field: Field,
-    wires: Wires,
-    /// Nothing, until the first is sent in.
-    trains: Option<Trains>,
-    /// Nothing, where the logic is an outside controller's.
-    controller: Option<Controller>,
-    /// Where the logic lacks a control or an indication, the points that it has.
-    lacking: Option<Arc<Wiring>>,
+    time: Timeline,
+    outdoors: Outdoors,
+    unit: Unit,
     attached: Attached,
-    watcher: Option<Watcher>,
-    /// The first of the points that are forced for good.
-    held: Option<WireFault>,
-    /// When the last action began and how long it took, if it took time and no scan has run since.
-    done_at: Option<(Millis, Millis)>,
-    rules: Option<Rules>,
-    alarms: Option<Alarms>,
+    pending: Pending,
+    watchers: Watchers,
     authorities: Authorities,
     /// Every point as it is out in the field, or in the office.
     levels: Levels,
-    /// What the next scan is to be told.
-    controls: Vec<Control>,
-    restarting: bool,
-    rewired: bool,
-    /// Whether anything has been done that no scan has seen.
-    acted: bool,
-    now: Millis,
-    next_scan: Millis,
-    /// When the plant was ready. Reports count from here.
-    origin: Millis,
     log: Vec<Event>,
-    /// Room for the work of one scan.
-    reports: Vec<(Point, bool)>,
-    changes: Vec<(Point, bool)>,
+    scratch: Scratch,
+    /// Copies that run a program in the orders that have come out differently.
+    shadows: Vec<Shadow>,
 }
 
 impl Bench {
@@ -106,31 +93,29 @@ impl Bench {
         let logic = logic.into();
         let plan = Arc::clone(logic.plan());
         Self {
-            field: Field::new(&plan),
-            wires: Wires::new(&plan),
-            trains: None,
-            watcher: None,
-            lacking: Wiring::of_logic(&logic).map(Arc::new),
-            controller: Some(Controller::new(logic)),
+            time: Timeline::new(Millis::ZERO, plan.timing.scan),
+            outdoors: Outdoors::new(&plan),
+            watchers: Watchers::new(&logic),
+            unit: Unit::Scanned(Controller::new(logic)),
             attached: Attached::default(),
-            held: None,
-            done_at: None,
-            rules: Some(Rules::new(&plan)),
-            alarms: Alarms::new(&plan),
+            pending: Pending { restarting: true, acted: true, ..Pending::default() },
             authorities: Authorities::default(),
             levels: Levels::new(&plan),
-            controls: Vec::new(),
-            restarting: true,
-            rewired: false,
-            acted: true,
-            now: Millis::ZERO,
-            next_scan: plan.timing.scan,
-            origin: Millis::ZERO,
             log: Vec::new(),
-            reports: vec![(Point::Fresh, true)],
-            changes: Vec::new(),
+            scratch: Scratch { reports: vec![(Point::Fresh, true)], ..Scratch::default() },
+            shadows: Vec::new(),
             plan,
         }
+    }
+
+    /// A copy of a bench that has not yet run, with other circuits of the same relays in it. That is
+    /// much quicker to make than a new one.
+    pub fn refitted(&self, logic: Arc<Logic>) -> Self {
+        let mut bench = self.clone();
+        if let Some(ours) = bench.unit.scanned_mut() {
+            *ours = ours.refitted(logic);
+        }
+        bench
     }
 
     /// A simulated plant that is past its power-up.
@@ -151,7 +136,7 @@ impl Bench {
     }
 
     fn start_afresh(&mut self) {
-        self.origin = self.now;
+        self.time.origin = self.time.now;
         self.log.clear();
         self.acknowledge();
     }
@@ -162,25 +147,29 @@ impl Bench {
     }
 
     /// Leaves the judging to whoever drives the bench, as it is on a real plant.
-    pub fn without_rules(self) -> Self {
-        Self { rules: None, ..self }
+    pub fn without_rules(mut self) -> Self {
+        (self.watchers.rules, self.shadows) = (None, Vec::new());
+        self
     }
 
     /// Makes the points on these paths take this long to pass.
     #[cfg(test)]
     pub fn lagging(mut self, slow: &[lag::Path], time: Millis) -> Self {
-        self.controller.iter_mut().for_each(|ours| ours.lag = lag::Lag::new(slow, time));
+        if let Some(ours) = self.unit.scanned_mut() {
+            ours.lag = lag::Lag::new(slow, time);
+        }
         self
     }
 
     /// Lets time pass the plain way, with no scan skipped.
     #[cfg(test)]
     pub fn scan_until(&mut self, deadline: Millis) -> Result<(), Halt> {
-        while self.next_scan <= self.origin + deadline {
-            (self.now, self.next_scan) = (self.next_scan, self.next_scan + self.plan.timing.scan);
+        let deadline = self.time.origin + deadline;
+        while self.time.scan_from(Millis::ZERO) <= deadline {
+            self.time.advance(self.time.scan_from(Millis::ZERO));
             self.scan()?;
         }
-        self.now = self.origin + deadline;
+        self.time.advance(deadline);
         Ok(())
     }
 
@@ -190,16 +179,44 @@ impl Bench {
 
     /// The logic and its relays, unless it is an outside controller's.
     pub fn logic(&self) -> Option<(&Logic, &Scan<Vec<u64>>)> {
-        self.controller.as_ref().map(|ours| (ours.logic(), ours.relays()))
+        self.unit.scanned().map(|ours| (ours.logic(), ours.relays()))
     }
 
     /// Where each point is. Nothing, if they are all there and all simulated.
     pub fn wiring(&self) -> Option<&Wiring> {
-        self.wired().map(|wired| &*wired.wiring).or(self.lacking.as_deref())
+        self.wired().map(|wired| &*wired.wiring).or_else(|| self.unit.scanned()?.wiring())
+    }
+
+    /// Whether the logic is our own design, which is held to all that it is meant to do.
+    pub fn has_built_in_logic(&self) -> bool {
+        self.logic().is_some_and(|(logic, _)| logic.is_built_in())
+    }
+
+    /// Why nothing that this bench shows can count as a pass, if that is so.
+    pub fn doubt(&self) -> Option<String> {
+        let doubts = &self.logic()?.0.origin()?.doubts;
+        (!doubts.is_empty()).then(|| doubts.join("; "))
+    }
+
+    /// What the reader of a result should know of the logic so far, although it fails nothing.
+    pub fn remarks(&self) -> Vec<String> {
+        self.remarks_on_fit().into_iter().chain(self.remark_on_races()).collect()
+    }
+
+    /// Those that are known before the logic runs.
+    pub fn remarks_on_fit(&self) -> Vec<String> {
+        let origin = self.logic().and_then(|(logic, _)| logic.origin());
+        origin.map(|origin| origin.remarks.clone()).unwrap_or_default()
+    }
+
+    /// The controls that share a bit with this one, and so are sent with it. It is among them.
+    pub fn sent_with(&self, control: Control) -> Vec<Control> {
+        let joined = self.wiring().into_iter().flat_map(|wiring| &wiring.joined);
+        joined.into_iter().find(|lever| lever.contains(&control)).map_or(vec![control], Vec::clone)
     }
 
     pub fn now(&self) -> Millis {
-        self.now - self.origin
+        self.time.now - self.time.origin
     }
 
     pub fn levels(&self) -> &Levels {
@@ -207,23 +224,23 @@ impl Bench {
     }
 
     pub fn trains(&self) -> impl Iterator<Item = &Train> {
-        self.trains.iter().flat_map(Trains::iter)
+        self.outdoors.trains.iter().flat_map(Trains::iter)
     }
 
     /// While it is watched, no scan is skipped.
     pub fn watch(&mut self, watcher: Option<Watcher>) {
-        self.watcher = watcher;
+        self.watchers.onlooker = watcher;
     }
 
     /// Lets the watcher look, if there is one.
     pub fn show(&self, step: Option<usize>) -> Result<(), Halt> {
-        self.watcher.as_ref().map_or(Ok(()), |watcher| watcher(self, step))
+        self.watchers.onlooker.as_ref().map_or(Ok(()), |watcher| watcher(self, step))
     }
 
     /// How long a timer of the logic has left, if it is running.
     pub fn time_left(&self, timer: RelayId) -> Option<Millis> {
         let (logic, scan) = self.logic()?;
-        Some(scan.deadline(logic.circuits(), timer).filter(|_| !scan.is_up(timer))? - self.now)
+        Some(scan.deadline(logic.circuits(), timer).filter(|_| !scan.is_up(timer))? - self.time.now)
     }
 
     pub fn log(&self) -> &[Event] {
@@ -236,12 +253,12 @@ impl Bench {
 
     /// When to start a stopwatch for what was just done, and how much later it may have happened.
     pub fn mark(&self) -> (Millis, Millis) {
-        self.done_at.unwrap_or((self.now(), Millis::ZERO))
+        self.time.done_at.unwrap_or((self.now(), Millis::ZERO))
     }
 
     /// Whether something has been done that the logic has not yet had a scan to see.
     pub fn is_behind(&self) -> bool {
-        self.acted
+        self.pending.acted
     }
 
     /// Does something. Unless it needs hands or a power switch it takes no time, and the next scan
@@ -261,32 +278,46 @@ impl Bench {
         if self.who_does(action) != Reach::Bench {
             self.by_hand(action)?;
         }
-        if let Action::Train(name, order) = action {
-            let trains = self.trains.get_or_insert_with(|| Trains::new(&self.plan));
-            trains.order(self.now, name, order, &mut self.field).map_err(Halt::Unable)?;
-        }
+        self.order_train(action)?;
         self.simulate(action);
         Ok(())
     }
 
+    fn order_train(&mut self, action: Action) -> Result<(), Halt> {
+        let Action::Train(name, order) = action else { return Ok(()) };
+        let trains = self.outdoors.trains.get_or_insert_with(|| Trains::new(&self.plan));
+        trains.order(self.time.now, name, order, &mut self.outdoors.field).map_err(Halt::Unable)
+    }
+
+    /// Gives the next scan a control, and all that share its bit.
+    fn queue(&mut self, control: Control) {
+        self.pending.acted = true;
+        let others = self.sent_with(control).into_iter().filter(|&other| other != control);
+        let others: Vec<_> =
+            others.filter(|other| !self.pending.controls.contains(other)).collect();
+        self.pending.controls.push(control);
+        self.pending.controls.extend(others);
+    }
+
     fn simulate(&mut self, action: Action) {
         self.note(Happening::Done(action));
-        self.acted = true;
+        self.pending.acted = true;
+        self.act_on_shadows(action);
         match action {
-            Action::Control(control) => self.controls.push(control),
-            Action::Work(work) => self.field.work(self.now, work),
+            Action::Control(control) => self.queue(control),
+            Action::Work(work) => self.outdoors.field.work(self.time.now, work),
             Action::Train(..) | Action::Authority(..) => {}
-            Action::Restart => self.restarting = true,
+            Action::Restart => self.pending.restarting = true,
             Action::Acknowledge => self.acknowledge(),
             Action::Wire(fault) => {
-                self.wires.alter(fault);
-                self.rewired = true;
+                self.outdoors.wires.alter(fault);
+                self.pending.rewired = true;
             }
         }
     }
 
     pub fn run_one_scan(&mut self) -> Result<(), Halt> {
-        self.acted = true;
+        self.pending.acted = true;
         self.run_until(Millis::NEVER, |_| true).map(drop)
     }
 
@@ -296,16 +327,15 @@ impl Bench {
         deadline: Millis,
         mut done: impl FnMut(&Levels) -> bool,
     ) -> Result<bool, Halt> {
-        let deadline = self.origin + deadline;
+        let deadline = self.time.origin + deadline;
         loop {
-            let at = self.next_scan_from(self.poll_at());
+            let at = self.time.scan_from(self.poll_at());
             if at > deadline {
-                self.now = self.now.max(deadline);
-                self.next_scan = self.next_scan_from(self.now + Millis(1));
+                self.time.advance(deadline);
                 return Ok(false);
             }
-            self.now = self.await_scan(at)?;
-            self.next_scan = self.next_scan_from(self.now + Millis(1));
+            let now = self.await_scan(at)?;
+            self.time.advance(now);
             self.scan()?;
             self.show(None)?;
             if done(&self.levels) {
@@ -314,25 +344,17 @@ impl Bench {
         }
     }
 
-    /// The first scan at or after `time`.
-    fn next_scan_from(&self, time: Millis) -> Millis {
-        let period = self.plan.timing.scan;
-        self.next_scan + period * (time - self.next_scan).0.div_ceil(period.0)
-    }
-
     /// No scan before this can change anything, or break a rule.
     fn poll_at(&self) -> Millis {
-        if self.acted || self.wired().is_some() || self.watcher.is_some() {
-            return Millis::ZERO;
+        match &self.unit {
+            Unit::Scanned(ours) if !self.pending.acted && self.wired().is_none() => ours
+                .poll_at()
+                .min(self.outdoors.poll_at())
+                .min(self.authorities.poll_at())
+                .min(self.watchers.poll_at())
+                .min(self.shadows().map(Self::poll_at).fold(Millis::NEVER, Millis::min)),
+            _ => Millis::ZERO,
         }
-        let rules = self.rules.as_ref().map_or(Millis::NEVER, Rules::poll_at);
-        self.controller
-            .as_ref()
-            .map_or(Millis::ZERO, Controller::poll_at)
-            .min(self.field.poll_at())
-            .min(self.trains.as_ref().map_or(Millis::NEVER, Trains::poll_at))
-            .min(self.authorities.poll_at())
-            .min(rules)
     }
 
     fn note(&mut self, what: Happening) {
@@ -341,10 +363,12 @@ impl Bench {
 
     /// From now on, keeps every move of every relay.
     pub fn start_trace(&mut self) {
-        self.controller.iter_mut().for_each(|ours| ours.start_trace(self.now));
+        if let Some(ours) = self.unit.scanned_mut() {
+            ours.start_trace(self.time.now);
+        }
     }
 
     pub fn take_trace(&mut self) -> Option<Trace> {
-        self.controller.as_mut()?.take_trace(self.now)
+        self.unit.scanned_mut()?.take_trace(self.time.now)
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use interlocking_core::{Device, Millis, Position, TrackId};
+use vital_plans::practice::{Blocking, Choice};
 
 use super::{Action, Bench, Halt, Happening, Reach};
-use crate::points::{Control, Point};
-use crate::protection::{Authorities, Authority, Holder, Kind, Notice, Protection, Request};
+use crate::plant::io::{Control, Point};
+use crate::plant::protection::{Authorities, Authority, Holder, Kind, Notice, Protection, Request};
 
 impl Bench {
     pub fn authorities(&self) -> &Authorities {
@@ -66,7 +67,7 @@ impl Bench {
         self.authorities.last_number += u32::from(objection.is_none());
         let (answer, blocks) =
             (objection.map_or(Ok(self.authorities.last_number), Err), protection.devices());
-        let (until, is_in_effect) = (self.now + time, answer.is_ok());
+        let (until, is_in_effect) = (self.time.now + time, answer.is_ok());
         self.authorities.all.push(Authority {
             kind,
             holder,
@@ -90,7 +91,14 @@ impl Bench {
         if let Some(&device) =
             devices.iter().find(|&&it| self.who_does(Control::Block(it).into()) != Reach::Bench)
         {
-            return Ok(Some(format!("the bench cannot block {}", plan.name_of(device))));
+            let name = plan.name_of(device);
+            return Ok(Some(match plan.practice.blocking {
+                Blocking::Field => format!("the bench cannot block {name}"),
+                office => format!(
+                    "the office must block {name}: with `{}`, the field cannot",
+                    office.declaration()
+                ),
+            }));
         }
         for &device in
             devices.iter().filter(|&&it| self.authorities.holding(it).is_none()).collect::<Vec<_>>()
@@ -130,8 +138,16 @@ impl Bench {
 
     /// Takes off those blocks that nobody else wants.
     fn lift(&mut self, devices: &[Device]) -> Result<(), Halt> {
-        let is_spare = |it: &&Device| {
-            self.authorities.holding(**it).is_none() && !self.authorities.own_blocks.contains(it)
+        let is_unwanted = |device: Device| {
+            self.authorities.holding(device).is_none()
+                && !self.authorities.own_blocks.contains(&device)
+        };
+        // One bit may take several blocks off.
+        let is_spare = |device: &&Device| {
+            self.sent_with(Control::Unblock(**device))
+                .into_iter()
+                .map(Control::device)
+                .all(is_unwanted)
         };
         Vec::from_iter(devices.iter().filter(is_spare))
             .into_iter()
@@ -140,13 +156,17 @@ impl Bench {
 
     fn send(&mut self, control: Control) -> Result<(), Halt> {
         self.send_on_wires(control)?;
-        self.controls.push(control);
-        self.acted = true;
+        self.act_on_shadows(control.into());
+        self.queue(control);
         Ok(())
     }
 
     /// Whether a control from the office may go to the logic.
     pub(super) fn admits(&mut self, control: Control) -> bool {
+        self.sent_with(control).into_iter().all(|control| self.admits_alone(control))
+    }
+
+    fn admits_alone(&mut self, control: Control) -> bool {
         let (Control::Block(device) | Control::Unblock(device)) = control else { return true };
         let Some(at) = self.authorities.holding(device) else { return true };
         let is_block = control == Control::Block(device);
@@ -160,9 +180,11 @@ impl Bench {
     }
 
     pub(super) fn note_overdue(&mut self) {
-        while self.now >= self.authorities.poll_at() {
-            let Some((at, _)) =
-                self.authorities.in_effect().find(|it| !it.1.is_overdue && self.now >= it.1.until)
+        while self.time.now >= self.authorities.poll_at() {
+            let Some((at, _)) = self
+                .authorities
+                .in_effect()
+                .find(|it| !it.1.is_overdue && self.time.now >= it.1.until)
             else {
                 break;
             };
@@ -173,6 +195,6 @@ impl Bench {
 
     /// How long an authority has left.
     pub fn time_left_of(&self, authority: &Authority) -> Option<Millis> {
-        (authority.until != Millis::NEVER).then(|| authority.until - self.now)
+        (authority.until != Millis::NEVER).then(|| authority.until - self.time.now)
     }
 }

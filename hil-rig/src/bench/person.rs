@@ -4,10 +4,10 @@ use interlocking_core::{Desk, LineWire, LockContact, Position, SwitchId};
 use vital_plans::Plan;
 
 use super::{Action, Bench, Fact, Halt};
-use crate::field::Work;
-use crate::hardware::{Answer, Question};
-use crate::points::Point;
-use crate::wiring::{Binding, Role, Wiring};
+use crate::plant::field::Work;
+use crate::plant::io::Point;
+use crate::wires::hardware::{Answer, Question};
+use crate::wires::wiring::{Binding, Role, Wiring};
 
 /// Who can do, or see, something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +60,16 @@ impl Wiring {
             Action::Work(work) => match work {
                 Work::Shunt(id, _) if is_wired(Point::Shunt(id)) => Reach::Bench,
                 Work::Shunt(id, _) => self.reach_apparatus(Point::Track(id)),
+                Work::Outage(_) => {
+                    let feeds = plan.tracks.keys().map(Point::Track).chain([Point::TrackPower]);
+                    feeds.map(|input| self.reach_apparatus(input)).max().unwrap_or(Reach::Bench)
+                }
                 Work::Jam(id, _) => self.reach_apparatus(Point::StopProof(id)),
+                Work::Hand(id, _) | Work::Motor(id)
+                    if Point::Selector(id).is_waived(plan) && !self.has(Point::Selector(id)) =>
+                {
+                    self.reach_points(id)
+                }
                 Work::Hand(id, _) | Work::Motor(id) => {
                     self.reach_points(id).max(self.reach_apparatus(Point::Selector(id)))
                 }
@@ -122,7 +131,7 @@ impl Bench {
         // Where we read the track relay, its moving says that the shunt is done, and when.
         let sign = match action {
             Action::Work(Work::Shunt(id, on))
-                if self.controller.is_some() && self.levels[Point::Track(id)] == on =>
+                if !self.unit.is_outside() && self.levels[Point::Track(id)] == on =>
             {
                 Some((Point::Track(id), !on))
             }
@@ -133,7 +142,7 @@ impl Bench {
         words[..1].make_ascii_uppercase();
         self.prompt(&words, sign)?;
         let is_seen = sign.is_some_and(|(point, level)| self.levels[point] == level);
-        self.done_at = (!is_seen).then(|| (start, self.now() - start));
+        self.time.done_at = (!is_seen).then(|| (start, self.now() - start));
         Ok(())
     }
 

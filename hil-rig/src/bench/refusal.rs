@@ -4,7 +4,7 @@ use interlocking_core::{Desk, Millis, Name, RouteId, Scan};
 use vital_plans::Named;
 use vital_plans::logic::{Logic, Reason};
 
-use crate::points::{Control, noun};
+use crate::plant::io::{Control, noun};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Refusal {

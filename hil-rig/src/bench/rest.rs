@@ -7,8 +7,8 @@ use vital_plans::{SignalKind, Worked};
 
 use super::wired::Duty;
 use super::{Action, Bench, Fact, Halt, Reach};
-use crate::field::Work;
-use crate::points::{Control, Levels, Point};
+use crate::plant::field::Work;
+use crate::plant::io::{Control, Levels, Point};
 
 impl Bench {
     /// Undoes what the last test left.
@@ -28,7 +28,7 @@ impl Bench {
             undo.extract_if(.., |it| matches!(it, Action::Work(Work::Key(..)))).collect();
         wired.hardware.set(Point::Power, true);
         wired.duty = Duty::Preparing;
-        self.rules = None;
+        self.watchers.rules = None;
 
         self.await_buses(&wiring)?;
         for actions in (!keys.is_empty()).then_some(keys).into_iter().chain([undo]) {

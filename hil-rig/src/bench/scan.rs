@@ -1,31 +1,37 @@
 //! One scan of the bench: read the field, run the logic, drive the field, and judge the result.
 
+use interlocking_core::{Head, SignalId};
+
 use super::{Bench, Event, Halt, Happening};
-use crate::points::{Flow, Point};
-use crate::rules::{Rule, Violation};
+use crate::plant::io::{Flow, Point};
+use crate::safety::{Rule, Violation};
+use crate::wires::wiring::Binding;
 
 impl Bench {
     pub(super) fn scan(&mut self) -> Result<(), Halt> {
-        let result = self.scan_and_judge();
+        let shadows = self.shadows.len();
+        let result = self.scan_and_judge().and_then(|()| self.scan_shadows(shadows));
         if let (Err(Halt::Unsafe(_)), Some(_), Some(wired)) =
-            (&result, &self.controller, &mut self.attached.0)
+            (&result, self.unit.scanned(), &mut self.attached.0)
         {
-            wired.trip(&self.plan, self.now);
+            wired.trip(&self.plan, self.time.now);
         }
         result
     }
 
     fn scan_and_judge(&mut self) -> Result<(), Halt> {
-        for (point, _) in self.changes.drain(..).filter(|change| change.0.flow() == Flow::Control) {
+        for (point, _) in
+            self.scratch.changes.drain(..).filter(|change| change.0.flow() == Flow::Control)
+        {
             self.levels.replace(point, false);
         }
-        (self.acted, self.done_at) = (false, None);
-        let mut reports = std::mem::take(&mut self.reports);
+        (self.pending.acted, self.time.done_at) = (false, None);
+        let mut reports = std::mem::take(&mut self.scratch.reports);
 
         self.move_trains()?;
-        self.field.report(self.now, &mut reports);
+        self.outdoors.field.report(self.time.now, &mut reports);
         if let Some(wired) = &mut self.attached.0 {
-            wired.take_in(self.now, &mut reports);
+            wired.take_in(self.time.now, &mut reports);
             for control in std::mem::take(&mut wired.from_office) {
                 if self.admits(control) {
                     self.simulate(control.into());
@@ -33,27 +39,42 @@ impl Bench {
             }
         }
         self.pass_on(&mut reports);
-        if std::mem::take(&mut self.rewired) {
-            let wires = Point::all(&self.plan)
+        if std::mem::take(&mut self.pending.rewired) {
+            let wires = Point::with_spares(&self.plan)
                 .into_iter()
                 .filter(|p| matches!(p.flow(), Flow::Input | Flow::Output));
-            wires.for_each(|point| self.carry(point, self.wires.sent(point)));
+            wires.for_each(|point| self.carry(point, self.outdoors.wires.sent(point)));
         }
         self.run_logic(&mut reports).map_err(Halt::Unsafe)?;
-        self.pass_on(&mut reports);
-        self.reports = reports;
+        let in_other_orders = self.cast_shadows();
+        self.drive_and_judge(reports).and(in_other_orders)
+    }
 
-        if let Some(alarms) = &mut self.alarms {
-            let raised = alarms.watch(self.now, &self.levels, &self.changes);
+    /// The rest of a scan, once the logic has run.
+    pub(super) fn drive_and_judge(&mut self, mut reports: Vec<(Point, bool)>) -> Result<(), Halt> {
+        self.pass_on(&mut reports);
+        self.scratch.reports = reports;
+        self.light_reds();
+
+        if let Some(alarms) = &mut self.watchers.alarms {
+            let raised = alarms.watch(self.time.now, &self.levels, &self.scratch.changes);
             raised.into_iter().for_each(|alarm| _ = self.see(Point::Alarm(alarm), true));
         }
         self.record();
         self.note_overdue();
-        if let Some(rules) = &mut self.rules {
+        if let Some(rules) = &mut self.watchers.rules {
             // An output that breaks a rule never reaches the hardware.
-            let verdict = rules.watch(self.now, &self.levels, &self.changes).map_err(Halt::Unsafe);
+            let verdict = match rules.watch(self.time.now, &self.levels, &self.scratch.changes) {
+                // An indication can only repeat what the wires tell the logic.
+                Err(Violation { rule: Rule::Indication, .. })
+                    if !self.outdoors.wires.are_sound() =>
+                {
+                    Ok(())
+                }
+                verdict => verdict.map_err(Halt::Unsafe),
+            };
             // A bus that is behind explains whatever an outside controller seems to do.
-            if self.controller.is_none() && verdict.is_err() {
+            if self.unit.is_outside() && verdict.is_err() {
                 self.put_out()?;
             }
             verdict?;
@@ -63,32 +84,38 @@ impl Bench {
 
     fn move_trains(&mut self) -> Result<(), Halt> {
         let at = self.now();
-        let Some(trains) = &mut self.trains else { return Ok(()) };
+        let Some(trains) = &mut self.outdoors.trains else { return Ok(()) };
         let note = |name, news| self.log.push(Event { at, what: Happening::Train(name, news) });
-        trains.run(self.now, &self.levels, &mut self.field, note).map_err(|accident| {
-            let rule = if accident.is_overrun { Rule::Overrun } else { Rule::Accident };
-            Halt::Unsafe(Violation { rule, seen: accident.words })
-        })
+        trains.run(self.time.now, &self.levels, &mut self.outdoors.field, note).map_err(
+            |accident| {
+                let rule = if accident.is_overrun { Rule::Overrun } else { Rule::Accident };
+                Halt::Unsafe(Violation { rule, seen: accident.words })
+            },
+        )
     }
 
     fn run_logic(&mut self, reports: &mut Vec<(Point, bool)>) -> Result<(), Violation> {
         let has_power = self.wired().is_none_or(|wired| wired.has_power());
         if !has_power {
-            self.controls.clear();
+            self.pending.controls.clear();
         }
-        if std::mem::take(&mut self.restarting) || !has_power {
-            self.changes.push((Point::Power, true));
-            self.controller.iter_mut().for_each(|ours| ours.restart(self.now, reports));
+        if std::mem::take(&mut self.pending.restarting) || !has_power {
+            self.scratch.changes.push((Point::Power, true));
+            if let Some(ours) = self.unit.scanned_mut() {
+                ours.restart(self.time.now, reports);
+            }
         }
-        for &control in &self.controls {
-            self.changes.push((Point::Control(control), true));
+        for &control in &self.pending.controls {
+            self.scratch.changes.push((Point::Control(control), true));
             self.levels.replace(Point::Control(control), true);
-            self.controller.iter_mut().for_each(|ours| ours.feed(Point::Control(control), true));
+            if let Some(ours) = self.unit.scanned_mut() {
+                ours.feed(Point::Control(control), true);
+            }
         }
-        self.controller
-            .as_mut()
+        self.unit
+            .scanned_mut()
             .filter(|_| has_power)
-            .map_or(Ok(()), |ours| ours.scan(self.now, reports))
+            .map_or(Ok(()), |ours| ours.scan(self.time.now, reports))
     }
 
     fn pass_on(&mut self, reports: &mut Vec<(Point, bool)>) {
@@ -102,23 +129,54 @@ impl Bench {
 
     /// Takes a level along its wire, to the logic or to the field.
     fn carry(&mut self, point: Point, level: bool) {
-        let (terminal, arrives) = self.wires.carry(point, level);
+        let (terminal, arrives) = self.outdoors.wires.carry(point, level);
         self.deliver(terminal, arrives);
-        for strapped in self.wires.strapped_to(point) {
-            let (terminal, arrives) = self.wires.carry(strapped, self.wires.sent(strapped));
+        for strapped in self.outdoors.wires.strapped_to(point) {
+            let (terminal, arrives) =
+                self.outdoors.wires.carry(strapped, self.outdoors.wires.sent(strapped));
             self.deliver(terminal, arrives);
         }
     }
 
     fn deliver(&mut self, terminal: Point, level: bool) {
         if terminal.flow() == Flow::Output {
-            if self.see(terminal, level) {
-                self.field.energise(self.now, terminal, level);
+            if !self.is_derived(terminal) && self.see(terminal, level) {
+                self.outdoors.field.energise(self.time.now, terminal, level);
             }
-        } else if let Some(ours) = &mut self.controller {
+        } else if let Some(ours) = self.unit.scanned_mut() {
             ours.feed(terminal, level);
         } else if let Some(wired) = self.wired_mut() {
             wired.hardware.set(terminal, level);
+        }
+    }
+
+    /// Whether it is a red lamp that no bit or wire drives.
+    fn is_derived(&self, point: Point) -> bool {
+        matches!(point, Point::Red(..))
+            && match self.unit.scanned() {
+                Some(ours) => !ours.drives_red(point),
+                None => self
+                    .wiring()
+                    .is_none_or(|wiring| !matches!(wiring.bindings[point], Binding::Line(_))),
+            }
+    }
+
+    /// Lights each such lamp while no other colour of its head is lit.
+    fn light_reds(&mut self) {
+        for at in 0..self.scratch.changes.len() {
+            let signals = match self.scratch.changes[at].0 {
+                Point::Lamp(id, _) => id.index()..id.index() + 1,
+                Point::Power => 0..self.plan.signals.len(),
+                _ => continue,
+            };
+            for id in signals.map(SignalId::new) {
+                let face = self.levels.face(&self.plan, id);
+                for head in Head::ALL.into_iter().take(self.plan.signals[id].heads) {
+                    if self.is_derived(Point::Red(id, head)) {
+                        self.see(Point::Red(id, head), !face.has_colour(head));
+                    }
+                }
+            }
         }
     }
 
@@ -126,7 +184,7 @@ impl Bench {
     fn see(&mut self, point: Point, level: bool) -> bool {
         let changed = self.levels.replace(point, level) != level;
         if changed {
-            self.changes.push((point, level));
+            self.scratch.changes.push((point, level));
             if let Some(wired) = self.wired_mut().filter(|_| point.flow() != Flow::Input) {
                 wired.drive(point, level);
             }
@@ -136,12 +194,13 @@ impl Bench {
 
     fn put_out(&mut self) -> Result<(), Halt> {
         // A block is on the disk before the office is told of it.
-        if self.wired().is_some() && self.changes.iter().any(|it| matches!(it.0, Point::Blocked(_)))
+        if self.wired().is_some()
+            && self.scratch.changes.iter().any(|it| matches!(it.0, Point::Blocked(_)))
         {
             self.save_blocks()?;
         }
         if let Some(wired) = &mut self.attached.0
-            && let Some(news) = wired.put_out(&self.plan, self.now)?
+            && let Some(news) = wired.put_out(&self.plan, self.time.now)?
         {
             self.note(news);
         }
@@ -150,17 +209,24 @@ impl Bench {
 
     fn record(&mut self) {
         let at = self.now();
-        for control in self.controls.drain(..) {
-            let refusal = self.controller.as_ref().and_then(|ours| ours.refusal(control, self.now));
+        for control in self.pending.controls.drain(..) {
+            let refusal = self.unit.scanned().and_then(|ours| ours.refusal(control, self.time.now));
             self.log.extend(refusal.map(|refusal| Event { at, what: Happening::Refused(refusal) }));
         }
-        for &(point, level) in &self.changes {
-            let event =
-                Happening::of_change(point, level, &self.levels).map(|what| Event { at, what });
+        let first = self.log.len();
+        for &(point, level) in &self.scratch.changes {
+            let what = Happening::of_change(point, level, &self.plan, &self.levels);
+            let Some(event) =
+                what.filter(|_| !self.is_derived(point)).map(|what| Event { at, what })
+            else {
+                continue;
+            };
             // One aspect can be several lamps.
-            if self.log.last() != event.as_ref() {
-                self.log.extend(event);
-            }
+            let is_repeat = match event.what {
+                Happening::Shows(..) => self.log[first..].contains(&event),
+                _ => self.log.last() == Some(&event),
+            };
+            self.log.extend((!is_repeat).then_some(event));
         }
     }
 }

@@ -1,48 +1,107 @@
-//! Runs a program until it is stable, and sees that the order of its equations does not matter.
+//! Runs a program until it is stable, and sees whether the order of its equations matters.
 //!
 //! The real unit's order is not published. So two copies run beside the scan, one taking the
-//! equations from the top and one from the bottom, and all three must agree.
+//! equations from the top and one from the bottom, and each is compared with it.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
 
-use interlocking_core::{Circuits, Millis, Picks, RelayId, Scan, Unsettled};
+use interlocking_core::{Millis, Picks, RelayId, Scan, Unsettled};
 use vital_plans::logic::Logic;
+use vital_plans::program::Written;
 
-use crate::logic::reversed;
-use crate::rules::{Rule, Violation};
+use super::Order;
+use super::blame::{causes, written};
+use crate::program::reversed;
+use crate::safety::{Rule, Violation};
+
+/// A relay that moves this often in a scan that never settles is one of those that keep moving.
+const RESTLESS: usize = 4;
+
+/// The bits of every race that has been seen, by any copy of a bench.
+type Races = Arc<Mutex<BTreeSet<Written>>>;
 
 #[derive(Clone)]
 pub(super) struct Settling {
-    from_top: Scan<Vec<u64>>,
-    from_bottom: Scan<Vec<u64>>,
-    reversed: Arc<Logic>,
+    /// The order of the scan that works the plant.
+    order: Order,
+    /// None, once the bench is held to one order.
+    copies: Vec<Beside>,
+    races: Races,
+}
+
+/// The same circuits in another order, given the same inputs.
+#[derive(Clone)]
+struct Beside {
+    order: Order,
+    logic: Arc<Logic>,
+    scan: Scan<Vec<u64>>,
+    /// The relays that stand otherwise in it, by their numbers in the scan.
+    differing: BTreeSet<RelayId>,
+}
+
+impl Beside {
+    /// The same relay in the other list.
+    fn mirror(&self, relay: RelayId) -> RelayId {
+        match self.order {
+            Order::FromBottom => {
+                RelayId::new(self.logic.circuits().relays().len() - 1 - relay.index())
+            }
+            _ => relay,
+        }
+    }
 }
 
 impl Settling {
-    pub(super) fn new(logic: &Logic) -> Self {
-        let reversed = Arc::new(reversed(logic));
-        Self { from_top: logic.power_up(), from_bottom: reversed.power_up(), reversed }
+    pub(super) fn new(logic: &Arc<Logic>) -> Self {
+        let beside = |order, logic: Arc<Logic>| Beside {
+            order,
+            scan: logic.power_up(),
+            logic,
+            differing: BTreeSet::new(),
+        };
+        let copies = vec![
+            beside(Order::FromTop, Arc::clone(logic)),
+            beside(Order::FromBottom, Arc::new(reversed(logic))),
+        ];
+        Self { order: Order::Together, copies, races: Races::default() }
     }
 
-    /// The same relay in the other list.
-    fn mirror(&self, relay: RelayId) -> RelayId {
-        RelayId::new(self.reversed.circuits().relays().len() - 1 - relay.index())
+    /// The orders in which some relay now stands otherwise.
+    pub(super) fn dissenters(&self) -> impl Iterator<Item = Order> {
+        self.copies.iter().filter(|copy| !copy.differing.is_empty()).map(|copy| copy.order)
+    }
+
+    pub(super) fn races(&self) -> Vec<Written> {
+        self.races.lock().map(|races| races.iter().cloned().collect()).unwrap_or_default()
+    }
+
+    /// Leaves one order. Returns its circuits and relays, unless they are those of the scan.
+    pub(super) fn hold_to(&mut self, order: Order) -> Option<(Arc<Logic>, Scan<Vec<u64>>)> {
+        let copy = std::mem::take(&mut self.copies).into_iter().find(|copy| copy.order == order)?;
+        self.order = order;
+        Some((copy.logic, copy.scan))
     }
 
     pub(super) fn feed(&mut self, relay: RelayId, level: bool) {
-        self.from_top.feed(relay, level);
-        self.from_bottom.feed(self.mirror(relay), level);
+        self.copies.iter_mut().for_each(|copy| copy.scan.feed(copy.mirror(relay), level));
     }
 
-    pub(super) fn restore(&mut self, circuits: Circuits<'_>, latch: RelayId) {
-        self.from_top.restore(circuits, latch);
-        self.from_bottom.restore(self.reversed.circuits(), self.mirror(latch));
+    pub(super) fn restore(&mut self, latch: RelayId) {
+        for copy in &mut self.copies {
+            copy.scan.restore(copy.logic.circuits(), copy.mirror(latch));
+        }
     }
 
-    pub(super) fn restart(&mut self, circuits: Circuits<'_>) {
-        self.from_top.restart(circuits, |_, _| ());
-        self.from_bottom.restart(self.reversed.circuits(), |_, _| ());
+    pub(super) fn restart(&mut self) {
+        for copy in &mut self.copies {
+            copy.scan.restart(copy.logic.circuits(), |_, _| ());
+        }
+    }
+
+    /// A timer may have been started afresh in one order alone.
+    pub(super) fn poll_at(&self) -> Millis {
+        self.copies.iter().map(|copy| copy.scan.poll_at()).fold(Millis::NEVER, Millis::min)
     }
 
     /// Reports each relay that ends up otherwise than it began.
@@ -53,47 +112,54 @@ impl Settling {
         now: Millis,
         mut moved: impl FnMut(RelayId, bool),
     ) -> Result<(), Violation> {
-        let (mut before, mut touched) = (BTreeMap::new(), Vec::new());
-        let ends = |logic: &Logic, result: Result<(), Unsettled>| {
-            result.or_else(|Unsettled(relay)| {
-                Rule::Settles.broken(format!(
-                    "the logic never settles: {} keeps moving",
-                    logic.relay_name(relay)
-                ))
-            })
-        };
-        let circuits = logic.circuits();
-        ends(
-            logic,
-            scan.settle(circuits, now, Picks::Together, |id, is_up| {
-                _ = before.entry(id).or_insert(!is_up)
-            }),
-        )?;
-        ends(logic, self.from_top.settle(circuits, now, Picks::InTurn, |id, _| touched.push(id)))?;
-        let mirrored = touched.len();
-        let result =
-            self.from_bottom
-                .settle(self.reversed.circuits(), now, Picks::InTurn, |id, _| touched.push(id));
-        ends(&self.reversed, result)?;
-
-        let touched = touched
-            .iter()
-            .enumerate()
-            .map(|(at, &id)| if at < mirrored { id } else { self.mirror(id) });
-        let differs = |&id: &RelayId| {
-            [self.from_top.is_up(id), self.from_bottom.is_up(self.mirror(id))]
-                != [scan.is_up(id); 2]
-        };
-        if let Some(relay) = touched.chain(before.keys().copied()).filter(differs).min() {
-            return Rule::Settles.broken(format!(
-                "whether {} ends up or down depends on the order of the equations",
-                logic.relay_name(relay)
-            ));
+        let moves = settle(logic, scan, now, self.order)?;
+        for copy in &mut self.copies {
+            let theirs = settle(&copy.logic, &mut copy.scan, now, copy.order)?;
+            let touched =
+                theirs.keys().map(|&relay| copy.mirror(relay)).chain(moves.keys().copied());
+            let differing: BTreeSet<_> = touched
+                .chain(copy.differing.iter().copied())
+                .filter(|&relay| copy.scan.is_up(copy.mirror(relay)) != scan.is_up(relay))
+                .collect();
+            if !differing.is_subset(&copy.differing) {
+                let mut new = causes(logic, &differing);
+                new.retain(|relay| !copy.differing.contains(relay));
+                if !new.is_empty()
+                    && let Ok(mut races) = self.races.lock()
+                {
+                    races.extend(written(logic, &new));
+                }
+            }
+            copy.differing = differing;
         }
-        before
-            .into_iter()
-            .filter(|&(id, was_up)| scan.is_up(id) != was_up)
-            .for_each(|(id, was_up)| moved(id, !was_up));
+        for (relay, _) in moves.into_iter().filter(|(_, count)| count % 2 == 1) {
+            moved(relay, scan.is_up(relay));
+        }
         Ok(())
     }
+}
+
+/// Returns how often each relay moved.
+fn settle(
+    logic: &Logic,
+    scan: &mut Scan<Vec<u64>>,
+    now: Millis,
+    order: Order,
+) -> Result<BTreeMap<RelayId, usize>, Violation> {
+    let picks = if order == Order::Together { Picks::Together } else { Picks::InTurn };
+    let mut moves = BTreeMap::new();
+    let count = |relay, _| *moves.entry(relay).or_default() += 1;
+    let Err(Unsettled(last)) = scan.settle(logic.circuits(), now, picks, count) else {
+        return Ok(moves);
+    };
+    let restless = moves.iter().filter(|(_, count)| **count >= RESTLESS).map(|(&relay, _)| relay);
+    let bits = written(logic, &causes(logic, &restless.chain([last]).collect()));
+    let names = Vec::from_iter(bits.iter().map(|bit| &*bit.name)).join(", ");
+    let verb = if bits.len() == 1 { "keeps" } else { "keep" };
+    let mut seen = format!("the logic never settles: {names} {verb} moving");
+    if let Some(origin) = logic.origin() {
+        let places = Vec::from_iter(bits.iter().map(|bit| bit.place(&origin.source)));
+        seen += &format!(" ({})", places.join(", "));
+    }
+    Err(Violation { rule: Rule::Settles, seen })
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use interlocking_core::Millis;
 use vital_plans::Plan;
 
-use super::blocks::BlockFile;
+use super::block_file::BlockFile;
+use super::controller::Unit;
+use super::timeline::Timeline;
 use super::{Action, Bench, Halt, Happening};
-use crate::field::{WireFault, Work};
-use crate::hardware::{Console, Hardware, Trouble, is_interrupted};
-use crate::points::{Control, Flow, Point};
-use crate::rules::Rules;
-use crate::wiring::{Binding, Role, Wiring};
+use crate::plant::field::{WireFault, Work};
+use crate::plant::io::{Control, Flow, Point};
+use crate::wires::hardware::{Console, Hardware, Trouble, is_interrupted};
+use crate::wires::wiring::{Binding, Role, Wiring};
 
 /// How long an outside controller is left without power, in a restart.
 const OFF_TIME: Millis = Millis::seconds(2);
@@ -40,10 +41,10 @@ pub(super) struct Wired {
     pub(super) forced: Option<WireFault>,
     /// Whether an outside controller may have had a restart that no test has waited out.
     pub(super) is_unknown: bool,
-    /// Whether our logic has broken a safety rule. Its outputs then stay off.
+    /// Whether our logic has broken a safety rule. Its outputs then stay off, but for the red lamps.
     pub(super) is_tripped: bool,
     pub(super) blocks: Option<BlockFile>,
-    /// As last told.
+    /// The bus trouble that was last logged, so that it is logged once.
     trouble: Option<Trouble>,
     has_power: bool,
     read: Vec<(Point, bool)>,
@@ -101,13 +102,14 @@ impl Wired {
     }
 
     pub(super) fn drive(&mut self, point: Point, level: bool) {
-        self.hardware.set(point, level && !(self.is_tripped && point.flow() == Flow::Output));
+        let is_cut = self.is_tripped && point.flow() == Flow::Output;
+        self.hardware.set(point, if is_cut { matches!(point, Point::Red(..)) } else { level });
     }
 
     pub(super) fn trip(&mut self, plan: &Plan, now: Millis) {
         self.is_tripped = true;
-        let outputs = Point::all(plan).into_iter().filter(|it| it.flow() == Flow::Output);
-        outputs.for_each(|point| self.hardware.set(point, false));
+        let outputs = Point::with_spares(plan).into_iter().filter(|it| it.flow() == Flow::Output);
+        outputs.for_each(|point| self.drive(point, false));
         self.hardware.write(now);
     }
 
@@ -150,10 +152,9 @@ impl Bench {
     pub fn attach(&mut self, hardware: Hardware, console: Option<Console>) {
         let wiring = Arc::clone(&hardware.wiring);
         if wiring.role == Role::Field {
-            (self.controller, self.rules) = (None, None);
+            (self.unit, self.watchers.rules) = (Unit::Outside, None);
         }
-        self.now = hardware.now();
-        (self.origin, self.next_scan) = (self.now, self.now + self.plan.timing.scan);
+        self.time = Timeline::new(hardware.now(), self.plan.timing.scan);
         let mut wired = Box::new(Wired {
             has_power: wiring.role == Role::Field
                 || wiring.bindings[Point::Power] == Binding::Simulated,
@@ -190,12 +191,12 @@ impl Bench {
     pub fn force(&mut self, point: Point, level: bool) {
         let fault = if level { WireFault::Feed(point) } else { WireFault::Cut(point) };
         self.simulate(Action::Wire(fault));
-        self.held.get_or_insert(fault);
+        self.outdoors.held.get_or_insert(fault);
     }
 
     /// A fault that makes this bench other than the plant that was to be tested.
     pub fn forced(&self) -> Option<WireFault> {
-        self.held.or_else(|| self.wired()?.forced)
+        self.outdoors.held.or_else(|| self.wired()?.forced)
     }
 
     /// Waits for the next scan on the clock, and returns its time. Scans that were missed are not made up.
@@ -213,9 +214,9 @@ impl Bench {
         time: Millis,
         done: impl Fn(&Hardware, Millis) -> bool,
     ) -> Result<bool, Halt> {
-        let deadline = self.now + time;
-        while self.hardware().is_some_and(|hardware| !done(hardware, self.now)) {
-            if self.now > deadline {
+        let deadline = self.time.now + time;
+        while self.hardware().is_some_and(|hardware| !done(hardware, self.time.now)) {
+            if self.time.now > deadline {
                 return Ok(false);
             }
             self.run_one_scan()?;
@@ -230,7 +231,7 @@ impl Bench {
         let time = if wiring.role == Role::Field { wiring.boot } else { wiring.stale * 10 };
         self.await_hardware(time, |hardware, now| hardware.trouble(now, limit).is_none())?;
         match self.hardware().and_then(|hardware| {
-            Some(hardware.words(hardware.trouble(self.now, limit)?, &self.plan))
+            Some(hardware.words(hardware.trouble(self.time.now, limit)?, &self.plan))
         }) {
             Some(words) => {
                 Err(Halt::Lost(format!("{words}, with `latency_ms` at {}", wiring.latency.0)))
@@ -241,8 +242,15 @@ impl Bench {
 
     /// The part of an action that the hardware carries out. The simulator does the rest.
     pub(super) fn act_on_hardware(&mut self, action: Action) -> Result<(), Halt> {
+        let done = match action {
+            _ if self.wired().is_none() => return Ok(()),
+            Action::Control(control) => {
+                self.sent_with(control).into_iter().map(Action::from).collect()
+            }
+            _ => vec![action],
+        };
         let Some(wired) = &mut self.attached.0 else { return Ok(()) };
-        wired.remember(&self.plan, action);
+        done.into_iter().for_each(|action| wired.remember(&self.plan, action));
         match action {
             Action::Work(Work::Shunt(id, on)) => wired.hardware.set(Point::Shunt(id), on),
             Action::Control(control) => self.send_on_wires(control)?,
@@ -278,7 +286,7 @@ impl Bench {
         {
             switched.0 = self.now();
             self.wired_mut().into_iter().for_each(|wired| wired.hardware.set(Point::Power, on));
-            self.restarting = on;
+            self.pending.restarting = on;
             if wiring.bindings[Point::Power] == Binding::Person {
                 self.prompt(words, None)?;
                 switched.1 = self.now() - switched.0;
@@ -288,7 +296,7 @@ impl Bench {
         }
         self.await_buses(wiring)?;
         self.set_duty(duty);
-        self.done_at = Some(switched);
+        self.time.done_at = Some(switched);
         Ok(())
     }
 
@@ -300,17 +308,5 @@ impl Bench {
     /// Returns the last.
     pub(super) fn set_duty(&mut self, duty: Duty) -> Duty {
         self.wired_mut().map_or(duty, |wired| std::mem::replace(&mut wired.duty, duty))
-    }
-
-    /// Starts the safety rules afresh on a plant at rest, if they can see enough of it.
-    pub(super) fn watch_from_rest(&mut self, wiring: &Wiring) {
-        let lag = if wiring.role == Role::Field {
-            wiring.latency + self.plan.timing.reaction()
-        } else {
-            Millis::ZERO
-        };
-        self.rules = wiring
-            .shows_the_rules_enough(&self.plan)
-            .then(|| Rules::at_rest(&self.plan, &self.levels, lag));
     }
 }

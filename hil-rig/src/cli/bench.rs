@@ -11,10 +11,11 @@ use vital_plans::{Plan, Source, suggest};
 
 use super::logic::LogicArgs;
 use super::{Error, tell};
+use crate::bench::script::Verdict;
 use crate::bench::{Bench, BlockFile};
-use crate::hardware::{Console, Hardware};
-use crate::points::{Flow, Point};
-use crate::wiring::{Role, Wiring};
+use crate::plant::io::{Flow, Point};
+use crate::wires::hardware::{Console, Hardware};
+use crate::wires::wiring::{Role, Wiring};
 
 #[derive(Args)]
 pub(super) struct BenchArgs {
@@ -169,6 +170,14 @@ impl BenchArgs {
         bench.attach(Hardware::open(logic.plan(), wiring)?, console);
         Ok(bench)
     }
+}
+
+/// Tells what the bench has to say of its logic. Returns the verdict that can stand.
+pub(super) fn qualified(verdict: Verdict, doubt: Option<&str>, remarks: &[String]) -> Verdict {
+    remarks.iter().for_each(|remark| tell(format!("warning: {remark}\n")));
+    let Some(doubt) = doubt else { return verdict };
+    tell(format!("no verdict: {doubt}\n"));
+    if verdict == Verdict::Failed { verdict } else { Verdict::Incomplete }
 }
 
 pub(super) fn tell_lateness(bench: &Bench) {

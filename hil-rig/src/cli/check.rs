@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use vital_plans::Problems;
 
 use super::{Error, PlanArg, tell, write_json};
-use crate::script::Verdict;
+use crate::bench::script::Verdict;
 
 #[derive(Args)]
 pub(super) struct Options {

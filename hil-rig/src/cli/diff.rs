@@ -7,8 +7,8 @@ use clap::Args;
 
 use super::logic::LogicArgs;
 use super::{Error, PlanArg, write_json};
+use crate::bench::script::Verdict;
 use crate::records::Change;
-use crate::script::Verdict;
 
 #[derive(Args)]
 pub(super) struct Options {

@@ -8,17 +8,18 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
-use rayon::prelude::*;
+use serde::Serialize;
 use serde_json::{Value, json};
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source};
 
+use super::bench::qualified;
 use super::logic::LogicArgs;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
-use crate::bench::Action;
-use crate::faults::{Campaign, Fault, Finding};
-use crate::field::WireFault;
-use crate::script::{Script, Step, Verdict};
+use crate::bench::script::{Script, Step, Verdict};
+use crate::bench::{Action, Bench};
+use crate::judge::faults::{Campaign, Fault, Finding};
+use crate::plant::field::WireFault;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -26,6 +27,15 @@ pub(super) struct Options {
     plan: PlanArg,
     #[command(flatten)]
     logic: LogicArgs,
+    /// Try the mistakes that designers make too, on the tests that a bench can run
+    #[arg(long, conflicts_with = "fault")]
+    mistakes: bool,
+    /// The most mistakes of each kind to try
+    #[arg(long, value_name = "N", default_value_t = 100, requires = "mistakes")]
+    sample: usize,
+    /// Chooses the mistakes, where a kind has more than that
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "mistakes")]
+    seed: u64,
     /// Only the faults whose description has these words in it, such as 2E_ASR or swap
     #[arg(long, value_name = "WORDS")]
     only: Option<String>,
@@ -35,7 +45,7 @@ pub(super) struct Options {
     /// Write a script for each miss in this folder, with the faulty logic to run it on
     #[arg(long, value_name = "FOLDER")]
     scripts: Option<PathBuf>,
-    /// A fault that is not proved harmless in this time counts as missed
+    /// A fault that is not proved harmless or harmful in this time is undecided
     #[arg(long, value_name = "N", default_value_t = 60)]
     seconds: u32,
     /// List every fault, and not only the misses
@@ -57,52 +67,92 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         ));
         return Ok(Verdict::Failed);
     }
+    let bench = Bench::new(Arc::clone(&logic));
+    let (doubt, remarks) = (bench.doubt(), bench.remarks());
     let mut faults = match &options.fault {
         Some(steps) => vec![given(steps, logic.plan())?],
         None => Fault::all(&logic),
     };
-    if let Some(words) = &options.only {
-        faults.retain(|fault| fault.words(&logic).to_lowercase().contains(&words.to_lowercase()));
+    if options.mistakes {
+        faults.extend(Fault::mistakes(&logic, options.sample, options.seed));
+    }
+    if let Some(words) = options.only.as_ref().map(|words| words.to_lowercase()) {
+        let has = |text: &str| text.to_lowercase().contains(&words);
+        let is_of_kind = |fault: &Fault| matches!(fault, Fault::Mistake(_)) && has(fault.kind());
+        faults.retain(|fault| has(&fault.words(&logic)) || is_of_kind(fault));
+    }
+    if faults.is_empty() {
+        tell("warning: no fault matches, so there is no verdict\n");
     }
     let bar = ProgressBar::new(faults.len() as u64);
-    let findings =
-        faults.par_iter().with_max_len(8).map(|fault| (fault, campaign.try_fault(fault)));
-    let results: Vec<_> = findings.inspect(|_| bar.inc(1)).collect();
+    let results: Vec<_> = faults.iter().zip(campaign.run(&faults, || bar.inc(1))).collect();
     bar.finish_and_clear();
 
-    let mut counts = BTreeMap::<&str, [usize; 3]>::new();
-    results
-        .iter()
-        .for_each(|(fault, finding)| counts.entry(fault.kind()).or_default()[column(finding)] += 1);
-    let totals @ [caught, harmless, missed] =
-        [0, 1, 2].map(|at| counts.values().map(|row| row[at]).sum::<usize>());
+    let (mut kinds, mut all) = (BTreeMap::<(bool, &str), Counts>::new(), Counts::default());
+    for (fault, finding) in &results {
+        kinds.entry((matches!(fault, Fault::Mistake(_)), fault.kind())).or_default().add(finding);
+        all.add(finding);
+    }
+    let kinds = kinds.into_iter().map(|((_, kind), counts)| (kind, counts));
     if options.json {
+        let Counts { caught, harmless, missed, undecided } = all;
         let list: Value =
             results.iter().map(|(fault, finding)| entry(&logic, fault, finding)).collect();
-        let name = &logic.plan().name;
+        let (name, kinds) = (&logic.plan().name, BTreeMap::from_iter(kinds));
         write_json(
             out,
-            &json!({ "plan": name, "faults": results.len(), "caught": caught, "harmless": harmless, "missed": missed, "results": list }),
+            &json!({ "plan": name, "faults": results.len(), "caught": caught, "harmless": harmless, "missed": missed, "undecided": undecided, "kinds": kinds, "results": list, "doubt": doubt, "remarks": remarks }),
         )?;
     } else {
-        let mut shown = results.iter().filter(|it| {
-            options.verbose || options.fault.is_some() || matches!(it.1, Finding::Missed(_))
+        let mut shown = results.iter().filter(|(_, finding)| {
+            let is_open = matches!(finding, Finding::Missed(_) | Finding::Undecided);
+            options.verbose || options.fault.is_some() || is_open
         });
         shown.try_for_each(|(fault, finding)| write_finding(out, &logic, fault, finding))?;
-        writeln!(out, "\n{:20}{:>9}{:>9}{:>9}", logic.plan().name, "caught", "harmless", "missed")?;
-        for (kind, [caught, harmless, missed]) in counts.into_iter().chain([("all faults", totals)])
-        {
-            writeln!(out, "{kind:20}{caught:9}{harmless:9}{missed:9}")?;
+        writeln!(
+            out,
+            "\n{:20}   caught harmless   missed  undecided  miss rate",
+            logic.plan().name
+        )?;
+        for (kind, counts) in kinds.chain([("all faults", all)]) {
+            let Counts { caught, harmless, missed, undecided } = counts;
+            let rate = counts.miss_rate();
+            writeln!(out, "{kind:20}{caught:9}{harmless:9}{missed:9}{undecided:11}{rate:9.1} %")?;
         }
     }
     save_scripts(options, &logic, &results)?;
 
-    let is_shown = results.iter().any(|it| matches!(it.1, Finding::Missed(Some(_))));
-    Ok(match missed {
-        0 if !results.is_empty() => Verdict::Passed,
-        _ if is_shown => Verdict::Failed,
+    let verdict = match all {
+        Counts { missed: 1.., .. } => Verdict::Failed,
+        Counts { undecided: 0, .. } if !results.is_empty() => Verdict::Passed,
         _ => Verdict::Incomplete,
-    })
+    };
+    Ok(qualified(verdict, doubt.as_deref(), &remarks))
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+struct Counts {
+    caught: usize,
+    harmless: usize,
+    missed: usize,
+    undecided: usize,
+}
+
+impl Counts {
+    fn add(&mut self, finding: &Finding<'_>) {
+        *match finding {
+            Finding::Caught(_) => &mut self.caught,
+            Finding::Harmless => &mut self.harmless,
+            Finding::Missed(_) => &mut self.missed,
+            Finding::Undecided => &mut self.undecided,
+        } += 1;
+    }
+
+    /// The percentage that no test catches, of those that are not proved harmless.
+    fn miss_rate(self) -> f64 {
+        let uncaught = self.missed + self.undecided;
+        100.0 * uncaught as f64 / (self.caught + uncaught).max(1) as f64
+    }
 }
 
 fn given(steps: &str, plan: &Plan) -> Result<Fault, Error> {
@@ -117,27 +167,20 @@ fn given(steps: &str, plan: &Plan) -> Result<Fault, Error> {
     script.steps.iter().filter_map(fault).collect::<Result<_, _>>().map(Fault::Wires)
 }
 
-fn column(finding: &Finding<'_>) -> usize {
-    match finding {
-        Finding::Caught(_) => 0,
-        Finding::Harmless => 1,
-        Finding::Missed(_) => 2,
-    }
-}
-
 fn entry(logic: &Logic, fault: &Fault, finding: &Finding<'_>) -> Value {
-    let result = ["caught", "harmless", "missed"][column(finding)];
-    let mut entry = json!({ "fault": fault.words(logic), "kind": fault.kind(), "result": result });
+    let (words, kind) = (fault.words(logic), fault.kind());
     match finding {
         Finding::Caught(test) => {
-            (entry["rule"], entry["subject"]) = (json!(test.section.rule()), json!(test.subject))
+            json!({ "fault": words, "kind": kind, "result": "caught", "rule": test.section.rule(), "subject": test.subject })
         }
+        Finding::Harmless => json!({ "fault": words, "kind": kind, "result": "harmless" }),
         Finding::Missed(refutation) => {
-            entry["script"] = json!(refutation.as_ref().map(|it| &it.script))
+            json!({ "fault": words, "kind": kind, "result": "missed", "script": refutation.script })
         }
-        Finding::Harmless => {}
+        Finding::Undecided => {
+            json!({ "fault": words, "kind": kind, "result": "undecided", "script": null })
+        }
     }
-    entry
 }
 
 fn write_finding(
@@ -152,10 +195,10 @@ fn write_finding(
             writeln!(out, "caught    {words}: by {} {}", test.section.rule(), test.subject)
         }
         Finding::Harmless => writeln!(out, "harmless  {words}"),
-        Finding::Missed(None) => {
-            writeln!(out, "MISSED    {words}: it was neither proved harmless nor shown to do harm")
+        Finding::Undecided => {
+            writeln!(out, "UNDECIDED {words}: it was neither proved harmless nor shown to do harm")
         }
-        Finding::Missed(Some(refutation)) => {
+        Finding::Missed(refutation) => {
             writeln!(out, "MISSED    {words}")?;
             refutation.script.lines().try_for_each(|line| writeln!(out, "      {line}"))
         }
@@ -170,7 +213,7 @@ fn save_scripts(
     let Some(folder) = &options.scripts else { return Ok(()) };
     let inputs = options.plan.files(logic.plan(), options.logic.files());
     let misses = results.iter().filter_map(|it| {
-        if let Finding::Missed(Some(refutation)) = &it.1 { Some((it.0, refutation)) } else { None }
+        if let Finding::Missed(refutation) = &it.1 { Some((it.0, refutation)) } else { None }
     });
     for (number, (fault, refutation)) in (1..).zip(misses) {
         let script = format!(
@@ -182,7 +225,7 @@ fn save_scripts(
         OutputFile::save(
             folder,
             &format!("miss-{number}.ml2"),
-            &fault.applied(logic).0.to_string(),
+            &fault.logic(logic).to_string(),
             &inputs,
         )?;
     }

@@ -10,9 +10,14 @@ use vital_plans::program::Program;
 use vital_plans::{Plan, Source};
 
 use super::{Error, PlanArg, tell};
-use crate::logic::{Names, compile, draft};
+use crate::bench::script::Verdict;
+use crate::program::{Names, compile, draft};
 use crate::records::Subject;
-use crate::script::Verdict;
+
+const NOT_FOR_A_UNIT: &str = "\
+// NOT FOR A REAL UNIT. These equations rely on one pass from the top in each scan.
+// A Microlok II runs until nothing changes, in an order of its own, and they are not safe there.
+";
 
 #[derive(Args)]
 pub(super) struct LogicArgs {
@@ -77,7 +82,10 @@ pub(super) struct Options {
 
 pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     match options.plan.clone() {
-        Some(plan) => write!(out, "{}", options.logic.load(&PlanArg { plan }.load()?)?)?,
+        Some(plan) => {
+            let logic = options.logic.load(&PlanArg { plan }.load()?)?;
+            write!(out, "{}{logic}", if logic.settles() { "" } else { NOT_FOR_A_UNIT })?
+        }
         None => options.logic.program()?.map_or(Ok(()), |program| write!(out, "{program}"))?,
     }
     Ok(Verdict::Passed)

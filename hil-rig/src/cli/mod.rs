@@ -32,8 +32,8 @@ use vital_plans::{Plan, Problems, library};
 
 use self::printer::Printer;
 use crate::bench::Halt;
+use crate::bench::script::Verdict;
 use crate::records::StoreError;
-use crate::script::Verdict;
 
 const EXIT_STATUS: &str =
     "Exit status: 0 all held, 1 something failed, 2 bad input or usage, 3 no verdict.";
@@ -130,7 +130,11 @@ impl PlanArg {
 
     /// Its files, and the `others` that a command must not write over.
     fn files(&self, plan: &Plan, others: impl IntoIterator<Item = PathBuf>) -> Vec<PathBuf> {
-        [self.plan.clone(), plan.rulebook.source.name().into()].into_iter().chain(others).collect()
+        [self.plan.clone(), plan.rulebook.source.name().into()]
+            .into_iter()
+            .chain(plan.practice.file.clone())
+            .chain(others)
+            .collect()
     }
 }
 

@@ -9,7 +9,7 @@ use clap::builder::PossibleValuesParser;
 use vital_plans::library;
 
 use super::Error;
-use crate::script::Verdict;
+use crate::bench::script::Verdict;
 
 const HEAD: &str = "\
 # A track plan for vital. After each change, run `vital check` on it.

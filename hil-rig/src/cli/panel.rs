@@ -8,9 +8,9 @@ use clap::Args;
 use super::bench::BenchArgs;
 use super::{Error, PlanArg, tell};
 use crate::bench::Halt;
-use crate::hardware::Console;
+use crate::bench::script::Verdict;
 use crate::panel::Panel;
-use crate::script::Verdict;
+use crate::wires::hardware::Console;
 
 #[derive(Args)]
 pub(super) struct Options {

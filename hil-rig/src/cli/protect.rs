@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 use vital_plans::{Named, Plan, suggest};
 
 use super::{Error, PlanArg, write_json};
-use crate::points::noun;
-use crate::protection::{Protection, bulletin, shunts};
+use crate::bench::script::Verdict;
+use crate::judge::sequences::{Pace, Section, Suite};
+use crate::plant::io::noun;
+use crate::plant::protection::{Protection, bulletin, shunts};
 use crate::records::is_locking;
-use crate::script::Verdict;
-use crate::sequences::{Pace, Section, Suite};
 
 const ADVICE: &str =
     "This is worked out from the plan alone. The dispatcher and the railroad's rules govern.";

@@ -8,11 +8,11 @@ use vital_plans::logic::Logic;
 
 use super::logic::LogicArgs;
 use super::{Error, name, tell};
-use crate::points::{Flow, Point};
+use crate::judge::sequences::Test;
+use crate::judge::sheet;
+use crate::plant::io::{Flow, Point};
 use crate::records::{Amends, Entry, Record, Run, Setting, Store, Subject, today};
-use crate::sequences::Test;
-use crate::sheet;
-use crate::wiring::{Binding, Wiring};
+use crate::wires::wiring::{Binding, Wiring};
 
 #[derive(Args)]
 pub(super) struct RecordArgs {

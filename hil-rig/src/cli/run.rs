@@ -8,12 +8,12 @@ use interlocking_core::Millis;
 use serde_json::{Value, json};
 use vital_plans::Source;
 
-use super::bench::{BenchArgs, PromptArgs, tell_lateness};
+use super::bench::{BenchArgs, PromptArgs, qualified, tell_lateness};
 use super::{Error, OutputFile, PlanArg, write_json};
+use crate::bench::script::{self, Outcome, Script, Verdict};
 use crate::bench::{Bench, Clock, Happening, write_vcd};
-use crate::script::{self, Outcome, Script, Verdict};
-use crate::sheet::{Tally, timed, write_finding};
-use crate::wiring::Role;
+use crate::judge::sheet::{Tally, timed, write_finding};
+use crate::wires::wiring::Role;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -90,6 +90,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         let _ = ready.tidy();
     }
     tell_lateness(&ready);
+    let (doubt, remarks) = (ready.doubt(), ready.remarks());
     drop(ready);
 
     let tally = Tally::of(runs.iter().map(|run| run.outcome.verdict));
@@ -98,13 +99,13 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         let scripts: Value = runs.iter().map(Run::json).collect();
         write_json(
             out,
-            &json!({ "passed": passed, "failed": failed, "incomplete": incomplete, "scripts": scripts }),
+            &json!({ "passed": passed, "failed": failed, "incomplete": incomplete, "scripts": scripts, "doubt": doubt, "remarks": remarks }),
         )?;
     } else {
         writeln!(out, "\n{tally}")?;
     }
     trace_file.map_or(Ok(()), |file| file.write(|out| write_vcd(&traces, out)))?;
-    Ok(tally.verdict())
+    Ok(qualified(tally.verdict(), doubt.as_deref(), &remarks))
 }
 
 impl<'a> Run<'a> {

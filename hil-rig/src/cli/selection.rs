@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::tell;
-use crate::sequences::{Section, Suite};
+use crate::judge::sequences::{Section, Suite};
 
 #[derive(Args)]
 pub(super) struct Selection {
@@ -16,16 +16,21 @@ pub(super) struct Selection {
 }
 
 impl Selection {
+    /// Whether the search that ends a program's sheet is among what was asked for.
+    pub(super) fn has_search(&self) -> bool {
+        self.only.is_empty() && self.subject.is_none() || self.only.contains(&Section::Search)
+    }
+
     pub(super) fn apply(&self, suite: &mut Suite) {
         let words = |text: &str| format!(" {} ", text.trim().to_lowercase().replace(',', ""));
         suite.tests.retain(|test| {
-            (self.only.is_empty() || self.only.contains(&test.section))
+            (self.only.is_empty() || self.only.iter().any(|&section| test.is_under(section)))
                 && self
                     .subject
                     .as_ref()
                     .is_none_or(|subject| words(&test.subject).contains(&words(subject)))
         });
-        if suite.tests.is_empty() {
+        if suite.tests.is_empty() && !self.only.contains(&Section::Search) {
             tell(format!(
                 "none of the tests that were asked for applies to {}\n",
                 suite.plan().name

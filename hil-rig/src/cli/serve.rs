@@ -8,12 +8,12 @@ use clap::Args;
 use interlocking_core::Millis;
 use vital_plans::Source;
 
-use super::bench::{BenchArgs, tell_lateness};
+use super::bench::{BenchArgs, qualified, tell_lateness};
 use super::{Error, PlanArg, Printer, tell};
+use crate::bench::script::{Script, Step, Verdict};
 use crate::bench::{Bench, Clock, Halt, Reach};
-use crate::hardware::Console;
-use crate::script::{Script, Step, Verdict};
-use crate::wiring::Wiring;
+use crate::wires::hardware::Console;
+use crate::wires::wiring::Wiring;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -39,6 +39,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     print_events(&mut bench, &printer);
     tell_lateness(&bench);
     let verdict = if bench.forced().is_some() { Verdict::Incomplete } else { Verdict::Passed };
+    let verdict = qualified(verdict, bench.doubt().as_deref(), &bench.remarks());
     drop(bench);
     match result {
         Ok(()) | Err(Halt::Interrupted) => Ok(verdict),

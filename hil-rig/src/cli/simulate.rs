@@ -10,9 +10,9 @@ use vital_plans::Plan;
 
 use super::logic::LogicArgs;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
+use crate::bench::script::Verdict;
 use crate::bench::{Bench, Clock};
-use crate::script::Verdict;
-use crate::traffic::{Chart, Counts, Day, Settings};
+use crate::judge::day::{Chart, Counts, Day, Settings};
 
 const MOST_HOURS: f64 = 1000.0;
 
@@ -34,6 +34,9 @@ pub(super) struct Options {
     /// Restart the logic now and then
     #[arg(long)]
     restarts: bool,
+    /// Let nothing but the logic keep the trains apart, and try everything against it
+    #[arg(long, conflicts_with_all = ["failures", "restarts"])]
+    hostile: bool,
     /// Draw a time-distance chart
     #[arg(long, value_name = "FILE.svg")]
     chart: Option<PathBuf>,
@@ -64,6 +67,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         seed: options.seed,
         failures: options.failures,
         restarts: options.restarts,
+        hostile: options.hostile,
     };
     let day = Day::run(&ready, settings, chart.as_mut())?;
 
@@ -75,6 +79,10 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         .zip(chart)
         .map_or(Ok(()), |(file, chart)| file.write(|out| chart.write(&plan, day.end, out)))?;
     let Some(script) = day.script(&ready) else {
+        if let Some(doubt) = ready.doubt() {
+            tell(format!("There is no verdict: {doubt}\n"));
+            return Ok(Verdict::Incomplete);
+        }
         return Ok(if day.counts.trains > 0 { Verdict::Passed } else { Verdict::Incomplete });
     };
     let names =

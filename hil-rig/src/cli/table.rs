@@ -8,8 +8,8 @@ use serde_json::{Map, json};
 use vital_plans::{Plan, SignalKind};
 
 use super::{Error, PlanArg};
-use crate::diagram::Diagram;
-use crate::script::Verdict;
+use crate::bench::script::Verdict;
+use crate::plant::diagram::Diagram;
 
 #[derive(Args)]
 pub(super) struct Options {

@@ -1,5 +1,6 @@
 //! `vital test`
 
+use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,12 +14,12 @@ use super::bench::{BenchArgs, PromptArgs, tell_lateness};
 use super::recorder::RecordArgs;
 use super::selection::Selection;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
-use crate::bench::Bench;
-use crate::records::sha256;
-use crate::script::Verdict;
-use crate::sequences::{Pace, Suite, Test};
-use crate::sheet::{self, Entry, Estimate, Progress, Tally, TextSheet};
-use crate::wiring::Wiring;
+use crate::bench::script::{Verdict, start_past_breach};
+use crate::bench::{Bench, Halt};
+use crate::judge::sequences::{Pace, Section, Suite, Test};
+use crate::judge::sheet::{self, Entry, Estimate, Progress, Tally, TextSheet};
+use crate::records::{plan_text, sha256};
+use crate::wires::wiring::Wiring;
 
 /// A run that is over sooner needs no progress bar.
 const LONG_RUN: Duration = Duration::from_millis(500);
@@ -29,6 +30,9 @@ pub(super) struct Options {
     plan: PlanArg,
     #[command(flatten)]
     selection: Selection,
+    /// With --logic, how long to search the program for a breach once its tests have passed
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    search_seconds: u32,
     /// List the tests, and run none
     #[arg(long, conflicts_with = "junit")]
     list: bool,
@@ -62,9 +66,13 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     }
     let plan = options.plan.load()?;
     let mut suite = Suite::new(&plan);
+    if options.bench.wiring.is_none() {
+        suite = suite.with_sweeps();
+    }
     options.selection.apply(&mut suite);
     let (logic, wiring) = options.bench.load(&plan)?;
     let pace = wiring.as_ref().map_or(Pace::simulated(&plan), |wiring| Pace::wired(&plan, wiring));
+    let pace = pace.patient(!logic.is_built_in());
     if options.list {
         list(options, &suite, pace, out)?;
         if let Some(wiring) = &wiring {
@@ -79,11 +87,19 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let junit_file = junit_path.map(|path| OutputFile::create(path, &inputs)).transpose()?;
 
     let setting = options.records.setting(&logic, wiring.as_deref())?;
-    let (mut bench, mut kept) = match &wiring {
+    let (mut bench, mut kept, breach) = match &wiring {
         Some(wiring) => {
-            open_wired(options, &suite, &logic, wiring).map(|(bench, kept)| (bench, Some(kept)))?
+            let (bench, kept) = open_wired(options, &suite, &logic, wiring)?;
+            (Ok(bench), Some(kept), None)
         }
-        None => (options.bench.simulated(&logic)?, None),
+        None => match options.bench.simulated(&logic) {
+            Ok(bench) => (Ok(bench), None, None),
+            Err(error @ Error::Bench(Halt::Unsafe(_))) => {
+                let (breach, bench) = start_past_breach(&logic).ok_or(error)?;
+                (bench, None, Some(breach))
+            }
+            Err(error) => return Err(error),
+        },
     };
     let left: Vec<_> = suite
         .tests
@@ -108,7 +124,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let mut entries = Vec::new();
     let is_wired = wiring.is_some();
     out.flush()?;
-    let report = |mut entry: Entry| {
+    let has_failed = Cell::new(false);
+    let mut report = |mut entry: Entry| {
+        has_failed.set(has_failed.get() || entry.verdict == Verdict::Failed);
         // A bar would write over the prompts.
         if progress.is_hidden()
             && !(is_wired && options.prompts.is_attended())
@@ -130,13 +148,27 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         entries.push(entry);
         Ok::<(), Error>(())
     };
-    match &mut kept {
-        Some(kept) => sheet::run_wired(&suite, &mut bench, pace, options.verbose, kept, report)?,
-        None => sheet::simulate(&suite, &bench, options.verbose, report)?,
+    match (&mut bench, &mut kept) {
+        (Ok(bench), Some(kept)) => {
+            sheet::run_wired(&suite, bench, pace, options.verbose, kept, &mut report)?
+        }
+        (Ok(bench), None) => sheet::simulate(&suite, bench, options.verbose, &mut report)?,
+        (Err(halt), _) => {
+            suite.tests.iter().try_for_each(|test| report(Entry::not_run(test, halt)))?
+        }
+    }
+    if let Some(breach) = breach {
+        report(Entry::stopped_by(Section::PowerUp, "first start", Verdict::Failed, breach))?;
+    } else if let Ok(bench) = &bench
+        && !(is_wired || logic.is_built_in() || has_failed.get())
+        && options.selection.has_search()
+    {
+        report(sheet::search(bench, Duration::from_secs(options.search_seconds.into())))?;
     }
     progress.finish_and_clear();
-    tell_lateness(&bench);
-    drop(bench);
+    if let Ok(bench) = bench {
+        tell_lateness(&bench);
+    }
     if is_wired && entries.iter().any(|entry| entry.verdict == Verdict::Incomplete) {
         tell("To run only the incomplete tests, give the same command with --resume.\n");
     }
@@ -176,7 +208,7 @@ fn open_wired(
     let beside = || PathBuf::from(wiring.source.name()).with_added_extension("progress");
     let path = options.progress.clone().unwrap_or_else(beside);
     let parts = [
-        plan.source().text(),
+        &plan_text(plan),
         plan.rulebook.source.text(),
         wiring.source.text(),
         &logic.to_string(),

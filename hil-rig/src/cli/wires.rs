@@ -10,12 +10,12 @@ use vital_plans::Plan;
 
 use super::bench::{BenchArgs, PromptArgs};
 use super::{Error, PlanArg, Printer};
+use crate::bench::script::Verdict;
 use crate::bench::{Clock, Halt};
-use crate::hardware::{Answer, Console, Hardware, Question, is_interrupted};
-use crate::points::{Flow, Point};
-use crate::script::Verdict;
-use crate::sheet::Tally;
-use crate::wiring::{self, Binding, Role, Wiring};
+use crate::judge::sheet::Tally;
+use crate::plant::io::{Flow, Point};
+use crate::wires::hardware::{Answer, Console, Hardware, Question, is_interrupted};
+use crate::wires::wiring::{self, Binding, Role, Wiring};
 
 #[derive(Args)]
 pub(super) struct Options {

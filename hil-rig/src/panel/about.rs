@@ -6,8 +6,8 @@ use vital_plans::logic::Logic;
 use vital_plans::{SignalKind, Worked};
 
 use crate::bench::Bench;
-use crate::diagram::Diagram;
-use crate::sequences::Suite;
+use crate::judge::sequences::Suite;
+use crate::plant::diagram::Diagram;
 
 pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> Value {
     let plan = &**bench.plan();

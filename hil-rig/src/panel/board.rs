@@ -10,9 +10,9 @@ use serde::Serialize;
 use vital_plans::{ElementId, Named, Plan, Section, SignalKind, Way};
 
 use crate::bench::{Bench, Clock, Fact};
-use crate::diagram::{Diagram, Rail, Spot, Subject};
-use crate::points::{Alarm, Point};
-use crate::trains::elements_of;
+use crate::plant::diagram::{Diagram, Rail, Spot, Subject};
+use crate::plant::io::{Alarm, Point};
+use crate::plant::trains::elements_of;
 
 /// The lists are in the order of the diagram's rails and labels.
 #[derive(Default, Serialize)]
@@ -205,7 +205,7 @@ fn of_head(plan: &Plan, bench: &Bench, id: SignalId, head: Head) -> String {
     let lit = lamps
         .bulbs(plan.signals[id].heads)
         .iter()
-        .find(|&it| it.0 == head && levels[Point::Filament(id, it)]);
+        .find(|&it| it.0 == head && levels.gives_light(plan, id, it));
     let letter = |colour: Colour| ["G", "Y", "L", "R"][colour as usize];
     lit.map(|it| {
         format!("{}{}", if lamps.has(Lamp(head, Unit::Flasher)) { "f" } else { "" }, letter(it.1))

@@ -22,9 +22,9 @@ use self::plant::Plant;
 use self::server::Site;
 use self::window::Window;
 use crate::bench::{Bench, Halt};
-use crate::diagram::Diagram;
-use crate::hardware::Asking;
-use crate::sequences::Suite;
+use crate::judge::sequences::Suite;
+use crate::plant::diagram::Diagram;
+use crate::wires::hardware::Asking;
 
 pub struct Panel {
     plant: Plant,

@@ -7,10 +7,10 @@ use vital_plans::Worked;
 
 use super::desk::{Command, Motion, Playing};
 use super::window::{REFRESH, Window};
+use crate::bench::script;
 use crate::bench::{Action, Bench, Halt, Happening, Reach};
-use crate::points::{Control, Point};
-use crate::script;
-use crate::sequences::{Pace, Suite};
+use crate::judge::sequences::{Pace, Suite};
+use crate::plant::io::{Control, Point};
 
 pub(super) struct Plant {
     bench: Bench,

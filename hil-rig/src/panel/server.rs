@@ -19,9 +19,9 @@ use vital_plans::logic::Logic;
 use super::about;
 use super::desk::{Command, Desk, Motion};
 use super::guard::{Guard, Refusal};
-use crate::hardware::{Asking, Question};
-use crate::script::{Script, Step, write_script};
-use crate::sequences::Suite;
+use crate::bench::script::{Script, Step, write_script};
+use crate::judge::sequences::Suite;
+use crate::wires::hardware::{Asking, Question};
 
 const MOST_BYTES: usize = 4096;
 const FASTEST: u32 = 600;

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use super::board::Board;
 use super::desk::{Desk, Motion};
 use crate::bench::{Bench, Halt, Happening};
-use crate::diagram::Diagram;
-use crate::points::Point;
+use crate::plant::diagram::Diagram;
+use crate::plant::io::Point;
 
 pub(super) const REFRESH: Duration = Duration::from_millis(40);
 

@@ -10,14 +10,20 @@ use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
 use super::{Tested, is_locking};
-use crate::diagram::Diagram;
-use crate::script::Step;
-use crate::sequences::{Pace, Suite, Test};
+use crate::bench::script::Step;
+use crate::judge::sequences::{Pace, Suite, Test};
+use crate::plant::diagram::Diagram;
 
 const BUILT_IN: &str = "built in";
 
 pub fn sha256(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// All that a plan says. A practice file that it names counts by what that declares.
+pub fn plan_text(plan: &Plan) -> String {
+    let shared = plan.practice.file.iter().flat_map(|_| plan.practice.declarations());
+    shared.fold(plan.source().text().into(), |text, line| format!("{text}\n{line}"))
 }
 
 /// A plant, with its logic and its tests.
@@ -27,6 +33,10 @@ pub struct Subject {
 }
 
 impl Tested {
+    pub(super) fn is_plant_of(&self, other: &Self) -> bool {
+        (&self.plan_sha256, &self.logic_sha256) == (&other.plan_sha256, &other.logic_sha256)
+    }
+
     /// The built-in logic changes only with the plan, and then the steps show where.
     pub(super) fn has_logic_of(&self, other: &Self) -> bool {
         self.logic_sha256 == other.logic_sha256 || self.logic == BUILT_IN && other.logic == BUILT_IN
@@ -34,15 +44,21 @@ impl Tested {
 }
 
 impl Subject {
+    /// Whether the logic is a railroad's own.
+    pub(super) fn is_foreign(&self) -> bool {
+        self.tested.logic != BUILT_IN
+    }
+
     /// `file` names the railroad's own program, if the logic is that.
     pub fn new(logic: &Logic, file: Option<String>) -> Self {
         let plan = logic.plan();
         let tested = Tested {
             railroad: plan.railroad.clone(),
             place: plan.name.clone(),
-            plan_sha256: sha256(plan.source().text()),
+            plan_sha256: sha256(&plan_text(plan)),
             logic: file.unwrap_or(BUILT_IN.into()),
             logic_sha256: sha256(&logic.to_string()),
+            practice: plan.practice.declarations(),
             diagram: Diagram::of(plan).svg(plan),
         };
         Self { tested, suite: Suite::new(plan) }
@@ -66,7 +82,10 @@ impl Subject {
             Step::Time(stopwatch) => Some(stopwatch.design.to_string()),
             step => step.words(self.suite.plan()),
         };
-        sha256(&self.steps(test).iter().filter_map(words).collect::<Vec<_>>().join("\n"))
+        let mut lines = Vec::from_iter(self.steps(test).iter().filter_map(words));
+        // These are the steps for the built-in logic, which do not show every practice.
+        lines.extend(self.tested.practice.iter().cloned());
+        sha256(&lines.join("\n"))
     }
 
     fn locking_tests(&self) -> BTreeMap<String, String> {

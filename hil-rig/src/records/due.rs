@@ -1,13 +1,13 @@
 //! What is due, and overdue, for each piece of apparatus.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use jiff::ToSpan;
 use jiff::civil::Date;
 use serde::Serialize;
 
 use super::{Book, Grade, Intervals, Record, Run, Setting, Subject, is_locking};
-use crate::sequences::Test;
+use crate::judge::sequences::Test;
 
 /// A plan does not list this apparatus, and every plant has some.
 const UNLISTED: [(&str, &str); 3] =
@@ -58,14 +58,23 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
         .iter()
         .map(|it| (it.section.rule(), it.subject.to_lowercase()))
         .collect();
+    let moved: HashMap<_, _> = (subject.suite.tests.iter())
+        .filter_map(|test| {
+            Some((
+                (test.section.former()?.rule(), test.subject.to_lowercase()),
+                test.section.rule(),
+            ))
+        })
+        .collect();
     let is_here = |run: &Run| {
         (&run.tested.railroad, &run.tested.place)
             == (&subject.tested.railroad, &subject.tested.place)
     };
     for (run, line) in book.lines().filter(|it| is_here(it.0) && it.0.setting != Setting::Simulated)
     {
-        let (record, key) =
-            (&line.record, (&*line.record.rule, line.record.equipment.to_lowercase()));
+        let (record, name) = (&line.record, line.record.equipment.to_lowercase());
+        let rule = moved.get(&(&*record.rule, name.clone())).copied().unwrap_or(&record.rule);
+        let key = (rule, name);
         // A generated test that the plan no longer has is of apparatus that is gone.
         let is_gone = record.steps_sha256.is_some() && !generated.contains(&key);
         // A failure that is taken back must not let an older pass stand again.
@@ -112,6 +121,10 @@ impl Apparatus<'_> {
         let has_changed = match self.test {
             _ if !is_locking(rule) => false,
             _ if !run.tested.has_logic_of(&subject.tested) => true,
+            // A later release may write other steps for the very same plant.
+            Some(_) if record.steps_sha256.is_some() && run.tested.is_plant_of(&subject.tested) => {
+                false
+            }
             Some(test) => record.steps_sha256 != Some(subject.steps_sha256(test)),
             None => run.tested.plan_sha256 != subject.tested.plan_sha256,
         };

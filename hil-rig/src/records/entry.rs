@@ -4,7 +4,7 @@ use jiff::ZonedDateTime;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use crate::script::Verdict;
+use crate::bench::script::Verdict;
 
 pub fn today() -> Date {
     ZonedDateTime::now().date()
@@ -41,6 +41,9 @@ pub struct Tested {
     /// The file's name, or `built in`.
     pub logic: String,
     pub logic_sha256: String,
+    /// The lines of the plan's `[practice]`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub practice: Vec<String>,
     /// As SVG.
     pub diagram: String,
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::book::Page;
 use super::{Book, Subject};
-use crate::sequences::Pace;
+use crate::judge::sequences::Pace;
 
 fn render(name: &str, context: Value) -> io::Result<String> {
     let mut templates = Environment::new();
@@ -37,7 +37,7 @@ pub fn form(book: &Book, page: &Page) -> io::Result<String> {
 pub fn checklist(subject: &Subject) -> io::Result<String> {
     let (suite, plan) = (&subject.suite, subject.suite.plan());
     let tests = suite.tests.iter().map(|test| {
-        let steps: Vec<_> = suite.steps(test, Pace::by_hand(plan)).iter().filter_map(|it| it.words(plan)).collect();
+        let steps: Vec<_> = suite.steps(test, Pace::by_hand(plan).patient(subject.is_foreign())).iter().filter_map(|it| it.words(plan)).collect();
         json!({ "rule": test.section.rule(), "title": test.section.title(), "subject": test.subject, "steps": steps })
     });
     render("checklist.html", json!({ "it": subject.tested, "tests": tests.collect::<Value>() }))

@@ -7,7 +7,7 @@ use vital_plans::suggest;
 
 use super::intervals::RULES;
 use super::{Amends, Grade, Record, Subject};
-use crate::script::{Reading, Step, Timer};
+use crate::bench::script::{Reading, Step, Timer};
 
 /// A thumb on a stopwatch.
 const REACTION: Millis = Millis(500);

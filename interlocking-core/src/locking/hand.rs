@@ -8,7 +8,7 @@ use crate::LockContact::{Asked, Down, Sealed};
 use crate::Name::*;
 use crate::Position::{Normal, Reverse};
 use crate::plant::{Lever, Plant, TimeLock, Worked};
-use crate::{Device, LeverId, Position, RouteId, Sheet, SignalId, all, any};
+use crate::{Device, LeverId, Millis, Position, RouteId, Sheet, SignalId, TrackId, all, any};
 
 pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, lever) in numbered(plant.levers).filter(|it| !matches!(it.1.worked, Worked::Power)) {
@@ -76,13 +76,32 @@ fn time_lock(
         sheet.relay(NothingComing(id), approach_clear * free(lever) * all(nothing_sent));
     }
     let nothing_coming = any((!lock.approach.is_empty()).then_some(NothingComing(id)));
-    let standing =
-        any(lock.releasing.map(|track| !TrackRelay(track) * all(each(lever.tracks, TrackClear))));
+    if let Some(track) = lock.releasing {
+        releasing_section(sheet, id, lever, lock, track);
+    }
+    let standing = any(lock.releasing.map(|_| Standing(id)));
     sheet.relay(
         Unlocked(id),
         MainAtStop(id) * (LockTime(id) + nothing_coming + standing)
             + Unlocked(id) * asked * InputsFresh,
     );
+}
+
+/// A train that is still running is on the points, or gone, before this timer has run. A track
+/// relay also drops for a broken wire, so by itself it is no proof of a train (236.5).
+fn releasing_section(
+    sheet: &mut Sheet<'_>,
+    id: LeverId,
+    lever: &Lever<'_>,
+    lock: &TimeLock<'_>,
+    track: TrackId,
+) {
+    let wheels = !TrackRelay(track) * all(lock.normally_open.then_some(Releasing(id)));
+    let short_of_points = wheels * all(each(lever.tracks, TrackClear));
+    match lock.standing {
+        Millis::ZERO => sheet.relay(Standing(id), short_of_points),
+        time => sheet.timer(Standing(id), time, short_of_points),
+    }
 }
 
 /// A signal's routes that need the lever normal, or its others.

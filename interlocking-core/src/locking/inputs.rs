@@ -40,6 +40,9 @@ fn lever(sheet: &mut Sheet<'_>, id: LeverId, lever: &Lever<'_>) {
         Worked::Power => lever.ends.iter().for_each(|&end| sheet.input(Selector(end))),
         _ => LockContact::ALL.into_iter().for_each(|contact| sheet.input(Lock(id, contact))),
     }
+    if let Worked::TimeLock(TimeLock { normally_open: true, .. }) = lever.worked {
+        sheet.input(Releasing(id));
+    }
     blocking_controls(sheet, Device::Lever(id));
 }
 

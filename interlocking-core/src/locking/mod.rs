@@ -7,6 +7,7 @@
 mod approach;
 mod aspect;
 mod blocking;
+mod call_on;
 mod desk;
 mod hand;
 mod inputs;
@@ -31,6 +32,7 @@ impl Drawing for Plant<'_> {
         track::draw(self, sheet);
         approach::draw(self, sheet);
         route::draw(self, sheet);
+        call_on::draw(self, sheet);
         blocking::draw(self, sheet);
         switch::draw(self, sheet);
         hand::draw(self, sheet);

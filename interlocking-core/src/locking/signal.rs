@@ -1,10 +1,10 @@
 //! The checking and setting of routes (236.205, .303, .308, .311, .403).
 
-use super::route::{free_but_for, released_behind};
-use super::{each, numbered, request};
+use super::route::free_but_for;
+use super::{call_on, each, numbered, request};
 use crate::Name::*;
 use crate::plant::{Kind, Plant, Route, Signal};
-use crate::{Device, Network, PathId, RouteId, Sheet, SignalId, all, any};
+use crate::{Device, Network, RouteId, Sheet, SignalId, all, any};
 
 pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
     for (id, signal) in numbered(plant.signals) {
@@ -59,7 +59,7 @@ fn check_route(
         sheet.relay(RouteClear(id), RouteReady(id) * all(each(route.traffic, TrafficSet)));
     }
     if signal.call_on.is_some() {
-        check_call_on(plant, sheet, id, route);
+        call_on::check(plant, sheet, id, route);
     }
 }
 
@@ -68,21 +68,6 @@ fn check_route(
 fn rivals_at_rest(route: &Route<'_>, signal: &Signal<'_>) -> impl Network {
     let rivals = if let Kind::Automatic { rivals, .. } = signal.kind { rivals } else { &[] };
     all(each(route.watches, TrackClear)) * all(each(rivals, |rival| !TimeRun(rival)))
-}
-
-/// Beyond the interlocked tracks a train may stand. One that came the other way must have come as
-/// far as it can, with nothing behind it (236.405).
-fn check_call_on(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Route<'_>) {
-    let track_of = |path: PathId| plant.paths[path.index()].track;
-    let (near, far) = route.paths.split_at(route.interlocked);
-    let clear = each(near, |path| free_but_for(plant, track_of(path), route.paths));
-    let others = far.iter().flat_map(|&path| plant.tracks[track_of(path).index()].paths);
-    let standing = others.filter(|path| !route.paths.contains(path)).map(|&path| {
-        let next_to_us = far.first().is_some_and(|&first| track_of(first) == track_of(path));
-        PathStick(path) + any(next_to_us.then(|| released_behind(&plant.paths[path.index()])))
-    });
-    let traffic = all(each(route.traffic, TrafficSet));
-    sheet.relay(RouteRestricted(id), Lined(id) * all(clear) * all(standing) * traffic);
 }
 
 /// Paths lock at the top of the next scan. Until then the claims keep later signals out.

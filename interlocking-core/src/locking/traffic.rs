@@ -75,7 +75,7 @@ fn invite(sheet: &mut Sheet<'_>, id: TrafficId, this: &Traffic<'_>) {
 
 fn prove(sheet: &mut Sheet<'_>, id: TrafficId, other: &Traffic<'_>) {
     let unopposed = all(each(other.signals, StopProved)) * all(each(other.holders, PathStick));
-    let set = TrafficStick(id) * InputsFresh * unopposed;
+    let set = TrafficStick(id) * !TrafficStick(id.opposite()) * InputsFresh * unopposed;
     match other.line {
         Some(line) => {
             sheet.timer(TrafficSet(id), LINE_TIME, set * LineIn(line, Open) * !LineOut(line, Open))

@@ -144,9 +144,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
         }
         let marked = self.layout.marked;
         let mut from = 0;
-        while let Some(at) = marked.next(self.memory.as_ref(), from) {
+        while let Some(at) = marked.take(self.memory.as_mut(), from) {
             from = at + 1;
-            marked.set(self.memory.as_mut(), at, false);
             let Some(relay) = circuits.relays.get(at) else { break };
             let is_up = self.evaluate(circuits, at, relay, now);
             if self.put(circuits, at, relay, is_up) {
@@ -161,8 +160,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
         let (memory, Layout { up, marked, .. }) = (self.memory.as_mut(), self.layout);
         let moves = is_up != up.has(memory, at);
         if moves {
-            up.set(memory, at, is_up);
-            circuits.readers_of(relay).iter().for_each(|it| marked.set(memory, it.index(), true));
+            up.flip(memory, at);
+            circuits.readers_of(relay).iter().for_each(|it| marked.insert(memory, it.index()));
         }
         moves
     }

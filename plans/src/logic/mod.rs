@@ -1,6 +1,8 @@
 //! The relay circuits of a plan, on the heap, and what they mean in the plan's words.
 
+mod copied;
 mod names;
+mod own_times;
 mod paths;
 mod plant;
 mod print;
@@ -11,21 +13,25 @@ use std::sync::Arc;
 
 use interlocking_core::plant::Plant;
 use interlocking_core::{
-    BuildError, Circuits, Drawing, PathId, Relay, RelayId, Room, RouteId, Scan, Size, Term,
+    BuildError, Circuits, Drawing, Millis, PathId, Relay, RelayId, Room, RouteId, Scan, Size, Term,
 };
 
+use self::own_times::OwnTimes;
 pub use self::reason::Reason;
 use self::tables::Tables;
+use crate::program::Origin;
 use crate::{Plan, Section};
 
 /// A list of circuits, with the plan that it serves.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Logic {
     plan: Arc<Plan>,
     tables: Arc<Tables>,
     /// The name of each [`Name::Bit`](interlocking_core::Name::Bit).
     bits: Arc<[String]>,
+    origin: Option<Arc<Origin>>,
     settles: bool,
+    is_built_in: bool,
     relays: Vec<Relay>,
     index: Vec<RelayId>,
     terms: Vec<Term>,
@@ -36,13 +42,34 @@ impl Logic {
     /// The built-in circuits for a plan.
     pub fn new(plan: &Arc<Plan>) -> Result<Self, BuildError> {
         let tables = Arc::new(Tables::derive(plan));
-        tables.with_plant(plan, |plant| Self::store(plan, &tables, plant))
+        let logic = tables.with_plant(plan, |plant| Self::store(plan, &tables, plant))?;
+        let usual = plan.timing.loss_of_shunt;
+        let are_alike = plan.tracks.iter().all(|track| track.loss_of_shunt == usual);
+        let calls_on = plan.signals.iter().any(|signal| signal.call_on.is_some());
+        if usual > Millis::ZERO && are_alike && !calls_on {
+            return Ok(logic);
+        }
+        logic.redrawn(&OwnTimes(&logic))
     }
 
     /// Other circuits for the same plan, with the same relay names.
     pub fn redrawn(&self, drawing: &impl Drawing) -> Result<Self, BuildError> {
-        let (bits, settles) = (Arc::clone(&self.bits), self.settles);
-        Ok(Self { bits, settles, ..Self::store(&self.plan, &self.tables, drawing)? })
+        let (bits, settles, is_built_in) = (Arc::clone(&self.bits), self.settles, self.is_built_in);
+        let origin = self.origin.clone();
+        Ok(Self {
+            bits,
+            origin,
+            settles,
+            is_built_in,
+            ..Self::store(&self.plan, &self.tables, drawing)?
+        })
+    }
+
+    /// The same circuits, with a jumper across one contact of a relay, counted from the first.
+    pub fn bridged(&self, relay: RelayId, contact: usize) -> Self {
+        let mut logic = self.clone();
+        self.relays[relay.index()].bridge(&mut logic.terms, contact);
+        logic
     }
 
     /// A railroad's own circuits for the same plan. `bits` names the relays that only they have.
@@ -52,12 +79,27 @@ impl Logic {
         bits: Vec<String>,
         settles: bool,
     ) -> Result<Self, BuildError> {
-        Ok(Self { bits: bits.into(), settles, ..self.redrawn(drawing)? })
+        Ok(Self { bits: bits.into(), settles, is_built_in: false, ..self.redrawn(drawing)? })
+    }
+
+    /// The same circuits, which now remember the program that they were drawn from.
+    pub fn with_origin(self, origin: Origin) -> Self {
+        Self { origin: Some(Arc::new(origin)), ..self }
+    }
+
+    /// The program that the circuits were drawn from, if there was one.
+    pub fn origin(&self) -> Option<&Origin> {
+        self.origin.as_deref()
     }
 
     /// Whether a scan runs until nothing moves, and not once from the top.
     pub fn settles(&self) -> bool {
         self.settles
+    }
+
+    /// Whether these are our own circuits, perhaps with a fault put in, and not a program's.
+    pub fn is_built_in(&self) -> bool {
+        self.is_built_in
     }
 
     /// The way through a track circuit that a path's relays lock.
@@ -91,7 +133,9 @@ impl Logic {
             plan: Arc::clone(plan),
             tables: Arc::clone(tables),
             bits: Arc::new([]),
+            origin: None,
             settles: false,
+            is_built_in: true,
             relays,
             index,
             terms,

@@ -68,6 +68,8 @@ impl Tables {
                     time: lock.time,
                     approach: &lock.approach,
                     releasing: lock.releasing,
+                    standing: lock.standing,
+                    normally_open: lock.normally_open,
                     signals: &lists.signals,
                 }),
             },

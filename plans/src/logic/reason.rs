@@ -92,6 +92,10 @@ impl Logic {
             (LockTime(id), false) => {
                 format!("the lock of {} is running time{left}", plan.levers[id].name)
             }
+            (Arrived(id) | Unopposed(id), false) => {
+                let track = &plan.tracks[self.section(id).track].name;
+                format!("the train in {track} may still be running toward the signal{left}")
+            }
             (Unlocked(id), true) => format!("the lock of {} is released", plan.levers[id].name),
             (LineIn(id, LineWire::Block), false) => {
                 format!("{} has not given the block", plan.lines[id].name)
@@ -117,7 +121,7 @@ impl Reason {
             true => matches!(self.name, RouteSet(_) | Blocked(_) | InControl(..) | Unlocked(_)),
             false => matches!(
                 self.name,
-                TrackClear(_) | Correspondence(..) | InControl(..) | TrafficStick(_)
+                TrackClear(_) | Arrived(_) | Correspondence(..) | InControl(..) | TrafficStick(_)
             ),
         }
     }

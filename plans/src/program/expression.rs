@@ -26,7 +26,8 @@ impl Expression {
         if is_closed { Self::All(Vec::new()) } else { Self::Any(Vec::new()) }
     }
 
-    pub(crate) fn group(mut members: Vec<Self>, kind: fn(Vec<Self>) -> Self) -> Self {
+    /// The members joined as `kind`, or the only one alone.
+    pub fn group(mut members: Vec<Self>, kind: fn(Vec<Self>) -> Self) -> Self {
         if members.len() == 1 { members.remove(0) } else { kind(members) }
     }
 
@@ -50,14 +51,44 @@ impl Expression {
         }
     }
 
+    /// Whether it is closed, given which bits are up.
+    pub fn is_closed(&self, is_up: &impl Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Contact(bit, front) => is_up(*bit) == *front,
+            Self::All(members) => members.iter().all(|member| member.is_closed(is_up)),
+            Self::Any(members) => members.iter().any(|member| member.is_closed(is_up)),
+        }
+    }
+
+    /// The same wiring, with something else in place of each bit's front contact.
+    pub fn substituted(&self, front_of: &mut impl FnMut(usize) -> Self) -> Self {
+        let mut each = |members: &[Self]| {
+            members.iter().map(|member| member.substituted(&mut *front_of)).collect()
+        };
+        match *self {
+            Self::All(ref members) => Self::All(each(members)),
+            Self::Any(ref members) => Self::Any(each(members)),
+            Self::Contact(bit, true) => front_of(bit),
+            Self::Contact(bit, false) => front_of(bit).inverted(),
+        }
+    }
+
     /// Reads an expression of a program's bits. An error has no place.
     pub fn parse(text: &str, program: &Program) -> Result<Self, String> {
-        let mut lookup = |name: &Token<'_>| {
-            program.find(name.text).ok_or_else(|| {
-                let near = crate::suggest(name.text, program.bits.iter().map(|bit| &*bit.name));
-                Problem::new(format!("the program has no bit `{}`; {near}", name.text))
+        Self::parse_with(text, |name| {
+            program.find(name).ok_or_else(|| {
+                let near = crate::suggest(name, program.bits.iter().map(|bit| &*bit.name));
+                format!("the program has no bit `{name}`; {near}")
             })
-        };
+        })
+    }
+
+    /// Reads an expression of any names, to each of which `number` gives one.
+    pub fn parse_with(
+        text: &str,
+        mut number: impl FnMut(&str) -> Result<usize, String>,
+    ) -> Result<Self, String> {
+        let mut lookup = |name: &Token<'_>| number(name.text).map_err(Problem::new);
         let read = Tokens::of(text).and_then(|mut tokens| {
             let expression = Self::read(&mut tokens, &mut lookup, 0)?;
             if tokens.peek().is("") {

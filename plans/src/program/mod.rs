@@ -4,6 +4,7 @@
 
 mod expression;
 mod listing;
+mod origin;
 pub(crate) mod print;
 mod sections;
 mod tokens;
@@ -14,6 +15,7 @@ use std::collections::HashMap;
 use interlocking_core::Millis;
 
 pub use self::expression::Expression;
+pub use self::origin::{Origin, Written};
 use crate::{Problems, Source, Span};
 
 /// A program that has been read.
@@ -99,6 +101,30 @@ impl Program {
     /// The number of a bit, by its name in any letter case.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.numbers.get(&name.to_ascii_uppercase()).copied()
+    }
+
+    /// A bit's name, and where it is assigned.
+    pub fn written(&self, bit: usize) -> Written {
+        let bit = &self.bits[bit];
+        let span = bit.equation.map_or(&bit.span, |equation| &self.equations[equation].span);
+        Written { offset: span.start, name: bit.name.clone() }
+    }
+
+    /// Whether a bit's equation is just `1`, or with `false` just `0`, and no timer delays it.
+    pub fn is_always(&self, bit: usize, is_up: bool) -> bool {
+        let (bit, constant) = (&self.bits[bit], Expression::constant(is_up));
+        bit.equation.is_some_and(|equation| self.equations[equation].expression == constant)
+            && (bit.timer.is_none() || !is_up)
+    }
+
+    /// Whether an equation puts energy on a vital output, or a code into the rails, by this bit.
+    pub fn drives_vitally(&self, number: usize) -> bool {
+        let bit = &self.bits[number];
+        let is_code =
+            bit.declared == Declared::Nowhere && bit.name.to_ascii_uppercase().ends_with(".OUT");
+        (bit.declared == Declared::Output || is_code)
+            && bit.equation.is_some()
+            && !self.is_always(number, false)
     }
 }
 

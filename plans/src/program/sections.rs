@@ -156,11 +156,20 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// An input can be sent on as the output of a link, and stays an input.
+    /// An input can be sent on as the output of a link, and stays an input. A vital output stays
+    /// one too, so that a second list cannot hide it.
     fn declare(&mut self, name: &Token<'_>, declared: Declared) {
         let number = self.program.number(name);
         let bit = &mut self.program.bits[number];
-        if !matches!(bit.declared, Declared::Input | Declared::NonVitalInput) {
+        let stays = match bit.declared {
+            Declared::Input | Declared::NonVitalInput => true,
+            Declared::Output => matches!(
+                declared,
+                Declared::NonVitalOutput | Declared::Internal | Declared::NonVitalInternal
+            ),
+            _ => false,
+        };
+        if !stays {
             bit.declared = declared;
         }
     }

@@ -3,8 +3,8 @@
 use super::{Bit, Declared, Program};
 use crate::{Problem, Problems};
 
-/// Assigning these restarts the real unit, or cuts its outputs.
-const SYSTEM_OUTPUTS: &[&str] = &["RESET", "QUICK.RESET", "KILL", "CPS.ENABLE", "CPS.RESET"];
+/// Assigning these restarts the real unit, or its power supply.
+const SYSTEM_OUTPUTS: &[&str] = &["RESET", "QUICK.RESET", "CPS.RESET"];
 
 impl Program {
     /// What is legal in the program, but would not be tested as the real unit runs it.
@@ -39,7 +39,14 @@ impl Program {
             passes_on_vital |=
                 matches!(self.bits[it].declared, Declared::Input | Declared::Internal)
         });
-        let (what, mend) = if SYSTEM_OUTPUTS.iter().any(|it| it.eq_ignore_ascii_case(name)) {
+        let (what, mend) = if name.eq_ignore_ascii_case("KILL") {
+            (
+                format!(
+                    "the shutdown that follows {name} is not supported: here it cuts the outputs only while it is up"
+                ),
+                "test on the unit itself that it stays down",
+            )
+        } else if SYSTEM_OUTPUTS.iter().any(|it| it.eq_ignore_ascii_case(name)) {
             (
                 format!(
                     "what {name} does to the real unit is not supported: here it is an ordinary bit"

@@ -8,6 +8,7 @@ use typed_index_collections::TiVec;
 use super::fields::{Field, Fields, Word};
 use super::routes::RouteRule;
 use crate::layout::Layout;
+use crate::practice::Practice;
 use crate::warnings::Design;
 use crate::{JointId, Named, Plan, Problem, Rulebook, Source, Span, Timing, suggest};
 
@@ -33,6 +34,7 @@ impl Draft {
             name: String::new(),
             railroad: String::new(),
             timing,
+            practice: Practice::default(),
             tracks: TiVec::new(),
             switches: TiVec::new(),
             levers: TiVec::new(),

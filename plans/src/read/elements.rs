@@ -10,7 +10,7 @@ use crate::{JointId, Named, Problem, Track, suggest};
 
 pub(super) fn track(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let name = entry.key_name()?;
-    let keys = ["length_ft", "ends", "speed_mph", "grade"];
+    let keys = ["length_ft", "ends", "speed_mph", "grade", "loss_of_shunt_s"];
     let fields = entry.table(format!("track {}", name.text), &keys)?;
     let track = Track {
         name: name.text.into(),
@@ -19,6 +19,9 @@ pub(super) fn track(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem>
             .optional("speed_mph", |field| field.number(MPH))?
             .or(draft.plan.design.speed_mph),
         grade: fields.optional("grade", |field| field.number(-10.0..=10.0))?.unwrap_or(0.0).abs(),
+        loss_of_shunt: fields
+            .optional("loss_of_shunt_s", Field::seconds_or_none)?
+            .unwrap_or(draft.plan.timing.loss_of_shunt),
         span: name.span.clone(),
         ..Track::default()
     };

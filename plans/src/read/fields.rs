@@ -218,6 +218,11 @@ impl<'a> Field<'a> {
         Ok(Millis((self.number(0.001..=3600.0)? * 1000.0).round() as u64))
     }
 
+    /// The same, or 0.
+    pub fn seconds_or_none(&self) -> Result<Millis, Problem> {
+        Ok(Millis((self.number(0.0..=3600.0)? * 1000.0).round() as u64))
+    }
+
     /// The value, as the name of something.
     pub(crate) fn name(&self) -> Result<Word<'a>, Problem> {
         Word::new(self.text()?, self.span())

@@ -6,7 +6,9 @@ use super::draft::Draft;
 use super::fields::Field;
 use crate::{Plan, Problem, Route, SignalKind, TimeLock, Worked, insert};
 
-const TIMED: [&str; 4] = ["time_s", "approach", "releasing", "signal"];
+const TIMED: [&str; 6] =
+    ["time_s", "approach", "releasing", "releasing_circuit", "standing_s", "signal"];
+const CIRCUITS: [(&str, bool); 2] = [("normally-closed", false), ("normally-open", true)];
 
 pub(super) fn lock(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let name = entry.key_name()?;
@@ -27,13 +29,22 @@ pub(super) fn lock(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
     if leaving.is_some() {
         fields.refuse(&["releasing"], "a train can enter the switch at any time")?;
     }
+    let releasing = fields.optional("releasing", |field| draft.track(field))?;
+    if releasing.is_none() {
+        fields.refuse(&["releasing_circuit", "standing_s"], "it has no `releasing` track")?;
+    }
+    let usual_standing = releasing.map(|track| draft.plan.tracks[track].standing_time());
+    let standing = fields.optional("standing_s", Field::seconds_or_none)?.or(usual_standing);
+    let circuit = fields.optional("releasing_circuit", |field| field.choice(&CIRCUITS))?;
     draft.plan.levers[id].worked = Worked::TimeLock(TimeLock {
         leaving,
         time: fields.need("time_s", "300")?.seconds()?,
         approach: fields
             .optional("approach", |field| draft.approach(&owner, field))?
             .unwrap_or_default(),
-        releasing: fields.optional("releasing", |field| draft.track(field))?,
+        releasing,
+        standing: standing.unwrap_or_default(),
+        normally_open: circuit.unwrap_or(false),
         span: name.span,
     });
     Ok(())

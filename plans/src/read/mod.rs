@@ -5,7 +5,9 @@ mod elements;
 pub(crate) mod fields;
 mod joints;
 mod locks;
+mod loss_of_shunt;
 mod places;
+mod practice;
 mod routes;
 mod rulebook;
 mod settings;
@@ -27,6 +29,7 @@ const TOP_KEYS: &[&str] = &[
     "rulebook",
     "lamp_proving",
     "timing",
+    "practice",
     "alarms",
     "design",
     "tracks",
@@ -51,6 +54,11 @@ pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
             // Its faults are in another file.
             Some(Err(problems)) => return Ok(Err(problems)),
             Some(Ok(rulebook)) => draft.plan.rulebook = rulebook,
+            None => {}
+        }
+        match top.optional("practice", |field| practice::practice(source, field)).map_err(one)? {
+            Some(Err(problems)) => return Ok(Err(problems)),
+            Some(Ok(practice)) => draft.plan.practice = practice,
             None => {}
         }
         tables(&mut draft, &top)?;
@@ -87,6 +95,8 @@ fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
     draft.each(top, "routes", routes::route);
     draft.checked()?;
     routes::settle(draft);
+    draft.checked()?;
+    loss_of_shunt::check(draft);
     draft.checked()
 }
 

@@ -11,8 +11,6 @@ use crate::{Alarms, Problem, Timing};
 pub(super) const MPH: RangeInclusive<f64> = 1.0..=250.0;
 /// The logic needs two scans to clear a signal, and must do so within half a second.
 const SLOWEST_SCAN: Millis = Millis(250);
-/// 49 CFR 236.309.
-const SHORTEST_LOSS_OF_SHUNT: Millis = Millis::seconds(5);
 
 pub(super) fn timing(
     table: Option<&Field<'_>>,
@@ -35,12 +33,7 @@ pub(super) fn timing(
         }
     }
     if let Some(field) = fields.get("loss_of_shunt_s") {
-        timing.loss_of_shunt = field.seconds()?;
-        if timing.loss_of_shunt < SHORTEST_LOSS_OF_SHUNT {
-            return Err(field
-                .problem("`loss_of_shunt_s` is under the 5 s that 49 CFR 236.309 requires")
-                .mend("use 6, which still holds for 5 s when the timer runs at 90 %"));
-        }
+        timing.loss_of_shunt = field.seconds_or_none()?;
     }
     if let Some(field) = fields.get("switch_cutoff_s") {
         timing.switch_cutoff = field.seconds()?;

@@ -2,6 +2,7 @@
 
 mod distances;
 mod protection;
+mod releasing;
 mod stopping;
 
 use std::collections::HashSet;
@@ -25,6 +26,7 @@ pub(crate) fn find(plan: &Plan) -> Vec<Problem> {
     found.extend(pieces(plan));
     found.extend(distances::find(plan));
     found.extend(protection::find(plan));
+    found.extend(releasing::find(plan));
     found
 }
 

@@ -10,10 +10,10 @@ use serde_json::json;
 use vital_plans::Source;
 
 use super::FileArg;
+use crate::bench::script::Verdict;
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, write_json};
 use crate::records::{Intervals, Standing, due, today};
-use crate::script::Verdict;
 
 #[derive(Args)]
 pub(super) struct Options {

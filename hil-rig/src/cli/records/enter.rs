@@ -7,14 +7,14 @@ use clap::Args;
 use vital_plans::Source;
 
 use super::{FileArg, verdict_on};
+use crate::bench::script::Verdict;
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, name, tell};
+use crate::judge::sheet::Tally;
 use crate::records::{
     Amends, Column, Correction, DateOrder, Entry, Grade, Judge, Record, Run, Setting, Store,
-    read_sheet, today,
+    read_spreadsheet, today,
 };
-use crate::script::Verdict;
-use crate::sheet::Tally;
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -45,7 +45,7 @@ pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, 
     let sheet = options
         .csv
         .as_ref()
-        .map(|path| read_sheet(&Source::read(path)?, judge(), options.dates))
+        .map(|path| read_spreadsheet(&Source::read(path)?, judge(), options.dates))
         .transpose()?;
     let mut store = Store::open(&options.file.file, true)?;
     let start = Entry::Run(Run::starting(

@@ -12,8 +12,8 @@ use serde_json::json;
 use super::logic::LogicArgs;
 use super::selection::Selection;
 use super::{Error, PlanArg, tell, write_json};
+use crate::bench::script::Verdict;
 use crate::records::{Book, Store, checklist, form, write_csv};
-use crate::script::Verdict;
 
 #[derive(Args)]
 pub(super) struct Options {

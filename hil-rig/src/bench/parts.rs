@@ -1,0 +1,119 @@
+//! The parts of a bench that only hold state, each with what it needs of time.
+
+use std::sync::Arc;
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+use vital_plans::logic::Logic;
+
+use super::{Bench, Watcher};
+use crate::plant::alarms::Alarms;
+use crate::plant::field::{Field, WireFault, Wires};
+use crate::plant::io::{Control, Levels, Point};
+use crate::plant::trains::Trains;
+use crate::program::terminal;
+use crate::safety::{Rules, Standard};
+use crate::wires::wiring::{Binding, Role, Wiring};
+
+/// The simulated apparatus, and the wires from it to the logic.
+#[derive(Clone)]
+pub(super) struct Outdoors {
+    pub(super) field: Field,
+    pub(super) wires: Wires,
+    /// The first of the wires that are forced for good.
+    pub(super) held: Option<WireFault>,
+    /// Nothing, until the first is sent in.
+    pub(super) trains: Option<Trains>,
+}
+
+impl Outdoors {
+    pub(super) fn new(plan: &Arc<Plan>) -> Self {
+        Self { field: Field::new(plan), wires: Wires::new(plan), held: None, trains: None }
+    }
+
+    pub(super) fn poll_at(&self) -> Millis {
+        self.field.poll_at().min(self.trains.as_ref().map_or(Millis::NEVER, Trains::poll_at))
+    }
+}
+
+/// What the next scan is to be told.
+#[derive(Clone, Default)]
+pub(super) struct Pending {
+    pub(super) controls: Vec<Control>,
+    pub(super) restarting: bool,
+    pub(super) rewired: bool,
+    /// Whether anything at all has been done that no scan has seen.
+    pub(super) acted: bool,
+}
+
+/// Those who look at every scan, and do nothing to the plant.
+#[derive(Clone)]
+pub(super) struct Watchers {
+    /// Nothing, while the bench cannot see enough for them.
+    pub(super) rules: Option<Rules>,
+    /// Nothing, if the plan has none.
+    pub(super) alarms: Option<Alarms>,
+    pub(super) onlooker: Option<Watcher>,
+}
+
+impl Watchers {
+    pub(super) fn new(logic: &Logic) -> Self {
+        let plan = logic.plan();
+        Self {
+            rules: Some(Rules::new(plan, &standard_of(logic))),
+            alarms: Alarms::new(plan),
+            onlooker: None,
+        }
+    }
+
+    pub(super) fn poll_at(&self) -> Millis {
+        match self.onlooker {
+            Some(_) => Millis::ZERO,
+            None => self.rules.as_ref().map_or(Millis::NEVER, Rules::poll_at),
+        }
+    }
+}
+
+fn standard(plan: &Plan, is_built_in: bool, is_there: impl Fn(Point) -> bool) -> Standard {
+    let mut has = Levels::new(plan);
+    for point in Point::with_spares(plan) {
+        has.replace(point, is_there(point));
+    }
+    Standard { is_built_in, is_outside: false, has }
+}
+
+fn standard_of(logic: &Logic) -> Standard {
+    standard(logic.plan(), logic.is_built_in(), |point| terminal(logic, point).is_some())
+}
+
+impl Bench {
+    /// What the requirements must be told of the logic on this bench.
+    pub fn standard(&self) -> Standard {
+        if let Some((logic, _)) = self.logic() {
+            return standard_of(logic);
+        }
+        let is_wired = |point| {
+            self.wiring().is_some_and(|wiring| matches!(wiring.bindings[point], Binding::Line(_)))
+        };
+        Standard { is_outside: true, ..standard(&self.plan, false, is_wired) }
+    }
+
+    /// Starts the safety rules afresh on a plant at rest, if they can see enough of it.
+    pub(super) fn watch_from_rest(&mut self, wiring: &Wiring) {
+        let lag = match wiring.role {
+            Role::Field => wiring.latency + self.plan.timing.reaction(),
+            Role::Controller => Millis::ZERO,
+        };
+        self.watchers.rules = wiring
+            .shows_the_rules_enough(&self.plan)
+            .then(|| Rules::at_rest(&self.plan, &self.standard(), &self.levels, lag));
+    }
+}
+
+/// Room for the work of one scan, kept so that a scan need not allocate.
+#[derive(Clone, Default)]
+pub(super) struct Scratch {
+    /// Levels that have yet to be passed on.
+    pub(super) reports: Vec<(Point, bool)>,
+    pub(super) changes: Vec<(Point, bool)>,
+}

@@ -1,0 +1,115 @@
+//! What stopped a test or a script, and who asks for the thing that did not hold.
+
+use std::fmt;
+
+use interlocking_core::Millis;
+
+use super::Verdict;
+use crate::bench::{Bench, Halt};
+use crate::safety::Basis;
+
+/// How many of the last events a finding keeps.
+const EVENTS_KEPT: usize = 25;
+const BUSES_KEEP_UP: &str = "buses that keep up";
+
+/// Who asks for something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Authority {
+    #[serde(rename = "part-236")]
+    Part236,
+    Plan,
+    Practice,
+}
+
+impl fmt::Display for Authority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Part236 => "Part 236",
+            Self::Plan => "the plan",
+            Self::Practice => "the railroad's practice",
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Finding {
+    pub expected: String,
+    pub seen: String,
+    /// Nothing, if it is that of the test.
+    pub authority: Option<Authority>,
+    /// The section of Part 236, if that is the authority.
+    pub section: Option<String>,
+    /// The line of `[practice]` that would make it lawful, if there is one.
+    pub declare: Option<String>,
+    /// What led up to it.
+    pub events: Vec<(Millis, String)>,
+}
+
+impl Finding {
+    /// Why the bench halted, with the end of its log.
+    pub fn of_halt(halt: Halt, bench: &Bench) -> Self {
+        Stop::from(halt).finding.after(bench)
+    }
+
+    /// Names who asks for what was expected.
+    pub fn by(self, basis: Basis) -> Self {
+        let (authority, section) = match basis {
+            Basis::Part236(section) => (Authority::Part236, Some(section.into())),
+            Basis::Plan => (Authority::Plan, None),
+            Basis::Practice => (Authority::Practice, None),
+        };
+        Self { authority: Some(authority), section, ..self }
+    }
+
+    pub(super) fn after(self, bench: &Bench) -> Self {
+        let last = &bench.log()[bench.log().len().saturating_sub(EVENTS_KEPT)..];
+        Self {
+            events: last.iter().map(|event| (event.at, bench.words(event.what))).collect(),
+            ..self
+        }
+    }
+
+    /// Whether it was a bus that stopped the run.
+    pub(super) fn is_loss(&self) -> bool {
+        self.expected == BUSES_KEEP_UP
+    }
+}
+
+/// Ends a run.
+pub(super) struct Stop {
+    pub(super) verdict: Verdict,
+    pub(super) finding: Box<Finding>,
+}
+
+impl Stop {
+    pub(super) fn new(verdict: Verdict, expected: String, seen: String) -> Self {
+        Self { verdict, finding: Box::new(Finding { expected, seen, ..Finding::default() }) }
+    }
+
+    pub(super) fn unable(seen: String) -> Self {
+        Self::new(Verdict::Incomplete, "a test that can be run".into(), seen)
+    }
+
+    pub(super) fn by(self, basis: Basis) -> Self {
+        Self { finding: Box::new(self.finding.by(basis)), ..self }
+    }
+
+    pub(super) fn unless(mut self, declaration: Option<String>) -> Self {
+        self.finding.declare = self.finding.declare.or(declaration);
+        self
+    }
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Unsafe(violation) => {
+                let expected = format!("safety rule: {}", violation.rule.words());
+                Self::new(Verdict::Failed, expected, violation.seen).by(violation.rule.basis())
+            }
+            Halt::Lost(seen) => Self::new(Verdict::Incomplete, BUSES_KEEP_UP.into(), seen),
+            halt => Self::unable(halt.to_string()),
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Steps, and running them on a bench.
+//!
+//! A user's script and a generated test are the same thing: a list of [`Step`]s. [`Script::parse`]
+//! reads one from text, and [`run`] carries one out.
+
+mod bisect;
+mod finding;
+mod habit;
+mod parse;
+mod patience;
+mod reach;
+mod runner;
+mod sight;
+mod start;
+mod states;
+mod step;
+mod stopwatch;
+mod trains;
+mod verbs;
+mod words;
+mod write;
+
+pub use self::finding::{Authority, Finding};
+pub use self::habit::Habit;
+pub use self::parse::Script;
+pub use self::patience::Goal;
+pub use self::reach::Need;
+pub use self::runner::{Outcome, Verdict, barred, run};
+pub use self::start::start_past_breach;
+pub use self::step::{Step, When};
+pub use self::stopwatch::{Leeway, Reading, Stopwatch, Timer};
+pub use self::verbs::SETTLING;
+pub use self::write::write_script;

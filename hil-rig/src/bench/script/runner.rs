@@ -1,0 +1,264 @@
+//! Carries steps out on a bench, up to the first that does not hold.
+
+use std::sync::Arc;
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+
+use super::finding::Stop;
+use super::sight::{self, Miss, Watch};
+use super::step::expectation;
+use super::{Finding, Habit, Need, Reading, Step, Stopwatch, When};
+use crate::bench::{Action, Bench, Fact, Halt, Reach};
+use crate::safety::Basis;
+
+/// How a test or a script came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Every step held.
+    Passed,
+    /// A step did not hold, or a safety rule was broken.
+    Failed,
+    /// It could not be run to its end, so nothing is known.
+    Incomplete,
+}
+
+/// Only a pass is in lower case, so that the others stand out on a sheet.
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Passed => "passed",
+            Self::Failed => "FAILED",
+            Self::Incomplete => "INCOMPLETE",
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// Unless it passed, what stopped it.
+    pub finding: Option<Finding>,
+    pub readings: Vec<Reading>,
+    /// When each step began, of those that did, and when the last ended.
+    pub times: Vec<Millis>,
+    pub end: Millis,
+    /// Whether it was a bus that stopped it, so that another try may get through.
+    pub was_lost: bool,
+    /// The lawful differences that were seen, each once.
+    pub habits: Vec<Habit>,
+    /// The most that anything came after it was due. A refusal that was watched for less than that
+    /// shows nothing.
+    pub lateness: Millis,
+}
+
+/// A way to watch facts until a deadline.
+type Watcher = fn(&mut Bench, &[Fact], Watch, Millis) -> Result<Option<Miss>, Halt>;
+
+pub(super) struct Runner<'a> {
+    pub(super) bench: &'a mut Bench,
+    pub(super) plan: Arc<Plan>,
+    /// When the stopwatch was started, and how much later the timer may have been.
+    mark: Millis,
+    slack: Millis,
+    readings: Vec<Reading>,
+    habits: Vec<Habit>,
+    pub(super) lateness: Millis,
+}
+
+/// The first step that this bench cannot carry out, and why.
+pub fn barred(bench: &Bench, steps: &[Step]) -> Option<(usize, String)> {
+    let (wiring, plan) = (bench.wiring()?, bench.plan());
+    steps.iter().enumerate().find_map(|(at, step)| {
+        let why = match step.need(wiring, plan) {
+            Need::Person if !bench.is_attended() => "it needs a person, and nobody is there",
+            Need::Impossible(why) => why,
+            _ => return None,
+        };
+        Some((at, step.words(plan).map_or(why.into(), |words| format!("{words}: {why}"))))
+    })
+}
+
+pub fn run(bench: &mut Bench, steps: &[Step]) -> Outcome {
+    let (plan, mark) = (Arc::clone(bench.plan()), bench.now());
+    let mut runner = Runner {
+        bench,
+        plan,
+        mark,
+        slack: Millis::ZERO,
+        readings: Vec::new(),
+        habits: Vec::new(),
+        lateness: Millis::ZERO,
+    };
+    let mut times = Vec::with_capacity(steps.len());
+    let result = match barred(runner.bench, steps) {
+        Some((at, why)) => {
+            times.resize(at + 1, mark);
+            Err(Stop::unable(why).unless(steps[at].excuse()))
+        }
+        None => runner.run(steps, &mut times).map_err(|Stop { verdict, finding }| Stop {
+            verdict,
+            finding: Box::new(finding.after(runner.bench)),
+        }),
+    };
+    let Runner { bench, readings, habits, lateness, .. } = runner;
+    let verdict = result.as_ref().err().map_or(Verdict::Passed, |stop| stop.verdict);
+    let finding = result.err().map(|stop| *stop.finding);
+    let was_lost = finding.as_ref().is_some_and(Finding::is_loss);
+    Outcome { verdict, finding, readings, times, end: bench.now(), was_lost, habits, lateness }
+}
+
+impl Runner<'_> {
+    fn run(&mut self, steps: &[Step], times: &mut Vec<Millis>) -> Result<(), Stop> {
+        let mut excuse = None;
+        for step in steps {
+            times.push(self.bench.now());
+            match step {
+                Step::Note(_) => excuse = None,
+                Step::Unless(declaration) => excuse = Some(declaration),
+                _ => {}
+            }
+            self.bench.show(Some(times.len() - 1))?;
+            self.step(step).map_err(|stop| match excuse {
+                Some(_) if stop.finding.is_loss() => stop,
+                Some(_) if stop.finding.authority.is_none() => {
+                    stop.by(Basis::Practice).unless(excuse.cloned())
+                }
+                _ => stop.unless(excuse.cloned()),
+            })?;
+        }
+        let forced = self.bench.forced().map(|fault| Action::Wire(fault).words(&self.plan));
+        forced.map_or(Ok(()), |words| Err(Stop::unable(format!("a point is forced: {words}"))))
+    }
+
+    fn step(&mut self, step: &Step) -> Result<(), Stop> {
+        match *step {
+            Step::Note(_) | Step::Brisk(_) | Step::Unless(_) => {}
+            Step::Act(action) => self.bench.act(action)?,
+            Step::Settle(_) if !self.bench.is_behind() => {}
+            Step::Wait(time) | Step::Settle(time) => self.wait(time)?,
+            Step::Expect(ref facts, when) => self.expect(facts, when, sight::watch)?,
+            Step::Observe(ref facts, when) => self.observe(facts, when)?,
+            Step::Prefer(habit, ref facts, when) => self.prefer(habit, facts, when)?,
+            Step::Remark(habit) => self.note(habit),
+            Step::Obtain(ref goal) => self.obtain(goal)?,
+            Step::Mark => (self.mark, self.slack) = self.bench.mark(),
+            Step::Time(stopwatch) => self.time(&stopwatch)?,
+            Step::Unable(why) => return Err(Stop::unable(why.into())),
+        }
+        Ok(())
+    }
+
+    pub(super) fn wait(&mut self, time: Millis) -> Result<(), Stop> {
+        self.bench.run_until(self.bench.now() + time, |_| false)?;
+        Ok(())
+    }
+
+    pub(super) fn note(&mut self, habit: Habit) {
+        if !self.habits.contains(&habit) {
+            self.habits.push(habit);
+        }
+    }
+
+    pub(super) fn deadline(&self, when: When) -> (Watch, Millis) {
+        match when {
+            When::For(time) => (Watch::Stays, self.bench.now() + time),
+            When::Until(time) => (Watch::Stays, self.mark + time),
+            When::Within(time) => (Watch::Comes, self.bench.now() + time),
+        }
+    }
+
+    pub(super) fn expect(
+        &mut self,
+        facts: &[Fact],
+        when: When,
+        watch: Watcher,
+    ) -> Result<(), Stop> {
+        if facts.iter().any(|&fact| self.bench.who_sees(fact) != Reach::Bench) {
+            return self.expect_by_eye(facts, when, watch);
+        }
+        let (start, (how, deadline)) = (self.bench.now(), self.deadline(when));
+        let Some((fact, mut seen)) = watch(self.bench, facts, how, deadline)? else {
+            return Ok(());
+        };
+        match when {
+            When::For(Millis::ZERO) | When::Within(_) => {}
+            When::For(_) => seen += &format!(" after {}", self.bench.now() - start),
+            When::Until(_) => seen += &format!(" at {}", self.bench.now() - self.mark),
+        }
+        let stop = Stop::new(Verdict::Failed, expectation(&self.plan, &[fact], when), seen);
+        Err(stop.unless(fact.excuse(&self.plan, self.bench.levels())))
+    }
+
+    fn expect_by_eye(&mut self, facts: &[Fact], when: When, watch: Watcher) -> Result<(), Stop> {
+        let (by_wire, by_eye): (Vec<_>, Vec<_>) =
+            facts.iter().partition(|&&fact| self.bench.who_sees(fact) == Reach::Bench);
+        self.expect(&by_wire, when, watch)?;
+        let words: Vec<_> = by_eye.iter().map(|fact| fact.words(&self.plan)).collect();
+        let question = match when {
+            When::Within(time) => {
+                format!("Look, for up to {time}. Has this come true: {}?", words.join(", "))
+            }
+            _ => format!("Look. Has this been so since the last step: {}?", words.join(", ")),
+        };
+        match self.bench.confirm(&question)? {
+            true => Ok(()),
+            false => Err(Stop::new(
+                Verdict::Failed,
+                words.join(", "),
+                "the maintainer saw otherwise".into(),
+            )),
+        }
+    }
+
+    fn time(&mut self, stopwatch: &Stopwatch) -> Result<(), Stop> {
+        let expected = stopwatch.limits();
+        let is_bisected = stopwatch.leeway.is_some()
+            && stopwatch.attempt.is_some()
+            && self.bench.hardware().is_none();
+        let (reading, try_at) = match is_bisected {
+            true => match stopwatch.bisect(self.bench, self.mark)? {
+                Some([at, seen]) => {
+                    (Some(stopwatch.reading(seen - self.mark, Millis::ZERO)), Some(at))
+                }
+                None => (None, None),
+            },
+            false => (stopwatch.read(self.bench, self.mark)?, None),
+        };
+        let Some(reading) = reading else {
+            let still = stopwatch.until.seen_instead(&self.plan, self.bench.levels());
+            let seen = format!("{still} after {}", stopwatch.patience());
+            let verdict =
+                if stopwatch.may_run_long() { Verdict::Incomplete } else { Verdict::Failed };
+            return Err(Stop::new(verdict, expected, seen).by(Basis::Plan));
+        };
+        let reading = reading.begun_up_to(self.slack);
+        self.readings.push(reading);
+        if let Some(at) = try_at {
+            self.bench.run_until(at, |_| false)?;
+            stopwatch.try_once(self.bench)?;
+        }
+        match reading.judge() {
+            (Verdict::Passed, _) => {}
+            _ if stopwatch.may_run_long() && reading.is_long() => {
+                // What the logic takes to answer is no part of its timer.
+                let answer = stopwatch.leeway.map_or(Millis::ZERO, |leeway| leeway.answer);
+                if reading.measured > reading.design.percent(110) + answer {
+                    self.note(Habit::LongTimer);
+                }
+            }
+            (verdict, limit) => {
+                let stop = Stop::new(verdict, expected, format!("{reading}: {limit}"));
+                let is_federal =
+                    reading.measured - reading.uncertainty < reading.design.percent(90);
+                return Err(stop.by(if is_federal {
+                    Basis::Part236("236.109")
+                } else {
+                    Basis::Plan
+                }));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! One step of a script or a test.
+
+use interlocking_core::{Millis, TrackId};
+use vital_plans::Plan;
+
+use super::{Goal, Habit, Stopwatch};
+use crate::bench::{Action, Fact};
+
+/// More facts than this in one line hide the point of the step.
+const MOST_FACTS_SHOWN: usize = 12;
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Says what the next steps are for. An empty one only ends the last.
+    Note(&'static str),
+    Act(Action),
+    Wait(Millis),
+    /// Waits, but only if the logic has not yet seen the last action.
+    Settle(Millis),
+    /// Every one of these facts must hold.
+    Expect(Vec<Fact>, When),
+    /// The same, for logic of another design. An indication that it lacks is passed over, and an
+    /// approach-lit signal is lit to be seen.
+    Observe(Vec<Fact>, When),
+    /// Facts whose failing only shows a habit of the logic.
+    Prefer(Habit, Vec<Fact>, When),
+    /// Puts a note on the sheet.
+    Remark(Habit),
+    /// Asks for something until it is given.
+    Obtain(Box<Goal>),
+    /// The line of `[practice]` that would excuse a failure of the steps up to the next note.
+    Unless(String),
+    /// Says that the next shunts of this track are timed too closely for hands.
+    Brisk(TrackId),
+    /// Starts the stopwatch.
+    Mark,
+    /// Reads the stopwatch when something happens, and judges the time.
+    Time(Stopwatch),
+    /// The test can go no further, for this reason.
+    Unable(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum When {
+    /// At every scan of this time.
+    For(Millis),
+    /// At every scan until the stopwatch shows this.
+    Until(Millis),
+    /// At some scan of this time.
+    Within(Millis),
+}
+
+impl Step {
+    /// What it does to the plant.
+    pub fn actions(&self) -> &[Action] {
+        match self {
+            Self::Act(action) => std::slice::from_ref(action),
+            Self::Obtain(goal) => &goal.asks,
+            _ => &[],
+        }
+    }
+
+    /// Whether it looks at the plant.
+    pub fn is_check(&self) -> bool {
+        matches!(self, Self::Expect(..) | Self::Observe(..) | Self::Prefer(..) | Self::Obtain(_))
+    }
+
+    /// As a line of a test procedure. Steps that only pace the others have none.
+    pub fn words(&self, plan: &Plan) -> Option<String> {
+        Some(match self {
+            Self::Note("") => return None,
+            Self::Note(text) => format!("# {text}"),
+            Self::Act(action) => action.words(plan),
+            Self::Wait(time) => format!("wait {time}"),
+            Self::Settle(_) | Self::Brisk(_) | Self::Unless(_) | Self::Remark(_) => return None,
+            Self::Observe(facts, when) => return Self::Expect(facts.clone(), *when).words(plan),
+            Self::Prefer(_, facts, when) => {
+                format!("note whether {}", expectation(plan, facts, *when))
+            }
+            Self::Obtain(goal) => goal.words(plan),
+            Self::Expect(facts, When::Until(time)) if facts.is_empty() => {
+                format!("wait until the stopwatch shows {time}")
+            }
+            Self::Expect(facts, When::For(time)) if facts.is_empty() => format!("wait {time}"),
+            Self::Expect(facts, _) if facts.is_empty() => return None,
+            Self::Expect(facts, when) => format!("see that {}", expectation(plan, facts, *when)),
+            Self::Mark => "start the stopwatch".into(),
+            Self::Time(stopwatch) => stopwatch.words(plan),
+            Self::Unable(why) => format!("stop: {why}"),
+        })
+    }
+}
+
+pub(super) fn expectation(plan: &Plan, facts: &[Fact], when: When) -> String {
+    let mut words: Vec<String> =
+        facts.iter().take(MOST_FACTS_SHOWN).map(|fact| fact.words(plan)).collect();
+    words.extend(
+        (facts.len() > MOST_FACTS_SHOWN)
+            .then(|| format!("and {} more", facts.len() - MOST_FACTS_SHOWN)),
+    );
+    let facts = words.join(", ");
+    match when {
+        When::For(Millis::ZERO) => facts,
+        When::For(time) => format!("{facts} for {time}"),
+        When::Until(time) => format!("{facts} until the stopwatch shows {time}"),
+        When::Within(time) => format!("{facts} within {time}"),
+    }
+}

@@ -1,0 +1,99 @@
+//! Where a train is to go, in legs from one home signal to the next.
+
+use fastrand::Rng;
+use interlocking_core::{Position, RouteId, SignalId, TrackId};
+use typed_index_collections::TiVec;
+use vital_plans::{JointId, Plan, SignalKind, Worked};
+
+use crate::plant::io::Levels;
+use crate::plant::trains::Rails;
+
+/// A way round a ring is given up after this many routes.
+const MOST_ROUTES: usize = 400;
+/// Room for the shortest train, and for it to stop short of its signal.
+pub(super) const SHORTEST_BERTH_FT: f64 = 600.0;
+
+/// A place where signalled trains come in.
+pub(super) struct Gate {
+    pub(super) edge: JointId,
+    /// The tracks up to the first signal, and that signal.
+    pub(super) tracks: Vec<TrackId>,
+    pub(super) signal: SignalId,
+}
+
+#[derive(Default)]
+pub(super) struct Leg {
+    /// Nothing, for the leg from the edge of the plan.
+    pub(super) route: Option<RouteId>,
+    pub(super) tracks: Vec<TrackId>,
+    /// What a train holds while it waits at the end of the leg.
+    pub(super) berth: Vec<TrackId>,
+}
+
+pub(super) fn gates(rails: &Rails, at_rest: &Levels) -> Vec<Gate> {
+    let gate = |edge| {
+        let (pieces, signal) = rails.lead_in(edge, at_rest);
+        let tracks = pieces.iter().filter_map(|it| it.track(&rails.plan)).collect();
+        let is_signalled = |&id: &SignalId| {
+            rails.plan.signals[id].routes.iter().any(|&it| needs_no_hands(&rails.plan, it))
+        };
+        Some(Gate { edge, tracks, signal: signal.filter(is_signalled)? })
+    };
+    rails.plan.layout.edges().filter_map(gate).collect()
+}
+
+fn needs_no_hands(plan: &Plan, route: RouteId) -> bool {
+    plan.routes[route]
+        .levers
+        .iter()
+        .all(|&(id, side)| plan.levers[id].worked == Worked::Power || side == Position::Normal)
+}
+
+/// It takes the routes that have been given least often. Nothing, if they lead nowhere.
+pub(super) fn choose(
+    plan: &Plan,
+    gate: &Gate,
+    given: &mut TiVec<RouteId, u32>,
+    random: &mut Rng,
+) -> Option<Vec<Leg>> {
+    let mut legs = vec![Leg { tracks: gate.tracks.clone(), ..Leg::default() }];
+    let mut signal = gate.signal;
+    for _ in 0..MOST_ROUTES {
+        let routes =
+            plan.signals[signal].routes.iter().copied().filter(|&it| needs_no_hands(plan, it));
+        let id = routes.min_by_key(|&it| given[it] * 2 + random.u32(..3))?;
+        let (route, kind) = (&plan.routes[id], plan.signals[signal].kind);
+        given[id] += 1;
+        legs.extend((kind == SignalKind::Home).then(|| Leg { route: Some(id), ..Leg::default() }));
+        // Who goes first at an automatic interlocking is not for the dispatcher to say.
+        let ours = route
+            .tracks
+            .iter()
+            .filter(|&&it| kind == SignalKind::Home || !plan.tracks[it].interlocked);
+        legs.last_mut()?.tracks.extend(ours);
+        let Some(next) = route.exit else { return Some(with_berths(plan, legs)) };
+        signal = next;
+    }
+    None
+}
+
+fn with_berths(plan: &Plan, mut legs: Vec<Leg>) -> Vec<Leg> {
+    // The last leg leads off the plan.
+    for at in 0..legs.len() - 1 {
+        let clear_of_points =
+            legs[at].tracks.iter().rev().take_while(|&&it| !plan.tracks[it].interlocked);
+        let berth: Vec<_> = clear_of_points.copied().collect();
+        legs[at].berth = match at.checked_sub(1) {
+            Some(before) if length_ft(plan, &berth) < SHORTEST_BERTH_FT => {
+                [&legs[before].berth[..], &legs[at].tracks].concat()
+            }
+            Some(_) => berth,
+            None => legs[at].tracks.clone(),
+        };
+    }
+    legs
+}
+
+pub(super) fn length_ft(plan: &Plan, tracks: &[TrackId]) -> f64 {
+    tracks.iter().map(|&it| plan.tracks[it].length_ft).sum()
+}

@@ -1,0 +1,141 @@
+//! Fuzzes each reader with damaged copies of sound files. None may panic, nor may what uses its result.
+
+use std::sync::{Arc, LazyLock};
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use vital_plans::logic::Logic;
+use vital_plans::program::Program;
+use vital_plans::{Plan, Problems, Source, library};
+
+use super::config;
+use crate::bench::Bench;
+use crate::bench::script::{self, Script};
+use crate::fixtures;
+use crate::judge::sequences::{Pace, Suite};
+use crate::plant::diagram::Diagram;
+use crate::program::{Names, compile};
+use crate::records::{Intervals, Judge, Subject, read_spreadsheet};
+use crate::wires::wiring::{self, Role, Wiring};
+
+const ALDER: &str = include_str!("../../../../examples/alder.ml2");
+const ODDITIES: [&str; 18] = [
+    "",
+    "\n",
+    " ",
+    "0",
+    "-1",
+    "1e309",
+    "0.0001",
+    "99999999999999999999",
+    "\"",
+    "é",
+    "[",
+    "}",
+    ",",
+    ";",
+    ":",
+    "/*",
+    "~(",
+    "\u{c}",
+];
+const SCRIPT: &str = "train A enter west length 500 speed 60\nfoul-time G1 ST for 5m\nswitch 1 reverse\nobstruct 1 normal 3/8\nwait 4.5s\n\
+    clear 2E\nswap MT_TR ST_TR\ntrain A poor 4s\nwait 4m\ntrain A reverse\nreport-clear G1\nrestart\nexpect 2E stop for 9m\nexpect 1 out within 5s";
+
+static SIDING: LazyLock<Arc<Logic>> = LazyLock::new(|| Arc::new(fixtures::logic("end-of-siding")));
+
+type Damage = Vec<(u8, Index, Index)>;
+
+fn any_damage() -> impl Strategy<Value = Damage> {
+    prop::collection::vec((0..6u8, any::<Index>(), any::<Index>()), 1..4)
+}
+
+/// Whole words and lines are moved about, so that the damage gets past the first check.
+fn damaged(text: &str, damage: &Damage) -> Source {
+    damage.iter().fold(Source::new("damaged", text), |source, (kind, at, with)| {
+        let is_in_word = |it: char| it.is_alphanumeric() || "_.-".contains(it);
+        let mut parts: Vec<&str> = match kind {
+            0 | 1 => source.text().split_inclusive('\n').collect(),
+            _ => source
+                .text()
+                .split_inclusive(|it| !is_in_word(it))
+                .flat_map(|it| {
+                    <[&str; 2]>::from(it.split_at(it.trim_end_matches(|it| !is_in_word(it)).len()))
+                })
+                .collect(),
+        };
+        parts.retain(|it| !it.is_empty());
+        parts.push("");
+        let words: Vec<_> = (0..parts.len())
+            .filter(|&it| it + 1 == parts.len() || parts[it].starts_with(is_in_word))
+            .collect();
+        match (kind, at.index(parts.len())) {
+            (0, at) => parts[at] = "",
+            (1, at) => parts[at] = *with.get(&parts),
+            (2, at) => parts[at] = *with.get(&ODDITIES),
+            _ => parts[*at.get(&words)] = parts[*with.get(&words)],
+        }
+        Source::new("damaged", &parts.concat())
+    })
+}
+
+/// Each error must say something.
+fn read<T>(result: Result<T, Problems>) -> Option<T> {
+    result.map_err(|problems| assert!(problems.to_string().contains("error"))).ok()
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn plans(which in 0..7usize, damage in any_damage()) {
+        let sound = library::names().nth(which).and_then(library::shipped).unwrap();
+        let Some(plan) = read(Plan::parse(&damaged(sound.text(), &damage))).map(Arc::new) else { return Ok(()) };
+        prop_assert!(!Diagram::of(&plan).svg(&plan).contains("NaN"), "{}", plan.warnings());
+        let (suite, logic) = (Suite::new(&plan), Logic::new(&plan));
+        prop_assert!(suite.tests.iter().all(|it| !suite.steps(it, Pace::simulated(&plan)).is_empty()));
+        prop_assert!(Bench::ready(logic?).is_ok());
+    }
+
+    #[test]
+    fn scripts(damage in any_damage()) {
+        if let Some(script) = read(Script::parse(&damaged(SCRIPT, &damage), SIDING.plan())) {
+            let outcome = script::run(&mut Bench::ready(Arc::clone(&SIDING))?, &script.steps);
+            prop_assert!(outcome.times.len() <= script.steps.len());
+        }
+    }
+
+    #[test]
+    fn programs_and_names(in_names: bool, damage in any_damage()) {
+        let names = include_str!("../../../../examples/alder.names.toml");
+        let source = |text, is_damaged| if is_damaged { damaged(text, &damage) } else { Source::new("sound", text) };
+        let Some(program) = read(Program::parse(&source(ALDER, !in_names))) else { return Ok(()) };
+        let printed = Program::parse(&Source::new("printed", &program.to_string()));
+        prop_assert_eq!(printed.err().map(|it| it.to_string()), None, "{}", program.warnings());
+        let names = read(Names::parse(&source(names, in_names), &program, SIDING.plan()));
+        if let Some((logic, _)) = names.and_then(|names| read(compile(&SIDING, &program, &names))) {
+            _ = Bench::ready(logic);
+        }
+    }
+
+    #[test]
+    fn listings(damage in any_damage()) {
+        let numbered = (1..).zip(ALDER.lines()).map(|(number, line)| format!("{number:5}  {line}\n\n"));
+        let listing = "MICROLOK II Listing File\nCompiler\nalder.ml2\n".to_owned() + &numbered.collect::<String>();
+        read(Program::parse(&damaged(&listing, &damage)));
+    }
+
+    #[test]
+    fn wiring_files(is_field: bool, damage in any_damage()) {
+        let mut sound = Vec::new();
+        wiring::draft(SIDING.plan(), if is_field { Role::Field } else { Role::Controller }, &mut sound)?;
+        read(Wiring::parse(&damaged(&String::from_utf8(sound)?, &damage), SIDING.plan()));
+    }
+
+    #[test]
+    fn readings_and_intervals(damage in any_damage()) {
+        let judge = Judge { subject: &Subject::new(&SIDING, None), tester: None, doubts_points: false };
+        read(read_spreadsheet(&damaged(include_str!("../../../../examples/readings.csv"), &damage), judge, None));
+        read(Intervals::parse(&damaged("format = 1\n[months]\n\"236.107\" = 1\nlamp = 6", &damage)));
+    }
+}

@@ -1,0 +1,201 @@
+//! Decides what it can of the open rules, with one model.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use super::model::{Model, Orders, Subject};
+use super::refute::Search;
+use super::sat::{self, Clause, Found, OutOfTime, Pdr, Samples, Sieve};
+use super::{Limits, NO_SCRIPT, Proof, Verdicts, is_refuted};
+use crate::safety::{Lit, Rule};
+
+/// Most faults show within this many scans.
+const SHALLOW: usize = 8;
+const DEEPEST: usize = 30;
+
+/// An inductive invariant of one model, and the rules that it implies there.
+#[derive(Default)]
+pub(super) struct Certificate {
+    pub(super) invariant: Vec<Clause>,
+    pub(super) rules: BTreeSet<Rule>,
+}
+
+pub(super) struct Attempt<'a> {
+    subject: Subject<'a>,
+    model: &'a mut Model,
+    verdicts: &'a mut Verdicts,
+    /// The rules that this model has not been found to break, and may prove.
+    provable: BTreeSet<Rule>,
+    certificate: Certificate,
+    /// Nothing, until a script is first looked for.
+    search: Option<Search<'a>>,
+    stops_at_first: bool,
+}
+
+impl<'a> Attempt<'a> {
+    pub(super) fn new(
+        subject: Subject<'a>,
+        model: &'a mut Model,
+        verdicts: &'a mut Verdicts,
+        limits: Limits,
+    ) -> Self {
+        let unrefuted = verdicts.iter().filter(|(_, proof)| !matches!(proof, Proof::Refuted(_)));
+        let mut provable: BTreeSet<_> = unrefuted.map(|(&rule, _)| rule).collect();
+        // The exact model has one order only. That it settles is all that is taken from it.
+        provable.retain(|&rule| subject.orders == Orders::Any || rule == Rule::Settles);
+        let (certificate, stops_at_first) = (Certificate::default(), limits.stops_at_first);
+        Self { subject, model, verdicts, provable, certificate, search: None, stops_at_first }
+    }
+
+    /// What is open when the time runs out stays so.
+    pub(super) fn make(mut self) -> Certificate {
+        _ = self.run();
+        self.certificate
+    }
+
+    /// Proves only what follows from the model's given clauses.
+    pub(super) fn make_briefly(mut self) {
+        _ = self.prove_from(Vec::new());
+    }
+
+    fn run(&mut self) -> Result<(), OutOfTime> {
+        self.prove_from(self.model.guesses.clone())?;
+        if self.is_done() {
+            return Ok(());
+        }
+        let (samples, broken) = self.model.sample(self.subject);
+        for rule in broken {
+            self.give_up(rule)?;
+        }
+        if !self.is_done() && !self.provable.is_subset(&self.certificate.rules) {
+            // The rest of the time is for a deeper search.
+            let share = self.subject.deadline.saturating_duration_since(Instant::now()) * 2 / 3;
+            if let Ok(found) = self.strengthen(&samples, Instant::now() + share)
+                && !self.is_done()
+            {
+                self.prove_from(found)?;
+            }
+        }
+        // What seems not to settle may well do so in truth, which the exact model is there to show.
+        self.refute(if self.open() == [Rule::Settles] { SHALLOW } else { DEEPEST })
+    }
+
+    fn open(&self) -> Vec<Rule> {
+        let open = self.verdicts.iter().filter(|(_, proof)| matches!(proof, Proof::Undecided(_)));
+        open.map(|(&rule, _)| rule).collect()
+    }
+
+    fn is_done(&self) -> bool {
+        self.stops_at_first && is_refuted(self.verdicts) || self.open().is_empty()
+    }
+
+    /// Each way to break one of these rules, and its rule.
+    fn ways(&self, rules: &BTreeSet<Rule>) -> (Vec<Rule>, Vec<Vec<Lit>>) {
+        self.model.breaches.iter().filter(|(rule, _)| rules.contains(rule)).cloned().unzip()
+    }
+
+    /// Proves each rule that some of the guesses imply.
+    ///
+    /// CaDiCaL has the last word, from the start, so no fault in the search can give a pass.
+    fn prove_from(&mut self, mut guesses: Vec<Clause>) -> Result<(), OutOfTime> {
+        let mut rules = self.provable.clone();
+        // In a large graph, CaDiCaL is quicker to check every guess than the sieve is to choose.
+        if !sat::is_taken_in_pieces(&self.model.system) {
+            guesses = self.sift(guesses, &mut rules)?;
+        }
+        let (of, ways) = self.ways(&rules);
+        let (invariant, are_ruled_out) =
+            sat::induct(&self.model.system, guesses, &ways, self.subject.deadline)?;
+        for (rule, _) in of.iter().zip(are_ruled_out).filter(|(_, is_ruled_out)| !is_ruled_out) {
+            rules.remove(rule);
+        }
+        self.verdicts.extend(rules.iter().map(|&rule| (rule, Proof::Proved)));
+        if rules.len() >= self.certificate.rules.len() {
+            self.certificate = Certificate { invariant, rules };
+        }
+        Ok(())
+    }
+
+    /// Keeps the rules that the guesses seem to prove, and returns the guesses that this takes.
+    fn sift(
+        &mut self,
+        guesses: Vec<Clause>,
+        rules: &mut BTreeSet<Rule>,
+    ) -> Result<Vec<Clause>, OutOfTime> {
+        let (of, ways) = self.ways(rules);
+        let mut sieve = Sieve::new(&self.model.system, &ways, guesses, self.subject.deadline);
+        while let Some(at) = sieve.sift(&mut self.model.system)? {
+            rules.remove(&of[at]);
+            for other in (0..of.len()).filter(|&other| of[other] == of[at]) {
+                sieve.give_up(other);
+            }
+        }
+        Ok(sieve.invariant())
+    }
+
+    /// Returns clauses that should prove the rules that are still provable.
+    fn strengthen(
+        &mut self,
+        samples: &Samples,
+        deadline: Instant,
+    ) -> Result<Vec<Clause>, OutOfTime> {
+        let mut guesses = self.model.guesses.clone();
+        guesses.retain(|clause| samples.bear_out(clause));
+        guesses.extend(samples.pairs());
+        let (of, ways) = self.ways(&(&self.provable - &self.certificate.rules));
+        let mut sieve = Sieve::new(&self.model.system, &ways, guesses, deadline);
+        sieve.want_all();
+        let mut open = Vec::new();
+        while let Some(at) = sieve.sift(&mut self.model.system)? {
+            open.push((of[at], ways[at].clone()));
+        }
+        let known = [&self.certificate.invariant[..], &sieve.invariant()].concat();
+        drop(sieve);
+
+        let mut pdr = Pdr::new(&self.model.system, samples, &known, deadline);
+        while !open.is_empty() && !self.is_done() {
+            let ways = Vec::from_iter(open.iter().map(|(_, way)| way.clone()));
+            match pdr.search(&mut self.model.system, &ways) {
+                Ok(Found::Reachable(at)) => self.give_up(open[at].0)?,
+                Ok(Found::Invariant(found)) => return Ok([known, found].concat()),
+                Err(OutOfTime) => break,
+            }
+            open.retain(|(rule, _)| self.provable.contains(rule));
+        }
+        Ok(known)
+    }
+
+    /// The model breaks this rule.
+    fn give_up(&mut self, rule: Rule) -> Result<(), OutOfTime> {
+        self.provable.remove(&rule);
+        if let Some(proof @ Proof::Undecided(_)) = self.verdicts.get_mut(&rule) {
+            *proof = NO_SCRIPT;
+            if self.stops_at_first && rule != Rule::Settles {
+                self.refute(self.depth() + SHALLOW)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn depth(&self) -> usize {
+        self.search.as_ref().map_or(0, |search| search.depth)
+    }
+
+    fn refute(&mut self, mut depth: usize) -> Result<(), OutOfTime> {
+        loop {
+            // Once something is refuted, the others are given only a little longer.
+            if is_refuted(self.verdicts) {
+                depth = depth.min(self.depth() + SHALLOW);
+            }
+            if self.depth() >= depth || self.is_done() {
+                return Ok(());
+            }
+            let open = self.open();
+            let search = self.search.get_or_insert_with(|| Search::new(self.subject, self.model));
+            for (rule, refutation) in search.deepen(&open)? {
+                self.provable.remove(&rule);
+                self.verdicts.insert(rule, Proof::Refuted(refutation));
+            }
+        }
+    }
+}

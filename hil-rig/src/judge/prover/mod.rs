@@ -1,0 +1,266 @@
+//! Proves the safety rules for every sequence of inputs, on the circuits that are scanned.
+//!
+//! A rule is *proved* only by an inductive invariant, and *refuted* only by a script that the bench
+//! has replayed to the failure. Anything else is *undecided*.
+
+mod attempt;
+mod bridges;
+mod clearing;
+mod model;
+mod refute;
+mod sat;
+mod shrink;
+
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+use vital_plans::practice::{Blocking, Choice};
+
+use self::attempt::{Attempt, Certificate};
+pub use self::bridges::harmless;
+pub use self::clearing::every_route_clears;
+pub use self::model::Bridge;
+use self::model::{Model, Orders, Pace, Subject};
+use self::sat::Clause;
+use crate::bench::script::write_script;
+use crate::bench::{Action, Bench};
+use crate::plant::field::WireFault;
+use crate::plant::io::Point;
+use crate::safety::{Lit, Rule, Violation};
+
+/// The passes that the exact model of a program is given, until one is proved enough.
+const PASSES: [usize; 5] = [14, 20, 28, 40, 64];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Proof {
+    Proved,
+    Refuted(Refutation),
+    /// With the reason.
+    Undecided(Cow<'static, str>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refutation {
+    /// Nothing, for a route that does not clear.
+    pub rule: Option<Rule>,
+    pub seen: String,
+    pub script: String,
+    /// What the script does, in words.
+    pub steps: Vec<(Millis, String)>,
+}
+
+impl Refutation {
+    /// The actions of `timeline` lead to the violation by `end`.
+    fn of(plan: &Plan, violation: Violation, timeline: &[(Millis, Action)], end: Millis) -> Self {
+        let Violation { rule, seen } = violation;
+        let steps = write_script(plan, timeline, end);
+        Self {
+            rule: Some(rule),
+            script: format!("# Refutes: {}.\n# {seen}\n{steps}", rule.claim().1),
+            steps: timeline
+                .iter()
+                .map(|(at, action)| (*at, format!("> {}", action.words(plan))))
+                .collect(),
+            seen,
+        }
+    }
+
+    /// For logic that breaks a rule as it first gets power.
+    pub fn at_power_up(plan: &Plan, violation: Violation) -> Self {
+        Self::of(plan, violation, &[(Millis::ZERO, Action::Restart)], plan.power_up_hold() * 2)
+    }
+}
+
+const OUT_OF_TIME: Proof = Proof::Undecided(Cow::Borrowed("the time allowed ran out"));
+const NO_SCRIPT: Proof = Proof::Undecided(Cow::Borrowed(
+    "it fails if timers can end or relays can race in any order, or after another rule does, and no script was found that shows it first",
+));
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    /// Whether one refutation is enough.
+    pub stops_at_first: bool,
+}
+
+type Verdicts = BTreeMap<Rule, Proof>;
+
+/// The verdict on each rule that applies to the plant, and the model that they are about.
+pub struct Proofs {
+    pub verdicts: Verdicts,
+    /// Whether it is proved to settle only with all picks together.
+    pub settles_in_one_order: bool,
+    /// Nothing, if the time ran out before it was built.
+    model: Option<Model>,
+    certificate: Certificate,
+}
+
+/// An invariant of some logic, to be tried first on logic that is much like it.
+///
+/// Each literal gives a latch by its place among the latches.
+#[derive(Default)]
+pub struct Hints(Vec<Clause>);
+
+impl Proofs {
+    fn model(&self) -> io::Result<&Model> {
+        self.model.as_ref().ok_or_else(|| io::Error::other("the time allowed ran out"))
+    }
+
+    /// One bad-state output for each rule, with no helper invariant.
+    pub fn write_aiger(&self, out: &mut dyn Write) -> io::Result<()> {
+        let bad = self.outputs(|rule| self.verdicts.contains_key(&rule))?;
+        self.model()?.system.write_aiger(&bad, None, out)
+    }
+
+    /// The same model, with an output for each rule that the invariant proves, and one for that.
+    pub fn write_certificate(&self, out: &mut dyn Write) -> io::Result<()> {
+        let bad =
+            self.outputs(|rule| self.is_proved(rule) && self.certificate.rules.contains(&rule))?;
+        self.model()?.system.write_aiger(&bad, Some(&self.certificate.invariant), out)
+    }
+
+    /// The rules that are proved, but on another model than that of the certificate.
+    pub fn uncertified(&self) -> impl Iterator<Item = Rule> {
+        let others = self.verdicts.keys().filter(|rule| !self.certificate.rules.contains(rule));
+        others.copied().filter(|&rule| self.is_proved(rule))
+    }
+
+    fn is_proved(&self, rule: Rule) -> bool {
+        self.verdicts.get(&rule) == Some(&Proof::Proved)
+    }
+
+    fn outputs(&self, which: impl Fn(Rule) -> bool) -> io::Result<Vec<(&str, Lit)>> {
+        let chosen = self.model()?.broken.iter().filter(|&(&rule, _)| which(rule));
+        Ok(chosen.map(|(rule, &lit)| (rule.name(), lit)).collect())
+    }
+
+    pub fn hints(&self) -> Hints {
+        let latches =
+            self.model.as_ref().map(|model| model.system.aig.latches()).unwrap_or_default();
+        let place = |&lit: &Lit| {
+            let at = latches.binary_search(&Lit::of(lit.node())).ok()?;
+            Some(Lit::of(at).is(!lit.is_inverted()))
+        };
+        Hints(
+            self.certificate
+                .invariant
+                .iter()
+                .filter_map(|it| it.iter().map(place).collect())
+                .collect(),
+        )
+    }
+}
+
+impl Hints {
+    fn guesses(&self, model: &Model) -> Vec<Clause> {
+        let latches = model.system.aig.latches();
+        let latch = |lit: &Lit| Some(latches.get(lit.node())?.is(!lit.is_inverted()));
+        self.0.iter().filter_map(|clause| clause.iter().map(latch).collect()).collect()
+    }
+}
+
+/// `ready` is a simulated plant at rest, with its safety rules on. `faults` are then put on its wires.
+pub fn prove(ready: &Bench, faults: &[WireFault], limits: Limits) -> Proofs {
+    prove_with(ready, faults, limits, &Hints::default())
+}
+
+pub fn prove_with(ready: &Bench, faults: &[WireFault], limits: Limits, hints: &Hints) -> Proofs {
+    let mut subject = Subject { faults, ..Subject::of(ready, Instant::now() + limits.time) };
+    let Ok(mut model) = Model::free(subject) else {
+        let verdicts = [(Rule::Settles, OUT_OF_TIME)].into();
+        let certificate = Certificate::default();
+        return Proofs { verdicts, settles_in_one_order: false, model: None, certificate };
+    };
+    model.guesses.extend(hints.guesses(&model));
+    let mut verdicts: Verdicts = model.broken.keys().map(|&rule| (rule, OUT_OF_TIME)).collect();
+    let mut certificate = Attempt::new(subject, &mut model, &mut verdicts, limits).make();
+    let wider = Subject { any_timer: true, ..subject };
+    if needs_another_model(&verdicts)
+        && let Ok(mut other) = Model::free(wider)
+    {
+        let others = Attempt::new(wider, &mut other, &mut verdicts, limits).make();
+        if others.rules.is_superset(&certificate.rules) {
+            (subject, model, certificate) = (wider, other, others);
+        }
+    }
+    let settles = |verdicts: &Verdicts| verdicts.get(&Rule::Settles) == Some(&Proof::Proved);
+    let settles_in_any_order = settles(&verdicts);
+    if subject.logic.settles() {
+        try_exactly(subject, &model, &certificate.invariant, &mut verdicts, limits);
+    }
+    if verdicts.get(&Rule::Settles).is_some_and(|proof| *proof != Proof::Proved) {
+        for proof in verdicts.values_mut().filter(|proof| **proof == Proof::Proved) {
+            *proof = Proof::Undecided("the program is not shown to settle".into());
+        }
+    }
+    doubt_unseen(ready, &mut verdicts);
+    let settles_in_one_order = settles(&verdicts) && !settles_in_any_order;
+    Proofs { verdicts, settles_in_one_order, model: Some(model), certificate }
+}
+
+fn is_refuted(verdicts: &Verdicts) -> bool {
+    verdicts.values().any(|proof| matches!(proof, Proof::Refuted(_)))
+}
+
+/// Whether the verdict hangs on a rule that a model breaks in a way that the bench does not repeat.
+fn needs_another_model(verdicts: &Verdicts) -> bool {
+    let mut rules = verdicts.iter().filter(|(rule, _)| **rule != Rule::Settles);
+    !is_refuted(verdicts) && rules.any(|(_, proof)| *proof == NO_SCRIPT)
+}
+
+/// Tries what is still open with all picks together. `invariant` holds in every order, so in that.
+fn try_exactly(
+    subject: Subject<'_>,
+    free: &Model,
+    invariant: &[Clause],
+    verdicts: &mut Verdicts,
+    limits: Limits,
+) {
+    let is_shared = |clause: &&Clause| clause.iter().all(|lit| lit.node() < free.shared_nodes);
+    let may_cycle = |verdicts: &Verdicts| {
+        verdicts.get(&Rule::Settles) == Some(&NO_SCRIPT)
+            && !(limits.stops_at_first && is_refuted(verdicts))
+    };
+    for is_brief in [true, false] {
+        for passes in PASSES {
+            let is_first_search = !is_brief && passes == PASSES[0];
+            if Instant::now() >= subject.deadline
+                || !(may_cycle(verdicts) || is_first_search && needs_another_model(verdicts))
+            {
+                break;
+            }
+            let subject = Subject { orders: Orders::Together(passes), ..subject };
+            let mut model = free.like(subject, Pace::Free);
+            model.system.given.extend(invariant.iter().filter(is_shared).cloned());
+            let attempt = Attempt::new(subject, &mut model, verdicts, limits);
+            if is_brief { attempt.make_briefly() } else { drop(attempt.make()) }
+        }
+    }
+}
+
+/// Blocks are judged by their indications, so that rule holds for nothing where the logic has none.
+fn has_unseen_block(ready: &Bench) -> bool {
+    let is_unseen = |device| ready.wiring().is_some_and(|it| !it.has(Point::Blocked(device)));
+    ready.plan().devices().any(is_unseen)
+}
+
+fn doubt_unseen(ready: &Bench, verdicts: &mut Verdicts) {
+    if !has_unseen_block(ready) || verdicts.get(&Rule::Blocks) != Some(&Proof::Proved) {
+        return;
+    }
+    let why = format!(
+        "not every block has its `_BK` indication; [practice] does not declare `{}`",
+        Blocking::Office.declaration()
+    );
+    match ready.plan().practice.blocking {
+        Blocking::Field => verdicts.insert(Rule::Blocks, Proof::Undecided(why.into())),
+        Blocking::Office => verdicts.remove(&Rule::Blocks),
+    };
+}

@@ -1,0 +1,110 @@
+//! One scan of a program in every order at once.
+//!
+//! Whatever the order, a relay moves only for a cause, nothing picks up while anything can drop, and
+//! the scan ends in a stable state. So the model leaves it open which relays move, and asks only
+//! that each move has a cause, as if each contact that moves stood both ways at once. That takes in
+//! every real order, and a little more, at the cost of a few copies of the circuits.
+
+use typed_index_collections::ti_vec;
+
+use super::Builder;
+use super::could::{Could, Each};
+use super::settling::Coils;
+use crate::judge::prover::sat::Move;
+use crate::safety::Lit;
+
+impl Builder<'_> {
+    pub(super) fn settle_in_any_order(&mut self, coils: &Coils<'_>) {
+        let mut could = Could::new(self.relays.up.clone());
+        let opened = self.drop_first(coils, &mut could);
+        self.choose_moves(coils, &opened, &mut could);
+        self.has_settled = !self.could_cycle(coils, &could);
+        self.aig.can_happen = self.end_stable(coils, &opened, &could);
+    }
+
+    /// Leaves it open which relays drop before anything picks up. Each that does has a cause, and
+    /// each that stays up is then energised. Returns which circuits are then open.
+    fn drop_first(&mut self, coils: &Coils<'_>, could: &mut Could) -> Each {
+        for &(id, _) in coils {
+            let goes = self.aig.input();
+            could.drop[id] = self.aig.and(could.start[id], goes);
+            could.stay[id] = self.aig.and(could.start[id], !goes);
+        }
+        self.relays.up = could.stay.clone();
+        let mut opened = ti_vec![Lit::FALSE; could.start.len()];
+        for &(id, ref part) in coils {
+            opened[id] = !self.relays.is_closed(&mut self.aig, part.clone());
+            let opens = could.be_open(&mut self.aig, (id, true), part).at_all;
+            self.assumed.push(self.aig.or(!could.drop[id], opens));
+            self.assumed.push(self.aig.or(!could.stay[id], !opened[id]));
+        }
+        opened
+    }
+
+    /// Leaves it open which relays pick up and which drop, and says what each move needs.
+    fn choose_moves(&mut self, coils: &Coils<'_>, opened: &Each, could: &mut Could) {
+        for &(id, _) in coils {
+            let drops = self.aig.input();
+            self.assumed.push(self.aig.or(!could.drop[id], drops));
+            (could.pick[id], could.drop[id]) = (self.aig.input(), drops);
+        }
+        let at_rest = could.once_nothing_can_drop(&mut self.aig, coils);
+        for &(id, ref part) in coils {
+            let closes = at_rest.be_closed(&mut self.aig, (id, false), part);
+            let mut picks = could.picks_if(&mut self.aig, id, closes);
+            if let Some(timer) = self.relays.timers[id] {
+                picks = self.aig.all(&[picks, timer.is_due, !opened[id]]);
+            }
+            let drops = could.drops(&mut self.aig, id, part);
+            self.moves.push(Move { is_made: could.drop[id], cause: drops });
+            self.moves.push(Move { is_made: could.pick[id], cause: picks });
+        }
+    }
+
+    /// Whether some relays could go on moving for ever, each for the moves of the others, while the
+    /// rest stand still. A timer cannot be among them, as it starts afresh once it has dropped.
+    fn could_cycle(&mut self, coils: &Coils<'_>, could: &Could) -> Lit {
+        let mut late = Could::new(could.start.clone());
+        for &(id, _) in coils {
+            let is_relay = Lit::TRUE.is(self.relays.timers[id].is_none());
+            let is_chosen = self.aig.input();
+            let cycles = self.aig.all(&[is_chosen, is_relay, could.pick[id], could.drop[id]]);
+            let is_up = could.leaves(&mut self.aig, id);
+            (late.start[id], late.stay[id]) = (is_up, is_up);
+            (late.pick[id], late.drop[id]) = (cycles, cycles);
+        }
+        let mut needs = vec![self.any(coils, |_, &(id, _)| late.pick[id])];
+        for &(id, ref part) in coils {
+            let picks = late.be_closed(&mut self.aig, (id, false), part).anew;
+            let drops = late.be_open(&mut self.aig, (id, true), part).anew;
+            let both = self.aig.and(picks, drops);
+            // One that stands up must be energised, or it would drop before anything picked up.
+            let is_held = late.be_closed(&mut self.aig, (id, true), part).at_all;
+            needs.push(self.aig.or(!late.pick[id], both));
+            needs.push(self.aig.any(&[late.pick[id], !late.start[id], is_held]));
+        }
+        self.aig.all(&needs)
+    }
+
+    /// Has each relay end as its moves leave it, and returns whether that is stable.
+    fn end_stable(&mut self, coils: &Coils<'_>, opened: &Each, could: &Could) -> Lit {
+        for &(id, _) in coils {
+            self.relays.up[id] = could.leaves(&mut self.aig, id);
+        }
+        let mut needs = Vec::new();
+        for &(id, ref part) in coils {
+            if let Some(timer) = &mut self.relays.timers[id] {
+                // Its circuit may open for a moment, and then it starts afresh.
+                let breaks = self.aig.input();
+                timer.is_unbroken = self.aig.all(&[timer.is_unbroken, !opened[id], !breaks]);
+                let stops = could.be_open(&mut self.aig, (id, false), part).at_all;
+                let drops = could.drops(&mut self.aig, id, part);
+                needs.push(self.aig.any(&[!breaks, stops, drops]));
+            }
+            let closed = self.relays.is_closed(&mut self.aig, part.clone());
+            let is_up = self.energise(id, closed);
+            needs.push(!self.aig.differs(is_up, self.relays.up[id]));
+        }
+        self.aig.all(&needs)
+    }
+}

@@ -1,0 +1,173 @@
+//! The very circuits that are scanned, evaluated as the scan does, with wires on each side.
+
+use interlocking_core::{Drive, Part, Relay, RelayId};
+use rustc_hash::FxHashMap;
+use typed_index_collections::{TiVec, ti_vec};
+
+use super::{Builder, Timer};
+use crate::plant::field::WireFault;
+use crate::plant::io::{Flow, Point};
+use crate::program::terminal;
+use crate::safety::{Aig, Lit};
+
+#[derive(Default)]
+pub(super) struct Relays {
+    /// How each stood after the last scan.
+    pub(super) latches: TiVec<RelayId, Lit>,
+    /// How each stands as the scan goes on.
+    pub(super) up: TiVec<RelayId, Lit>,
+    pub(super) timers: TiVec<RelayId, Option<Timer>>,
+    /// A brief timer, a longer one, and a latch: the first is running, and started no later.
+    pub(super) ordered: Vec<(RelayId, RelayId, Lit)>,
+    /// What the field puts on each input's wire.
+    told: Vec<(Point, Lit)>,
+}
+
+impl Relays {
+    pub(super) fn is_closed(&self, aig: &mut Aig, part: Part<'_>) -> Lit {
+        self.is_closed_with(aig, part, &mut std::iter::empty())
+    }
+
+    /// `across` says, for each contact in turn, whether it is bridged.
+    fn is_closed_with(
+        &self,
+        aig: &mut Aig,
+        part: Part<'_>,
+        across: &mut dyn Iterator<Item = Lit>,
+    ) -> Lit {
+        let (members, in_series) = match part {
+            Part::Front(relay) | Part::Back(relay) => {
+                let is_made = self.up[relay].is(matches!(part, Part::Front(_)));
+                return aig.or(is_made, across.next().unwrap_or_default());
+            }
+            Part::Series(members) => (members, true),
+            Part::Parallel(members) => (members, false),
+        };
+        let members: Vec<_> = members.map(|it| self.is_closed_with(aig, it, across)).collect();
+        if in_series { aig.all(&members) } else { aig.any(&members) }
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn latch_relays(&mut self) {
+        let count = self.subject.logic.circuits().relays().len();
+        let is_up = |id| self.subject.ready.logic().is_some_and(|(_, scan)| scan.is_up(id));
+        self.relays.latches = RelayId::first(count).map(|id| self.aig.latch(is_up(id))).collect();
+        self.relays.timers = ti_vec![None; count];
+        for (point, lit) in self.outputs(&self.relays.latches) {
+            self.before.replace(point, lit);
+        }
+    }
+
+    /// Says how an input truly stands, and what is on its wire.
+    pub(super) fn tell(&mut self, point: Point, truth: Lit, wire: Lit) {
+        self.now.replace(point, truth);
+        self.relays.told.push((point, wire));
+    }
+
+    /// What arrives at the far end of each wire.
+    fn carry(&self, sent: &[(Point, Lit)]) -> Vec<(Point, Lit)> {
+        let on = |wire| sent.iter().find(|it| it.0 == wire).map_or(Lit::FALSE, |it| it.1);
+        let faulted = |point, fault: &WireFault| match *fault {
+            WireFault::Cut(it) | WireFault::Feed(it) if it == point => {
+                Some(Lit::TRUE.is(*fault == WireFault::Feed(it)))
+            }
+            WireFault::Swap(to, from) | WireFault::Swap(from, to) | WireFault::Strap(from, to)
+                if to == point =>
+            {
+                Some(on(from))
+            }
+            _ => None,
+        };
+        sent.iter()
+            .map(|&(point, lit)| {
+                (point, self.subject.faults.iter().find_map(|it| faulted(point, it)).unwrap_or(lit))
+            })
+            .collect()
+    }
+
+    fn outputs(&self, relays: &TiVec<RelayId, Lit>) -> Vec<(Point, Lit)> {
+        let points = Point::with_spares(self.plan)
+            .into_iter()
+            .filter(|it| matches!(it.flow(), Flow::Output | Flow::Indication));
+        let driven = points.filter_map(|point| {
+            terminal(self.subject.logic, point)
+                .map(|(relay, back)| (point, relays[relay].is(!back)))
+        });
+        self.carry(&Vec::from_iter(driven))
+    }
+
+    pub(super) fn scan(&mut self) {
+        let (logic, restart) = (self.subject.logic, self.now[Point::Power]);
+        let forgets = self.has_first_power();
+        let kept = |(&latch, relay): (&Lit, &Relay)| match relay.drive {
+            Drive::Latch => self.aig.and(latch, !forgets),
+            Drive::Input | Drive::Control => Lit::FALSE,
+            _ => self.aig.and(latch, !restart),
+        };
+        self.relays.up =
+            self.relays.latches.iter().zip(logic.circuits().relays()).map(kept).collect();
+        for (point, lit) in self.carry(&self.relays.told) {
+            terminal(logic, point).into_iter().for_each(|(relay, _)| self.relays.up[relay] = lit);
+        }
+        self.start_timers();
+        self.order_timers();
+        self.shared_nodes = self.aig.nodes.len();
+        if self.subject.any_timer {
+            self.order_start_timers();
+        }
+        let mut coils: Vec<_> = self
+            .relays
+            .up
+            .keys()
+            .filter_map(|id| Some((id, logic.circuits().circuit(id)?)))
+            .collect();
+        if logic.settles() {
+            coils = self.settle(coils);
+        }
+        self.bridges = self.subject.bridges.iter().map(|_| self.aig.input()).collect();
+        let keys = self.subject.bridges.iter().map(|bridge| (bridge.relay, bridge.contact));
+        let bridges: FxHashMap<_, _> = keys.zip(self.bridges.clone()).collect();
+        for (id, part) in coils {
+            let bridge = |contact| bridges.get(&(id, contact)).copied().unwrap_or_default();
+            let across = &mut (0..).map(|number| bridge(Some(number)));
+            let closed = self.relays.is_closed_with(&mut self.aig, part, across);
+            let is_up = self.energise(id, closed);
+            self.relays.up[id] = self.aig.or(is_up, bridge(None));
+        }
+        for (&latch, &up) in self.relays.latches.iter().zip(&self.relays.up) {
+            self.aig.store(latch, up);
+        }
+        self.stop_timers();
+        for (point, lit) in self.outputs(&self.relays.up) {
+            self.now.replace(point, lit);
+        }
+    }
+
+    /// Whether this is a first start, with no relay kept. A run may begin with one, as the plant at
+    /// rest shows only what one order of the equations made of it.
+    fn has_first_power(&mut self) -> Lit {
+        let Some((logic, scan)) = self.subject.ready.logic() else { return Lit::FALSE };
+        let mut relays = self.relays.latches.keys().zip(logic.circuits().relays());
+        if !relays.any(|(id, relay)| relay.drive == Drive::Latch && scan.is_up(id)) {
+            return Lit::FALSE;
+        }
+        let has_begun = self.aig.latch(false);
+        self.aig.store(has_begun, Lit::TRUE);
+        self.aig.and(self.now[Point::Power], !has_begun)
+    }
+
+    /// Whether the relay is up, given whether its circuit is closed.
+    pub(super) fn energise(&mut self, id: RelayId, closed: Lit) -> Lit {
+        let Some(timer) = &mut self.relays.timers[id] else { return closed };
+        (timer.is_unbroken, timer.runs) = (self.aig.and(timer.is_unbroken, closed), closed);
+        self.aig.and(timer.is_unbroken, timer.is_due)
+    }
+
+    /// Whether any relay ends this scan otherwise than it ended the last.
+    pub(super) fn has_any_moved(&mut self) -> Lit {
+        self.any(self.relays.up.keys(), |b, id| {
+            b.aig.differs(b.relays.latches[id], b.relays.up[id])
+        })
+    }
+}

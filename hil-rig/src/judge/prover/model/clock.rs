@@ -1,0 +1,155 @@
+//! The timers of the logic, without a counter for each.
+//!
+//! For a proof, a timer may run out in any scan after the one in which it starts. That takes in every
+//! real timing.
+
+use std::collections::BTreeSet;
+
+use interlocking_core::{Drive, Millis, Part, RelayId};
+use vital_plans::logic::Logic;
+
+use super::Builder;
+use crate::plant::io::Point;
+use crate::program::contacts;
+use crate::safety::Lit;
+
+/// A timer that is shorter than this only shapes a pulse.
+const BRIEF: Millis = Millis::seconds(1);
+const FEEDER_DEPTH: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    /// As above.
+    Free,
+    /// To find a run that a script can repeat: time passes only while no relay moves, and then by
+    /// the delay of the shortest timer that is running. It leaves runs out, so it proves nothing.
+    Calm,
+}
+
+#[derive(Clone, Copy)]
+pub struct Timer {
+    pub delay: Millis,
+    /// Latches: whether its circuit was closed at the end of the last scan, and whether it was up.
+    pub(super) ran: Lit,
+    pub(super) was_up: Lit,
+    /// What lets its time end in this scan, and whether it has then run.
+    pub(super) runs_out: Lit,
+    pub is_due: Lit,
+    /// Whether it has been running since before this scan, and whether it is at the end of it.
+    pub is_unbroken: Lit,
+    pub runs: Lit,
+}
+
+impl Builder<'_> {
+    /// Lets a step wait for a timer if the last scan moved no relay.
+    pub(super) fn start_clock(&mut self) {
+        let waits = self.aig.input();
+        self.is_calm = self.aig.latch(true);
+        self.time_passes = self.aig.and(self.is_calm, waits);
+    }
+
+    pub(super) fn start_timers(&mut self) {
+        let (circuits, restart) = (self.subject.logic.circuits(), self.now[Point::Power]);
+        let relays = self.relays.latches.keys().zip(circuits.relays());
+        let timers = relays.filter(|(_, relay)| relay.drive == Drive::Timer);
+        let mut timers: Vec<_> = timers.map(|(id, relay)| (relay.delay, id)).collect();
+        timers.sort_unstable();
+        let mut passes = self.time_passes;
+        for alike in timers.chunk_by(|a, b| a.0 == b.0) {
+            let mut running = Vec::new();
+            for &(delay, id) in alike {
+                let at_rest = self.subject.ready.logic().is_some_and(|(_, scan)| {
+                    scan.is_up(id) || scan.deadline(circuits, id).is_some()
+                });
+                let (ran, was_up) = (self.aig.latch(at_rest), self.relays.latches[id]);
+                let runs_out = if self.pace == Pace::Free { self.aig.input() } else { passes };
+                let is_unbroken = self.aig.and(ran, !restart);
+                let is_ripe = self.aig.or(was_up, runs_out);
+                let is_due = self.aig.and(is_unbroken, is_ripe);
+                running.push(self.aig.and(ran, !was_up));
+                self.relays.timers[id] = Some(Timer {
+                    delay,
+                    ran,
+                    was_up,
+                    runs_out,
+                    is_due,
+                    is_unbroken,
+                    runs: Lit::FALSE,
+                });
+            }
+            let any_running = self.aig.any(&running);
+            passes = self.aig.and(passes, !any_running);
+        }
+    }
+
+    /// Keeps a timer from running out while a brief one that feeds it, and started no later, still
+    /// runs. A program that shapes a pulse with a brief timer counts on that.
+    pub(super) fn order_timers(&mut self) {
+        let (logic, scan) = (self.subject.logic, self.plan.timing.scan);
+        if self.pace == Pace::Calm || logic.is_built_in() {
+            return;
+        }
+        for id in self.relays.timers.keys() {
+            let Some(long) = self.relays.timers[id] else { continue };
+            let mut is_due = long.is_due;
+            for feeder in feeders(logic, id) {
+                let is_brief =
+                    |timer: &Timer| timer.delay < BRIEF && timer.delay + scan < long.delay;
+                if self.relays.timers[feeder].as_ref().is_some_and(is_brief) {
+                    let is_earlier = self.aig.latch(false);
+                    is_due = self.aig.and(is_due, !is_earlier);
+                    self.relays.ordered.push((feeder, id, is_earlier));
+                }
+            }
+            self.relays.timers[id] = Some(Timer { is_due, ..long });
+        }
+    }
+
+    /// A timer that is always energised starts with the logic, so it has run out if any timer has
+    /// that is no shorter. That ties it to the whole plant, so it is said only when it may be needed.
+    pub(super) fn order_start_timers(&mut self) {
+        let circuits = self.subject.logic.circuits();
+        let timers = Vec::from_iter(self.relays.timers.iter().flatten().copied());
+        for (id, timer) in self.relays.timers.iter_mut_enumerated() {
+            let is_always_closed = match circuits.circuit(id) {
+                Some(Part::Series(mut members)) => members.next().is_none(),
+                _ => false,
+            };
+            if let Some(timer) = timer.as_mut().filter(|_| is_always_closed) {
+                let longer = timers.iter().filter(|other| other.delay >= timer.delay);
+                let is_ripe = self.aig.any(&Vec::from_iter(longer.map(|other| other.is_due)));
+                timer.is_due = self.aig.and(timer.is_unbroken, is_ripe);
+            }
+        }
+    }
+
+    pub(super) fn stop_timers(&mut self) {
+        for &(brief_id, long, is_earlier) in &self.relays.ordered {
+            let [Some(brief), Some(long)] = [brief_id, long].map(|id| self.relays.timers[id])
+            else {
+                continue;
+            };
+            let stays = self.aig.and(is_earlier, brief.is_unbroken);
+            let either = self.aig.or(!long.is_unbroken, stays);
+            let next = self.aig.all(&[brief.runs, !self.relays.up[brief_id], long.runs, either]);
+            self.aig.store(is_earlier, next);
+        }
+        for timer in self.relays.timers.iter().flatten() {
+            self.aig.store(timer.ran, timer.runs);
+        }
+        if self.pace == Pace::Calm {
+            let has_moved = self.has_any_moved();
+            self.aig.store(self.is_calm, !has_moved);
+        }
+    }
+}
+
+/// The relays from which a few contacts lead to this one.
+fn feeders(logic: &Logic, id: RelayId) -> BTreeSet<RelayId> {
+    let mut reached = BTreeSet::from([id]);
+    for _ in 0..FEEDER_DEPTH {
+        let further = reached.iter().flat_map(|&relay| contacts(logic, relay));
+        reached.extend(Vec::from_iter(further.map(|(relay, _)| relay)));
+    }
+    reached
+}

@@ -1,0 +1,264 @@
+//! Everything that the field and the office can do in one scan, and the steps that would do it.
+
+use interlocking_core::{
+    Bulb, Desk, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position, SignalId,
+    SwitchId, TrackId, Unit,
+};
+use vital_plans::practice::{Selector, StopProof};
+use vital_plans::{Plan, Worked};
+
+use super::{Builder, Pace};
+use crate::bench::Action;
+use crate::judge::prover::sat::Habit;
+use crate::plant::field::{Gap, Neighbour, WireFault, Work};
+use crate::plant::io::{Control, Point};
+use crate::safety::Lit;
+
+/// One free choice. With none made, the plant is at rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Knob {
+    Restart,
+    Stale,
+    Outage,
+    Overload(SwitchId),
+    Control(Control),
+    Shunt(TrackId),
+    /// What drops the track relay of a releasing section is a broken wire, and no wheels.
+    Broken(TrackId),
+    Reversed(SwitchId),
+    Open(SwitchId),
+    /// The points are open, and both detectors are made.
+    Crossed(SwitchId),
+    InHand(SwitchId),
+    /// Its detection is made although it is in hand.
+    Strapped(SwitchId),
+    Jam(SignalId),
+    Burn(SignalId, Bulb),
+    Door(LeverId),
+    Unseal(LeverId),
+    CutLock(LeverId),
+    Busy(LineId),
+    HomeClear(LineId),
+    /// The contact of the key for this desk is not as it is at rest.
+    Key(PlaceId, Desk),
+}
+
+impl Knob {
+    /// In a random run, the office is busy and trains are common, but faults are rare. Else no signal
+    /// of a large plant would ever clear.
+    fn habit(self, b: &Builder<'_>, input: Lit) -> Habit {
+        match self {
+            Self::Reversed(end) => {
+                let motors =
+                    [Position::Reverse, Position::Normal].map(|side| Point::Motor(end, side));
+                Habit { input, rises: 12, falls: 12, follows: motors.map(|motor| b.before[motor]) }
+            }
+            Self::Control(Control::Block(_)) => Habit::pulse(input, 10),
+            Self::Control(Control::Clear(_)) => Habit::pulse(input, 3),
+            Self::Control(_) => Habit::pulse(input, 2),
+            Self::Restart => Habit::pulse(input, 8),
+            Self::Shunt(_) => Habit { falls: 1, ..Habit::pulse(input, 7) },
+            _ => Habit { falls: 1, ..Habit::pulse(input, 10) },
+        }
+    }
+}
+
+pub struct Knobs(Vec<(Knob, Habit)>);
+
+impl Knobs {
+    pub(super) fn new(b: &mut Builder<'_>) -> Self {
+        let (mut knobs, plan) = (Self(Vec::new()), b.plan);
+        let restart = knobs.add(b, Knob::Restart);
+        b.now.replace(Point::Power, restart);
+        let stale = knobs.add(b, Knob::Stale);
+        b.tell(Point::Fresh, Lit::TRUE, !stale);
+        let outage = match Point::all(plan).contains(&Point::TrackPower) {
+            true => knobs.add(b, Knob::Outage),
+            false => Lit::FALSE,
+        };
+        for id in plan.signals.keys() {
+            for bulb in plan.bulbs(id).iter() {
+                b.now.replace(Point::Filament(id, bulb), Lit::TRUE);
+            }
+        }
+        for point in Point::all(plan) {
+            let level = match point {
+                Point::Control(control) => {
+                    let joined = b.subject.ready.sent_with(control);
+                    let lever = Knob::Control(joined[0]);
+                    let known = (joined.len() > 1).then(|| knobs.find(lever)).flatten();
+                    known.unwrap_or_else(|| knobs.add(b, lever))
+                }
+                Point::TrackPower if b.pace == Pace::Calm => power_off_relay(b, outage),
+                // The power-off relay is slow to return, so for a proof it may be down at any time.
+                Point::TrackPower => !outage,
+                Point::Track(id) if b.pace == Pace::Calm => {
+                    let is_shunted = knobs.add(b, Knob::Shunt(id));
+                    b.aig.and(!is_shunted, !outage)
+                }
+                Point::Track(id) => !knobs.add(b, Knob::Shunt(id)),
+                Point::Releasing(id) => {
+                    let Some(track) = plan.levers[id].releasing_circuit() else { continue };
+                    let is_down = knobs.find(Knob::Shunt(track)).unwrap_or_default();
+                    let is_broken = knobs.add(b, Knob::Broken(track));
+                    b.aig.and(is_down, !is_broken)
+                }
+                Point::Overload(id) => !knobs.add(b, Knob::Overload(id)),
+                Point::Filament(id, bulb) => !knobs.add(b, Knob::Burn(id, bulb)),
+                Point::LineIn(id, LineWire::Block) => !knobs.add(b, Knob::Busy(id)),
+                Point::LineIn(id, LineWire::Home) => knobs.add(b, Knob::HomeClear(id)),
+                Point::Key(id, desk) => knobs.add(b, Knob::Key(id, desk)).is(desk == Desk::Local),
+                Point::StopProof(id) => {
+                    let lamps = Head::ALL.map(|head| Unit::ALL.map(|unit| Lamp(head, unit)));
+                    let was_lit =
+                        b.any(lamps.as_flattened(), |b, &lamp| b.before[Point::Lamp(id, lamp)]);
+                    let jammed = match plan.practice.stop_proof {
+                        StopProof::Internal if !b.subject.logic.is_built_in() => Lit::FALSE,
+                        _ => knobs.add(b, Knob::Jam(id)),
+                    };
+                    b.aig.and(!was_lit, !jammed)
+                }
+                _ => continue,
+            };
+            b.tell(point, level, level);
+        }
+        plan.levers.keys().for_each(|id| knobs.add_lever(b, id));
+        knobs
+    }
+
+    fn add(&mut self, b: &mut Builder<'_>, knob: Knob) -> Lit {
+        let input = b.aig.input();
+        self.0.push((knob, knob.habit(b, input)));
+        input
+    }
+
+    fn find(&self, knob: Knob) -> Option<Lit> {
+        self.0.iter().rev().find(|&&(other, _)| other == knob).map(|(_, habit)| habit.input)
+    }
+
+    fn add_lever(&mut self, b: &mut Builder<'_>, id: LeverId) {
+        let lever = &b.plan.levers[id];
+        let mut lies_normal = Vec::new();
+        for &end in &lever.ends {
+            let [reversed, open, crossed] =
+                [Knob::Reversed, Knob::Open, Knob::Crossed].map(|it| self.add(b, it(end)));
+            let machine = |it: fn(SwitchId) -> Knob| {
+                if lever.worked == Worked::Power { self.add(b, it(end)) } else { Lit::FALSE }
+            };
+            let [in_hand, strapped] = [Knob::InHand, Knob::Strapped].map(machine);
+            // Where the machine alone opens its detection, a jumper there defeats any logic.
+            let is_told =
+                b.plan.practice.selector == Selector::Input || b.subject.logic.is_built_in();
+            let strapped = if is_told { strapped } else { Lit::FALSE };
+            b.tell(Point::Selector(end), !in_hand, !in_hand);
+            for side in Position::BOTH {
+                let closed = b.aig.all(&[reversed.is(side == Position::Reverse), !open, !crossed]);
+                let is_made = b.aig.or(!in_hand, strapped);
+                let honest = b.aig.and(closed, is_made);
+                let detected = b.aig.or(honest, crossed);
+                b.now.replace(Point::Closed(end, side), closed);
+                b.tell(Point::Detector(end, side), detected, detected);
+            }
+            lies_normal.push(!reversed);
+        }
+        if lever.has_electric_lock() {
+            let [door, unsealed, cut] =
+                [Knob::Door, Knob::Unseal, Knob::CutLock].map(|it| self.add(b, it(id)));
+            let down =
+                b.aig.all(&[&lies_normal[..], &[!unsealed, !b.before[Point::Unlock(id)]]].concat());
+            let read = b.aig.and(down, !cut);
+            b.tell(Point::Lock(id, LockContact::Asked), door, door);
+            b.tell(Point::Lock(id, LockContact::Sealed), !unsealed, !unsealed);
+            b.tell(Point::Lock(id, LockContact::Down), down, read);
+        }
+    }
+
+    pub fn lits(&self) -> impl Iterator<Item = Lit> {
+        self.habits().map(|habit| habit.input)
+    }
+
+    pub(super) fn habits(&self) -> impl Iterator<Item = Habit> {
+        self.0.iter().map(|&(_, habit)| habit)
+    }
+
+    /// For one scan: the actions that are in effect, and those that are done in it alone.
+    pub fn actions(
+        &self,
+        plan: &Plan,
+        is_true: impl Fn(Lit) -> bool,
+    ) -> (Vec<Action>, Vec<Action>) {
+        let made: Vec<Knob> =
+            self.0.iter().filter(|it| is_true(it.1.input)).map(|it| it.0).collect();
+        let has = |knob| made.contains(&knob);
+        let lie = |end| if has(Knob::Reversed(end)) { Position::Reverse } else { Position::Normal };
+        let mut lasting: Vec<Action> =
+            plan.switches.keys().map(|end| Work::Clamp(end, Some(lie(end))).into()).collect();
+        let mut brief = Vec::new();
+        for &knob in &made {
+            let pry = |end| Work::Pry(end, Gap::gauge(plan.switches[end].kind)).into();
+            let one: Action = match knob {
+                Knob::Restart | Knob::Control(_) => {
+                    brief.push(if let Knob::Control(control) = knob {
+                        control.into()
+                    } else {
+                        Action::Restart
+                    });
+                    continue;
+                }
+                Knob::Crossed(end) => {
+                    lasting.extend(
+                        Position::BOTH.map(|side| Action::from(Work::Jumper(end, side, true))),
+                    );
+                    pry(end)
+                }
+                Knob::Strapped(end) if has(Knob::InHand(end)) && !has(Knob::Open(end)) => {
+                    Work::Jumper(end, lie(end), true).into()
+                }
+                Knob::Reversed(_) | Knob::Strapped(_) | Knob::Broken(_) => continue,
+                Knob::Shunt(id) if has(Knob::Broken(id)) => {
+                    Action::Wire(WireFault::Cut(Point::Track(id)))
+                }
+                Knob::Outage => Work::Outage(true).into(),
+                Knob::Overload(end) => Action::Wire(WireFault::Cut(Point::Overload(end))),
+                Knob::Stale => Action::Wire(WireFault::Cut(Point::Fresh)),
+                Knob::Shunt(id) => Work::Shunt(id, true).into(),
+                Knob::Open(end) => pry(end),
+                Knob::InHand(end) => Work::Hand(end, None).into(),
+                Knob::Jam(id) => Work::Jam(id, true).into(),
+                Knob::Burn(id, bulb) => Work::Burn(id, bulb, true).into(),
+                Knob::Door(id) => Work::Door(id, true).into(),
+                Knob::Unseal(id) => Work::Unseal(id, true).into(),
+                Knob::CutLock(id) => {
+                    Action::Wire(WireFault::Cut(Point::Lock(id, LockContact::Down)))
+                }
+                Knob::Busy(id) => Work::Neighbour(id, Neighbour::Busy).into(),
+                Knob::HomeClear(id) if has(Knob::Busy(id)) => {
+                    feed(Point::LineIn(id, LineWire::Home))
+                }
+                Knob::HomeClear(id) => Work::Neighbour(id, Neighbour::Clear).into(),
+                Knob::Key(id, _) => match Desk::BOTH.map(|desk| has(Knob::Key(id, desk))) {
+                    [true, local] => Work::Key(id, local.then_some(Desk::Local)).into(),
+                    _ => {
+                        lasting.extend(Desk::BOTH.map(|desk| feed(Point::Key(id, desk))));
+                        Work::Key(id, None).into()
+                    }
+                },
+            };
+            lasting.push(one);
+        }
+        (lasting, brief)
+    }
+}
+
+/// After an outage it stays down until a step has waited, as the tracks' timers then have run.
+fn power_off_relay(b: &mut Builder<'_>, outage: Lit) -> Lit {
+    let is_returning = b.aig.latch(false);
+    let still_returns = b.aig.and(is_returning, !b.time_passes);
+    let next = b.aig.or(outage, still_returns);
+    b.aig.store(is_returning, next);
+    b.aig.and(!outage, !is_returning)
+}
+
+fn feed(point: Point) -> Action {
+    Action::Wire(WireFault::Feed(point))
+}

@@ -1,0 +1,219 @@
+//! One scan of the whole bench as a graph: any field, the circuits, and the requirements.
+//!
+//! The requirements are those of [`crate::safety`], which also watch every run. Whatever names one of
+//! our own relays here is a hint: a guess that is proved before it is used, or a timer to try.
+
+mod any_order;
+mod circuits;
+mod clock;
+mod could;
+mod field;
+mod helpers;
+mod pairs;
+mod sample;
+mod settling;
+mod stopwatches;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use interlocking_core::{RelayId, TrackId};
+use vital_plans::Plan;
+use vital_plans::logic::Logic;
+
+use self::circuits::Relays;
+pub use self::clock::{Pace, Timer};
+pub use self::field::Knobs;
+use self::pairs::Pairs;
+use self::stopwatches::{Drawn, Stopwatches};
+use super::sat::{Clause, Move, OutOfTime, System};
+use crate::bench::Bench;
+use crate::plant::field::WireFault;
+use crate::plant::io::PointMap;
+use crate::safety::{Aig, Lit, Requirements, Rule, View};
+
+pub struct Model {
+    pub system: System,
+    pub knobs: Knobs,
+    /// The timers of the logic, and the deadlines of the requirements.
+    pub timers: Vec<Timer>,
+    /// Each way to break each rule: all of its literals are true. Neighbours in the plant are together.
+    pub breaches: Vec<(Rule, Vec<Lit>)>,
+    /// Whether each rule is broken in this scan.
+    pub broken: BTreeMap<Rule, Lit>,
+    /// Guesses at what holds in every state, in the same order.
+    pub guesses: Vec<Clause>,
+    /// For each of the subject's bridges, an input that puts it on.
+    pub bridges: Vec<Lit>,
+    pairs: Pairs,
+    /// The nodes below this are the same in every free model of one logic. The relays are among them.
+    pub shared_nodes: usize,
+}
+
+/// How a program that runs until it is stable is modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Orders {
+    /// In every order at once, with some scans that no order gives.
+    Any,
+    /// Exactly, with all picks together, for this many passes.
+    Together(usize),
+}
+
+/// A jumper in a relay's circuit: across one contact, counted from the first, or across them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bridge {
+    pub relay: RelayId,
+    pub contact: Option<usize>,
+}
+
+/// What a model is made of.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    /// A simulated plant at rest.
+    pub ready: &'a Bench,
+    pub logic: &'a Logic,
+    pub faults: &'a [WireFault],
+    /// Those that the model may put on or leave off. They are for logic that runs in one pass.
+    pub bridges: &'a [Bridge],
+    pub orders: Orders,
+    pub deadline: Instant,
+    /// Whether any timer with a fitting delay may bear a stopwatch out. It makes proofs slower.
+    pub any_timer: bool,
+}
+
+impl<'a> Subject<'a> {
+    /// The logic of a simulated plant, as it is and in every order.
+    pub fn of(ready: &'a Bench, deadline: Instant) -> Self {
+        let (logic, _) = ready.logic().expect("a simulated plant has its logic");
+        let orders = Orders::Any;
+        Self { ready, logic, faults: &[], bridges: &[], orders, deadline, any_timer: false }
+    }
+}
+
+struct Builder<'a> {
+    subject: Subject<'a>,
+    plan: &'a Plan,
+    pace: Pace,
+    aig: Aig,
+    relays: Relays,
+    /// Every point as it is in the field in this scan, and the outputs as they were in the last.
+    now: PointMap<Lit>,
+    before: PointMap<Lit>,
+    /// A latch: the last scan moved no relay.
+    is_calm: Lit,
+    /// With a calm pace, whether this step waits for a timer.
+    time_passes: Lit,
+    /// Whether nothing was left to move at the end of this scan.
+    has_settled: Lit,
+    shared_nodes: usize,
+    /// What holds in every state if the program has always settled.
+    given: Vec<Clause>,
+    /// What the free choices of a scan must satisfy.
+    assumed: Vec<Lit>,
+    moves: Vec<Move>,
+    bridges: Vec<Lit>,
+}
+
+impl Model {
+    /// The model for a proof.
+    pub fn free(subject: Subject<'_>) -> Result<Self, OutOfTime> {
+        let (mut b, knobs) = Builder::new(subject, Pace::Free);
+        let pairs = b.pair_timers()?;
+        Ok(b.finish(knobs, pairs))
+    }
+
+    /// Another model of the same logic, with the timers paired as they are in this one.
+    pub fn like(&self, subject: Subject<'_>, pace: Pace) -> Self {
+        let (b, knobs) = Builder::new(subject, pace);
+        b.finish(knobs, self.pairs.clone())
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn new(subject: Subject<'a>, pace: Pace) -> (Self, Knobs) {
+        let plan = &**subject.logic.plan();
+        let mut b = Self {
+            subject,
+            plan,
+            pace,
+            aig: Aig::default(),
+            relays: Relays::default(),
+            now: PointMap::new(plan),
+            before: PointMap::new(plan),
+            is_calm: Lit::FALSE,
+            time_passes: Lit::FALSE,
+            has_settled: Lit::TRUE,
+            shared_nodes: 0,
+            given: Vec::new(),
+            assumed: Vec::new(),
+            moves: Vec::new(),
+            bridges: Vec::new(),
+        };
+        b.latch_relays();
+        b.start_clock();
+        let knobs = Knobs::new(&mut b);
+        b.scan();
+        (b, knobs)
+    }
+
+    fn draw_requirements(&mut self, pairs: &Pairs, pace: Pace) -> (Requirements, Drawn) {
+        let mut clock = Stopwatches {
+            timers: &self.relays.timers,
+            ordered: &self.relays.ordered,
+            pairs,
+            pace,
+            scan: self.plan.timing.scan,
+            time_passes: self.time_passes,
+            drawn: Drawn::default(),
+        };
+        let ready = self.subject.ready;
+        let view =
+            View { now: self.now.clone(), before: self.before.clone(), at_rest: ready.levels() };
+        let requirements =
+            Requirements::draw(self.plan, &ready.standard(), view, &mut self.aig, &mut clock);
+        (requirements, clock.drawn)
+    }
+
+    fn finish(mut self, knobs: Knobs, pairs: Pairs) -> Model {
+        let (requirements, drawn) = self.draw_requirements(&pairs, self.pace);
+        let mut guesses = helpers::guess(&mut self, &requirements, &drawn);
+        guesses.extend(drawn.guesses);
+        guesses.sort_by_key(|&(near, _)| near);
+
+        let mut breaches: Vec<_> = requirements
+            .breaches
+            .into_iter()
+            .map(|breach| (breach.near, breach.rule.principle(), breach.lits))
+            .collect();
+        breaches.iter_mut().for_each(|(.., lits)| lits.push(self.aig.can_happen));
+        if self.subject.logic.settles() {
+            breaches.push((TrackId::default(), Rule::Settles, vec![!self.has_settled]));
+        }
+        breaches.sort_by_key(|&(near, ..)| near);
+        let mut ways = BTreeMap::<Rule, Vec<Lit>>::new();
+        for (_, rule, lits) in &breaches {
+            ways.entry(*rule).or_default().push(self.aig.all(lits));
+        }
+        breaches.retain(|(.., lits)| !lits.contains(&Lit::FALSE));
+        Model {
+            broken: ways.into_iter().map(|(rule, ways)| (rule, self.aig.any(&ways))).collect(),
+            breaches: breaches.into_iter().map(|(_, rule, lits)| (rule, lits)).collect(),
+            guesses: guesses.into_iter().map(|(_, clause)| clause).collect(),
+            timers: self.relays.timers.into_iter().flatten().chain(drawn.deadlines).collect(),
+            shared_nodes: self.shared_nodes,
+            bridges: self.bridges,
+            system: System::new(self.aig, self.given, self.assumed, self.moves),
+            knobs,
+            pairs,
+        }
+    }
+
+    fn any<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut lit: impl FnMut(&mut Self, T) -> Lit,
+    ) -> Lit {
+        let lits: Vec<_> = items.into_iter().map(|item| lit(self, item)).collect();
+        self.aig.any(&lits)
+    }
+}

@@ -1,0 +1,150 @@
+//! The requirements' stopwatches, in a model that counts no time.
+//!
+//! A stopwatch that allows something runs out only when it must have: when a timer has that is no
+//! shorter and started no sooner. A deadline passes whenever it could have: at any time, unless a
+//! timer that is shorter and started no later has yet to run out. Both only make the requirements
+//! stricter, so a real breach is a breach here too.
+
+use std::collections::{BTreeSet, HashMap};
+
+use interlocking_core::{Millis, RelayId, TrackId};
+use typed_index_collections::TiVec;
+
+use super::{Pace, Pairs, Timer};
+use crate::judge::prover::sat::Clause;
+use crate::safety::{Aig, Clock, Lit, Time, Timed};
+
+/// Whether a timer's delay lets it bear a stopwatch out.
+pub(super) fn fits(timer: &Timer, timed: &Timed, scan: Millis) -> bool {
+    match timed.time.is_deadline() {
+        true => scan * (timer.delay.0.div_ceil(scan.0) + 2) <= timed.delay,
+        false => timer.delay >= timed.delay,
+    }
+}
+
+/// The requirements' stopwatches, each tied to some timers of the logic.
+pub(super) struct Stopwatches<'a> {
+    pub(super) timers: &'a TiVec<RelayId, Option<Timer>>,
+    pub(super) ordered: &'a [(RelayId, RelayId, Lit)],
+    pub(super) pairs: &'a Pairs,
+    pub(super) pace: Pace,
+    pub(super) scan: Millis,
+    pub(super) time_passes: Lit,
+    pub(super) drawn: Drawn,
+}
+
+/// What comes of drawing them.
+#[derive(Default)]
+pub(super) struct Drawn {
+    pub(super) stopwatches: Vec<Timed>,
+    /// A latch for whether each had run out.
+    pub(super) had_run_out: HashMap<Time, Lit>,
+    /// The deadlines, for a script to wait out.
+    pub(super) deadlines: Vec<Timer>,
+    pub(super) guesses: Vec<(TrackId, Clause)>,
+}
+
+impl Clock for Stopwatches<'_> {
+    fn has_run_out(&mut self, aig: &mut Aig, timed: Timed) -> Lit {
+        self.drawn.stopwatches.push(timed);
+        let paired = self.pairs.get(&timed.time).into_iter().flatten();
+        let timers = paired.filter_map(|&id| self.timers[id]);
+        let timers: Vec<_> = timers.filter(|timer| fits(timer, &timed, self.scan)).collect();
+        match timed.time.is_deadline() {
+            true => self.deadline(aig, timed, &timers),
+            false => self.allowance(aig, timed, &timers),
+        }
+    }
+}
+
+impl Stopwatches<'_> {
+    fn guess(&mut self, timed: &Timed, cause: Lit, effect: Lit) {
+        self.drawn.guesses.push((timed.near, vec![!cause, effect]));
+    }
+
+    fn allowance(&mut self, aig: &mut Aig, timed: Timed, timers: &[Timer]) -> Lit {
+        let had_run_out = aig.latch(timed.has_run_out_at_rest);
+        let mut reasons = vec![had_run_out];
+        for timer in timers {
+            // Whether the stopwatch started no later than the timer.
+            let is_ahead = aig.latch(timed.has_run_out_at_rest);
+            let stays_ahead = aig.and(is_ahead, timed.goes_on);
+            let either = aig.or(!timer.is_unbroken, stays_ahead);
+            let next = aig.and(timed.runs, either);
+            aig.store(is_ahead, next);
+            reasons.push(aig.and(timer.is_due, is_ahead));
+            self.guess(&timed, timer.ran, is_ahead);
+            self.guess(&timed, timer.was_up, had_run_out);
+            self.guess(&timed, timer.was_up, timer.ran);
+            self.guess(&timed, is_ahead, timed.ran);
+        }
+        self.guess(&timed, had_run_out, timed.ran);
+        if self.pace == Pace::Calm {
+            let longer = self.timers.iter().flatten().filter(|timer| timer.delay >= timed.delay);
+            reasons.extend(longer.map(|timer| aig.and(timer.is_due, !timer.was_up)));
+        }
+        let any_reason = aig.any(&reasons);
+        let has_run_out = aig.and(timed.goes_on, any_reason);
+        self.drawn.had_run_out.insert(timed.time, had_run_out);
+        aig.store(had_run_out, has_run_out)
+    }
+
+    /// Whether a brief timer that feeds one of `timers` has run since the deadline's start. There is
+    /// time to spare for it, so they may start as late as its end.
+    fn is_shaping(&self, aig: &mut Aig, timed: Timed, timers: &[Timer]) -> Lit {
+        let longest = timers.iter().map(|timer| timer.delay).max().unwrap_or_default();
+        let paired = self.pairs.get(&timed.time).map_or(&[][..], Vec::as_slice);
+        let briefs = self.ordered.iter().filter(|(_, long, _)| paired.contains(long));
+        let briefs = BTreeSet::from_iter(briefs.map(|&(brief, ..)| brief));
+        let mut shaping = Vec::new();
+        for brief in briefs.into_iter().filter_map(|id| self.timers[id]) {
+            if longest + brief.delay + self.scan * 4 <= timed.delay {
+                let is_early = aig.latch(false);
+                let stays = aig.and(is_early, brief.is_unbroken);
+                let either = aig.or(!timed.goes_on, stays);
+                let next = aig.all(&[timed.runs, brief.runs, !aig.next(brief.was_up), either]);
+                aig.store(is_early, next);
+                shaping.push(is_early);
+            }
+        }
+        aig.any(&shaping)
+    }
+
+    fn deadline(&mut self, aig: &mut Aig, timed: Timed, timers: &[Timer]) -> Lit {
+        // A timer that is read before its coil starts a scan late, so the first two scans are alike.
+        let is_old = aig.latch(false);
+        aig.store(is_old, timed.goes_on);
+        let is_shaping = self.is_shaping(aig, timed, timers);
+        let is_under_way = aig.all(&[timed.goes_on, is_old, !is_shaping]);
+        let mut needs = vec![is_under_way];
+        if self.pace == Pace::Calm {
+            let shorter = self.timers.iter().flatten().filter(|timer| timer.delay <= timed.delay);
+            needs.extend(shorter.map(|timer| aig.or(!timer.ran, timer.was_up)));
+            needs.push(self.time_passes);
+            // It passes during the wait, before whatever ends the wait can stop it.
+            needs[0] = aig.and(timed.ran, is_old);
+        }
+        for timer in timers {
+            // Whether the timer has run unbroken since the stopwatch started.
+            let is_behind = aig.latch(false);
+            let stays_behind = aig.and(is_behind, timer.is_unbroken);
+            let either = aig.or(!is_under_way, stays_behind);
+            let next = aig.all(&[timed.runs, timer.runs, either]);
+            aig.store(is_behind, next);
+            needs.push(aig.or(!is_behind, timer.was_up));
+            self.guess(&timed, is_old, is_behind);
+            self.guess(&timed, is_old, timer.ran);
+            self.guess(&timed, timed.ran, !timer.was_up);
+        }
+        self.guess(&timed, is_old, timed.ran);
+        self.drawn.guesses.push((timed.near, vec![!timed.ran]));
+        let is_due = aig.all(&needs);
+        let Timed { ran, runs, goes_on: is_unbroken, .. } = timed;
+        // A script acts a scan before the wait ends, and must not do so before the deadline.
+        let delay = timed.delay + self.scan;
+        let (was_up, runs_out) = (Lit::FALSE, Lit::FALSE);
+        let timer = Timer { delay, ran, was_up, runs_out, is_due, is_unbroken, runs };
+        self.drawn.deadlines.push(timer);
+        is_due
+    }
+}

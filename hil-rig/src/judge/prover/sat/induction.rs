@@ -1,0 +1,176 @@
+//! One step of induction, a neighbourhood at a time.
+//!
+//! A solver is given only the gates near its goals. The rest are left free, which allows more and so
+//! is sound. A goal that can then be reached is tried again with more gates, until it has them all.
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Clause, OutOfTime, Solver, System};
+use crate::safety::{Aig, Lit, Node};
+
+const GOALS_AT_ONCE: usize = 400;
+const FIRST_GATES: usize = 12_000;
+const MOST_CLAUSES: usize = 60;
+
+/// The most of `guesses` that are an inductive invariant, and whether that rules out each goal.
+///
+/// They are clauses of latches, and neighbours in either list should be neighbours in the graph.
+pub fn induct(
+    system: &System,
+    mut guesses: Vec<Clause>,
+    goals: &[Vec<Lit>],
+    deadline: Instant,
+) -> Result<(Vec<Clause>, Vec<bool>), OutOfTime> {
+    let aig = &system.aig;
+    let after = |clause: &Clause| Vec::from_iter(clause.iter().map(|&lit| aig.next(lit)));
+    let broken = |clause: &Clause| {
+        after(clause).into_iter().map(|lit| !lit).chain([aig.can_happen]).collect()
+    };
+    // Every latch starts false.
+    guesses.retain(|clause| clause.iter().any(|lit| lit.is_inverted()));
+    // Anything but a latch would be its own next state, and so would prove itself.
+    let is_state = |lit: &Lit| matches!(aig.nodes[lit.node()], Node::False | Node::Latch(_));
+    guesses.retain(|clause| clause.iter().all(is_state));
+    loop {
+        let mut known = [&system.given[..], &guesses].concat();
+        let breaks = Vec::from_iter(guesses.iter().map(broken));
+        let holds = unreachable(system, &known, &breaks, deadline)?;
+        if !holds.contains(&false) {
+            // It holds after the scan too, and saying so spares the solver from finding that again.
+            known.extend(guesses.iter().map(|it| [after(it), vec![!aig.can_happen]].concat()));
+            return Ok((guesses, unreachable(system, &known, goals, deadline)?));
+        }
+        let mut holds = holds.into_iter();
+        guesses.retain(|_| holds.next() == Some(true));
+    }
+}
+
+/// Whether the graph is taken a neighbourhood at a time.
+///
+/// What is assumed lies after the goals and not before them, so no neighbourhood would have it.
+pub fn is_taken_in_pieces(system: &System) -> bool {
+    system.aig.nodes.len() >= FIRST_GATES * 2 && system.assumed.is_empty()
+}
+
+/// For each goal, whether no state where `known` holds can make all its literals true.
+fn unreachable(
+    system: &System,
+    known: &[Clause],
+    goals: &[Vec<Lit>],
+    deadline: Instant,
+) -> Result<Vec<bool>, OutOfTime> {
+    let mut by_node = FxHashMap::<usize, Vec<usize>>::default();
+    for (at, clause) in known.iter().enumerate() {
+        clause
+            .iter()
+            .filter(|lit| lit.node() > 0)
+            .for_each(|lit| by_node.entry(lit.node()).or_default().push(at));
+    }
+    let aig = &system.aig;
+    let first = if is_taken_in_pieces(system) { FIRST_GATES } else { aig.nodes.len() };
+    let settle = |goals: &[Vec<Lit>]| {
+        let (mut open, mut gates) = (Vec::from_iter(0..goals.len()), first);
+        loop {
+            let mut near = Neighbourhood {
+                solver: Solver::new(deadline),
+                variables: FxHashMap::default(),
+                queue: VecDeque::new(),
+            };
+            let lits: Vec<Vec<i32>> = open
+                .iter()
+                .map(|&at| goals[at].iter().map(|&lit| near.literal(lit)).collect())
+                .collect();
+            for &lit in &system.assumed {
+                let assumed = near.literal(lit);
+                near.solver.add([assumed]);
+            }
+            let is_whole = near.load(aig, known, &by_node, gates);
+            let mut reached = near.reached(&lits)?.into_iter();
+            open.retain(|_| reached.next() == Some(true));
+            if is_whole || open.is_empty() {
+                return Ok(Vec::from_iter(
+                    (0..goals.len()).map(|at| open.binary_search(&at).is_err()),
+                ));
+            }
+            gates *= 3;
+        }
+    };
+    Ok(goals.par_chunks(GOALS_AT_ONCE).map(settle).collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+struct Neighbourhood {
+    solver: Solver,
+    variables: FxHashMap<usize, i32>,
+    /// Nodes that have a variable, and nothing yet to bind it.
+    queue: VecDeque<usize>,
+}
+
+impl Neighbourhood {
+    fn literal(&mut self, lit: Lit) -> i32 {
+        lit.signed(*self.variables.entry(lit.node()).or_insert_with(|| {
+            self.queue.push_back(lit.node());
+            self.solver.variable()
+        }))
+    }
+
+    /// Works outward until it has `most` nodes. Returns whether that was all there is.
+    fn load(
+        &mut self,
+        aig: &Aig,
+        known: &[Clause],
+        by_node: &FxHashMap<usize, Vec<usize>>,
+        most: usize,
+    ) -> bool {
+        let (mut added, mut count, mut is_whole) = (FxHashSet::default(), 0, true);
+        let never = self.literal(Lit::FALSE);
+        self.solver.add([-never]);
+        while let Some(node) = self.queue.pop_front() {
+            let variable = self.variables[&node];
+            count += 1;
+            if count > most {
+                is_whole = false;
+                continue;
+            }
+            match aig.nodes[node] {
+                Node::False | Node::Input | Node::Latch(_) => {}
+                Node::And(one, other) => {
+                    let (one, other) = (self.literal(one), self.literal(other));
+                    self.solver.gate(variable, one, other);
+                }
+            }
+            // What the whole plant shares would bring the whole plant in.
+            let clauses = by_node.get(&node).map_or(&[][..], |it| it);
+            if clauses.len() > MOST_CLAUSES && most < aig.nodes.len() {
+                is_whole = false;
+                continue;
+            }
+            for &at in clauses.iter().filter(|&&at| added.insert(at)) {
+                let clause: Vec<_> = known[at].iter().map(|&lit| self.literal(lit)).collect();
+                self.solver.add(clause);
+            }
+        }
+        is_whole
+    }
+
+    fn reached(&mut self, goals: &[Vec<i32>]) -> Result<Vec<bool>, OutOfTime> {
+        let mut reached = vec![false; goals.len()];
+        for (at, goal) in goals.iter().enumerate() {
+            if reached[at] {
+                continue;
+            }
+            if self.solver.solve(goal.iter().copied())? {
+                for (other, goal) in goals.iter().enumerate().skip(at) {
+                    reached[other] |=
+                        other == at || goal.iter().all(|&lit| self.solver.is_true(lit));
+                }
+            } else {
+                self.solver.add(goal.iter().map(|lit| -lit));
+            }
+        }
+        Ok(reached)
+    }
+}

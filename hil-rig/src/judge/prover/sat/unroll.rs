@@ -1,0 +1,104 @@
+//! The graph copied for each step from the start, for bounded search.
+
+use std::time::Instant;
+
+use super::{OutOfTime, Solver, System};
+use crate::safety::{Lit, Node};
+
+pub struct Unrolling {
+    system: System,
+    solver: Solver,
+    /// The solver's literal for each node in each step.
+    steps: Vec<Vec<i32>>,
+    never: i32,
+}
+
+impl Unrolling {
+    pub fn new(system: System, deadline: Instant) -> Self {
+        let mut solver = Solver::new(deadline);
+        let never = solver.variable();
+        solver.add([-never]);
+        Self { system, solver, steps: Vec::new(), never }
+    }
+
+    /// Adds a step, and returns its number.
+    pub fn extend(&mut self) -> usize {
+        self.steps.push(vec![self.never]);
+        let last = self.steps.len() - 1;
+        self.copy_nodes(last);
+        self.system.assumed.clone().into_iter().for_each(|lit| self.insist(last, lit));
+        last
+    }
+
+    /// Gives a step the nodes that it lacks.
+    fn copy_nodes(&mut self, step: usize) {
+        let never = self.never;
+        for node in self.steps[step].len()..self.system.aig.nodes.len() {
+            let literal = match self.system.aig.nodes[node] {
+                Node::Latch(next) if step > 0 => self.literal((step - 1, next)),
+                Node::False | Node::Latch(_) => never,
+                Node::Input => self.solver.variable(),
+                Node::And(one, other) => match [one, other].map(|lit| self.literal((step, lit))) {
+                    both if both.contains(&never) => never,
+                    [always, only] | [only, always] if always == -never => only,
+                    [one, other] => {
+                        let out = self.solver.variable();
+                        self.solver.gate(out, one, other);
+                        out
+                    }
+                },
+            };
+            self.steps[step].push(literal);
+        }
+    }
+
+    fn literal(&self, (step, lit): (usize, Lit)) -> i32 {
+        lit.signed(self.steps[step][lit.node()])
+    }
+
+    pub fn insist(&mut self, step: usize, lit: Lit) {
+        self.solver.add([self.literal((step, lit))]);
+    }
+
+    /// Looks for a run in which all of `needed` hold, and as many of `wished` as it readily can.
+    pub fn find(
+        &mut self,
+        needed: &[(usize, Lit)],
+        wished: &[(usize, Lit)],
+    ) -> Result<bool, OutOfTime> {
+        let [needed, wished] =
+            [needed, wished].map(|list| Vec::from_iter(list.iter().map(|&it| self.literal(it))));
+        while self.solver.solve(needed.iter().copied())? {
+            if self.forbid_circles() {
+                continue;
+            }
+            let mut wished = wished.clone();
+            while !self.solver.solve(needed.iter().chain(&wished).copied())? {
+                wished.retain(|&lit| !self.solver.cadical.failed(lit));
+            }
+            if !self.forbid_circles() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Returns whether any step of the run that was found has moves that are their own cause.
+    fn forbid_circles(&mut self) -> bool {
+        let circle_in = |step| self.system.find_circle(|lit| self.is_true(step, lit));
+        let circles: Vec<_> = (0..self.steps.len()).filter_map(circle_in).collect();
+        for circle in &circles {
+            let assumed = self.system.forbid(circle);
+            for step in 0..self.steps.len() {
+                self.copy_nodes(step);
+                self.insist(step, assumed);
+            }
+        }
+        !circles.is_empty()
+    }
+
+    /// In the run that was found.
+    pub fn is_true(&self, step: usize, lit: Lit) -> bool {
+        self.solver.is_true(self.literal((step, lit)))
+    }
+}

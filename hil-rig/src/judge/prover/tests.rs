@@ -1,0 +1,100 @@
+//! Shows each claim refuted on circuits that are broken for it.
+
+use std::time::Duration;
+
+use super::{Limits, Proof, prove};
+use crate::bench::Bench;
+use crate::bench::script::Verdict;
+use crate::fixtures::Flaw::{self, *};
+use crate::fixtures::{flawed, logic, play, ready};
+use crate::plant::field::WireFault;
+use crate::plant::io::Point;
+use crate::safety::Freed::Switch;
+use crate::safety::Rule;
+
+const LIMITS: Limits = Limits { time: Duration::from_secs(120), stops_at_first: false };
+
+#[track_caller]
+fn refutes(claim: Rule, plan: &str, flaws: &[Flaw]) {
+    let bench = ready(Bench::new(flawed(&logic(plan), flaws)));
+    let proof = prove(&bench, &[], LIMITS).verdicts.remove(&claim);
+    let Some(Proof::Refuted(refutation)) = proof else { panic!("{claim:?}: {proof:?}") };
+    let finding = play(&mut bench.clone(), &refutation.script).finding.expect("it does not replay");
+    assert_eq!(finding.seen, refutation.seen);
+    let sound = play(&mut ready(Bench::new(logic(plan))), &refutation.script);
+    assert_eq!(sound.verdict, Verdict::Passed, "{claim:?}: {:?}", sound.finding);
+}
+
+#[test]
+fn the_claims_about_signals_can_be_refuted() {
+    refutes(
+        Rule::NoConflict,
+        "end-of-siding",
+        &[Bridged("1T.3_PFR", "1T.1_PSR"), Bridged("1T.1_PFR", "1T.3_PSR")],
+    );
+    refutes(Rule::Lined, "end-of-siding", &[Bridged("1_NWPR", "1_NWP")]);
+    refutes(Rule::Lined, "slip-junction", &[Bridged("7_NWPR", "7_NWP")]);
+    refutes(Rule::TracksClear, "end-of-siding", &[Bridged("MT.1_PFR", "MT_TPR")]);
+    refutes(Rule::Request, "end-of-siding", &[Bridged("2E_HSR", "1T_TPR")]);
+    refutes(
+        Rule::Aspect,
+        "passing-siding",
+        &[Bridged("2E.CLEAR_DR", "4EA_NHR"), Opened("2E.APPROACH_DR", "4EA_HR")],
+    );
+}
+
+#[test]
+fn the_claims_about_switches_can_be_refuted() {
+    refutes(Rule::DetectorLocking, "end-of-siding", &[Bridged("1_LR", "1T_TPR")]);
+    refutes(Rule::FreshControl, "end-of-siding", &[Bridged("1_NDR", "1_RZR")]);
+    refutes(Rule::Blocks, "end-of-siding", &[Bridged("1_RZR", "1_BKR")]);
+    refutes(Rule::Blocks, "end-of-siding", &[Forgetful("MT_BKR")]);
+    refutes(Rule::PowerUp, "end-of-siding", &[Bridged("1_LR", "POWER_UPR")]);
+}
+
+#[test]
+fn the_claims_about_time_can_be_refuted() {
+    refutes(Rule::TimeLocking(Switch), "end-of-siding", &[Timed("2WA_TER", 99)]);
+    refutes(Rule::LossOfShunt(Switch), "end-of-siding", &[Timed("1T_TPR", 90)]);
+    refutes(
+        Rule::RouteLocking(Switch),
+        "universal-crossover",
+        &[Bridged("3AT.1_PSR", "1AT.1_PSR")],
+    );
+}
+
+#[test]
+fn the_claims_about_the_line_can_be_refuted() {
+    refutes(Rule::Traffic, "subdivision", &[Bridged("HT.1_FFR", "DT_TPR")]);
+    refutes(
+        Rule::Line,
+        "subdivision",
+        &[Bridged("FENN_HO", "AT_TPR"), Bridged("AT.1_FFR", "BT.1_PSR")],
+    );
+    refutes(Rule::Unlock, "drawbridge", &[Timed("5_WTER", 99)]);
+}
+
+#[test]
+fn what_a_motor_or_a_neighbour_is_owed_can_be_refuted() {
+    refutes(Rule::Correspondence, "end-of-siding", &[Bridged("1_NWCR", "1_NLR")]);
+    refutes(Rule::Cutoff, "end-of-siding", &[Timed("1_RTER", 115)]);
+    refutes(Rule::Traffic, "drawbridge", &[Timed("DT.1_FR", 50)]);
+    refutes(Rule::Unlock, "subdivision", &[Bridged("5_WRTER", "5_WRP")]);
+}
+
+#[test]
+fn the_signals_own_timers_can_stand_for_the_power_up_hold() {
+    let bench =
+        ready(Bench::new(flawed(&logic("passing-siding"), &[Bridged("1_LR", "POWER_UPR")])));
+    let verdicts = prove(&bench, &[], LIMITS).verdicts;
+    assert!(verdicts.values().all(|proof| *proof == Proof::Proved), "{verdicts:?}");
+}
+
+#[test]
+fn a_fault_on_a_wire_is_part_of_the_model() {
+    let bench = ready(Bench::new(logic("end-of-siding")));
+    let wire = Point::by_name(bench.plan())["MT_TR"];
+    let verdicts = |fault| prove(&bench, &[fault], LIMITS).verdicts;
+    assert!(matches!(verdicts(WireFault::Feed(wire))[&Rule::TracksClear], Proof::Refuted(_)));
+    assert_eq!(verdicts(WireFault::Cut(wire))[&Rule::TracksClear], Proof::Proved);
+}

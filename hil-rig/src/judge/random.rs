@@ -1,0 +1,226 @@
+//! Random things that can befall a plant. No safety rule may be broken by any run of them.
+
+use interlocking_core::{Desk, Millis, Position, SwitchId};
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{RngSeed, TestError, TestRunner};
+use vital_plans::{Plan, SignalKind, Worked};
+
+use crate::bench::script::write_script;
+use crate::bench::{Action, Bench};
+use crate::plant::field::{Gap, Neighbour, WireFault, Work};
+use crate::plant::io::{Control, Point};
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Throw,
+    Request,
+    /// Lines a route and asks for its signal, as few runs would by chance.
+    Route,
+    Block,
+    Shunt,
+    ClearAllTracks,
+    Obstruct,
+    Pry,
+    Hand,
+    Jam,
+    CutDetector,
+    Restart,
+    /// A call-on, fleeting, or a button of a local panel.
+    OtherControl,
+    Door,
+    Unseal,
+    Neighbour,
+    Key,
+    Burn,
+}
+
+/// Something done, and the time that passes after it.
+#[derive(Clone, Debug)]
+pub struct Event {
+    kind: Kind,
+    target: Index,
+    on: bool,
+    reverse: bool,
+    pub wait: Millis,
+}
+
+pub fn any_events() -> impl Strategy<Value = Vec<Event>> {
+    let kind = prop_oneof![
+        8 => Just(Kind::Throw),
+        8 => Just(Kind::Request),
+        8 => Just(Kind::Route),
+        2 => Just(Kind::Block),
+        10 => Just(Kind::Shunt),
+        4 => Just(Kind::ClearAllTracks),
+        1 => Just(Kind::Obstruct),
+        1 => Just(Kind::Pry),
+        4 => Just(Kind::Hand),
+        2 => Just(Kind::Jam),
+        1 => Just(Kind::CutDetector),
+        1 => Just(Kind::Restart),
+        6 => Just(Kind::OtherControl),
+        4 => Just(Kind::Door),
+        1 => Just(Kind::Unseal),
+        4 => Just(Kind::Neighbour),
+        2 => Just(Kind::Key),
+        2 => Just(Kind::Burn),
+    ];
+    let wait = prop_oneof![Just(0), 1..300u64, 300..2000u64, 2000..9000u64, 9000..70_000u64];
+    let event = (kind, any::<Index>(), any::<bool>(), any::<bool>(), wait).prop_map(
+        |(kind, target, on, reverse, wait)| Event { kind, target, on, reverse, wait: Millis(wait) },
+    );
+    prop::collection::vec(event, 1..150)
+}
+
+/// A script that breaks a safety rule, if any of so many runs does.
+pub fn first_breach(ready: &Bench, runs: u32) -> Option<String> {
+    let play = |events: Vec<Event>| {
+        let (mut bench, mut done) = (ready.clone(), Vec::new());
+        let result = events.iter().try_for_each(|event| {
+            for action in event.actions(ready.plan()) {
+                done.push((bench.now(), action));
+                bench.act(action)?;
+            }
+            bench.run_until(bench.now() + event.wait, |_| false).map(drop)
+        });
+        result.map_err(|halt| {
+            TestCaseError::fail(format!(
+                "# {halt}\n{}",
+                write_script(ready.plan(), &done, bench.now())
+            ))
+        })
+    };
+    let config = ProptestConfig {
+        cases: runs,
+        rng_seed: RngSeed::Fixed(236),
+        failure_persistence: None,
+        max_shrink_iters: 5000,
+        ..ProptestConfig::default()
+    };
+    let (TestError::Fail(reason, _) | TestError::Abort(reason)) =
+        TestRunner::new(config).run(&any_events(), play).err()?;
+    Some(reason.to_string())
+}
+
+impl Event {
+    /// Nothing, where the plan has no element of the kind.
+    pub fn actions(&self, plan: &Plan) -> Vec<Action> {
+        self.try_actions(plan).unwrap_or_default()
+    }
+
+    fn pick<Id: From<usize>>(&self, count: usize) -> Option<Id> {
+        (count > 0).then(|| self.target.index(count).into())
+    }
+
+    fn one_of<T>(&self, choices: impl Iterator<Item = T>) -> Option<T> {
+        let mut choices = Vec::from_iter(choices);
+        self.pick(choices.len()).map(|at| choices.swap_remove(at))
+    }
+
+    /// Faults are mended more often than made, or the plant would soon stand still.
+    fn is_faulty(&self) -> bool {
+        self.on && self.wait.0.is_multiple_of(2)
+    }
+
+    fn position(&self) -> Position {
+        Position::BOTH[usize::from(self.reverse)]
+    }
+
+    fn try_actions(&self, plan: &Plan) -> Option<Vec<Action>> {
+        let (on, faulty) = (self.on, self.is_faulty());
+        let controls = || {
+            Point::all(plan).into_iter().filter_map(|point| match point {
+                Point::Control(control) => Some(control),
+                _ => None,
+            })
+        };
+        let (switch, signal) = (self.pick(plan.switches.len()), self.pick(plan.signals.len()));
+        Some(vec![match self.kind {
+            Kind::Throw => Control::Throw(
+                self.one_of(plan.levers.keys().filter(|&id| plan.levers[id].is_controlled()))?,
+                self.position(),
+            )
+            .into(),
+            Kind::Request => self
+                .one_of(controls().filter(|it| {
+                    if on {
+                        matches!(it, Control::Clear(_))
+                    } else {
+                        matches!(it, Control::Stop(_))
+                    }
+                }))?
+                .into(),
+            Kind::OtherControl => self
+                .one_of(controls().filter(|it| {
+                    matches!(it, Control::CallOn(_) | Control::Fleet(_) | Control::Local(_))
+                }))?
+                .into(),
+            Kind::Route => {
+                let route = &plan.routes[self.one_of(
+                    plan.routes.keys().filter(|&id| plan.kind_of(id) == SignalKind::Home),
+                )?];
+                let levers = route.levers.iter().filter(|need| plan.levers[need.0].is_controlled());
+                let throws = levers.map(|&(lever, side)| Control::Throw(lever, side));
+                return Some(
+                    throws.chain([Control::Clear(route.signal)]).map(Into::into).collect(),
+                );
+            }
+            Kind::Block => {
+                let control = if faulty { Control::Block } else { Control::Unblock };
+                control(self.one_of(plan.devices())?).into()
+            }
+            Kind::Shunt => Work::Shunt(self.pick(plan.tracks.len())?, on).into(),
+            Kind::ClearAllTracks => {
+                return Some(plan.tracks.keys().map(|id| Work::Shunt(id, false).into()).collect());
+            }
+            Kind::Obstruct => {
+                Work::Obstruct(switch?, faulty.then_some((self.position(), Gap::GAUGE))).into()
+            }
+            Kind::Pry => Work::Pry(
+                switch?,
+                if faulty { Gap::gauge(plan.switches[switch?].kind) } else { Gap(0) },
+            )
+            .into(),
+            Kind::Jam => Work::Jam(signal?, faulty).into(),
+            Kind::CutDetector => {
+                let fault = if faulty { WireFault::Cut } else { WireFault::Mend };
+                Action::Wire(fault(Point::Detector(switch?, self.position())))
+            }
+            Kind::Restart => Action::Restart,
+            _ => self.work_on_the_line(plan)?.into(),
+        }])
+    }
+
+    fn work_on_the_line(&self, plan: &Plan) -> Option<Work> {
+        let (faulty, choice) = (self.is_faulty(), usize::from(self.on) + usize::from(self.reverse));
+        let lock =
+            self.one_of(plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()));
+        Some(match self.kind {
+            Kind::Hand => match self.pick::<SwitchId>(plan.switches.len())? {
+                end if plan.levers[plan.switches[end].lever].worked != Worked::Power => {
+                    Work::Throw(end, self.position())
+                }
+                end if faulty => Work::Hand(end, Some(self.position())),
+                end => Work::Motor(end),
+            },
+            Kind::Door => Work::Door(lock?, self.on),
+            Kind::Unseal => Work::Unseal(lock?, faulty),
+            Kind::Neighbour => Work::Neighbour(
+                self.pick(plan.lines.len())?,
+                [Neighbour::Busy, Neighbour::Stop, Neighbour::Clear][choice],
+            ),
+            Kind::Key => Work::Key(
+                self.pick(plan.places.len())?,
+                [None, Some(Desk::Office), Some(Desk::Local)][choice],
+            ),
+            _ => {
+                let proved = plan.signals.keys().filter(|&id| plan.signals[id].lamp_proving);
+                let (signal, bulb) = self.one_of(
+                    proved.flat_map(|id| plan.bulbs(id).iter().map(move |bulb| (id, bulb))),
+                )?;
+                Work::Burn(signal, bulb, faulty)
+            }
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! The aspect of each route for each thing that can lie ahead, and each with each lamp dead (236.23).
+
+use interlocking_core::{Ahead, AspectId, Lamps, LineId, RouteId, SignalId, Speed, TrackId};
+use vital_plans::{Plan, Route, SignalKind};
+
+use super::light::outer_approach;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::Fact;
+use crate::plant::field::{Neighbour, Work};
+
+/// Something done ahead of a signal, to call for one of its aspects.
+#[derive(Clone, Copy)]
+enum Setup {
+    Light(RouteId),
+    Shunt(TrackId),
+    NeighbourClear(LineId),
+}
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, route) in plan.routes.iter_enumerated() {
+        suite.add(Section::Aspects, &route.name, move |w| {
+            each_aspect(w, id, |w, ahead, _| goes_to_stop(w, id, ahead))
+        });
+        if plan.signals[route.signal].lamp_proving {
+            suite.add(Section::Lamps, &route.name, move |w| {
+                each_aspect(w, id, |w, _, aspect| each_bulb(w, w.plan.routes[id].signal, aspect))
+            });
+        }
+    }
+}
+
+pub(super) fn each_aspect(
+    w: &mut Writer<'_>,
+    id: RouteId,
+    more: impl Fn(&mut Writer<'_>, Ahead, AspectId),
+) {
+    let (plan, route) = (w.plan, &w.plan.routes[id]);
+    // This is the test that fails a route which can never clear.
+    w.must_work = true;
+    let at_rest =
+        arrange(plan, &[id], Ahead::STOP).filter(Vec::is_empty).map(|_| route.aspects[0].1);
+    w.with_lit(id, |w| {
+        for &(ahead, aspect) in &route.aspects {
+            let Some(setups) = arrange(plan, &[id], ahead) else { continue };
+            if !setups.is_empty() {
+                w.note("It follows the next signal up, and down again.");
+            }
+            setups.iter().for_each(|setup| setup.make(w));
+            w.settles([Fact::Shows(route.signal, aspect)]);
+            more(w, ahead, aspect);
+            setups.iter().rev().for_each(|setup| setup.undo(w));
+            if let Some(lowest) = at_rest.filter(|_| !setups.is_empty()) {
+                w.settles([Fact::Shows(route.signal, lowest)]);
+            }
+        }
+    });
+}
+
+/// The next signal alone must not light a home signal.
+fn goes_to_stop(w: &mut Writer<'_>, id: RouteId, ahead: Ahead) {
+    if ahead != Ahead::STOP && w.plan.kind_of(id) == SignalKind::Home {
+        w.cancel(w.plan.routes[id].signal);
+        w.clear(id);
+    }
+}
+
+/// The signal shows the aspect.
+pub(super) fn each_bulb(w: &mut Writer<'_>, signal: SignalId, aspect: AspectId) {
+    let lamps = w.plan.form(signal, aspect).unwrap_or_default();
+    w.note("With any one of its bulbs out, it looks like nothing less restrictive.");
+    let heads = w.plan.signals[signal].heads;
+    for bulb in lamps.bulbs(heads).iter() {
+        w.act(Work::Burn(signal, bulb, true));
+        w.wait(w.pace.reaction());
+        // A dead bulb is dark whether it is fed or not, and only that shows that it is proved. Other
+        // logic may have to go on feeding it, to find out when it has been replaced.
+        let is_given_up = !w.pace.is_patient && !Lamps::STOP.bulbs(heads).has(bulb);
+        let unfed = is_given_up.then_some(Fact::Unfed(signal, bulb));
+        w.stays([Fact::NoBetter(signal, aspect)].into_iter().chain(unfed));
+        w.act(Work::Burn(signal, bulb, false));
+        w.sees([Fact::Shows(signal, aspect)]);
+    }
+}
+
+/// What puts `ahead` before the last of `used`, if anything can while they all stay clear.
+fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
+    let route = &plan.routes[*used.last()?];
+    let routes = || used.iter().map(|&id| &plan.routes[id]);
+    let is_spare = |track: &TrackId| !routes().any(|route| route.tracks.contains(track));
+    let Some(next) = route.next_signal().map(|next| &plan.signals[next]) else {
+        return if ahead == Ahead::STOP {
+            Some(Vec::new())
+        } else {
+            Some(vec![Setup::NeighbourClear(route.line?)])
+        };
+    };
+    match (ahead, next.kind) {
+        (Ahead::STOP, SignalKind::Intermediate) => {
+            return is_spare(&next.into).then(|| vec![Setup::Shunt(next.into)]);
+        }
+        (Ahead::STOP, _) => return Some(Vec::new()),
+        (_, SignalKind::Leaving(_)) => return None,
+        _ => {}
+    }
+    next.routes.iter().find_map(|&id| {
+        let it = &plan.routes[id];
+        let is_fast = it.speed > Speed::Medium;
+        let goes_with = |other: &Route| {
+            it.lines_with(other) && !it.shares_track_with(other) && !it.opposes(other)
+        };
+        let can_light = next.kind != SignalKind::Automatic
+            || outer_approach(plan, id).is_some_and(|it| is_spare(&it));
+        if !(ahead == Ahead::Speed(it.speed) || ahead == Ahead::Short && is_fast)
+            || !routes().all(goes_with)
+            || !can_light
+        {
+            return None;
+        }
+        let mut setups = vec![Setup::Light(id)];
+        if next.short && is_fast {
+            let stops = |beyond| matches!(beyond, Ahead::Speed(Speed::Stop | Speed::Restricted));
+            let mut beyond = it
+                .aspects
+                .iter()
+                .map(|pair| pair.0)
+                .filter(|&it| stops(it) == (ahead == Ahead::Short));
+            setups
+                .extend(beyond.find_map(|beyond| arrange(plan, &[used, &[id]].concat(), beyond))?);
+        }
+        Some(setups)
+    })
+}
+
+impl Setup {
+    fn make(self, w: &mut Writer<'_>) {
+        match self {
+            Self::Light(route) => w.light(route),
+            Self::Shunt(track) => w.shunt(track),
+            Self::NeighbourClear(line) => w.act(Work::Neighbour(line, Neighbour::Clear)),
+        }
+    }
+
+    fn undo(self, w: &mut Writer<'_>) {
+        match self {
+            Self::Light(route) => w.put_out(route),
+            Self::Shunt(track) => w.unshunt([track]),
+            Self::NeighbourClear(line) => w.act(Work::Neighbour(line, Neighbour::Stop)),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! An automatic interlocking, as at a crossing at grade (236.308, .309(a), .378).
+
+use interlocking_core::{RouteId, TrackId};
+use vital_plans::{Plan, SignalKind};
+
+use super::light::outer_approach;
+use super::timers::time;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::Fact;
+use crate::bench::script::{Step, Timer, When};
+use crate::plant::io::Control;
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, route) in
+        plan.routes.iter_enumerated().filter(|it| plan.kind_of(it.0) == SignalKind::Automatic)
+    {
+        suite.add(Section::Route, &route.name, move |w| pass_through(w, id));
+        let rivals = plan.conflicts(id).into_iter().filter(|&rival| crosses(plan, id, rival));
+        for (at, rival) in rivals.enumerate() {
+            let subject = format!("{} against {}", route.name, plan.routes[rival].name);
+            suite.add(Section::Conflicts, &subject, move |w| against(w, id, rival, |_, _| ()));
+            suite.add(Section::LossOfShunt, &subject, move |w| against(w, id, rival, lose_shunt));
+            if at == 0 && plan.kind_of(rival) == SignalKind::Automatic {
+                suite.add(
+                    Section::Timers,
+                    format!("{} push-button release", route.name),
+                    move |w| push_button(w, id, rival),
+                );
+            }
+        }
+    }
+}
+
+/// Whether a train can wait for each route without standing in the other.
+fn crosses(plan: &Plan, id: RouteId, rival: RouteId) -> bool {
+    let is_clear_of = |one: RouteId, other: RouteId| {
+        let other = &plan.routes[other];
+        let near = outer_approach(plan, one).filter(|_| plan.kind_of(one) == SignalKind::Automatic);
+        near.is_none_or(|it| !other.tracks.contains(&it) && !other.watches.contains(&it))
+    };
+    let (ours, theirs) = (&plan.routes[id], &plan.routes[rival]);
+    matches!(plan.kind_of(rival), SignalKind::Home | SignalKind::Automatic)
+        && ours.lines_with(theirs)
+        && !ours.opposes(theirs)
+        && is_clear_of(id, rival)
+        && is_clear_of(rival, id)
+}
+
+/// Clears the route, and has another train wait for the rival.
+fn contend(w: &mut Writer<'_>, id: RouteId, rival: RouteId) -> [Fact; 2] {
+    w.line_routes([rival]);
+    [id, rival].into_iter().for_each(|route| w.take_traffic_for(route));
+    w.light(id);
+    w.note("The first train to come has the crossing, and the other waits.");
+    match w.plan.kind_of(rival) {
+        SignalKind::Automatic => w.approach(rival),
+        _ => w.act(Control::Clear(w.plan.routes[rival].signal)),
+    }
+    let facts = [Fact::Proceed(w.plan.routes[id].signal), Fact::Stop(w.plan.routes[rival].signal)];
+    w.stays(facts);
+    facts
+}
+
+fn against(
+    w: &mut Writer<'_>,
+    id: RouteId,
+    rival: RouteId,
+    more: fn(&mut Writer<'_>, (RouteId, [Fact; 2])),
+) {
+    let facts = contend(w, id, rival);
+    more(w, (id, facts));
+    let theirs = &w.plan.routes[rival];
+    w.note("It waits until the first has left the tracks that they share.");
+    run_through(w, id, |ahead| {
+        ahead.iter().any(|it| theirs.tracks.contains(it)).then_some(facts[1])
+    });
+    w.sees([Fact::Proceed(theirs.signal)]);
+    w.put_out(rival);
+    w.drop_traffic(0);
+}
+
+fn lose_shunt(w: &mut Writer<'_>, (id, facts): (RouteId, [Fact; 2])) {
+    let Some(track) = outer_approach(w.plan, id) else { return };
+    w.note("The shunt is lost on the approach for five seconds, and the route does not change.");
+    let loss = w.federal_loss(track);
+    w.step(Step::Brisk(track));
+    w.set_shunt(track, false);
+    w.expect(facts, When::For(loss));
+    w.set_shunt(track, true);
+    w.stays(facts);
+}
+
+/// Takes the train from the approach out of the route. `holds` is given the tracks under and ahead of it.
+fn run_through(w: &mut Writer<'_>, id: RouteId, holds: impl Fn(&[TrackId]) -> Option<Fact>) {
+    let route = &w.plan.routes[id];
+    let mut behind = outer_approach(w.plan, id);
+    for (at, &track) in route.tracks.iter().enumerate() {
+        w.shunt(track);
+        w.unshunt(behind.replace(track));
+        w.stays(holds(&route.tracks[at..]).into_iter().chain([Fact::Stop(route.signal)]));
+    }
+    w.unshunt(behind);
+    w.wait_until_free(route.signal);
+}
+
+fn pass_through(w: &mut Writer<'_>, id: RouteId) {
+    let (plan, route) = (w.plan, &w.plan.routes[id]);
+    w.take_traffic_for(id);
+    w.note("The signal stays at Stop until a train comes.");
+    w.stays([Fact::Stop(route.signal)]);
+    w.light(id);
+    w.note("A train that is going away does not clear the signal that faces the other way.");
+    let mut others = plan
+        .conflicts(id)
+        .into_iter()
+        .filter(|&it| plan.kind_of(it) == SignalKind::Automatic)
+        .map(|it| plan.routes[it].signal);
+    let opposing =
+        others.find(|&it| plan.signals[it].rear.is_some_and(|rear| route.tracks.contains(&rear)));
+    run_through(w, id, |_| opposing.map(Fact::Stop));
+    w.drop_traffic(0);
+}
+
+fn push_button(w: &mut Writer<'_>, id: RouteId, rival: RouteId) {
+    let [ours, theirs] = [id, rival].map(|it| w.plan.routes[it].signal);
+    contend(w, id, rival);
+    w.note(
+        "The waiting crew's push button takes the signal away, and theirs clears after its time.",
+    );
+    w.act(Control::Clear(theirs));
+    w.sees([Fact::Stop(ours)]);
+    time(w, Timer::Locking, w.plan.signals[ours].time, None, Fact::Proceed(theirs));
+    w.put_out(id);
+    w.put_out(rival);
+    w.drop_traffic(0);
+}

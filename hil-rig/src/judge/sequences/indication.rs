@@ -1,0 +1,119 @@
+//! Indication locking of signals and routes (236.380). That of each switch is in `switches`.
+
+use interlocking_core::{LeverId, Position, RouteId};
+use vital_plans::Plan;
+use vital_plans::practice::Selector;
+
+use super::moves::Move;
+use super::rivals::batches;
+use super::writer::Writer;
+use super::{Section, Suite, home_routes, home_signals};
+use crate::bench::Fact;
+use crate::bench::script::Step;
+use crate::plant::field::{Gap, Work};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (_, signal) in home_signals(plan) {
+        let Some(&route) = signal.routes.first() else { continue };
+        suite.add(Section::Indication, format!("{} fails to go to Stop", signal.name), move |w| {
+            stays_clear(w, route)
+        });
+    }
+    for (id, route) in home_routes(plan) {
+        if !route.levers.is_empty() {
+            suite.add(Section::Indication, &route.name, move |w| lose_detection(w, id));
+        }
+        if !suite.rivals.of(id).is_empty() {
+            let subject = format!("{} not proved at Stop", route.name);
+            suite.add(Section::Indication, subject, move |w| holds_rivals(w, id));
+        }
+    }
+}
+
+fn stays_clear(w: &mut Writer<'_>, route: RouteId) {
+    let rivals = batches(w.plan, w.rivals.of(route)).swap_remove(0);
+    w.line_routes(rivals.iter().copied());
+    let signal = w.clear(route);
+    let moves = w.held_by_signal(route, &rivals);
+    w.note("Until the signal is proved at Stop, no time and no empty approach frees its route.");
+    w.act(Work::Jam(signal, true));
+    w.cancel(signal);
+    w.wait(w.plan.signals[signal].time.percent(110) + w.pace.reaction());
+    w.stays([Fact::SignalLocked(signal, true)]);
+    w.refuse(&moves);
+
+    w.note("Its time starts only when the proof is back.");
+    let near = w.bring_train_near(route);
+    let moves = w.held_by_signal(route, &rivals);
+    w.act(Work::Jam(signal, false));
+    w.step(Step::Mark);
+    w.refuse_throughout(&moves, w.plan.signals[signal].time);
+    w.wait_until_free(signal);
+    w.unshunt(near);
+}
+
+fn holds_rivals(w: &mut Writer<'_>, route: RouteId) {
+    for rivals in batches(w.plan, w.rivals.of(route)) {
+        w.line_routes(rivals.iter().copied());
+        let signal = w.clear(route);
+        w.note("Not proved at Stop, it holds each conflicting signal with every track clear.");
+        w.act(Work::Jam(signal, true));
+        w.cancel(signal);
+        w.refuse(&w.could_clear(&rivals));
+        w.act(Work::Jam(signal, false));
+    }
+    w.release(route);
+}
+
+fn lose_detection(w: &mut Writer<'_>, id: RouteId) {
+    let plan = w.plan;
+    let levers = plan.routes[id].levers.iter().filter(|&&(lever, _)| w.has_machine(lever));
+    for &(lever, position) in Vec::from_iter(levers) {
+        out_of_correspondence(w, id, lever, position);
+    }
+    let signal = w.clear(id);
+    // Logic that forgets the request would else be free to let the route go.
+    let near = if w.pace.is_patient { w.bring_train_near(id) } else { None };
+    w.note("Each switch end that loses its detection puts the signal to Stop, and stays locked.");
+    for &(lever, _) in &plan.routes[id].levers {
+        for &end in &plan.levers[lever].ends {
+            w.act(Work::Pry(end, Gap::gauge(plan.switches[end].kind)));
+            w.sees([Fact::Stop(signal)]);
+            w.refuse(&w.throws([lever]));
+            w.act(Work::Pry(end, Gap(0)));
+            w.reclears(id);
+        }
+    }
+    w.unshunt(near);
+    w.release(id);
+}
+
+/// Each route has contacts of its own, and any of them may read detection in place of correspondence.
+fn out_of_correspondence(w: &mut Writer<'_>, id: RouteId, lever: LeverId, position: Position) {
+    let (ends, request) = (&w.plan.levers[lever].ends, [Move::Clear(id)]);
+    w.line_routes([id]);
+    if w.pace.time_is_free && w.follows(|practice| practice.selector, Selector::Input) {
+        for &end in ends {
+            w.note("The signal does not clear over a switch in hand, even with its contacts made.");
+            w.unless(Selector::Machine);
+            w.act(Work::Jumper(end, position, true));
+            w.act(Work::Hand(end, None));
+            w.wait(w.pace.reaction());
+            w.refuse(&request);
+            w.act(Work::Motor(end));
+            w.act(Work::Jumper(end, position, false));
+            w.indicates_again(lever, position);
+        }
+    }
+    w.note("Nor over points that are still closed while their motor drives against them.");
+    ends.iter().for_each(|&end| w.act(Work::Clamp(end, Some(position))));
+    w.start_throw(lever, position.opposite());
+    w.refuse(&request);
+    w.let_buses_catch_up();
+    ends.iter().for_each(|&end| w.act(Work::Clamp(end, None)));
+    match w.plan.timing.switch_cutoff > w.pace.refusal() * 2 + w.stroke(lever) {
+        true => w.line([(lever, position.opposite())]),
+        // The motor may have been cut off before the points were let go.
+        false => w.line_afresh(lever, position.opposite()),
+    }
+}

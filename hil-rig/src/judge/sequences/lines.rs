@@ -1,0 +1,89 @@
+//! The line circuits to and from the next control point (236.404).
+
+use interlocking_core::{Ahead, Device, LineId, LineWire, RouteId, Speed};
+use vital_plans::{Plan, SignalKind};
+
+use super::aspects::each_aspect;
+use super::moves::Move;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::Fact;
+use crate::plant::field::{Neighbour, Work};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, line) in plan.lines.iter_enumerated() {
+        let outward = &plan.traffic[line.inward.opposite()];
+        // A block that rests toward the neighbour is never given to it.
+        if !outward.resting {
+            suite
+                .add(Section::Lines, format!("block to {}", line.name), move |w| give_block(w, id));
+        }
+        for &route in &outward.routes {
+            let subject = format!("{} toward {}", plan.routes[route].name, line.name);
+            suite.add(Section::Lines, subject, move |w| need_block(w, id, route));
+        }
+        let first =
+            line.signal.map(|it| &plan.signals[it]).filter(|it| it.kind != SignalKind::Automatic);
+        for &route in first.iter().flat_map(|it| &it.routes) {
+            let subject = format!("{} repeated to {}", plan.routes[route].name, line.name);
+            suite.add(Section::Lines, subject, move |w| repeat_signal(w, id, route));
+        }
+    }
+}
+
+fn give_block(w: &mut Writer<'_>, id: LineId) {
+    let given = |on| [Fact::Sends(id, LineWire::Block, on)];
+    w.note("The block is given only while each of its tracks is clear, and not blocked.");
+    for &track in &w.plan.traffic[w.plan.lines[id].inward].tracks {
+        w.sees(given(true));
+        w.shunt(track);
+        w.settles(given(false));
+        w.unshunt([track]);
+        w.sees(given(true));
+        if w.can_block() {
+            w.set_blocks(&[Device::Track(track)], true);
+            w.settles(given(false));
+            w.set_blocks(&[Device::Track(track)], false);
+        }
+    }
+}
+
+fn need_block(w: &mut Writer<'_>, id: LineId, route: RouteId) {
+    let signal = w.plan.routes[route].signal;
+    if w.plan.kind_of(route) == SignalKind::Home {
+        w.note("The signal does not clear while the next control point has the block.");
+        w.line_routes([route]);
+        w.act(Work::Neighbour(id, Neighbour::Busy));
+        w.refuse(&[Move::Clear(route)]);
+        w.act(Work::Neighbour(id, Neighbour::Stop));
+    }
+    w.with_lit(route, |w| {
+        w.note("While it is clear the block is not given, and a dead line puts it to Stop.");
+        w.stays([Fact::Sends(id, LineWire::Block, false)]);
+        w.act(Work::Neighbour(id, Neighbour::Busy));
+        w.settles([Fact::Stop(signal)]);
+        w.act(Work::Neighbour(id, Neighbour::Stop));
+        w.reclears(route);
+    });
+}
+
+fn repeat_signal(w: &mut Writer<'_>, id: LineId, route: RouteId) {
+    let (line, it) = (&w.plan.lines[id], &w.plan.routes[route]);
+    let told = |on| [Fact::Sends(id, LineWire::Home, on)];
+    if w.plan.signals[it.signal].short {
+        return each_aspect(w, route, |w, ahead, _| {
+            let stops = matches!(ahead, Ahead::Speed(Speed::Stop | Speed::Restricted));
+            w.note("The neighbour is not told of a signal into a short block that ends at Stop.");
+            w.settles(told(it.speed == Speed::Normal && !stops));
+        });
+    }
+    w.with_lit(route, |w| {
+        w.note("The neighbour is told of a signal that is clear for normal speed, with clear track up to it.");
+        for &track in line.tracks.iter().chain(&it.tracks[..1]) {
+            w.settles(told(it.speed == Speed::Normal));
+            w.shunt(track);
+            w.settles(told(false));
+            w.unshunt([track]);
+        }
+    });
+}

@@ -1,0 +1,178 @@
+//! The Part 236 tests, generated from a plan's topology and timing.
+//!
+//! A test is a list of steps that a maintainer could follow, with controls, indications, lamps,
+//! motors, shunts, a gauge and a stopwatch. Locking is tested by trying the forbidden move, and
+//! every move that was refused is made again once its cause is gone. Each test lines what it
+//! needs, and leaves the plant at rest.
+//!
+//! Nothing here knows how the circuits are drawn. The built-in logic is held to all that it is meant
+//! to do, and at once. Any other gets the same tests in the form that `patient` describes.
+
+mod alarms;
+mod aspects;
+mod automatic;
+mod blocking;
+mod calibration;
+mod call_on;
+mod conflicts;
+mod desks;
+mod false_clear;
+mod hand;
+mod head_on;
+mod hidden_causes;
+mod indication;
+mod light;
+mod line_time;
+mod lines;
+mod locks;
+mod moves;
+mod operator;
+mod pace;
+mod patient;
+mod power_up;
+mod release;
+mod releasing;
+mod rivals;
+mod route;
+mod section;
+mod shunting;
+mod sneak;
+mod switches;
+mod time;
+mod timers;
+mod traffic;
+mod train;
+mod unattended;
+mod writer;
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use interlocking_core::{RouteId, SignalId};
+use vital_plans::practice::{Blocking, StopProof};
+use vital_plans::{Plan, Route, Signal, SignalKind};
+
+pub use self::pace::Pace;
+use self::rivals::Rivals;
+pub use self::section::Section;
+use self::writer::Writer;
+use crate::bench::Action;
+use crate::bench::script::Step;
+use crate::plant::field::Work;
+
+pub struct Test {
+    pub section: Section,
+    /// The route, switch, track or timer that it is about. It is unique within the section.
+    pub subject: String,
+    /// The steps are written only when they are wanted, as a large plan has millions.
+    write: Box<dyn Fn(&mut Writer<'_>) + Send + Sync>,
+}
+
+impl Test {
+    /// Whether it is, or in an earlier release was, filed under this section.
+    pub fn is_under(&self, section: Section) -> bool {
+        self.section == section || self.section.former() == Some(section)
+    }
+}
+
+/// Every test that applies to a plan, in the order of the sheet.
+pub struct Suite {
+    plan: Arc<Plan>,
+    rivals: Rivals,
+    pub tests: Vec<Test>,
+}
+
+impl Suite {
+    pub fn new(plan: &Arc<Plan>) -> Self {
+        let mut suite =
+            Self { plan: Arc::clone(plan), rivals: Rivals::new(plan), tests: Vec::new() };
+        let authors = [
+            shunting::add,
+            switches::add,
+            timers::add,
+            conflicts::add,
+            time::add,
+            route::add,
+            indication::add,
+            false_clear::add,
+            aspects::add,
+            blocking::add,
+            power_up::add,
+            hand::add,
+            locks::add,
+            operator::add,
+            traffic::add,
+            lines::add,
+            automatic::add,
+            call_on::add,
+            head_on::add,
+            line_time::add,
+            unattended::add,
+            desks::add,
+            alarms::add,
+        ];
+        authors.into_iter().for_each(|add| add(&mut suite, plan));
+        let mut tests = std::mem::take(&mut suite.tests);
+        tests.retain(|test| suite.applies(test));
+        tests.sort_by_key(|test| test.section);
+        Self { tests, ..suite }
+    }
+
+    /// The plan's practice may leave a test with nothing to work on.
+    fn applies(&self, test: &Test) -> bool {
+        let is_jam = |step: &Step| matches!(step, Step::Act(Action::Work(Work::Jam(..))));
+        match test.section {
+            Section::Blocking => self.plan.practice.blocking == Blocking::Field,
+            Section::Indication if self.plan.practice.stop_proof == StopProof::Internal => {
+                !self.steps(test, Pace::simulated(&self.plan)).iter().any(is_jam)
+            }
+            _ => true,
+        }
+    }
+
+    pub fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    pub fn steps(&self, test: &Test, pace: Pace) -> Vec<Step> {
+        let mut writer = Writer::new(&self.plan, &self.rivals, pace);
+        (test.write)(&mut writer);
+        writer.finish()
+    }
+
+    /// The steps that clear a route's signal.
+    pub fn clearing(&self, route: RouteId, pace: Pace) -> Vec<Step> {
+        let mut writer = Writer::new(&self.plan, &self.rivals, pace);
+        writer.must_work = true;
+        writer.take_traffic_for(route);
+        writer.light(route);
+        writer.finish()
+    }
+
+    fn add(
+        &mut self,
+        section: Section,
+        subject: impl Into<String>,
+        write: impl Fn(&mut Writer<'_>) + Send + Sync + 'static,
+    ) {
+        self.tests.push(Test { section, subject: subject.into(), write: Box::new(write) });
+    }
+}
+
+/// The signals that the office controls. Most tests are of these, and the others have their own.
+fn home_signals(plan: &Plan) -> impl Iterator<Item = (SignalId, &Signal)> + Clone {
+    plan.signals.iter_enumerated().filter(|(_, signal)| signal.kind == SignalKind::Home)
+}
+
+fn home_routes(plan: &Plan) -> impl Iterator<Item = (RouteId, &Route)> + Clone {
+    plan.routes.iter_enumerated().filter(|&(id, _)| plan.kind_of(id) == SignalKind::Home)
+}
+
+/// The first of each signal's routes, of some that are in order.
+fn one_of_each_signal(plan: &Plan, routes: impl IntoIterator<Item = RouteId>) -> Vec<RouteId> {
+    let mut routes = Vec::from_iter(routes);
+    routes.dedup_by_key(|id| plan.routes[*id].signal);
+    routes
+}

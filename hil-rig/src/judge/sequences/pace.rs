@@ -1,0 +1,142 @@
+//! How long a test allows for things, on a given bench.
+
+use interlocking_core::{LINE_TIME, Millis};
+use vital_plans::Plan;
+use vital_plans::practice::SwitchControl;
+
+use super::calibration;
+use crate::bench::Bench;
+use crate::wires::wiring::{Role, Wiring};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    pub scan: Millis,
+    /// The most that the bench's own wiring takes, out to the logic and back.
+    pub latency: Millis,
+    /// Whether time costs nothing. If it does, a timer is run out only as often as the procedure
+    /// asks, and a simulated train releases the route at other times.
+    pub time_is_free: bool,
+    /// Whether the office is told when a signal or switch is locked.
+    pub has_lock_lights: bool,
+    /// How much longer a signal may take to clear, where a block must first be turned.
+    pub turning: Millis,
+    /// Whether the logic is of another design than ours, and so may hold more and give later.
+    pub is_patient: bool,
+    /// How much later than ours it has been seen to clear a signal or start a motor.
+    pub slowness: Millis,
+    /// By then, every timer has run out, even one that is set long.
+    pub(super) longest_hold: Millis,
+    logic_takes: Millis,
+    /// Whether the office calls switches with levels.
+    has_levels: bool,
+}
+
+impl Pace {
+    pub fn simulated(plan: &Plan) -> Self {
+        Self {
+            scan: plan.timing.scan,
+            latency: Millis::ZERO,
+            time_is_free: true,
+            has_lock_lights: true,
+            turning: match (plan.traffic.is_empty(), plan.lines.is_empty()) {
+                (true, _) => Millis::ZERO,
+                (false, true) => plan.timing.reaction(),
+                (false, false) => plan.timing.reaction() + LINE_TIME.percent(110),
+            },
+            is_patient: false,
+            slowness: Millis::ZERO,
+            longest_hold: plan.restart_time() * 2 + Millis::seconds(30),
+            logic_takes: plan.timing.reaction(),
+            has_levels: plan.practice.switch_control == SwitchControl::Level,
+        }
+    }
+
+    /// For a simulated bench at rest. Logic of another design is first tried for its slowness.
+    pub fn of(bench: &Bench) -> Self {
+        let has_lock_lights =
+            bench.wiring().is_none_or(|wiring| wiring.has_lock_lights(bench.plan()));
+        let pace = Self { has_lock_lights, ..Self::simulated(bench.plan()) };
+        if bench.has_built_in_logic() {
+            return pace;
+        }
+        pace.patient(true).slower_by(calibration::lateness(bench, pace.patient(true)))
+    }
+
+    /// Makes it patient, if the logic is of another design.
+    pub fn patient(self, is_foreign: bool) -> Self {
+        Self { is_patient: self.is_patient || is_foreign, ..self }
+    }
+
+    /// For logic that has been seen to be this much later than the pace allowed for.
+    pub fn slower_by(self, lateness: Millis) -> Self {
+        let margin = if lateness > Millis::ZERO { self.beat() } else { Millis::ZERO };
+        Self { slowness: self.slowness + lateness + margin, ..self }
+    }
+
+    /// For a procedure on paper.
+    pub fn by_hand(plan: &Plan) -> Self {
+        Self { time_is_free: false, ..Self::simulated(plan) }
+    }
+
+    pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
+        Self {
+            has_lock_lights: wiring.has_lock_lights(plan),
+            is_patient: wiring.role == Role::Field,
+            ..Self::on_buses(plan, wiring.latency)
+        }
+    }
+
+    pub(super) fn on_buses(plan: &Plan, latency: Millis) -> Self {
+        let simulated = Self::simulated(plan);
+        // The signals that tumble down are proved at Stop over the wires.
+        let turning =
+            simulated.turning + if plan.traffic.is_empty() { Millis::ZERO } else { latency };
+        let longest_hold = plan.restart_time().percent(150) + Millis::seconds(5) + latency;
+        Self { latency, time_is_free: false, turning, longest_hold, ..simulated }
+    }
+
+    /// The least time between two tries of one control. On a wire, each is a pulse and a gap.
+    pub(super) fn between_tries(self) -> Millis {
+        if self.latency == Millis::ZERO {
+            self.scan
+        } else {
+            self.scan * 2 + self.latency.percent(50)
+        }
+    }
+
+    /// By then, anything that is going to happen has been seen.
+    pub(super) fn reaction(self) -> Millis {
+        self.logic_takes + self.latency
+    }
+
+    /// By then, anything that is going to be given has been.
+    pub(super) fn answer(self) -> Millis {
+        self.reaction() + self.slowness
+    }
+
+    /// Long enough to keep two actions out of one scan.
+    pub(super) fn beat(self) -> Millis {
+        self.scan + self.latency
+    }
+
+    /// How long it takes to try a move, see it refused, and take it back.
+    pub(super) fn refusal(self) -> Millis {
+        // Signals are asked for after switches, and a level is first put back.
+        let more = match (self.is_patient, self.has_levels) {
+            (false, _) => Millis::ZERO,
+            (true, false) => self.between_tries(),
+            (true, true) => self.between_tries() + self.reaction(),
+        };
+        self.answer() + self.turning + self.beat() * 2 + more
+    }
+
+    /// How long a simulated train is in one track before it reaches the next.
+    pub(super) fn dwell(self) -> Millis {
+        Millis::seconds(1) + self.reaction()
+    }
+
+    /// How long to wait for a timer that is not the one under test.
+    pub(super) fn patience(self, time: Millis) -> Millis {
+        time.percent(150) + Millis::seconds(5) + self.latency
+    }
+}

@@ -1,0 +1,38 @@
+//! Route locking, with sectional and two-track release (236.379).
+
+use vital_plans::Plan;
+use vital_plans::practice::TrainRelease;
+
+use super::release::{lose_track_power, no_train};
+use super::rivals::batches;
+use super::train::Shunting;
+use super::{Section, Suite, home_signals};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (_, signal) in home_signals(plan) {
+        let mut entries = Vec::new();
+        for &id in &signal.routes {
+            let route = &plan.routes[id];
+            if route.levers.is_empty() && suite.rivals.of(id).is_empty() {
+                continue;
+            }
+            suite.add(Section::Route, &route.name, move |w| {
+                // Rivals from the far end of the block have their turn under traffic locking.
+                for batch in batches(w.plan, &w.rivals.head_on(w.plan, id).1) {
+                    w.run_train(id, &batch, Shunting::Good);
+                }
+            });
+            if plan.practice.train_release != TrainRelease::Sequence {
+                let subject = format!("{} track power", route.name);
+                suite.add(Section::Route, subject, move |w| lose_track_power(w, id));
+            }
+            // Routes that begin alike share the release.
+            if route.sections.len() > 1 && !entries.contains(&&route.sections[0]) {
+                entries.push(&route.sections[0]);
+                suite.add(Section::Route, format!("{} two-track release", route.name), move |w| {
+                    no_train(w, id)
+                });
+            }
+        }
+    }
+}

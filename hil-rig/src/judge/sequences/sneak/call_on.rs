@@ -1,0 +1,86 @@
+//! A call-on is asked for with a train in each track of its route, however that came to be there.
+
+use interlocking_core::RouteId;
+use vital_plans::Plan;
+
+use super::Suite;
+use super::hands::Hands;
+use super::nearby::{self, Other, wrong_ways};
+use crate::bench::Action;
+use crate::plant::field::WireFault;
+use crate::plant::io::{Control, Point};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, route) in plan.routes.iter_enumerated() {
+        if plan.signals[route.signal].call_on.is_some() {
+            suite.sweep(&format!("{} call-on", route.name), move |hands| sweep(hands, id));
+            suite.sweep(&format!("{} call-on refused", route.name), move |hands| {
+                refusals(hands, id)
+            });
+        }
+    }
+}
+
+fn sweep(hands: &mut Hands<'_>, id: RouteId) {
+    let route = &hands.plan.routes[id];
+    hands.line(&route.levers);
+    for (at, &track) in route.tracks.iter().enumerate() {
+        let after = |hands: &mut Hands<'_>, arrival: &dyn Fn(&mut Hands<'_>)| {
+            hands.ask(id);
+            arrival(hands);
+            hands.act(Control::CallOn(route.signal));
+            hands.tempt(id);
+            hands.unshunt(track);
+            hands.release(id);
+        };
+        after(hands, &|hands| hands.shunt(track));
+        let Some(&behind) = route.tracks[..at].last() else { continue };
+
+        // A train that is in both tracks at once need not have come from behind.
+        after(hands, &|hands| {
+            hands.touch(behind, true);
+            hands.shunt(track);
+            hands.unshunt(behind);
+        });
+        // Nor need one that arrived while the field could not be seen.
+        after(hands, &|hands| {
+            hands.shunt(behind);
+            hands.act(Action::Wire(WireFault::Cut(Point::Fresh)));
+            hands.unshunt(behind);
+            hands.shunt(track);
+            hands.act(Action::Wire(WireFault::Mend(Point::Fresh)));
+            hands.wait_out(hands.plan.timing.loss_of_shunt);
+        });
+    }
+}
+
+/// A call-on passes over a train in the route, and over nothing else that forbids the route.
+fn refusals(hands: &mut Hands<'_>, id: RouteId) {
+    let (plan, route) = (hands.plan, &hands.plan.routes[id]);
+    let call_on = |hands: &mut Hands<'_>| {
+        hands.tempt(id);
+        hands.release(id);
+    };
+    let ahead = route.tracks.last().copied().map(Other::Shunted);
+    for wrong in wrong_ways(plan, id) {
+        hands.line(&route.levers);
+        hands.ask(id);
+        // The train ahead keeps the traffic the signal's way.
+        hands.with_all(&Vec::from_iter(ahead), &mut |hands| {
+            hands.release(id);
+            hands.line(&[wrong]);
+            call_on(hands);
+        });
+    }
+    let mut others = nearby::of_route(plan, id);
+    others.extend(plan.conflicts(id).into_iter().map(Other::Cleared));
+    for other in others.into_iter().filter(|other| !matches!(other, Other::Reversed(_))) {
+        for train in [None, ahead] {
+            hands.line(&route.levers);
+            // The signal is cleared first, so that the traffic lies its way.
+            hands.ask(id);
+            hands.release(id);
+            hands.with_all(&Vec::from_iter([other].into_iter().chain(train)), &mut { call_on });
+        }
+    }
+}

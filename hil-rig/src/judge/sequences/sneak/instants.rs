@@ -1,0 +1,112 @@
+//! Moves that can do harm only at one instant.
+
+use std::collections::BTreeSet;
+
+use interlocking_core::{LeverId, LineId, Millis, Position, RouteId};
+use vital_plans::{Plan, SignalKind};
+
+use super::Suite;
+use super::hands::{Hands, SCANS};
+use super::nearby::traffic_for;
+use crate::bench::Action;
+use crate::plant::field::{Neighbour, Work};
+use crate::plant::io::Control;
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (id, line) in plan.lines.iter_enumerated() {
+        if let Some(entry) = plan.traffic[line.inward.opposite()].entry {
+            let subject = format!("{} gives the block back", line.name);
+            suite.sweep(&subject, move |hands| train_arrives(hands, id, entry));
+        }
+    }
+    for (id, route) in plan.routes.iter_enumerated() {
+        if plan.kind_of(id) == SignalKind::Automatic {
+            suite.sweep(&format!("{} at a restart", route.name), move |hands| {
+                train_waits(hands, id)
+            });
+        }
+    }
+    for (id, lever) in plan.levers.iter_enumerated() {
+        if lever.has_electric_lock() {
+            suite.sweep(&format!("lock {} at a restart", lever.name), move |hands| {
+                restart(hands, id)
+            });
+        }
+        for route in automatic_senders(plan, id) {
+            let subject = format!("lock {} as {} clears", lever.name, plan.routes[route].name);
+            suite.sweep(&subject, move |hands| signal_clears(hands, id, route));
+        }
+    }
+}
+
+/// The routes of automatic signals that lead a train into the block of a time lock.
+fn automatic_senders(plan: &Plan, id: LeverId) -> BTreeSet<RouteId> {
+    let lever = &plan.levers[id];
+    let blocks = lever.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
+    let routes = blocks.flat_map(|&block| &plan.traffic[block].routes).copied();
+    let is_timed = lever.has_electric_lock() && lever.time_lock().is_some();
+    routes.filter(|&route| is_timed && plan.kind_of(route) == SignalKind::Automatic).collect()
+}
+
+/// The door is opened just as a train comes to the signal.
+fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
+    let plan = hands.plan;
+    for &track in &plan.signals[plan.routes[route].signal].approach {
+        for scans in 0..SCANS {
+            hands.with_all(&Vec::from_iter(traffic_for(plan, route)), &mut |_| ());
+            hands.touch(track, true);
+            hands.wait(plan.timing.scan * scans);
+            for is_open in [true, false] {
+                hands.act(Work::Door(id, is_open));
+                hands.pause();
+            }
+            hands.unshunt(track);
+        }
+    }
+}
+
+/// The neighbour's train is first seen just as the block is given to a signal that waits for it.
+fn train_arrives(hands: &mut Hands<'_>, id: LineId, entry: RouteId) {
+    let plan = hands.plan;
+    hands.line(&plan.routes[entry].levers);
+    for &track in &plan.traffic[plan.lines[id].inward].tracks {
+        hands.act(Work::Neighbour(id, Neighbour::Busy));
+        hands.pause();
+        hands.ask(entry);
+        hands.act(Work::Neighbour(id, Neighbour::Stop));
+        hands.shunt(track);
+        hands.ask(entry);
+        hands.cancel(entry);
+        hands.unshunt(track);
+        hands.release(entry);
+    }
+}
+
+/// The release is asked for at the very end of the hold, when each signal's own time may have run.
+fn restart(hands: &mut Hands<'_>, id: LeverId) {
+    let (hold, margin) = (hands.plan.power_up_hold(), Millis::seconds(1));
+    hands.act(Action::Restart);
+    if let Some(lock) = hands.plan.levers[id].time_lock() {
+        // This lock needs nobody's word, so it has only to be given its cause.
+        hands.wait_out(hands.plan.timing.loss_of_shunt);
+        if let Some(track) = lock.releasing {
+            hands.shunt(track);
+        }
+        hands.act(Work::Door(id, true));
+        return hands.wait(hold);
+    }
+    hands.act(Work::Door(id, true));
+    hands.wait(hold.max(margin) - margin);
+    hands.act(Control::Throw(id, Position::Reverse));
+    hands.pause();
+}
+
+/// A train comes to an automatic signal during the hold, once each empty approach has released its own.
+fn train_waits(hands: &mut Hands<'_>, id: RouteId) {
+    hands.act(Action::Restart);
+    hands.wait_out(hands.plan.timing.loss_of_shunt);
+    if let Some(track) = hands.lighting_track(id) {
+        hands.shunt(track);
+    }
+    hands.wait_out(hands.plan.restart_time());
+}

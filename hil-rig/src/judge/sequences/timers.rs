@@ -1,0 +1,250 @@
+//! Times every timer against the plan (236.109).
+
+use interlocking_core::{Device, LeverId, Millis, Position, RouteId, TrackId, TrafficId};
+use vital_plans::practice::{Cutoff, PowerUp};
+use vital_plans::{Named, Plan, SignalKind, Worked};
+
+use super::moves::Move;
+use super::rivals::batches;
+use super::shunting::automatic_route;
+use super::writer::Writer;
+use super::{Section, Suite, home_routes, home_signals};
+use crate::bench::script::{Habit, Leeway, Step, Stopwatch, Timer};
+use crate::bench::{Action, Fact};
+use crate::plant::field::{Gap, Work};
+use crate::plant::io::{Control, noun};
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for (_, signal) in home_signals(plan) {
+        if let Some(&route) = signal.routes.first() {
+            let kind = if signal.approach.is_empty() { "time" } else { "approach" };
+            suite.add(Section::Timers, format!("{} {kind} locking", signal.name), move |w| {
+                locking(w, route)
+            });
+        }
+    }
+    for (id, track) in
+        plan.tracks.iter_enumerated().filter(|(_, track)| track.loss_of_shunt > Millis::ZERO)
+    {
+        suite.add(Section::Timers, format!("{} loss of shunt", track.name), move |w| {
+            loss_of_shunt(w, id)
+        });
+    }
+    for id in plan.power_levers() {
+        for position in Position::BOTH {
+            let subject =
+                format!("{} cut-off {position}", noun(plan, Named::Device(Device::Lever(id))));
+            suite.add(Section::Timers, subject, move |w| cutoff(w, id, position));
+        }
+    }
+    // A shorter hold ends, unseen, before the tracks read clear.
+    if let Some((route, _)) = home_routes(plan).next()
+        && plan.power_up_hold() >= plan.longest_loss_of_shunt()
+    {
+        suite.add(Section::Timers, "power-up hold", move |w| hold(w, route));
+    }
+}
+
+/// Clears the route with a train near, and returns a move that only its locking forbids, if any.
+fn set_route(w: &mut Writer<'_>, route: RouteId) -> (Option<TrackId>, Option<Move>) {
+    let rivals = batches(w.plan, w.rivals.of(route)).swap_remove(0);
+    w.line_routes(rivals.iter().copied());
+    let signal = w.clear(route);
+    let near = w.bring_train_near(route);
+    let probe = w.held_by_signal(route, &rivals).first().map(|&probe| match probe {
+        // Turning a block would add its own time.
+        Move::Clear(rival)
+            if !w.plan.routes[rival].traffic.is_empty() && w.probes_with_blocks() =>
+        {
+            Move::Block(Device::Signal(signal))
+        }
+        probe => probe,
+    });
+    (near, probe)
+}
+
+/// The time runs from the signal's going to Stop until a forbidden move is allowed.
+fn locking(w: &mut Writer<'_>, route: RouteId) {
+    let signal = w.plan.routes[route].signal;
+    let (near, probe) = set_route(w, route);
+    w.cancel(signal);
+    let design = w.plan.signals[signal].time;
+    match probe {
+        Some(probe) => time_until_allowed(w, Timer::Locking, design, probe),
+        None => time_release(w, route, design),
+    }
+    w.unshunt(near);
+    if let Some(probe) = probe {
+        put_back(w, probe);
+    }
+}
+
+/// For a signal that holds no power switch and no other signal. It may hold the operator's lock.
+fn time_release(w: &mut Writer<'_>, route: RouteId, design: Millis) {
+    let mut levers = w.plan.routes[route].levers.iter().map(|&(lever, _)| lever);
+    let Some(lever) = levers.find(|&lever| w.plan.levers[lever].worked == Worked::OperatorLock)
+    else {
+        w.step(Step::Remark(Habit::Untimed));
+        return w.wait_until_free(w.plan.routes[route].signal);
+    };
+    w.act(Work::Door(lever, true));
+    let release = Control::Throw(lever, Position::Reverse);
+    time(w, Timer::Locking, design, Some(release), Fact::Released(lever, true));
+    w.act(Work::Door(lever, false));
+    w.act(Control::Throw(lever, Position::Normal));
+    w.sees([Fact::Indicates(lever, Some(Position::Normal))]);
+}
+
+fn hold(w: &mut Writer<'_>, route: RouteId) {
+    if w.follows(|practice| practice.power_up, PowerUp::Locks) {
+        return locking_after_restart(w, route);
+    }
+    let probe = match w.plan.power_levers().next() {
+        Some(lever) => {
+            w.line([(lever, Position::Normal)]);
+            Move::Throw(lever, Position::Reverse)
+        }
+        None => Move::Clear(route),
+    };
+    w.act(Action::Restart);
+    w.unless(PowerUp::Locks);
+    time_until_allowed(w, Timer::Hold, w.plan.power_up_hold(), probe);
+    put_back(w, probe);
+    w.wait_until_at_rest();
+}
+
+/// With no hold, the signal's own time runs from the restart.
+fn locking_after_restart(w: &mut Writer<'_>, route: RouteId) {
+    let (near, probe) = set_route(w, route);
+    w.act(Action::Restart);
+    if let Some(probe) = probe {
+        time_until_allowed(w, Timer::Hold, w.plan.signals[w.plan.routes[route].signal].time, probe);
+        put_back(w, probe);
+    }
+    w.unshunt(near);
+    w.wait_until_at_rest();
+}
+
+fn time_until_allowed(w: &mut Writer<'_>, timer: Timer, design: Millis, probe: Move) {
+    time(w, timer, design, w.control_for(probe), w.sign_of(probe));
+}
+
+fn put_back(w: &mut Writer<'_>, probe: Move) {
+    match probe {
+        Move::Throw(lever, position) => w.line([(lever, position)]),
+        Move::Clear(route) => w.release(route),
+        Move::Block(device) => w.set_blocks(&[device], false),
+        Move::Invite(_) => {}
+    }
+}
+
+fn loss_of_shunt(w: &mut Writer<'_>, track: TrackId) {
+    let (plan, design) = (w.plan, w.plan.tracks[track].loss_of_shunt);
+    if !w.pace.is_patient {
+        w.shunt(track);
+        w.set_shunt(track, false);
+        time(w, Timer::Locking, design, None, Fact::Occupied(track, false));
+        return w.wait(w.pace.reaction());
+    }
+    // The light of other logic may follow the track relay, so the time is read from what it holds.
+    let lever = plan.tracks[track].levers.iter().copied().find(|&lever| w.has_machine(lever));
+    let route_of =
+        |kind| plan.tracks[track].routes.iter().copied().find(|&route| plan.kind_of(route) == kind);
+    let measure = |w: &mut Writer<'_>, attempt, until| {
+        w.set_shunt(track, false);
+        time(w, Timer::Locking, design, attempt, until);
+    };
+    let probe = lever.map(|lever| Move::Throw(lever, Position::Reverse));
+    if let Some(probe) = probe.or(route_of(SignalKind::Home).map(Move::Clear)) {
+        match probe {
+            Move::Clear(route) => w.line_routes([route]),
+            _ => w.line(lever.map(|lever| (lever, Position::Normal))),
+        }
+        w.shunt(track);
+        w.wait(w.pace.reaction());
+        measure(w, w.control_for(probe), w.sign_of(probe));
+        put_back(w, probe);
+    } else if let Some(route) = automatic_route(plan, track) {
+        w.with_lit(route, |w| {
+            w.shunt(track);
+            w.settles([Fact::Stop(plan.routes[route].signal)]);
+            measure(w, None, Fact::Proceed(plan.routes[route].signal));
+        });
+    } else if let Some((route, probe)) = approached(w, track) {
+        w.shunt(track);
+        w.cancel(plan.routes[route].signal);
+        measure(w, w.control_for(probe), w.sign_of(probe));
+        put_back(w, probe);
+    } else {
+        w.step(Step::Remark(Habit::Untimed));
+        w.shunt(track);
+        w.unshunt([track]);
+    }
+}
+
+/// Clears a route that has the track on its approach, and returns a move that it forbids.
+fn approached(w: &mut Writer<'_>, track: TrackId) -> Option<(RouteId, Move)> {
+    let plan = w.plan;
+    let (route, _) = home_routes(plan).find(|(_, route)| {
+        let signal = &plan.signals[route.signal];
+        signal.approach.contains(&track)
+            && signal.time > plan.tracks[track].loss_of_shunt * 2
+            && route.levers.iter().any(|&(lever, _)| w.has_machine(lever))
+    })?;
+    w.clear(route);
+    Some((route, *w.held_by_signal(route, &[]).first()?))
+}
+
+fn cutoff(w: &mut Writer<'_>, lever: LeverId, position: Position) {
+    let end = w.plan.levers[lever].ends[0];
+    w.line([(lever, position.opposite())]);
+    w.act(Work::Obstruct(end, Some((position, Gap::GAUGE))));
+    w.start_throw(lever, position);
+    let cutoff = w.plan.timing.switch_cutoff;
+    if w.pace.is_patient {
+        if !w.follows(|practice| practice.cutoff, Cutoff::Machine) {
+            w.unless(Cutoff::Machine);
+        }
+        time(w, Timer::Cutoff, cutoff, None, Fact::NotDriven(lever, position));
+        w.note("Without the gauge, the switch can be thrown.");
+    } else {
+        time(w, Timer::Cutoff, cutoff, None, Fact::Running(lever, false));
+    }
+    w.act(Work::Obstruct(end, None));
+    w.line_afresh(lever, position);
+}
+
+pub(super) fn time(
+    w: &mut Writer<'_>,
+    timer: Timer,
+    design: Millis,
+    attempt: Option<Control>,
+    until: Fact,
+) {
+    let leeway = w.pace.is_patient.then(|| Leeway {
+        answer: w.pace.answer()
+            + if matches!(until, Fact::Proceed(_)) { w.pace.turning } else { Millis::ZERO },
+        patience: w.pace.longest_hold,
+        reset: match attempt {
+            Some(Control::Throw(lever, position)) if w.has_levels() => {
+                Some(Control::Throw(lever, position.opposite()))
+            }
+            _ => None,
+        },
+    });
+    let resolution = match attempt {
+        // A control that never lets up could itself hold the lock on.
+        Some(_) if w.pace.is_patient && !w.pace.time_is_free => {
+            w.pace.between_tries().max(w.pace.scan * 2)
+        }
+        Some(_) => w.pace.between_tries(),
+        None => w.pace.scan,
+    };
+    let is_empty = |&id: &TrafficId| !w.is_shunted(&w.plan.traffic[id].tracks);
+    let turns = |id: RouteId| w.plan.routes[id].traffic.iter().any(is_empty);
+    let may_turn = matches!(until, Fact::Proceed(signal) if w.plan.signals[signal].routes.iter().any(|&id| turns(id)));
+    let latency =
+        w.pace.latency + if may_turn && !w.pace.is_patient { w.pace.turning } else { Millis::ZERO };
+    w.step(Step::Mark);
+    w.step(Step::Time(Stopwatch { timer, design, attempt, until, resolution, latency, leeway }));
+}

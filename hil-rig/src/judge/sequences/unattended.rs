@@ -1,0 +1,91 @@
+//! The locking of signals that the office does not control: the time of a leaving signal (236.109),
+//! and the indication locking of an automatic one (236.380).
+
+use interlocking_core::{Device, LeverId, Position, RouteId};
+use vital_plans::{Plan, SignalKind};
+
+use super::light::outer_approach;
+use super::moves::Move;
+use super::timers::time;
+use super::writer::Writer;
+use super::{Section, Suite};
+use crate::bench::Fact;
+use crate::bench::script::Timer;
+use crate::plant::field::Work;
+
+pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    for signal in &plan.signals {
+        let Some(&route) = signal.routes.first() else { continue };
+        match (signal.kind, crossing(plan, route)) {
+            (SignalKind::Leaving(lever), _) => {
+                let kind = if signal.approach.is_empty() { "time" } else { "approach" };
+                let subject = format!("{} {kind} locking", signal.name);
+                suite.add(Section::Timers, subject, move |w| leaving_time(w, route, lever));
+            }
+            (SignalKind::Automatic, Some(rival)) => {
+                let subject = format!("{} falsely clear", signal.name);
+                suite.add(Section::Indication, subject, move |w| falsely_clear(w, route, rival));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// A conflicting route that can be cleared without bringing a train up to this one's signal.
+fn crossing(plan: &Plan, id: RouteId) -> Option<RouteId> {
+    let ours = &plan.routes[id];
+    plan.conflicts(id).into_iter().find(|&rival| {
+        let theirs = &plan.routes[rival];
+        let is_asked_for = match plan.kind_of(rival) {
+            SignalKind::Automatic => outer_approach(plan, rival)
+                .is_some_and(|track| !plan.signals[ours.signal].approach.contains(&track)),
+            kind => kind == SignalKind::Home,
+        };
+        is_asked_for && ours.lines_with(theirs) && !ours.opposes(theirs)
+    })
+}
+
+fn falsely_clear(w: &mut Writer<'_>, id: RouteId, rival: RouteId) {
+    let [ours, theirs] = [id, rival].map(|route| w.plan.routes[route].signal);
+    w.with_lit(rival, |w| {
+        w.note("A signal that loses its proof of Stop takes a conflicting signal away.");
+        w.act(Work::Jam(ours, true));
+        w.settles([Fact::Stop(theirs)]);
+        w.act(Work::Jam(ours, false));
+        w.wait_until_free(ours);
+        w.reclears(rival);
+    });
+}
+
+/// The time runs from the signal's going to Stop until the block can be turned against it.
+fn leaving_time(w: &mut Writer<'_>, id: RouteId, lever: LeverId) {
+    let (plan, route) = (w.plan, &w.plan.routes[id]);
+    let signal = &plan.signals[route.signal];
+    let opposing =
+        route.traffic.iter().filter_map(|traffic| plan.traffic[traffic.opposite()].entry);
+    let opposing = Vec::from_iter(opposing.take(1));
+    w.line_routes([id].into_iter().chain(opposing.iter().copied()));
+    w.light(id);
+    let near = signal.approach.first().copied();
+    if let Some(track) = near {
+        w.shunt(track);
+    }
+    let probe = match w.probes_with_blocks() {
+        true => Some(Move::Block(Device::Signal(route.signal))),
+        false => w.held_by_signal(id, &opposing).first().copied(),
+    };
+    w.let_buses_catch_up();
+    w.throw(lever, Position::Normal);
+    w.sees([Fact::Stop(route.signal)]);
+    match probe {
+        Some(probe) => time(w, Timer::Locking, signal.time, w.control_for(probe), w.sign_of(probe)),
+        None => w.note("Its time holds nothing in the field that a move could show."),
+    }
+    match probe {
+        Some(Move::Throw(lever, position)) => w.line([(lever, position)]),
+        Some(Move::Clear(route)) => w.release(route),
+        Some(Move::Block(device)) => w.set_blocks(&[device], false),
+        Some(Move::Invite(_)) | None => w.wait_until_free(route.signal),
+    }
+    w.unshunt(near);
+}

@@ -1,0 +1,87 @@
+//! The results so far of a long run, on disk, so that it can be resumed.
+//!
+//! The file has a line of JSON that says what is being tested, and then one for each result,
+//! and one for the blocks that each test is about to use.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{Entry, json};
+use crate::bench::script::Verdict;
+use crate::judge::sequences::Test;
+
+const FORMAT: u64 = 1;
+
+pub struct Progress {
+    file: File,
+    finished: Vec<Entry>,
+    /// Those of the last test that an earlier run began.
+    blocks: Vec<String>,
+}
+
+impl Progress {
+    /// Starts afresh. An earlier file is kept, with `.old` added to its name.
+    pub fn start(path: &Path, checksum: &str) -> io::Result<Self> {
+        if path.is_file() {
+            fs::rename(path, path.with_added_extension("old"))?;
+        }
+        let mut file = File::create(path)?;
+        writeln!(file, "{}", json!({ "format": FORMAT, "checksum": checksum }))?;
+        Ok(Self { file, finished: Vec::new(), blocks: Vec::new() })
+    }
+
+    pub fn resume(path: &Path, checksum: &str) -> io::Result<Self> {
+        let bytes = fs::read(path)?;
+        // A kill can cut the last line short. That test is run again.
+        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        let text = String::from_utf8_lossy(&bytes[..whole]);
+        let mut lines =
+            (1..).zip(text.lines().map(|line| serde_json::from_str::<Value>(line).ok()));
+        if lines.next().and_then(|line| line.1)
+            != Some(json!({ "format": FORMAT, "checksum": checksum }))
+        {
+            return Err(io::Error::other(
+                "it is not from this plan, wiring file, records file and version of vital",
+            ));
+        }
+        let (mut finished, mut blocks) = (Vec::new(), Vec::new());
+        for (number, line) in lines {
+            let damaged = || io::Error::other(format!("line {number} is damaged"));
+            let line = line.ok_or_else(damaged)?;
+            match line.get("blocks") {
+                Some(names) => blocks = Vec::deserialize(names).map_err(|_| damaged())?,
+                None => finished.push(json::read_entry(&line).ok_or_else(damaged)?),
+            }
+        }
+        let file = File::options().append(true).open(path)?;
+        file.set_len(whole as u64)?;
+        Ok(Self { file, finished, blocks })
+    }
+
+    /// The verdict of an earlier run. A failure stands as a pass does.
+    pub fn finished(&self, test: &Test) -> Option<&Entry> {
+        self.finished
+            .iter()
+            .find(|entry| test.is_under(entry.section) && entry.subject == test.subject)
+    }
+
+    /// Any other block may be protecting somebody.
+    pub fn may_have_blocked(&self, name: &str) -> bool {
+        self.blocks.iter().any(|it| it == name)
+    }
+
+    pub(super) fn note_blocks(&mut self, names: &[&str]) -> io::Result<()> {
+        self.file.write_all(format!("{}\n", json!({ "blocks": names })).as_bytes())
+    }
+
+    pub(super) fn record(&mut self, entry: &Entry) -> io::Result<()> {
+        match entry.verdict {
+            Verdict::Incomplete => Ok(()),
+            _ => self.file.write_all(format!("{}\n", json::entry(entry)).as_bytes()),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a bulletin must state when the signals are suspended.
+
+use interlocking_core::TrackId;
+use vital_plans::{Named, Plan, SignalKind, SwitchKind, Worked};
+
+use super::leads_into;
+use crate::plant::io::noun;
+
+/// Headings, each with its lines. One with nothing under it is left out.
+pub fn bulletin(plan: &Plan, limits: &[TrackId]) -> Vec<(&'static str, Vec<String>)> {
+    let (layout, is_within) = (&plan.layout, |track: TrackId| limits.contains(&track));
+    let tracks = limits.iter().map(|&it| &*plan.tracks[it].name).collect::<Vec<_>>().join(", ");
+    let is_boundary = |&id: &_| {
+        let inside = layout.elements_at(id).filter(|&it| is_within(layout.elements[it].track));
+        inside.count() == 1
+    };
+    let boundaries = layout.joints.keys().filter(is_boundary).map(|id| {
+        let signals =
+            plan.signals.iter().filter(|it| it.at == id).map(|it| format!(", signal {}", it.name));
+        format!(
+            "Limit at `{}`{}: milepost ________. Trains approach it prepared to stop.",
+            layout.joints[id].name,
+            signals.collect::<String>()
+        )
+    });
+    let out = plan.signals.iter().filter(|it| is_within(it.into));
+    let leading_in = plan.signals.iter().filter(|it| {
+        it.kind != SignalKind::Intermediate
+            && !is_within(it.into)
+            && it.routes.iter().any(|&route| leads_into(plan, route, limits))
+    });
+    let switches = plan.switches.iter_enumerated().filter(|it| is_within(it.1.track) && it.1.kind != SwitchKind::Bridge).map(|(id, switch)| {
+        let how = match (&plan.levers[switch.lever].worked, switch.kind) {
+            (Worked::Power, SwitchKind::Derail) => "dual control: put in hand, lined for trains to pass, and locked; else trains stop and hand-operate it",
+            (Worked::Power, _) => "dual control: put in hand, lined ________ and locked; else trains stop and hand-operate it. With no hand lever, spike or clamp it",
+            _ => "hand-operated: lined normal and locked. No signal proves it now, so each crew that uses it reports it restored",
+        };
+        format!("{}, {how}.", noun(plan, Named::Switch(id)))
+    });
+    let crossings = layout.elements.iter().filter(|it| is_within(it.track)).filter_map(|element| {
+        let what = match element.ways[..] {
+            [one, other] if one.ends[0] != other.ends[0] => "Crossing",
+            [one] if one.switch.is_some_and(|it| plan.switches[it.0].kind == SwitchKind::Bridge) => "Bridge",
+            _ => return None,
+        };
+        Some(format!("{what} {}: its signals count as Stop, unless this bulletin keeps them in service or a flagman authorises the move. A time release is no protection.", element.name))
+    });
+    let lines = |lines: &[&str]| lines.iter().map(|&it| it.to_owned()).collect();
+    let mut parts = vec![
+        ("Limits", [format!("Tracks {tracks}.")].into_iter().chain(boundaries).collect()),
+        ("Signals out of service", out.map(|it| it.name.clone()).collect()),
+        (
+            "Signals that stay in service, and authorise a move only through their own control point",
+            leading_in.map(|it| it.name.clone()).collect(),
+        ),
+        ("Switches", switches.collect()),
+        ("Railroad crossings and bridges", crossings.collect::<Vec<_>>()),
+        (
+            "Speed",
+            lines(&[
+                "The rules for non-signalled territory apply: at most 59 mph for passenger trains, and 49 mph for others.",
+                "A train that leaves the limits runs at restricted speed to the first signal in service.",
+            ]),
+        ),
+        (
+            "To be stated, which the plan does not know",
+            lines(&[
+                "Where flagmen are, and on which tracks.",
+                "What to do at highway crossings whose warning devices are affected.",
+                "When track warrants may authorise a move.",
+                "That crews within the limits are told before the signals return to service.",
+            ]),
+        ),
+    ];
+    parts.retain(|it| !it.1.is_empty());
+    parts
+}

@@ -1,0 +1,17 @@
+//! Circuits other than the built-in ones: a railroad's own program, or ours with a fault in them.
+
+mod draft;
+mod feed;
+mod mapping;
+mod names;
+mod own;
+mod redraw;
+mod review;
+mod terminals;
+mod translation;
+
+pub use self::draft::draft;
+pub use self::names::Names;
+pub use self::own::compile;
+pub use self::redraw::{Alteration, altered, circuit_with, contacts, reversed};
+pub use self::terminals::{joined, terminal};

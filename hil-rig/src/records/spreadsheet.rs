@@ -1,0 +1,192 @@
+//! Reads readings from a CSV file, as a spreadsheet saves it.
+
+use jiff::civil::Date;
+use vital_plans::{Problem, Problems, Source, Span};
+
+use super::readings::rule;
+use super::{Column, Judge, Record, today};
+
+const MOST_ERRORS: usize = 100;
+/// A title may stand above the header, in this many rows.
+const MOST_ABOVE: usize = 20;
+const NEEDED: [Column; 4] = [Column::Date, Column::Test, Column::Equipment, Column::Value];
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum DateOrder {
+    /// Month first
+    Mdy,
+    /// Day first
+    Dmy,
+}
+
+type Row = (Span, Vec<String>);
+
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    std::iter::from_fn(move || {
+        let (start, mut record) = (reader.position().byte() as usize, csv::StringRecord::new());
+        reader.read_record(&mut record).ok().filter(|&has_one| has_one)?;
+        let whole = text.get(start..reader.position().byte() as usize)?;
+        let span = start + whole.len() - whole.trim_start_matches('\n').len()
+            ..start + whole.trim_end_matches('\n').len();
+        Some((span, record.iter().map(|it| it.trim().to_owned()).collect()))
+    })
+}
+
+fn column(name: &str) -> Option<Column> {
+    Column::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(name))
+}
+
+/// Nothing is returned unless every row is sound.
+pub fn read_spreadsheet(
+    source: &Source,
+    judge: Judge<'_>,
+    order: Option<DateOrder>,
+) -> Result<Vec<Record>, Problems> {
+    let is_header = |row: &Row| row.1.iter().filter(|it| column(it).is_some()).count() >= 3;
+    let found = b",;\t|".iter().find_map(|&it| {
+        Some((it, rows(source.text(), it).take(MOST_ABOVE).position(|row| is_header(&row))?))
+    });
+    let no_header = || {
+        Problems::one(
+            source,
+            Problem::new(format!("{} has no header", source.name()))
+                .mend("start it with: date,test,equipment,value,unit,reference,tester"),
+        )
+    };
+    let (delimiter, above) = found.ok_or_else(no_header)?;
+    let mut rows = rows(source.text(), delimiter);
+    let title: Vec<_> = rows.by_ref().take(above).collect();
+    let names = rows.next().ok_or_else(no_header)?;
+    let columns = header(&names).map_err(|it| Problems::one(source, it))?;
+    let judge = Judge { doubts_points: delimiter == b';', ..judge };
+
+    let is_reading = |(_, cells): &&Row| is_like_a_reading(cells.iter().map(|it| &**it));
+    // A quote that is never closed, or is a ditto mark, would swallow the rows after it.
+    let swallows = |text: &str| {
+        text.contains('\n') && text.matches('"').count() % 2 == 1
+            || text.lines().skip(1).any(|line| is_like_a_reading(line.split(delimiter as char)))
+    };
+
+    let above = title
+        .iter()
+        .filter(is_reading)
+        .map(|row| Problem::new("a reading stands above the header").at(&row.0, "in this row"));
+    let (mut records, mut errors) = (Vec::new(), Vec::from_iter(above));
+    for (span, cells) in rows.filter(|row| row.1.iter().any(|it| !it.is_empty())) {
+        let cell = |wanted| {
+            columns.iter().zip(&cells).find(|it| *it.0 == Some(wanted)).map_or("", |it| &**it.1)
+        };
+        let stray = cells
+            .iter()
+            .enumerate()
+            .find(|(at, it)| !it.is_empty() && names.1.get(*at).is_none_or(String::is_empty));
+        let record = match stray {
+            Some((_, text)) => Err(format!(
+                "`{text}` is under no heading; a cell with a `{}` in it needs double quotes",
+                delimiter as char
+            )),
+            None if swallows(&source.text()[span.clone()]) => {
+                Err("a double quote is not closed in its own row".into())
+            }
+            None => date(cell(Column::Date), order)
+                .and_then(|date| judge.record(date, cell).map_err(|it| it.1)),
+        };
+        match record {
+            Ok(mut record) => {
+                let others = names
+                    .1
+                    .iter()
+                    .zip(&cells)
+                    .filter(|it| column(it.0).is_none() && !it.1.is_empty());
+                record.details.extend(others.map(|(name, text)| format!("; {name}: {text}")));
+                records.push(record);
+            }
+            Err(_) if errors.len() == MOST_ERRORS => break,
+            Err(why) => errors.push(Problem::new(why).at(&span, "in this row")),
+        }
+    }
+    errors.extend(
+        (errors.is_empty() && records.is_empty())
+            .then(|| Problem::new(format!("{} has no readings", source.name()))),
+    );
+    Problems::check(source, errors).map(|()| records)
+}
+
+/// By its test, as its date may be missing or wrong.
+fn is_like_a_reading<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let cells: Vec<_> = cells.map(|it| it.trim().trim_matches('"')).collect();
+    cells.len() >= NEEDED.len()
+        && cells.iter().filter(|it| !it.is_empty()).count() >= NEEDED.len() - 1
+        && cells.iter().any(|it| rule(it).is_ok())
+}
+
+fn header((span, names): &Row) -> Result<Vec<Option<Column>>, Problem> {
+    let (columns, refuse): (Vec<_>, _) = (names.iter().map(|it| column(it)).collect(), |why| {
+        Problem::new(why).at(span, "in this header")
+    });
+    for (at, name) in names.iter().enumerate().filter(|it| !it.1.is_empty()) {
+        if columns[at].is_some() && columns[..at].contains(&columns[at]) {
+            return Err(refuse(format!("there are two columns `{name}`")));
+        }
+        // Kept as a note, a unit or a reference would not be judged.
+        let lower = name.to_lowercase();
+        let is_meant = |it: &Column| {
+            let stem = lower.trim_end_matches('.');
+            columns[at].is_none()
+                && !columns.contains(&Some(*it))
+                && (stem.starts_with(&it.name()) || stem.len() >= 3 && it.name().starts_with(stem))
+        };
+        if let Some(meant) = Column::ALL.into_iter().find(is_meant) {
+            return Err(refuse(format!("`{name}` is no column")).mend(format!(
+                "head it `{}`, or with another word if it is a note",
+                meant.name()
+            )));
+        }
+    }
+    NEEDED.iter().find(|&&it| !columns.contains(&Some(it))).map_or(Ok(columns.clone()), |it| {
+        Err(refuse(format!("there is no column `{}`", it.name())))
+    })
+}
+
+/// A time of day after it is passed over.
+fn date(text: &str, order: Option<DateOrder>) -> Result<Date, String> {
+    let end =
+        text.find(':').map_or(text.len(), |colon| text[..colon].rfind([' ', 'T']).unwrap_or(colon));
+    let parts: Vec<_> =
+        text[..end].split(['-', '/', '.', ',', ' ']).filter(|it| !it.is_empty()).collect();
+    let read = |[year, month, day]: [usize; 3]| {
+        let format = |it: &str| {
+            ["%Y %m %d", "%Y %b %d", "%Y %B %d"]
+                .iter()
+                .find_map(|format| Date::strptime(format, it).ok())
+        };
+        let century = [(2, "20"), (4, "")].iter().find(|it| it.0 == parts[year].len())?.1;
+        format(&format!("{century}{} {} {}", parts[year], parts[month], parts[day]))
+    };
+    let (month_first, day_first) = ([2, 0, 1], [2, 1, 0]);
+    let mut dates = match (&parts[..], order) {
+        ([year, _, _], _) if year.len() == 4 && year.starts_with(char::is_numeric) => {
+            vec![read([0, 1, 2])]
+        }
+        ([_, _, _], Some(order)) if !text[..end].contains(char::is_alphabetic) => {
+            vec![read([month_first, day_first][order as usize])]
+        }
+        ([_, _, _], _) => vec![read(month_first), read(day_first)],
+        _ => Vec::new(),
+    };
+    dates.retain(Option::is_some);
+    dates.dedup();
+    match dates[..] {
+        [Some(date)] if date > today() => Err(format!("{date} is in the future")),
+        [Some(date)] => Ok(date),
+        [Some(one), Some(other)] => {
+            Err(format!("`{text}` could be {one} or {other}; give --dates mdy or --dates dmy"))
+        }
+        _ => Err(format!("`{text}` is not a date; write it as 2026-03-31")),
+    }
+}

@@ -1,0 +1,300 @@
+//! What the requirements are drawn with, and how they are scanned.
+
+mod aig;
+mod scanned;
+mod seen;
+mod watch;
+
+use std::collections::HashMap;
+
+use interlocking_core::{
+    LeverId, Millis, Position, RouteId, SignalId, SwitchId, TrackId, TrafficId,
+};
+use typed_index_collections::TiVec;
+use vital_plans::Plan;
+use vital_plans::practice::Practice;
+
+pub use self::aig::{Aig, Lit, Node};
+pub use self::seen::Seen;
+pub use self::watch::Rules;
+use super::{Holds, Rule};
+use crate::plant::io::{Levels, Point, PointMap};
+
+/// What the requirements must be told of the logic that they judge.
+#[derive(Clone)]
+pub struct Standard {
+    /// Our own logic is held to the default practice whatever the plan declares, and to answering
+    /// each control in the scan that brings it.
+    pub is_built_in: bool,
+    /// Whether it runs in a controller at the far end of the wires.
+    pub is_outside: bool,
+    /// Whether the logic has each point. A red lamp that it lacks is lit while no colour of its head is.
+    pub has: Levels,
+}
+
+/// The points that the circuit reads.
+pub struct View<'a> {
+    /// Every point as it is in the field in this scan.
+    pub now: PointMap<Lit>,
+    /// The outputs and indications as they were in the last.
+    pub before: PointMap<Lit>,
+    /// The plant as it stands at rest, where a proof starts.
+    pub at_rest: &'a Levels,
+}
+
+/// A time that the requirements count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Time {
+    PowerUp,
+    LossOfShunt(TrackId),
+    /// A signal's approach or time locking.
+    Signal(SignalId),
+    /// A train in the first track of a signal's routes.
+    Entry(SignalId),
+    Lock(LeverId),
+    /// A train stands in a lock's releasing section.
+    Standing(LeverId),
+    /// A train that may have come against this route is in this track of it.
+    Stopping(RouteId, TrackId),
+    /// The block has been withheld from the neighbour, for trains that are to go this way.
+    Withheld(TrafficId),
+    /// A motor has power. This is a deadline, as are those below.
+    Stroke(SwitchId, Position),
+    /// An automatic signal is clear with no train coming.
+    Unasked(SignalId),
+    /// A train faces a signal that shows nothing.
+    Dark(SignalId),
+    /// An indication promises what is not so.
+    Untrue(Point),
+}
+
+impl Time {
+    /// Whether its running out is a breach. Any other time allows something once it has run.
+    pub fn is_deadline(self) -> bool {
+        matches!(self, Self::Stroke(..) | Self::Unasked(_) | Self::Dark(_) | Self::Untrue(_))
+    }
+}
+
+/// A stopwatch, as it is handed to a [`Clock`].
+#[derive(Clone, Copy)]
+pub struct Timed {
+    pub time: Time,
+    pub delay: Millis,
+    pub runs: Lit,
+    /// A latch for whether it ran in the last scan.
+    pub ran: Lit,
+    /// Whether it ran then and runs now, with no fresh start.
+    pub goes_on: Lit,
+    pub has_run_out_at_rest: bool,
+    /// The track near which it counts.
+    pub near: TrackId,
+}
+
+/// Time is all that a run and a proof see differently.
+pub trait Clock {
+    /// Whether the stopwatch has gone on for its delay.
+    fn has_run_out(&mut self, aig: &mut Aig, timed: Timed) -> Lit;
+}
+
+/// Something that the requirements remember from scan to scan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Memory {
+    Unshunted(TrackId),
+    Requested(SignalId),
+    CalledOn(SignalId),
+    Fleeted(SignalId),
+    EverAsked(SignalId),
+    /// The release of an electric lock is allowed.
+    MayUnlock(LeverId),
+    /// What is in this track of the route went the route's way, or has had time to stop.
+    Unopposed(RouteId, TrackId),
+    /// A signal has shown this direction, and the block has not been empty since.
+    Shown(TrafficId),
+    /// The lever's motor was last sent away from this position.
+    SentFrom(LeverId, Position),
+    SurelyCalled(LeverId, Position),
+}
+
+type Words = Box<dyn Fn(&Seen<'_>) -> String + Send + Sync>;
+
+/// One way to break a rule.
+pub struct Breach {
+    pub rule: Rule,
+    /// All of these are true.
+    pub lits: Vec<Lit>,
+    /// The track near which it happens.
+    pub near: TrackId,
+    /// Whether it is a wrong state, which logic behind a slow bus is given time to mend. Any other
+    /// breach is a move, and is wrong the moment that it is made.
+    is_state: bool,
+    words: Words,
+}
+
+/// The whole circuit, as it was drawn in some graph.
+pub struct Requirements {
+    pub breaches: Vec<Breach>,
+    pub holds: Holds,
+    /// The latch of each.
+    pub memories: HashMap<Memory, Lit>,
+    clear: TiVec<TrackId, Lit>,
+    before: PointMap<Lit>,
+    standard: Standard,
+}
+
+impl Requirements {
+    pub fn draw(
+        plan: &Plan,
+        standard: &Standard,
+        view: View<'_>,
+        aig: &mut Aig,
+        clock: &mut dyn Clock,
+    ) -> Self {
+        let is_built_in = standard.is_built_in;
+        let mut b = Builder {
+            plan,
+            standard,
+            practice: if is_built_in { Practice::default() } else { plan.practice.clone() },
+            aig,
+            clock,
+            now: view.now,
+            before: view.before,
+            at_rest: view.at_rest,
+            clear: TiVec::new(),
+            powering_up: Lit::FALSE,
+            lit: TiVec::new(),
+            is_opposed: TiVec::new(),
+            near: TrackId::default(),
+            breaches: Vec::new(),
+            memories: HashMap::new(),
+        };
+        b.powering_up = super::power_up::holds(&mut b);
+        b.clear = super::clear::tracks(&mut b);
+        b.lit = super::lined::lit_routes(&mut b);
+        let holds = super::draw(&mut b);
+        let Builder { breaches, memories, clear, before, .. } = b;
+        Self { breaches, holds, memories, clear, before, standard: standard.clone() }
+    }
+}
+
+pub struct Builder<'a> {
+    pub plan: &'a Plan,
+    pub standard: &'a Standard,
+    pub practice: Practice,
+    pub aig: &'a mut Aig,
+    clock: &'a mut dyn Clock,
+    pub now: PointMap<Lit>,
+    pub before: PointMap<Lit>,
+    pub at_rest: &'a Levels,
+    /// Whether each track is past its loss-of-shunt time.
+    pub clear: TiVec<TrackId, Lit>,
+    pub powering_up: Lit,
+    /// Whether each route is lined, with its signal not at Stop.
+    pub lit: TiVec<RouteId, Lit>,
+    /// With approach lighting, whether another route holds a track of each.
+    pub is_opposed: TiVec<RouteId, Lit>,
+    /// The track near which the circuit is being drawn.
+    pub near: TrackId,
+    breaches: Vec<Breach>,
+    memories: HashMap<Memory, Lit>,
+}
+
+impl Builder<'_> {
+    /// Forbids a state in which all of `lits` are true.
+    pub fn forbid<const N: usize>(
+        &mut self,
+        rule: Rule,
+        lits: [Lit; N],
+        words: impl Fn(&Seen<'_>) -> String + Send + Sync + 'static,
+    ) {
+        let (near, words) = (self.near, Box::new(words));
+        self.breaches.push(Breach { rule, lits: lits.into(), near, is_state: true, words });
+    }
+
+    /// Forbids a move, which shows for one scan only.
+    pub fn forbid_move<const N: usize>(
+        &mut self,
+        rule: Rule,
+        lits: [Lit; N],
+        words: impl Fn(&Seen<'_>) -> String + Send + Sync + 'static,
+    ) {
+        let (near, words) = (self.near, Box::new(words));
+        self.breaches.push(Breach { rule, lits: lits.into(), near, is_state: false, words });
+    }
+
+    pub fn all<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut lit: impl FnMut(&mut Self, T) -> Lit,
+    ) -> Lit {
+        let lits: Vec<_> = items.into_iter().map(|item| lit(self, item)).collect();
+        self.aig.all(&lits)
+    }
+
+    pub fn any<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut lit: impl FnMut(&mut Self, T) -> Lit,
+    ) -> Lit {
+        !self.all(items, |b, item| !lit(b, item))
+    }
+
+    pub fn rises(&mut self, point: Point) -> Lit {
+        self.aig.and(self.now[point], !self.before[point])
+    }
+
+    /// A latch that `set` makes true, and that stays so while `kept`. Returns it and its new value.
+    pub fn stick(&mut self, set: Lit, kept: Lit) -> (Lit, Lit) {
+        let latch = self.aig.latch(false);
+        let stays = self.aig.and(latch, kept);
+        let next = self.aig.or(set, stays);
+        (latch, self.aig.store(latch, next))
+    }
+
+    /// The same, with a name by which the prover can guess at it.
+    pub fn remember(&mut self, memory: Memory, set: Lit, kept: Lit) -> (Lit, Lit) {
+        let (latch, next) = self.stick(set, kept);
+        self.name(memory, latch);
+        (latch, next)
+    }
+
+    pub fn name(&mut self, memory: Memory, latch: Lit) {
+        self.memories.insert(memory, latch);
+    }
+
+    pub fn recall(&self, memory: Memory) -> Option<Lit> {
+        self.memories.get(&memory).copied()
+    }
+
+    /// Counts while `count.runs`. Returns whether it has run out, and a latch for whether it ran.
+    pub fn stopwatch(&mut self, time: Time, delay: Millis, count: Count) -> (Lit, Lit) {
+        let Count { runs, starts_afresh, has_run_out_at_rest } = count;
+        let ran = self.aig.latch(has_run_out_at_rest);
+        self.aig.store(ran, runs);
+        if delay == Millis::ZERO {
+            return (runs, ran);
+        }
+        let goes_on = self.aig.all(&[ran, runs, !starts_afresh]);
+        let timed = Timed { time, delay, runs, ran, goes_on, has_run_out_at_rest, near: self.near };
+        (self.clock.has_run_out(self.aig, timed), ran)
+    }
+}
+
+/// When a stopwatch counts.
+#[derive(Clone, Copy)]
+pub struct Count {
+    pub runs: Lit,
+    pub starts_afresh: Lit,
+    pub has_run_out_at_rest: bool,
+}
+
+impl Count {
+    /// For something that is not so at rest.
+    pub fn during(runs: Lit) -> Self {
+        Self { runs, starts_afresh: Lit::FALSE, has_run_out_at_rest: false }
+    }
+
+    /// For something that has long been so at rest.
+    pub fn since_long(runs: Lit) -> Self {
+        Self { has_run_out_at_rest: true, ..Self::during(runs) }
+    }
+}

@@ -1,0 +1,262 @@
+//! Scans the requirements beside a run, with real stopwatches.
+//!
+//! Only the gates behind a point that moved are looked at. The grace that a slow bus needs is added
+//! here, outside the circuit.
+
+use std::sync::Arc;
+
+use interlocking_core::Millis;
+use vital_plans::Plan;
+
+use super::scanned::{Circuit, Reader, Stopwatch, watched};
+use super::{Lit, Node, Seen, Standard};
+use crate::plant::io::{Control, Levels, Point};
+use crate::safety::Violation;
+
+/// A bit for each node.
+#[derive(Clone)]
+struct Bits(Vec<u64>);
+
+impl Bits {
+    fn has(&self, lit: Lit) -> bool {
+        (self.0[lit.node() / 64] >> (lit.node() % 64) & 1 == 1) != lit.is_inverted()
+    }
+
+    fn flip(&mut self, node: usize) {
+        self.0[node / 64] ^= 1 << (node % 64);
+    }
+
+    fn set(&mut self, node: usize) {
+        self.0[node / 64] |= 1 << (node % 64);
+    }
+
+    /// The lowest bit that is set in one word.
+    fn first_of(&self, word: usize) -> Option<usize> {
+        let bits = self.0.get(word).filter(|&&bits| bits != 0)?;
+        Some(word * 64 + bits.trailing_zeros() as usize)
+    }
+}
+
+#[derive(Clone)]
+pub struct Rules {
+    circuit: Arc<Circuit>,
+    values: Bits,
+    /// The gates that have an input which changed, and the other readers of what changed.
+    stale_gates: Bits,
+    /// A bit for each word of those that has any, so that a quiet part of the plant costs nothing.
+    stale_words: Bits,
+    stale: Vec<Reader>,
+    /// The latches that are to change as the next scan begins.
+    flips: Vec<u32>,
+    /// The stopwatches that started in the last scan. They may start afresh in this one as well.
+    restarted: Vec<u32>,
+    /// When each stopwatch that is running will be due.
+    running: Vec<(u32, Millis)>,
+    /// Each control or restart that is still shown to the circuit, and until when.
+    pulses: Vec<(Point, Millis)>,
+    /// Each wrong state that is being borne, and since when.
+    borne: Vec<(usize, Millis)>,
+    /// If nothing changes, nothing happens before this.
+    poll_at: Millis,
+}
+
+impl Rules {
+    /// For a plant at the moment that it gets power.
+    pub fn new(plan: &Arc<Plan>, standard: &Standard) -> Self {
+        let mut rules = Self::start(plan, standard, &Levels::new(plan), Millis::ZERO);
+        for stopwatch in &Arc::clone(&rules.circuit).stopwatches {
+            rules.put(stopwatch.timed.ran, false);
+        }
+        rules
+    }
+
+    /// For a plant that has long had every track clear and every home signal at Stop.
+    pub fn at_rest(plan: &Arc<Plan>, standard: &Standard, levels: &Levels, lag: Millis) -> Self {
+        let mut rules = Self::start(plan, standard, levels, lag);
+        let circuit = Arc::clone(&rules.circuit);
+        for point in watched(plan).into_iter().filter(|&point| !is_pulse(point)) {
+            rules.put(circuit.inputs[point], levels[point]);
+        }
+        for stopwatch in &circuit.stopwatches {
+            rules.put(stopwatch.is_due, stopwatch.timed.has_run_out_at_rest);
+        }
+        rules
+    }
+
+    fn start(plan: &Arc<Plan>, standard: &Standard, at_rest: &Levels, lag: Millis) -> Self {
+        let circuit = Arc::new(Circuit::new(plan, standard, at_rest, lag));
+        let none = Bits(vec![0; circuit.nodes.len().div_ceil(64)]);
+        let (mut stale_gates, mut stale) = (none.clone(), Vec::new());
+        for (at, node) in circuit.nodes.iter().enumerate() {
+            match node {
+                Node::And(..) => stale_gates.flip(at),
+                Node::Latch(_) => stale.push(Reader::Latch(at as u32)),
+                Node::False | Node::Input => {}
+            }
+        }
+        stale.extend((0..circuit.stopwatches.len() as u32).map(Reader::Stopwatch));
+        Self {
+            circuit,
+            stale_words: Bits(vec![u64::MAX; none.0.len().div_ceil(64)]),
+            values: none,
+            stale_gates,
+            stale,
+            flips: Vec::new(),
+            restarted: Vec::new(),
+            running: Vec::new(),
+            pulses: Vec::new(),
+            borne: Vec::new(),
+            poll_at: Millis::ZERO,
+        }
+    }
+
+    /// If nothing changes, no rule can be broken before this.
+    pub fn poll_at(&self) -> Millis {
+        self.poll_at
+    }
+
+    /// Judges a scan, given every point that changed in it. Controls and restarts are changes too.
+    pub fn watch(
+        &mut self,
+        now: Millis,
+        levels: &Levels,
+        changes: &[(Point, bool)],
+    ) -> Result<(), Violation> {
+        if changes.is_empty() && now < self.poll_at {
+            return Ok(());
+        }
+        let circuit = Arc::clone(&self.circuit);
+        self.begin(&circuit, now);
+        for &(point, _) in changes {
+            if is_pulse(point) {
+                self.pulses.retain(|&(other, _)| other != point);
+                self.pulses.push((point, now + shown_for(point, circuit.lag)));
+            }
+            self.put(circuit.inputs[point], is_pulse(point) || levels[point]);
+        }
+        self.evaluate(&circuit);
+        let verdict = self.judge(&circuit, now, levels);
+        self.end(&circuit, now);
+        verdict
+    }
+
+    /// Brings in what the last scan stored, and what the time since then has done.
+    fn begin(&mut self, circuit: &Circuit, now: Millis) {
+        self.stale.extend(self.restarted.drain(..).map(Reader::Stopwatch));
+        while let Some(latch) = self.flips.pop() {
+            self.flip(latch as usize);
+        }
+        while let Some(at) = self.running.iter().position(|&(_, due)| due <= now) {
+            let (stopwatch, _) = self.running.swap_remove(at);
+            self.put(circuit.stopwatches[stopwatch as usize].is_due, true);
+        }
+        while let Some(at) = self.pulses.iter().position(|&(_, until)| until < now) {
+            let (point, _) = self.pulses.swap_remove(at);
+            self.put(circuit.inputs[point], false);
+        }
+    }
+
+    /// Each gate comes after what feeds it, so one sweep is enough.
+    fn evaluate(&mut self, circuit: &Circuit) {
+        for group in 0..self.stale_words.0.len() {
+            while let Some(word) = self.stale_words.first_of(group) {
+                while let Some(at) = self.stale_gates.first_of(word) {
+                    self.stale_gates.flip(at);
+                    if let Node::And(one, other) = circuit.nodes[at] {
+                        self.put(Lit::of(at), self.values.has(one) && self.values.has(other));
+                    }
+                }
+                self.stale_words.flip(word);
+            }
+        }
+    }
+
+    fn judge(&mut self, circuit: &Circuit, now: Millis, levels: &Levels) -> Result<(), Violation> {
+        self.borne.retain(|&(at, _)| self.values.has(circuit.broken[at]));
+        if !self.values.has(circuit.any_broken) {
+            return Ok(());
+        }
+        let requirements = &circuit.requirements;
+        for (at, breach) in requirements.breaches.iter().enumerate() {
+            if !self.values.has(circuit.broken[at]) {
+                continue;
+            }
+            let since = self.borne.iter().find(|&&(other, _)| other == at).map(|&(_, since)| since);
+            if !breach.is_state || now - since.unwrap_or(now) >= circuit.lag {
+                let value = |lit| self.values.has(lit);
+                let seen = Seen { plan: &circuit.plan, levels, requirements, value: &value };
+                return breach.rule.broken((breach.words)(&seen));
+            }
+            self.borne.extend(since.is_none().then_some((at, now)));
+        }
+        Ok(())
+    }
+
+    /// Works out what the latches are to store, and starts and stops the stopwatches.
+    fn end(&mut self, circuit: &Circuit, now: Millis) {
+        while let Some(reader) = self.stale.pop() {
+            match reader {
+                Reader::Latch(at) => {
+                    if let Node::Latch(next) = circuit.nodes[at as usize]
+                        && self.values.has(next) != self.values.has(Lit::of(at as usize))
+                    {
+                        self.flips.push(at);
+                    }
+                }
+                Reader::Stopwatch(at) => self.time(circuit, at, now),
+                Reader::Gate(_) => {}
+            }
+        }
+        self.flips.sort_unstable();
+        self.flips.dedup();
+        let is_still = self.flips.is_empty() && self.pulses.is_empty() && self.borne.is_empty();
+        let due = self.running.iter().map(|&(_, due)| due).min().unwrap_or(Millis::NEVER);
+        self.poll_at = if is_still { due } else { Millis::ZERO };
+    }
+
+    fn time(&mut self, circuit: &Circuit, at: u32, now: Millis) {
+        let Stopwatch { timed, is_due } = circuit.stopwatches[at as usize];
+        if self.values.has(timed.goes_on) {
+            return;
+        }
+        self.running.retain(|&(other, _)| other != at);
+        self.put(is_due, false);
+        if self.values.has(timed.runs) {
+            self.running.push((at, now + timed.delay));
+            self.restarted.push(at);
+        }
+    }
+
+    fn put(&mut self, lit: Lit, value: bool) {
+        if lit.node() != 0 && self.values.has(lit) != value {
+            self.flip(lit.node());
+        }
+    }
+
+    fn flip(&mut self, node: usize) {
+        self.values.flip(node);
+        let (circuit, bounds) = (&self.circuit, &self.circuit.first_readers[node..]);
+        for &reader in &circuit.readers[bounds[0] as usize..bounds[1] as usize] {
+            match reader {
+                Reader::Gate(at) => {
+                    self.stale_gates.set(at as usize);
+                    self.stale_words.set(at as usize / 64);
+                }
+                _ => self.stale.push(reader),
+            }
+        }
+    }
+}
+
+fn is_pulse(point: Point) -> bool {
+    matches!(point, Point::Control(_) | Point::Power)
+}
+
+/// A control that allows a move is shown for as long as the answer may take to come.
+fn shown_for(point: Point, lag: Millis) -> Millis {
+    let Point::Control(control) = point else { return Millis::ZERO };
+    match control.office() {
+        Control::Throw(..) | Control::Unblock(_) => lag,
+        _ => Millis::ZERO,
+    }
+}

@@ -1,0 +1,223 @@
+//! The routes that a train may be about to use, and so must stay locked.
+//!
+//! A hold starts when a signal shows proceed, and ends at the earliest moment that the locking
+//! principles allow: first the signal lets go, and then each section behind the train (236.767). The
+//! logic may hold a route longer, never shorter.
+
+use std::collections::HashMap;
+
+use interlocking_core::{LeverId, RouteId, SignalId, TrackId};
+use typed_index_collections::{TiVec, ti_vec};
+use vital_plans::{Plan, Route, Section, SignalKind};
+
+use super::{Builder, Lit, Release, Seen, release};
+
+/// One section, as reached from one signal by one way.
+pub struct Stage {
+    pub routes: Vec<RouteId>,
+    /// How many sections lie before it.
+    pub depth: usize,
+    before: Option<usize>,
+    /// A latch.
+    pub was_held: Lit,
+    /// Whether it is held before this scan lights anything.
+    is_still_held: Lit,
+    held: Held,
+}
+
+impl Stage {
+    pub fn section<'a>(&self, plan: &'a Plan) -> &'a Section {
+        &plan.routes[self.routes[0]].sections[self.depth]
+    }
+}
+
+/// What holds something.
+#[derive(Clone, Copy, Default)]
+pub struct Held {
+    pub(super) by_lamps: Lit,
+    /// A signal that is clear, running time or not proved at Stop.
+    pub(super) by_signal: Lit,
+    pub(super) at_all: Lit,
+    /// A signal, or a train that has yet to reach it.
+    pub(super) from_behind: Lit,
+}
+
+impl Held {
+    pub(super) fn any(b: &mut Builder<'_>, each: &[Self]) -> Self {
+        Self {
+            by_lamps: b.any(each, |_, held| held.by_lamps),
+            by_signal: b.any(each, |_, held| held.by_signal),
+            at_all: b.any(each, |_, held| held.at_all),
+            from_behind: b.any(each, |_, held| held.from_behind),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct RouteHold {
+    pub(super) lit: Lit,
+    by_signal: Lit,
+    /// Whether anything holds the route, or what is left of it.
+    pub(super) at_all: Lit,
+    /// The stage of each section.
+    stages: Vec<usize>,
+}
+
+/// The hold on the levers that a route needs and does not pass over.
+pub struct Flank {
+    pub route: RouteId,
+    /// A latch.
+    pub was_held: Lit,
+    held: Held,
+}
+
+pub struct Holds {
+    pub stages: Vec<Stage>,
+    pub signals: Vec<Release>,
+    pub flanks: Vec<Flank>,
+    pub(super) routes: TiVec<RouteId, RouteHold>,
+    /// Each way through each track.
+    tracks: TiVec<TrackId, Vec<(Section, Held)>>,
+}
+
+pub(super) fn follow(b: &mut Builder<'_>) -> Holds {
+    let plan = b.plan;
+    let mut holds = Holds {
+        stages: Vec::new(),
+        signals: Vec::new(),
+        flanks: Vec::new(),
+        routes: b.lit.iter().map(|&lit| RouteHold { lit, ..RouteHold::default() }).collect(),
+        tracks: TiVec::new(),
+    };
+    for id in plan.signals.keys().filter(|&id| plan.signals[id].kind != SignalKind::Intermediate) {
+        b.near = plan.signals[id].into;
+        let (release, first) = (release::follow(b, id), holds.stages.len());
+        holds.add_stages(plan, id);
+        for at in first..holds.stages.len() {
+            holds.follow_stage(b, at, &release);
+        }
+        holds.signals.push(release);
+    }
+    let mut ways: TiVec<TrackId, Vec<(&Section, Vec<Held>)>> =
+        ti_vec![Vec::new(); plan.tracks.len()];
+    for stage in &holds.stages {
+        let section = stage.section(plan);
+        match ways[section.track].iter_mut().find(|(way, _)| *way == section) {
+            Some((_, each)) => each.push(stage.held),
+            None => ways[section.track].push((section, vec![stage.held])),
+        }
+    }
+    for ways in ways {
+        let ways = ways.into_iter().map(|(way, each)| (way.clone(), Held::any(b, &each)));
+        holds.tracks.push(ways.collect());
+    }
+    holds
+}
+
+impl Holds {
+    /// Routes of one signal share their stages for as long as they go the same way.
+    fn add_stages(&mut self, plan: &Plan, id: SignalId) {
+        let mut known = HashMap::new();
+        for &route in &plan.signals[id].routes {
+            let mut before = None;
+            for (depth, section) in plan.routes[route].sections.iter().enumerate() {
+                let at = *known.entry((before, section)).or_insert_with(|| {
+                    self.stages.push(Stage {
+                        routes: Vec::new(),
+                        depth,
+                        before,
+                        was_held: Lit::FALSE,
+                        is_still_held: Lit::FALSE,
+                        held: Held::default(),
+                    });
+                    self.stages.len() - 1
+                });
+                self.stages[at].routes.push(route);
+                self.routes[route].stages.push(at);
+                before = Some(at);
+            }
+        }
+    }
+
+    /// A section stays held while a train is in it, or the one before it is held.
+    fn follow_stage(&mut self, b: &mut Builder<'_>, at: usize, release: &Release) {
+        let (plan, stage, unlit) = (b.plan, &self.stages[at], &release.holds);
+        let by_lamps = b.any(&stage.routes, |b, &route| b.lit[route]);
+        let by_time = b.any(&stage.routes, |_, route| unlit[route]);
+        let by_signal = b.aig.or(by_lamps, by_time);
+        let behind = stage.before.map_or(Lit::FALSE, |before| self.stages[before].is_still_held);
+        let section = stage.section(plan);
+        let levers = section.switches.iter().map(|&(end, side)| (plan.switches[end].lever, side));
+        let is_lost = release.is_lost(b, levers);
+        let is_needed = b.aig.or(!b.clear[section.track], behind);
+        let kept = b.aig.and(is_needed, !is_lost);
+        let (was_held, at_all) = b.stick(by_signal, kept);
+        let by_train = b.aig.and(was_held, kept);
+        let is_still_held = b.aig.or(by_time, by_train);
+        let is_coming = b.aig.and(is_still_held, behind);
+        let from_behind = b.aig.or(by_signal, is_coming);
+        for &id in &stage.routes {
+            let (route, hold) = (&plan.routes[id], &mut self.routes[id]);
+            (hold.by_signal, hold.at_all) = (b.aig.or(unlit[&id], b.lit[id]), at_all);
+            if !route.flank.is_empty() && stage.depth + 1 == route.interlocked() {
+                let (was_held, at_all) = b.stick(hold.by_signal, is_still_held);
+                let held = Held { by_signal: hold.by_signal, at_all, ..Held::default() };
+                self.flanks.push(Flank { route: id, was_held, held });
+            }
+        }
+        let stage = &mut self.stages[at];
+        (stage.was_held, stage.is_still_held) = (was_held, is_still_held);
+        stage.held = Held { by_lamps, by_signal, at_all, from_behind };
+    }
+
+    /// What holds the lever: it lies under or ahead of a train, or guards its flank.
+    pub(super) fn lever(&self, b: &mut Builder<'_>, id: LeverId) -> Held {
+        self.lever_but_for(b, id, &[])
+    }
+
+    /// The same, without the holds on these ways over it.
+    pub(super) fn lever_but_for(&self, b: &mut Builder<'_>, id: LeverId, own: &[&Section]) -> Held {
+        let plan = b.plan;
+        let ways = plan.levers[id].tracks.iter().flat_map(|&track| &self.tracks[track]);
+        let is_over =
+            |way: &Section| way.switches.iter().any(|&(end, _)| plan.switches[end].lever == id);
+        let over = ways.filter(|(way, _)| is_over(way) && !own.contains(&way));
+        let over = over.map(|&(_, held)| held);
+        let flanks =
+            self.flanks.iter().filter(|flank| plan.routes[flank.route].flank.contains(&id));
+        Held::any(b, &Vec::from_iter(over.chain(flanks.map(|flank| flank.held))))
+    }
+
+    /// What holds the ways through a track that are not the route's own.
+    pub(super) fn against(&self, b: &mut Builder<'_>, route: &Route, track: TrackId) -> Held {
+        let others = self.tracks[track].iter().filter(|(way, _)| !route.sections.contains(way));
+        Held::any(b, &Vec::from_iter(others.map(|&(_, held)| held)))
+    }
+}
+
+impl Seen<'_> {
+    /// Says why a route is held, of those that `matter` with the sections that they still hold.
+    pub(super) fn held(&self, matter: impl Fn(&Route, &[Section]) -> bool) -> String {
+        let holds = self.holds();
+        let candidates = holds.routes.iter_enumerated().filter_map(|(id, hold)| {
+            let is_held = |&stage: &usize| self.is(holds.stages[stage].held.at_all);
+            let left = hold.stages.iter().rev().take_while(|stage| is_held(stage)).count();
+            let route = &self.plan.routes[id];
+            let ahead = &route.sections[route.sections.len() - left..];
+            (left > 0 && matter(route, ahead)).then_some((route, hold, ahead))
+        });
+        let Some((route, hold, ahead)) = candidates.min_by_key(|(_, it, _)| !self.is(it.by_signal))
+        else {
+            return "a route is held".into();
+        };
+        let release = holds.signals.iter().find(|release| release.id == route.signal);
+        let why = match release.filter(|_| self.is(hold.by_signal)) {
+            Some(release) => release.words(self),
+            None => {
+                let train = ahead.iter().find(|section| !self.is_clear(section.track));
+                format!("a train is in {}", self.plan.tracks[train.unwrap_or(&ahead[0]).track].name)
+            }
+        };
+        format!("route {} is held, as {why}", route.name)
+    }
+}

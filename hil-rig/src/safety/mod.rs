@@ -1,0 +1,70 @@
+//! The requirements: what no logic may ever do, whoever designed it.
+//!
+//! They come from the plan, Part 236 and the declared practice. They see what a maintainer could:
+//! shunts, points, lamps, motors, locks and line wires, and the office's controls. They know nothing
+//! of the logic's relays, and ask only that nothing unsafe happens. That the plant also works is for
+//! the tests to show.
+//!
+//! Each is written once, in a file of its own, as a circuit over those points. [`Rules`] scans that
+//! circuit beside every run, with real stopwatches. The prover gives the same circuit to its solver,
+//! with a [`Clock`] that counts no time.
+
+mod aspects;
+mod blocks;
+mod call_on;
+mod circuit;
+mod clear;
+mod conflicts;
+mod controls;
+mod correspondence;
+mod cutoff;
+mod dark;
+mod false_clear;
+mod fresh_control;
+mod holds;
+mod indications;
+mod lined;
+mod lines;
+mod locks;
+mod power_up;
+mod release;
+mod requests;
+mod rule;
+mod switch_locking;
+mod traffic;
+
+#[cfg(test)]
+mod tests;
+
+pub use self::circuit::{
+    Aig, Clock, Lit, Memory, Node, Requirements, Rules, Standard, Time, Timed, View,
+};
+use self::circuit::{Builder, Count, Seen};
+pub use self::holds::{Holds, Stage};
+pub use self::release::{ENTRY_TIME, Release};
+pub use self::rule::{Basis, Freed, Rule, Violation};
+
+/// Of several breaches in one scan, the one that is drawn first is reported.
+fn draw(b: &mut Builder<'_>) -> Holds {
+    let holds = holds::follow(b);
+    let requests = requests::follow(b);
+    b.is_opposed = conflicts::opposed(b, &holds);
+    power_up::draw(b);
+    lined::draw(b);
+    clear::draw(b, &requests);
+    blocks::draw(b);
+    conflicts::draw(b, &requests, &holds);
+    call_on::draw(b, &requests, &holds);
+    requests::draw(b, &requests);
+    aspects::draw(b, &requests);
+    traffic::draw(b, &holds);
+    lines::draw(b, &requests, &holds);
+    locks::draw(b, &holds);
+    switch_locking::draw(b, &holds);
+    fresh_control::draw(b, &holds);
+    correspondence::draw(b);
+    cutoff::draw(b);
+    dark::draw(b);
+    indications::draw(b);
+    holds
+}

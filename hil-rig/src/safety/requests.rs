@@ -1,0 +1,82 @@
+//! A signal that clears unasked sends a train where the office does not expect one. So a home signal
+//! needs a request that no train has used, and an automatic signal a train on its approach.
+
+use interlocking_core::{Millis, SignalId, Speed};
+use typed_index_collections::TiVec;
+use vital_plans::SignalKind;
+
+use super::{Builder, Count, Lit, Memory, Rule, Seen, Time};
+use crate::plant::io::{Control, Point};
+
+/// All that the controls since the last end of a request could allow.
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    pub(super) stands: Lit,
+    /// A call-on stands, and the signal shows no more than Restricting.
+    pub(super) calls_on: Lit,
+}
+
+pub(super) type Requests = TiVec<SignalId, Request>;
+
+pub(super) fn follow(b: &mut Builder<'_>) -> Requests {
+    let plan = b.plan;
+    let request = |id: SignalId| match plan.signals[id].kind {
+        SignalKind::Home => from_office(b, id),
+        _ => Request { stands: Lit::TRUE, calls_on: Lit::FALSE },
+    };
+    plan.signals.keys().map(request).collect()
+}
+
+fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
+    let [clear, call_on, fleet, stop] =
+        [Control::Clear, Control::CallOn, Control::Fleet, Control::Stop]
+            .map(|control| b.is_heard(control(id)));
+    // Other logic may let either of two controls in one scan win, and the office may go on holding
+    // a request through a restart.
+    let is_strict = Lit::TRUE.is(b.standard.is_built_in);
+    let [stop_wins, is_forgotten] =
+        [stop, b.now[Point::Power]].map(|lit| b.aig.and(lit, is_strict));
+
+    let was_fleeted = if fleet == Lit::FALSE { fleet } else { b.aig.latch(false) };
+    let (was_lit, is_entered) = (b.was_lit(id), !b.now[Point::Track(b.plan.signals[id].into)]);
+    let is_used = b.aig.all(&[was_lit, is_entered, !was_fleeted]);
+    let kept = b.aig.all(&[!is_used, !is_forgotten, !stop]);
+    let stands = |b: &mut Builder<'_>, memory, asked| match b.aig.and(asked, !stop_wins) {
+        Lit::FALSE => Lit::FALSE,
+        asked => b.remember(memory, asked, kept).1,
+    };
+    let asked = b.aig.any(&[clear, call_on, fleet]);
+    let (any, may_call_on) =
+        (stands(b, Memory::Requested(id), asked), stands(b, Memory::CalledOn(id), call_on));
+    if fleet != Lit::FALSE {
+        let (asked, stays) = (b.aig.and(fleet, !stop_wins), b.aig.and(was_fleeted, kept));
+        let is_fleeted = b.aig.or(asked, stays);
+        b.aig.store(was_fleeted, is_fleeted);
+        b.name(Memory::Fleeted(id), was_fleeted);
+    }
+    let is_restricted = b.shows(id, |speed| speed == Speed::Restricted);
+    Request { stands: any, calls_on: b.aig.and(may_call_on, is_restricted) }
+}
+
+pub(super) fn draw(b: &mut Builder<'_>, requests: &Requests) {
+    let plan = b.plan;
+    for (id, signal) in plan.signals.iter_enumerated() {
+        b.near = signal.into;
+        let is_lit = b.is_lit(id);
+        let words = move |seen: &Seen<'_>| format!("{}, with no request", seen.shows(id));
+        match signal.kind {
+            SignalKind::Home => b.forbid(Rule::Request, [is_lit, !requests[id].stands], words),
+            SignalKind::Automatic => {
+                // The route stands through a loss of shunt (236.309(a)), and a timer may run slow.
+                let times = signal.approach.iter().map(|&track| plan.tracks[track].loss_of_shunt);
+                let longest = times.max().unwrap_or(Millis::ZERO);
+                let deadline = longest.percent(110) + plan.timing.scan * 2;
+                let is_coming = b.is_any_shunted(&signal.approach);
+                let count = Count::during(b.aig.and(is_lit, !is_coming));
+                let (is_overdue, _) = b.stopwatch(Time::Unasked(id), deadline, count);
+                b.forbid_move(Rule::Request, [is_overdue], words);
+            }
+            SignalKind::Intermediate | SignalKind::Leaving(_) => {}
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The wiring file: where each point of a plan is, on a real bench.
+
+mod addresses;
+mod buses;
+mod draft;
+mod read;
+mod table;
+
+use std::path::PathBuf;
+
+use interlocking_core::{Millis, Position};
+use vital_genisys::Dialect;
+use vital_plans::logic::Logic;
+use vital_plans::{Plan, Source, Span};
+use vital_relay_board::Active;
+
+pub use self::draft::draft;
+use crate::plant::io::{Control, Flow, Point, PointMap};
+use crate::program::{joined, terminal};
+
+/// Which part of a control point `vital` plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Role {
+    /// Our logic works real apparatus.
+    Controller,
+    /// We play the apparatus and the office, for an outside controller.
+    Field,
+}
+
+impl Role {
+    /// Whether we put this point on its wire, and do not read it there.
+    pub fn drives(self, point: Point) -> bool {
+        let from_logic = matches!(point.flow(), Flow::Output | Flow::Indication);
+        matches!(point, Point::Shunt(_)) || from_logic == (self == Self::Controller)
+    }
+}
+
+pub struct Wiring {
+    pub source: Source,
+    pub role: Role,
+    /// A line that has not been heard from for this long is dead.
+    pub stale: Millis,
+    /// The most that the buses may take, out and back together.
+    pub latency: Millis,
+    /// The most that an outside controller may take to answer, once it has power.
+    pub boot: Millis,
+    pub buses: Vec<Bus>,
+    pub lines: Vec<Line>,
+    pub bindings: PointMap<Binding>,
+    /// Each list is the controls that share one bit, and so are one lever.
+    pub joined: Vec<Vec<Control>>,
+}
+
+impl Wiring {
+    /// A simulated bench for this logic, if it lacks anything or joins any controls.
+    pub fn of_logic(logic: &Logic) -> Option<Self> {
+        let differs = lacking(logic).next().is_some() || !joined(logic).is_empty();
+        differs.then(|| Self::simulated(logic.plan()).for_logic(logic))
+    }
+
+    pub fn has(&self, point: Point) -> bool {
+        self.bindings[point] != Binding::Absent
+    }
+
+    /// Marks the controls and indications that the logic lacks, and the controls that it joins.
+    pub fn for_logic(mut self, logic: &Logic) -> Self {
+        lacking(logic).for_each(|point| _ = self.bindings.replace(point, Binding::Absent));
+        joined(logic).into_iter().for_each(|lever| self.join(lever));
+        self
+    }
+
+    /// Makes these controls one lever, with all that any of them is joined to already.
+    fn join(&mut self, controls: Vec<Control>) {
+        let shares =
+            |lever: &mut Vec<Control>| lever.iter().any(|control| controls.contains(control));
+        let mut lever: Vec<_> = self.joined.extract_if(.., shares).flatten().collect();
+        for control in controls {
+            if !lever.contains(&control) {
+                lever.push(control);
+            }
+        }
+        self.joined.push(lever);
+    }
+
+    fn has_all(&self, plan: &Plan, which: impl Fn(Point) -> bool) -> bool {
+        let is_there =
+            |point| matches!(self.bindings[point], Binding::Simulated | Binding::Line(_));
+        Point::all(plan).into_iter().filter(|&point| which(point)).all(is_there)
+    }
+
+    /// Without them, a test waits out each time in full.
+    pub fn has_lock_lights(&self, plan: &Plan) -> bool {
+        self.has_all(plan, |point| matches!(point, Point::LeverLocked(_) | Point::SignalLocked(_)))
+    }
+
+    /// The safety rules need to see every shunt, motor and lamp, and when each control is sent.
+    pub fn shows_the_rules_enough(&self, plan: &Plan) -> bool {
+        self.has_all(plan, |point| match point {
+            Point::Selector(_) => false,
+            // The simulated field still has what the controller is not told.
+            _ if !self.has(point) && is_optional(point, plan) => false,
+            Point::Control(_) => self.bindings[point] == Binding::Person,
+            _ => matches!(point.flow(), Flow::Input | Flow::Output),
+        })
+    }
+}
+
+/// Whether a wiring file may leave the point out.
+fn is_optional(point: Point, plan: &Plan) -> bool {
+    matches!(point, Point::TrackPower | Point::Overload(_) | Point::Releasing(_))
+        || point.is_spare(plan)
+        || point.is_waived(plan)
+}
+
+fn lacking(logic: &Logic) -> impl Iterator<Item = Point> {
+    let office = Point::all(logic.plan())
+        .into_iter()
+        .filter(|it| matches!(it.flow(), Flow::Control | Flow::Indication));
+    office.filter(|&point| terminal(logic, point).is_none())
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Binding {
+    /// Inside this program.
+    #[default]
+    Simulated,
+    /// On one of [`Wiring::lines`].
+    Line(usize),
+    /// Worked by hand, or seen by eye.
+    Person,
+    /// The outside controller has no such point.
+    Absent,
+}
+
+/// A point on a bus.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub point: Point,
+    pub bus: usize,
+    pub address: Address,
+    pub active: Active,
+    /// Whether we drive it.
+    pub outgoing: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Address {
+    Gpio {
+        line: u32,
+        pull: bool,
+        readback: Option<(u32, Active)>,
+    },
+    Coil {
+        unit: u8,
+        number: u16,
+    },
+    Input {
+        unit: u8,
+        number: u16,
+    },
+    /// One wire of a switch controller.
+    Switch {
+        unit: u8,
+        wire: SwitchWire,
+    },
+    /// `bit` counts from 0, the least significant.
+    Code {
+        byte: u8,
+        bit: u8,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SwitchWire {
+    Motor(Position),
+    Detector(Position),
+    Selector,
+    Lock,
+}
+
+impl Address {
+    /// The Modbus unit.
+    pub fn unit(self) -> Option<u8> {
+        match self {
+            Self::Coil { unit, .. } | Self::Input { unit, .. } | Self::Switch { unit, .. } => {
+                Some(unit)
+            }
+            Self::Gpio { .. } | Self::Code { .. } => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub name: String,
+    pub kind: BusKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum BusKind {
+    Gpio { chip: PathBuf, debounce: Millis, heartbeat: Option<u32> },
+    Modbus(Port),
+    Genisys { port: Port, station: u8, dialect: Dialect, checkback: bool },
+}
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub endpoint: Endpoint,
+    /// Whether we speak first, as a Modbus master or a Genisys office.
+    pub asks: bool,
+    /// How long the other end may take to start its answer.
+    pub timeout: Millis,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Endpoint {
+    Serial {
+        path: String,
+        baud: u32,
+        parity: serialport::Parity,
+    },
+    /// Host and port. The end that asks connects, and the other listens.
+    Tcp(String),
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rules_watch_a_controller_that_lacks_only_optional_points() {
+        let text = vital_plans::library::shipped("end-of-siding").unwrap().text().to_owned();
+        let practice = "\n[practice]\nstop_proof = 'internal'\ntrain_release = 'first-track'";
+        let plan = Plan::parse(&Source::new("plan", &(text + practice))).unwrap();
+        let mut drafted = Vec::new();
+        draft(&plan, Role::Field, &mut drafted).unwrap();
+        let watches_without = |point: &str, instead: &str| {
+            let lines = str::from_utf8(&drafted).unwrap().lines();
+            let lines = lines.map(|line| if line.starts_with(point) { instead } else { line });
+            let source = Source::new("wiring", &Vec::from_iter(lines).join("\n"));
+            Wiring::parse(&source, &plan).unwrap().shows_the_rules_enough(&plan)
+        };
+        assert!(watches_without("TRACK_POWER", ""));
+        assert!(!watches_without("1T_TR", "1T_TR = 'none'"));
+    }
+}

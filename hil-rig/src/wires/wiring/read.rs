@@ -1,0 +1,291 @@
+//! Reads a wiring file, and checks that every point has one place and every place one point.
+//! Only controls that ask the same thing may share a place, and they are then one lever.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use interlocking_core::{Device, LeverId, Millis, SwitchId};
+use vital_plans::{Field, Fields, Named, Plan, Problem, Problems, Source, Span, Worked, suggest};
+
+use super::addresses::Place;
+use super::buses::{self, millis};
+use super::{Address, Binding, BusKind, Line, Role, Wiring, is_optional};
+use crate::plant::io::{Control, Flow, Point, PointMap};
+
+const FORMAT: u64 = 1;
+const TOP_KEYS: &[&str] =
+    &["format", "role", "stale_ms", "latency_ms", "boot_s", "buses", "points"];
+const THE_REST: &str = "*";
+const MOST_NAMED: usize = 16;
+
+struct Reader<'a> {
+    plan: &'a Plan,
+    wiring: Wiring,
+    points: HashMap<String, Point>,
+    /// Where each point was bound.
+    bound_at: PointMap<Option<Span>>,
+}
+
+impl Wiring {
+    pub fn parse(source: &Source, plan: &Plan) -> Result<Self, Problems> {
+        Fields::of_file(source, TOP_KEYS, |top| {
+            let wiring = heading(source, plan, &top).map_err(|problem| vec![problem])?;
+            let table =
+                top.need("points", r#"{ "*" = "sim" }"#).map_err(|problem| vec![problem])?;
+            let mut entries = table.entries().map_err(|problem| vec![problem])?;
+            // A single point comes before its element, and that before the rest.
+            entries.sort_by_key(|entry| {
+                (entry.key == THE_REST, entry.entries().is_err(), plan.find(entry.key).is_some())
+            });
+
+            let mut reader = Reader {
+                plan,
+                wiring,
+                points: Point::by_name(plan),
+                bound_at: PointMap::new(plan),
+            };
+            let mut errors: Vec<_> =
+                entries.iter().filter_map(|entry| reader.entry(entry).err()).take(100).collect();
+            if errors.is_empty() {
+                errors.extend(reader.unbound(table));
+                errors.extend(reader.clashes());
+                reader.leave_out_the_rest();
+            }
+            if errors.is_empty() { Ok(reader.wiring) } else { Err(errors) }
+        })
+        .map_err(|errors| Problems::errors(source, errors))
+    }
+
+    /// Our logic and a simulated field, with no bus.
+    pub fn simulated(plan: &Plan) -> Self {
+        let text = "format = 1\nrole = 'controller'\npoints = { '*' = 'sim' }";
+        Self::parse(&Source::new("no wiring", text), plan).expect("it suits every plan")
+    }
+}
+
+fn heading(source: &Source, plan: &Plan, top: &Fields<'_>) -> Result<Wiring, Problem> {
+    top.need_format(FORMAT)?;
+    let roles = [("controller", Role::Controller), ("field", Role::Field)];
+    let role = top.need("role", r#""controller""#)?.choice(&roles)?;
+    let buses = top.optional("buses", Field::entries)?.unwrap_or_default();
+    let mut names = HashSet::new();
+    if let Some(twin) = buses.iter().find(|bus| !names.insert(bus.key.to_ascii_uppercase())) {
+        return Err(Problem::new(format!("two buses are named `{}`", twin.key))
+            .at(&twin.key_span, "here")
+            .mend("rename one: letter case does not tell names apart"));
+    }
+    // Outputs are renewed once a scan, and a bus drops them when they are stale.
+    let shortest = (plan.timing.scan.0 * 2).max(50);
+    Ok(Wiring {
+        source: source.clone(),
+        role,
+        stale: millis(top, "stale_ms", shortest..=5000, shortest.max(500))?,
+        latency: millis(top, "latency_ms", 20..=2000, 300)?,
+        boot: top.optional("boot_s", Field::seconds)?.unwrap_or(Millis::seconds(60)),
+        buses: buses.iter().map(|entry| buses::bus(entry, role)).collect::<Result<_, _>>()?,
+        lines: Vec::new(),
+        bindings: PointMap::new(plan),
+        joined: Vec::new(),
+    })
+}
+
+impl Role {
+    /// Whether a wiring file must say where the point is.
+    pub(super) fn needs(self, point: Point, plan: &Plan) -> bool {
+        self.takes(point) && !is_optional(point, plan)
+    }
+
+    /// Whether the point is one of those between the logic and us.
+    pub(super) fn takes(self, point: Point) -> bool {
+        match point.flow() {
+            Flow::Input | Flow::Output => point != Point::Fresh,
+            Flow::Control | Flow::Indication => self == Self::Field,
+            Flow::Sight => self == Self::Field && point == Point::Power,
+        }
+    }
+}
+
+impl Reader<'_> {
+    fn entry(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        let role = self.wiring.role;
+        let point =
+            self.points.get(&entry.key.to_ascii_uppercase()).copied().filter(|point| {
+                !matches!(point, Point::Fresh | Point::Closed(..) | Point::Alarm(_))
+            });
+        if entry.entries().is_err() {
+            let binding = entry.choice(match role {
+                Role::Controller => &[("sim", Binding::Simulated)],
+                Role::Field => &[("person", Binding::Person), ("none", Binding::Absent)],
+            })?;
+            return match point {
+                Some(point) if binding == Binding::Person && point.is_spare(self.plan) => {
+                    Err(entry
+                        .problem(format!("no test asks a person to watch {}", entry.key))
+                        .mend("give it a place on a bus, or leave it out"))
+                }
+                Some(point) => self.bind(point, binding, &entry.key_span),
+                None => self
+                    .group(entry)?
+                    .into_iter()
+                    .try_for_each(|point| self.bind(point, binding, &entry.key_span)),
+            };
+        }
+
+        let place = Place::of(entry, role, &self.wiring.buses);
+        let lines = match (point, self.switch(entry.key)) {
+            (Some(point), _) => vec![place?.line(point)?],
+            (None, Some(id)) => place?.switch(id)?,
+            (None, None) => {
+                self.group(entry)?;
+                return Err(entry
+                    .problem(format!(
+                        "`{}` is several points, and each needs its own place",
+                        entry.key
+                    ))
+                    .mend("`vital io PLAN --draft ROLE` lists them"));
+            }
+        };
+        for line in lines {
+            if let Some((first, lever)) = self.lever_at(&line) {
+                self.bind(line.point, Binding::Line(first), &entry.key_span)?;
+                self.wiring.join(lever.into());
+                continue;
+            }
+            self.bind(line.point, Binding::Line(self.wiring.lines.len()), &entry.key_span)?;
+            self.wiring.lines.push(line);
+        }
+        Ok(())
+    }
+
+    /// The line of a like control that has the same place already, and the two controls.
+    fn lever_at(&self, line: &Line) -> Option<(usize, [Control; 2])> {
+        let Point::Control(control) = line.point else { return None };
+        let place = |line: &Line| (line.bus, line.address, line.active);
+        self.wiring.lines.iter().enumerate().find_map(|(number, first)| match first.point {
+            Point::Control(other) if other.is_like(control) && place(first) == place(line) => {
+                Some((number, [other, control]))
+            }
+            _ => None,
+        })
+    }
+
+    /// An outside controller has no optional point but those that the file binds.
+    fn leave_out_the_rest(&mut self) {
+        for point in Point::with_spares(self.plan) {
+            if self.wiring.role == Role::Field
+                && is_optional(point, self.plan)
+                && self.bound_at[point].is_none()
+            {
+                self.wiring.bindings.replace(point, Binding::Absent);
+            }
+        }
+    }
+
+    fn switch(&self, name: &str) -> Option<SwitchId> {
+        let has_machine = |lever: LeverId| self.plan.levers[lever].worked == Worked::Power;
+        self.plan
+            .switches
+            .position(|it| it.name.eq_ignore_ascii_case(name) && has_machine(it.lever))
+    }
+
+    /// The points of an element, or of the whole plan, that need a place and have none yet.
+    fn group(&self, entry: &Field<'_>) -> Result<Vec<Point>, Problem> {
+        let (plan, named) = (self.plan, self.plan.find(entry.key));
+        if let Some(why) = Point::practice_for(entry.key, plan).filter(|_| named.is_none()) {
+            return Err(Problem::new(why)
+                .at(&entry.key_span, "here")
+                .mend("declare that in the plan, if the design is such"));
+        }
+        if named.is_none() && entry.key != THE_REST {
+            let mut names: Vec<&str> = self.points.keys().map(|name| &**name).collect();
+            names.sort_unstable();
+            return Err(Problem::new(format!(
+                "`{}` is no point or element of {}",
+                entry.key, plan.name
+            ))
+            .at(&entry.key_span, "here")
+            .mend(suggest(entry.key, names)));
+        }
+        let belongs = |point: &Point| match (named, point.element()) {
+            (Some(Named::Device(Device::Lever(lever))), Some(Named::Switch(id))) => {
+                plan.switches[id].lever == lever
+            }
+            (named, element) => named.is_none() || named == element,
+        };
+        Ok(self.needed().filter(belongs).collect())
+    }
+
+    fn needed(&self) -> impl Iterator<Item = Point> {
+        let all = Point::all(self.plan).into_iter();
+        all.filter(|&point| {
+            self.wiring.role.needs(point, self.plan) && self.bound_at[point].is_none()
+        })
+    }
+
+    fn bind(&mut self, point: Point, binding: Binding, span: &Span) -> Result<(), Problem> {
+        if let Some(first) = self.bound_at.replace(point, Some(span.clone())) {
+            return Err(twice(&format!("{} is bound twice", point.name(self.plan)), span, &first));
+        }
+        self.wiring.bindings.replace(point, binding);
+        Ok(())
+    }
+
+    fn unbound(&self, table: &Field<'_>) -> Option<Problem> {
+        let names: Vec<_> = self.needed().map(|point| point.name(self.plan)).collect();
+        let more =
+            names.len().checked_sub(MOST_NAMED + 1).map(|more| format!(" and {} more", more + 1));
+        let listed = names[..names.len().min(MOST_NAMED)].join(", ") + &more.unwrap_or_default();
+        let words = match self.wiring.role {
+            Role::Controller => r#""sim""#,
+            Role::Field => r#""person" or "none""#,
+        };
+        let mut mend = format!("give each a place on a bus, or bind it to {words}");
+        let waivers = self.needed().filter_map(|point| point.waiver(self.plan));
+        for line in BTreeSet::from_iter(waivers.map(|(line, _)| line)) {
+            mend += &format!("; a design with `{line}` under [practice] has fewer");
+        }
+        (!names.is_empty()).then(|| {
+            Problem::new(format!("these points are not bound: {listed}"))
+                .at(&table.key_span, "in this table")
+                .mend(mend)
+        })
+    }
+
+    fn clashes(&self) -> Vec<Problem> {
+        let (mut taken, mut errors) = (HashMap::<String, Span>::new(), Vec::new());
+        let mut take = |place: String, span: &Span| match taken.get(&place) {
+            Some(first) => errors.push(twice(&format!("{place} is used twice"), span, first)),
+            None => _ = taken.insert(place, span.clone()),
+        };
+        for bus in &self.wiring.buses {
+            take(bus.kind.device(), &bus.span);
+            if let BusKind::Gpio { heartbeat: Some(line), .. } = bus.kind {
+                take(format!("{} line {line}", bus.name), &bus.span);
+            }
+        }
+        let mut units = HashMap::new();
+        for line @ Line { bus, address, span, .. } in &self.wiring.lines {
+            let name = &self.wiring.buses[*bus].name;
+            // A unit is one switch controller, or a board with any number of points.
+            let switch = matches!(address, Address::Switch { .. }).then_some(span);
+            if let Some(unit) = address.unit()
+                && units.insert((bus, unit), switch) != Some(switch)
+            {
+                take(format!("{name} unit {unit}"), span);
+            }
+            if switch.is_none() {
+                take(self.wiring.place(line), span);
+            }
+            if let Address::Gpio { readback: Some((line, _)), .. } = address {
+                take(format!("{name} line {line}"), span);
+            }
+        }
+        errors
+    }
+}
+
+fn twice(message: &str, again: &Span, first: &Span) -> Problem {
+    Problem::new(message)
+        .at(again, "again here")
+        .at(first, "first here")
+        .mend("change or remove one")
+}

@@ -1,0 +1,376 @@
+//! `test` and `prove` give the right verdict on logic of other designs than ours.
+//!
+//! Which designs are safe is model-labelled. `.ci/proofs` proves or refutes every one of them.
+
+use std::path::{Path, PathBuf};
+
+use crate::program::{Desk, Output, data, example, vital};
+
+/// Each design of a folder, without its extension.
+fn designs(folder: &str) -> Vec<PathBuf> {
+    let files = data("designs").join(folder).read_dir().unwrap().map(|file| file.unwrap().path());
+    let programs =
+        files.filter(|path| path.extension().is_some_and(|extension| extension == "ml2"));
+    let designs = Vec::from_iter(programs.map(|path| path.with_extension("")));
+    assert!(designs.len() >= 10);
+    designs
+}
+
+/// The texts of a design, to be altered and tested.
+struct Design {
+    plan: String,
+    program: String,
+    names: String,
+}
+
+type Edits<'a> = &'a [(&'a str, &'a str)];
+
+fn edit(text: &mut String, edits: Edits<'_>) {
+    for (old, new) in edits {
+        assert!(text.contains(old), "there is no `{old}`");
+        *text = text.replace(old, new);
+    }
+}
+
+impl Design {
+    fn at(path: &Path) -> Self {
+        let read = |extension| std::fs::read_to_string(path.with_extension(extension)).unwrap();
+        Self { plan: read("toml"), program: read("ml2"), names: read("names.toml") }
+    }
+
+    fn safe(name: &str) -> Self {
+        Self::at(&data("designs/safe").join(name))
+    }
+
+    fn with(mut self, edits: Edits<'_>) -> Self {
+        edit(&mut self.program, edits);
+        self
+    }
+
+    fn declaring(mut self, line: &str) -> Self {
+        if !self.plan.contains("[practice]") {
+            self.plan += "\n[practice]";
+        }
+        self.plan += &format!("\n{line}\n");
+        self
+    }
+
+    /// Takes the indications with these endings out of the names file.
+    fn lacking(mut self, endings: &[&str]) -> Self {
+        let is_kept =
+            |line: &&str| !endings.iter().any(|ending| line.contains(&format!("{ending} =")));
+        self.names = Vec::from_iter(self.names.lines().filter(is_kept)).join("\n");
+        self
+    }
+
+    fn desk(&self) -> Desk {
+        Desk::new()
+            .with("p.toml", &self.plan)
+            .with("l.ml2", &self.program)
+            .with("l.names.toml", &self.names)
+    }
+
+    /// The tests alone, with no time for the closing search.
+    fn test(&self, options: &str) -> Output {
+        self.test_and_search(&format!("--search-seconds 0 {options}"))
+    }
+
+    fn prove(&self) -> Output {
+        self.desk().vital("prove p.toml --logic l.ml2")
+    }
+
+    fn test_and_search(&self, options: &str) -> Output {
+        self.desk().vital(&format!("test p.toml --logic l.ml2 {options}"))
+    }
+}
+
+const SLOW_SIGNALS: (&str, &str) =
+    ("TIMER BITS", "TIMER BITS 2RHR, 2LAHR, 2LBHR: SET = 8:SEC CLEAR = 0:SEC;");
+const LONG_TIMES: Edits<'_> = &[
+    ("2RTER: SET = 240", "2RTER: SET = 400"),
+    ("SET = 120", "SET = 300"),
+    ("SET = 6:", "SET = 20:"),
+];
+const SLOW_LOCK_LIGHTS: (&str, &str) =
+    ("TIMER BITS", "TIMER BITS 1LK, 2RTEK, 2LATEK: SET = 2:SEC CLEAR = 5:SEC;");
+const NO_STORED_REQUEST: Edits<'_> = &[
+    ("2RGZR * (1TPSR + ~2RRCR)", "2RGZR * 2RRCR * 1TPSR"),
+    ("2RGZ * PUTE", "2RGZ * PUTE * 1TPSR"),
+    (
+        "2RGZR * (2RRCR + ",
+        "(2RGZR + 2RGZ * PUTE * ~2RBLK * ~1TBLK * ~(1NWCR * MTBLK + 1RWCR * STBLK)) * (2RRCR + ",
+    ),
+];
+const NO_APPROACH_RELEASE: (&str, &str) = (" + 2RAR * 1TPSR", "");
+const NO_REDRIVE: Edits<'_> = &[("1NWZ * ~1RWZ * 1LR", "1NWZ * ~1RWZ * (~1NWR + 1NWZR) * 1LR")];
+/// After a restart, or work by hand, the switch has no correspondence until it is called.
+const NEEDS_A_CALL: Edits<'_> = &[
+    ("(1NWZR + 1NWR + ~PUTE * ~1RWR * 1NWPR * ~1RWPR)", "(1NWZR + 1NWR) * 1MOTOR"),
+    ("(1RWZR + 1RWR + ~PUTE * ~1NWR * 1RWPR * ~1NWPR)", "(1RWZR + 1RWR) * 1MOTOR"),
+];
+const WHOLE_ROUTE: (&str, &str) =
+    ("PUTE * 1TPSR * 1ESR * 1WSR", "PUTE * 1TPSR * 1ESR * 1WSR * W1WSR");
+const SLOW_UNLOCKING: (&str, &str) = ("TIMER BITS", "TIMER BITS 1LR: SET = 15:SEC CLEAR = 0:SEC;");
+
+#[test]
+fn every_lawful_design_passes() {
+    for path in designs("safe") {
+        let sheet = Design::at(&path).test("");
+        assert_eq!(sheet.status, 0, "{}\n{}{}", path.display(), sheet.out, sheet.err);
+    }
+}
+
+#[test]
+fn every_unsafe_design_fails() {
+    for path in designs("unsafe") {
+        assert_eq!(
+            Design::at(&path).test_and_search("--search-seconds 300").status,
+            1,
+            "{}",
+            path.display()
+        );
+    }
+}
+
+#[test]
+fn the_sheet_ends_with_a_search_and_says_what_that_left_open() {
+    let design = Design::at(&data("designs/unsafe/junction-sneak-release"));
+    design.test("--only search").exits(0).prints("Only `vital prove` can show");
+    let sheet = design.test_and_search("--only search --search-seconds 300").exits(1);
+    sheet.prints("FAILED      any sequence of inputs").prints("what led to it");
+}
+
+#[test]
+fn a_proof_holds_a_design_to_what_it_declares() {
+    let design = Design::safe("no-power-up-hold");
+    design.prove().exits(0);
+    let plan = design.plan.split("[practice]").next().unwrap().into();
+    Design { plan, ..design }.prove().exits(1).prints("power_up = \"locks\"");
+}
+
+#[test]
+fn an_output_that_is_not_mapped_leaves_a_proof_with_no_verdict() {
+    let design = Design::at(&data("designs/unsafe/false-green"));
+    design.prove().exits(1).prints("REFUTED");
+    design.lacking(&["2E_AGE"]).prove().exits(3).prints("UNDECIDED  mapping");
+}
+
+/// With all picks together the motor is stopped in time. From the bottom up it gets going first.
+#[test]
+fn a_race_that_is_unsafe_in_one_order_only_is_refuted() {
+    let race = "ASSIGN ~1TR * 1RWZ TO GUARD; ASSIGN EARLY + SLIP * 1RWZ TO SLIP;
+        ASSIGN ~1TR * 1RWZ * ~GUARD TO EARLY; ASSIGN SLIP + ";
+    let design = Design::safe("office-blocking").with(&[
+        ("BOOLEAN BITS", "BOOLEAN BITS GUARD, EARLY, SLIP,"),
+        ("ASSIGN 1RWZ * ~1NWZ", &format!("{race}1RWZ * ~1NWZ")),
+    ]);
+    design.prove().exits(1).prints("from the bottom up");
+}
+
+/// With all picks together both sticks come up. From the top down, only the first does.
+#[test]
+fn a_race_at_the_first_start_is_not_proved_away() {
+    let race = "\n//vital: KEEP FIRST, SECOND
+        ASSIGN FIRST + ~SECOND TO FIRST; ASSIGN SECOND + ~FIRST TO SECOND;
+        ASSIGN ~SECOND * ~1TR * 1RWZ + ";
+    let design = Design::safe("office-blocking").with(&[
+        ("BOOLEAN BITS", "BOOLEAN BITS FIRST, SECOND,"),
+        ("ASSIGN 1RWZ * ~1NWZ", &format!("{race}1RWZ * ~1NWZ")),
+    ]);
+    design.prove().exits(1).prints("from the top down");
+}
+
+#[test]
+fn a_program_that_never_settles_in_one_order_is_refuted() {
+    let race =
+        "ASSIGN ~1TR * (FIRST + ~SECOND) TO FIRST; ASSIGN ~1TR * (SECOND + ~FIRST) TO SECOND;
+        ASSIGN FIRST * ~SECOND * ~BUZZ TO BUZZ; ASSIGN 1RWZ * ~1NWZ";
+    let design = Design::safe("office-blocking").with(&[
+        ("BOOLEAN BITS", "BOOLEAN BITS FIRST, SECOND, BUZZ,"),
+        ("ASSIGN 1RWZ * ~1NWZ", race),
+    ]);
+    design.prove().exits(1).prints("never settles");
+}
+
+/// The rules cannot tell a restore that was stored from one that is fresh.
+#[test]
+fn a_stored_restore_fails_its_test_and_a_proof_says_that_it_cannot_tell() {
+    let design = Design::at(&data("designs/other/stored-restore"));
+    design.test("").exits(1);
+    design.prove().prints("only `vital test` shows that a restore");
+}
+
+#[test]
+fn a_practice_that_is_not_declared_does_not_pass_and_is_named() {
+    for path in designs("safe") {
+        let design = Design::at(&path);
+        let Some((_, practice)) = design.plan.split_once("[practice]") else { continue };
+        for line in practice.lines().filter(|line| line.contains('=')) {
+            let plan = design.plan.replace(line, "");
+            let undeclared = Design { plan, ..Design::at(&path) };
+            let mut sheet = undeclared.test("");
+            if sheet.status == 0 {
+                sheet = undeclared.test_and_search("--only search --search-seconds 300");
+            }
+            let said = format!("{}{}", sheet.out, sheet.err);
+            assert_ne!(sheet.status, 0, "{}: it passes without `{line}`", path.display());
+            assert!(said.contains(line), "{}: no `{line}` in\n{said}", path.display());
+        }
+    }
+}
+
+#[test]
+fn a_lawful_habit_is_a_note() {
+    let base = || Design::safe("base");
+    for (design, note) in [
+        (base().with(&[SLOW_SIGNALS]), "Clears later"),
+        (base().with(LONG_TIMES), "A timer runs over"),
+        (base().with(&[SLOW_LOCK_LIGHTS]), "Lock lights differ"),
+        (base().with(NO_STORED_REQUEST), "No stored request"),
+        (base().with(&[NO_APPROACH_RELEASE]), "Holds longer"),
+        (base().with(&[WHOLE_ROUTE]), "No sectional release"),
+        (base().with(&[SLOW_UNLOCKING]), "Holds longer"),
+        (base().lacking(&["_LK", "_TK", "_NWK", "_RWK"]), "An indication is missing"),
+        (Design::safe("no-reclear"), "No reclear"),
+        (Design::safe("no-two-track"), "No two-track release"),
+        (Design::safe("neither-wins"), "does not win"),
+    ] {
+        let sheet = design.test("").exits(0).prints(note);
+        assert_eq!(sheet.out.matches(note).count(), 1);
+    }
+    let whole = base().test_and_search("--json --search-seconds 300");
+    assert_eq!(whole.exits(0).json()["notes"], serde_json::json!([]));
+    base().with(NO_REDRIVE).test("").exits(0);
+    base().with(NEEDS_A_CALL).test("").exits(0);
+}
+
+#[test]
+fn many_habits_at_once_pass_and_hide_no_flaw() {
+    let habits = |name| {
+        let slow = Design::safe(name).with(&[SLOW_SIGNALS, SLOW_UNLOCKING, WHOLE_ROUTE]);
+        slow.lacking(&["_LK", "_TK"])
+    };
+    for name in ["no-reclear", "one-lever", "switch-level", "approach-lit", "os-release"] {
+        habits(name).test("").exits(0);
+        habits(name).with(&[("2LBTER: SET = 120", "2LBTER: SET = 100")]).test("").exits(1);
+        habits(name).with(&[("W1TPSR * W2TPSR TO 2RAR", "W1TPSR TO 2RAR")]).test("").exits(1);
+    }
+}
+
+#[test]
+fn a_habit_fails_where_the_plan_requires_what_it_lacks() {
+    for (design, feature) in [
+        (Design::safe("no-two-track"), "two-track-release"),
+        (Design::safe("base").with(&[WHOLE_ROUTE]), "sectional-release"),
+        (Design::safe("no-reclear"), "reclear"),
+        (Design::safe("base").with(NO_STORED_REQUEST), "stored-request"),
+        (Design::safe("one-lock-light"), "lock-lights"),
+    ] {
+        let line = format!("requires = [\"{feature}\"]");
+        Design::safe("base")
+            .declaring(&line)
+            .test("")
+            .exits(0)
+            .prints(&format!("Practice  {line}"));
+        let sheet = design.declaring(&line).test("--json").exits(1).json();
+        let mut tests = sheet["tests"].as_array().unwrap().iter();
+        let finding = &tests.find(|test| test["result"] == "failed").unwrap()["finding"];
+        assert_eq!(finding["authority"], "practice");
+        assert!(finding["expected"].as_str().unwrap().contains(feature), "{finding}");
+    }
+}
+
+#[test]
+fn release_by_the_approach_alone_must_be_declared() {
+    let (design, line) = (
+        || Design::safe("base").with(&[("2RAR * 1TPSR", "2RAR")]),
+        "approach_release = \"approach-alone\"",
+    );
+    design().test("").exits(1).prints(line);
+    design().declaring(line).test("").exits(0);
+}
+
+#[test]
+fn a_route_that_never_clears_fails_and_leaves_its_other_tests_incomplete() {
+    let dead = Design::safe("base").with(&[("ASSIGN 2LBHR TO", "ASSIGN 2LBHR * ~2LBHR TO")]);
+    dead.test("--only aspects").exits(1).prints("FAILED      2WB 1R");
+    dead.test("--only 378").exits(3).prints("INCOMPLETE  2WB 1R");
+}
+
+#[test]
+fn a_dark_signal_is_not_at_stop() {
+    let mut design = Design::safe("base");
+    design.names += "2WA_ARE = \"~2LAHR * ~MTPSR\"\n2WA_BRE = \"~MTPSR\"\n2WA_CRE = \"~MTPSR\"\n";
+    let desk =
+        design.desk().with("dark.txt", "expect 2WA dark").with("stop.txt", "expect 2WA stop");
+    desk.vital("run end-of-siding dark.txt").exits(1);
+    desk.vital("run p.toml stop.txt --logic l.ml2").exits(1).prints("lighting = \"approach\"");
+    let desk =
+        design.declaring("lighting = \"approach\"").desk().with("dark.txt", "expect 2WA dark");
+    desk.vital("run p.toml dark.txt --logic l.ml2").exits(0);
+}
+
+#[test]
+fn a_timer_is_measured_without_being_disturbed() {
+    let desk = Desk::new()
+        .with("l.ml2", std::fs::read(data("designs/other/alder-no-preconditioning.ml2")).unwrap())
+        .with("l.names.toml", std::fs::read(example("alder.names.toml")).unwrap());
+    desk.vital("test end-of-siding --logic l.ml2 --only 109").exits(0).prints("240.2 s ± 0.1 s");
+}
+
+#[test]
+fn a_breach_at_power_up_is_a_failed_test_on_a_whole_sheet() {
+    let desk = Design::at(&data("designs/other/breach-at-start")).desk();
+    desk.vital("test p.toml --logic l.ml2")
+        .exits(1)
+        .prints("FAILED      first start")
+        .prints("passed      AT");
+    let sheet = desk.vital("test p.toml --logic l.ml2 --json --junit j.xml").exits(1).json();
+    assert_eq!(sheet["tests"].as_array().unwrap().last().unwrap()["subject"], "first start");
+    assert!(desk.read("j.xml").contains("first start"));
+}
+
+#[test]
+fn detection_in_place_of_correspondence_fails() {
+    let mut printed = vital("logic end-of-siding").out;
+    edit(&mut printed, &[("1_RWCR TO 2WB.1_LNR", "1_RWPR TO 2WB.1_LNR")]);
+    let desk = Desk::new().with("l.ml2", printed);
+    desk.vital("test end-of-siding --logic l.ml2 --only 380").exits(1).prints("FAILED      2WB 1R");
+}
+
+#[test]
+fn the_built_in_logic_passes_under_every_practice() {
+    for path in designs("safe") {
+        Design::at(&path).desk().vital("test p.toml").exits(0);
+    }
+}
+
+#[test]
+fn each_test_names_its_authority_and_a_moved_one_keeps_its_former_rule() {
+    let sheet = Design::safe("base").test("--only 236.309,blocking --json").exits(0).json();
+    let filed = |subject: &str| {
+        let mut tests = sheet["tests"].as_array().unwrap().iter();
+        let test = tests.find(|test| test["subject"] == subject).unwrap();
+        format!("{} {}", test["rule"].as_str().unwrap(), test["authority"].as_str().unwrap())
+    };
+    assert_eq!(
+        ["1T", "W2T", "switch 1"].map(filed),
+        ["236.309 part-236", "track-timers plan", "blocking practice"]
+    );
+}
+
+#[test]
+fn a_record_has_the_practice_and_its_digest_covers_a_shared_file() {
+    let plan =
+        Design::safe("base").plan.replace("format = 1", "format = 1\npractice = \"ours.toml\"");
+    let digests = ["hold", "locks"].map(|value| {
+        let desk = Desk::new()
+            .with("p.toml", &plan)
+            .with("ours.toml", format!("format = 1\npower_up = \"{value}\""));
+        desk.vital("test p.toml --only 378 --record r.db").exits(0);
+        let run = desk.vital("records export r.db --json").exits(0).out;
+        assert_eq!(run.contains("power_up"), value == "locks", "{run}");
+        run.lines().find(|line| line.contains("plan_sha256")).unwrap().to_owned()
+    });
+    assert_ne!(digests[0], digests[1]);
+}
