@@ -5,6 +5,7 @@ mod conventional;
 
 use std::fs;
 use std::process::Command;
+use std::time::Instant;
 
 use criterion::{Criterion, SamplingMode};
 
@@ -40,6 +41,15 @@ fn abc(commands: &str) -> Option<String> {
     String::from_utf8(output.stdout).ok()
 }
 
+/// For work that is too long to repeat. It runs only if an argument names it, or is `once`.
+fn once(name: &str, work: impl FnOnce() -> String) {
+    let name = format!("once/{name}");
+    if std::env::args().skip(1).any(|words| words.starts_with("once") && name.starts_with(&words)) {
+        let (start, said) = (Instant::now(), work());
+        println!("{name}: {:.1?}\n{}", start.elapsed(), said.lines().last().unwrap_or_default());
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     let mut group = criterion.benchmark_group("vital");
@@ -52,27 +62,34 @@ fn main() {
             });
         }
     }
-    generate(REAL_SIZE);
-    let generated = [REAL_SIZE, "--logic", GENERATED];
-    for (name, design) in [("alder", ALDER), ("crossover", CROSSOVER), ("generated", generated)] {
+    for (name, design) in [("alder", ALDER), ("crossover", CROSSOVER)] {
         let arguments = [&["prove"], &design[..]].concat();
         group.bench_function(format!("prove/{name}"), |it| it.iter(|| vital(&arguments)));
     }
-    for plan in SMALL.into_iter().chain(["drawbridge", "slip-junction", "subdivision", "terminal"])
-    {
+    for plan in SMALL.into_iter().chain(["drawbridge"]) {
         group.bench_function(format!("faults/{plan}"), |it| it.iter(|| vital(&["faults", plan])));
     }
-    let arguments = [&["faults"], &ALDER[..]].concat();
-    group.bench_function("faults/alder", |it| it.iter(|| vital(&arguments)));
-    for engine in ["pdr", "dprove"].into_iter().filter(|_| abc("quit").is_some()) {
-        group.bench_function(format!("abc-{engine}/alder"), |it| {
+    if abc("quit").is_some() {
+        group.bench_function("abc-pdr/alder", |it| {
             vital(&[&["prove", "--aiger", AIGER], &ALDER[..]].concat());
             it.iter(|| {
-                let said = abc(&format!("read {AIGER}; {engine}")).unwrap();
-                assert!(said.contains("Property proved") || said.contains("are equivalent"));
+                assert!(abc(&format!("read {AIGER}; pdr")).unwrap().contains("Property proved"))
             });
         });
     }
     group.finish();
     criterion.final_summary();
+
+    once("prove/generated", || {
+        generate(REAL_SIZE);
+        vital(&["prove", REAL_SIZE, "--logic", GENERATED, "--seconds", "120"])
+    });
+    once("abc-dprove/alder", || {
+        vital(&[&["prove", "--aiger", AIGER], &ALDER[..]].concat());
+        abc(&format!("read {AIGER}; dprove")).unwrap_or("ABC is not installed.".into())
+    });
+    once("faults/alder", || vital(&[&["faults"], &ALDER[..]].concat()));
+    for plan in ["slip-junction", "subdivision", "corridor", "terminal"] {
+        once(&format!("faults/{plan}"), || vital(&["faults", plan]));
+    }
 }

@@ -1,6 +1,6 @@
 //! `faults`.
 
-use crate::program::{Desk, vital};
+use crate::program::{Desk, example, vital};
 
 /// `.ci/proofs` does the same for the other small plans.
 #[test]
@@ -44,6 +44,34 @@ fn nothing_is_harmless_without_a_proof() {
     let open = vital(&format!("{harmless} --seconds 0")).exits(3).json();
     assert_eq!([&open["harmless"], &open["missed"]], [0, 0]);
     assert!(open["undecided"].as_u64() > Some(0));
+}
+
+#[test]
+fn a_hard_fault_that_is_not_reached_in_time_is_undecided() {
+    let options = "faults end-of-siding --only FIELD_OK --minutes 0";
+    vital(options).exits(3).prints("UNDECIDED").tells("give more --minutes");
+}
+
+/// Each of these does harm on `subdivision`, and shows in only one test.
+#[test]
+fn faults_that_need_a_blind_spell_or_an_instant_are_caught() {
+    for fault in [
+        "contact 3 of 4EA_ISR",
+        "contact 3 of XW_ISR",
+        "contact 2 of XW.1_RHR",
+        "contact 5 of 2E_COR",
+    ] {
+        let found = Desk::new().vital_with("faults subdivision --verbose --only", fault);
+        found.exits(0).prints(&format!("caught    bridge {fault}"));
+    }
+}
+
+/// The cut-off timer picks up and drops again within one scan, so no run shows it moving.
+#[test]
+fn a_fault_beside_a_relay_that_only_flickers_is_caught() {
+    let options =
+        format!("faults end-of-siding --logic {} --verbose --only", example("alder.ml2").display());
+    Desk::new().vital_with(&options, "contact 6 of SWNWS").exits(0).prints("caught    bridge");
 }
 
 /// With no indication of a block, the rule about blocks holds for nothing.

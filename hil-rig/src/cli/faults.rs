@@ -18,7 +18,7 @@ use super::logic::LogicArgs;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::script::{Script, Step, Verdict};
 use crate::bench::{Action, Bench};
-use crate::judge::faults::{Campaign, Fault, Finding};
+use crate::judge::faults::{Allowance, Campaign, Fault, Finding};
 use crate::plant::field::WireFault;
 
 #[derive(Args)]
@@ -48,6 +48,9 @@ pub(super) struct Options {
     /// A fault that is not proved harmless or harmful in this time is undecided
     #[arg(long, value_name = "N", default_value_t = 60)]
     seconds: u32,
+    /// The time for all the faults that are hard to decide; those that are then left are undecided
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    minutes: u32,
     /// List every fault, and not only the misses
     #[arg(long, short)]
     verbose: bool,
@@ -58,7 +61,9 @@ pub(super) struct Options {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let logic = options.logic.load(&options.plan.load()?)?;
-    let campaign = Campaign::new(&logic, Duration::from_secs(options.seconds.into()))?;
+    let each = Duration::from_secs(options.seconds.into());
+    let time = Allowance::new(each, Duration::from_mins(options.minutes.into()));
+    let campaign = Campaign::new(&logic, time)?;
     if let Some((test, _)) = campaign.unsound().find(|it| it.1 == Verdict::Failed) {
         tell(format!(
             "error: {} {} fails with no fault put in; see `vital test`\n",
@@ -121,6 +126,12 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         }
     }
     save_scripts(options, &logic, &results)?;
+    if all.undecided > 0 && campaign.time.has_run_out() {
+        tell(format!(
+            "note: the {} min for hard faults ran out; give more --minutes, or choose some with --only\n",
+            options.minutes
+        ));
+    }
 
     let verdict = match all {
         Counts { missed: 1.., .. } => Verdict::Failed,

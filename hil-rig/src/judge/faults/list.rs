@@ -8,7 +8,7 @@ use vital_plans::program::Expression;
 
 use super::mistake::{Mistake, contact_words};
 use crate::bench::Action;
-use crate::judge::prover::Bridge;
+use crate::judge::prover::{Bridge, Defect};
 use crate::plant::field::WireFault;
 use crate::plant::io::{Flow, Point};
 use crate::program::{Alteration, altered, contacts, terminal};
@@ -115,6 +115,24 @@ impl Fault {
             Self::Mistake(mistake) => mistake.alterations(sound),
         };
         Arc::new(altered(sound, &alterations))
+    }
+
+    /// The relay whose circuit it is in.
+    pub(super) fn coil(&self) -> Option<RelayId> {
+        match *self {
+            Self::Bridged(Bridge { relay, .. }) | Self::ShortTimer(relay) => Some(relay),
+            Self::Mistake(mistake) => Some(mistake.coil),
+            Self::Wires(_) => None,
+        }
+    }
+
+    /// The same fault, if it can share a proof with others.
+    pub(super) fn defect(&self) -> Option<Defect<'_>> {
+        match self {
+            Self::Bridged(bridge) => Some(Defect::Bridge(*bridge)),
+            Self::Wires(faults) => Some(Defect::Wires(faults)),
+            Self::ShortTimer(_) | Self::Mistake(_) => None,
+        }
     }
 
     pub fn wires(&self) -> &[WireFault] {

@@ -4,6 +4,7 @@
 //! paths keep them, as nothing else judges a sweep, and a designer's mistake gets no sweeps. A fault
 //! that no test catches is harmless only if the prover says so.
 
+mod allowance;
 mod list;
 mod mistake;
 mod rewiring;
@@ -12,30 +13,32 @@ mod touch;
 use std::cell::LazyCell;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Duration;
 
 use interlocking_core::{RelayId, Scan};
 use rayon::prelude::*;
 use vital_plans::logic::Logic;
 
+pub use self::allowance::Allowance;
 pub use self::list::Fault;
 use self::touch::Touches;
 use crate::bench::script::{self, Verdict};
 use crate::bench::{Action, Bench, Halt};
-use crate::judge::prover::{self, Hints, Limits, Proof, Refutation};
+use crate::judge::prover::{self, Defect, Hints, Limits, Proof, Refutation, SharedProof};
 use crate::judge::sequences::{Pace, Section, Suite, Test};
 
-/// In a plant with more relays than this, the prover is asked about a bridge after its first few
+/// In a plant with more relays than this, the prover is asked about a fault after its first few
 /// tests. To run all the others would take far longer than to prove it harmless.
 const MOST_RELAYS_FOR_EVERY_TEST: usize = 400;
 const FIRST_TESTS: usize = 6;
+/// These follow, unless the shared proof has no use for what the fault breaks.
+const MORE_TESTS: usize = 120;
 
 pub enum Finding<'a> {
     Caught(&'a Test),
     Harmless,
     /// With a script that breaks a safety rule.
     Missed(Refutation),
-    /// No test fails, and the prover could not tell.
+    /// Neither the tests nor the prover could tell, in the time allowed.
     Undecided,
 }
 
@@ -49,12 +52,11 @@ pub struct Campaign {
     ready: Bench,
     at_rest: Vec<bool>,
     touches: Touches,
-    limits: Limits,
+    pub time: Allowance,
 }
 
 impl Campaign {
-    /// `time` is for each proof.
-    pub fn new(logic: &Arc<Logic>, time: Duration) -> Result<Self, Halt> {
+    pub fn new(logic: &Arc<Logic>, time: Allowance) -> Result<Self, Halt> {
         let (watched, suite) =
             (Bench::new(Arc::clone(logic)), Suite::new(logic.plan()).with_sweeps());
         let mut ready = watched.clone();
@@ -69,7 +71,7 @@ impl Campaign {
             watched,
             ready,
             at_rest,
-            limits: Limits { time, stops_at_first: true },
+            time,
         })
     }
 
@@ -80,48 +82,78 @@ impl Campaign {
 
     /// Calls `tell` as each fault is decided.
     pub fn run(&self, faults: &[Fault], tell: impl Fn() + Sync) -> Vec<Finding<'_>> {
-        let is_large = self.at_rest.len() > MOST_RELAYS_FOR_EVERY_TEST;
-        let bridge = |fault: &Fault| match *fault {
-            Fault::Bridged(bridge) if !self.logic.settles() => Some(bridge),
-            _ => None,
-        };
-        let first =
-            |fault| if is_large && bridge(fault).is_some() { FIRST_TESTS } else { usize::MAX };
-        let each = faults.par_iter().with_max_len(8);
-        let catches = each.map(|fault| self.catch(fault, 0..first(fault)).inspect(|_| tell()));
-        let mut findings: Vec<_> = catches.collect();
+        let catch = |fault| self.catch(fault, 0..self.first_tests(fault)).inspect(|_| tell());
+        let mut findings: Vec<_> = faults.par_iter().with_max_len(8).map(catch).collect();
 
+        // Neighbours in the list cost about the same, so they are dealt out in turn.
+        let mut hands = Vec::from_iter((0..rayon::current_num_threads()).map(|_| Vec::new()));
         let open = findings.iter_mut().zip(faults).filter(|(finding, _)| finding.is_none());
-        let (mut open, bridges): (Vec<_>, Vec<_>) =
-            open.filter_map(|(finding, fault)| Some((finding, bridge(fault)?))).unzip();
-        let are_harmless = prover::harmless(&self.ready, &bridges, self.limits.time);
-        for (finding, _) in
-            open.iter_mut().zip(are_harmless).filter(|(_, is_harmless)| *is_harmless)
-        {
-            **finding = Some(Finding::Harmless);
-            tell();
+        let open = open.filter_map(|(finding, fault)| Some((finding, fault, fault.defect()?)));
+        for (hand, open) in (0..hands.len()).cycle().zip(open) {
+            hands[hand].push(open);
         }
+        let hands = hands.into_par_iter().filter(|hand| !hand.is_empty());
+        hands.for_each(|hand| self.share_proof(hand, &tell));
 
-        let open = findings
-            .par_iter_mut()
-            .zip(faults)
-            .with_max_len(1)
-            .filter(|(finding, _)| finding.is_none());
-        open.for_each(|(finding, fault)| {
-            *finding = self.catch(fault, first(fault)..usize::MAX).inspect(|_| tell());
-        });
         // Our own circuits have their guesses already.
         let needs_hints = !self.logic.is_built_in() && findings.iter().any(Option::is_none);
-        let hints = needs_hints.then(|| prover::prove(&self.ready, &[], self.limits).hints());
-        let hints = hints.unwrap_or_default();
+        let limits = |time| Limits { time, stops_at_first: true };
+        let hints = needs_hints.then(|| prover::prove(&self.ready, &[], limits(self.time.each)));
+        let hints = hints.map(|proofs| proofs.hints()).unwrap_or_default();
         let judge = |(finding, fault): (Option<_>, _)| {
             finding.unwrap_or_else(|| {
-                let finding = self.judge(fault, &hints);
+                let finding = self.time.next().map(|time| self.judge(fault, limits(time), &hints));
                 tell();
-                finding
+                finding.unwrap_or(Finding::Undecided)
             })
         };
         findings.into_par_iter().zip(faults).with_max_len(1).map(judge).collect()
+    }
+
+    /// How many tests a fault gets before the shared proof is asked about it.
+    fn first_tests(&self, fault: &Fault) -> usize {
+        let is_large = self.at_rest.len() > MOST_RELAYS_FOR_EVERY_TEST;
+        let can_share = fault.defect().is_some() && !self.logic.settles();
+        if is_large && can_share { FIRST_TESTS } else { usize::MAX }
+    }
+
+    /// Tests and the proof take turns, as each is slow to fail at what the other does quickly.
+    /// A fault is left open only if every test that it can touch has passed.
+    fn share_proof<'a>(
+        &'a self,
+        hand: Vec<(&mut Option<Finding<'a>>, &Fault, Defect<'_>)>,
+        tell: &impl Fn(),
+    ) {
+        let defects = Vec::from_iter(hand.iter().map(|&(.., defect)| defect));
+        let mut proof = SharedProof::new(&self.ready, &defects, self.time.each);
+        let mut hard = Vec::new();
+        for (number, (finding, fault, _)) in hand.into_iter().enumerate() {
+            let at_stake = proof.as_ref().and_then(|proof| proof.parts_at_stake(number));
+            let tried = self.first_tests(fault);
+            let more = tried..tried.saturating_add(MORE_TESTS);
+            *finding = match at_stake {
+                Some(0) => Some(Finding::Harmless),
+                _ => self.catch(fault, more.clone()),
+            };
+            match finding {
+                Some(_) => tell(),
+                None => hard.push((at_stake, number, finding, fault, more.end)),
+            }
+        }
+        // The time may run out, so the cheapest come first.
+        hard.sort_by_key(|&(at_stake, ..)| at_stake);
+        for (_, number, finding, fault, tried) in hard {
+            *finding = match self.time.next() {
+                None => Some(Finding::Undecided),
+                Some(time) if proof.as_mut().is_some_and(|it| it.survives(number, time)) => {
+                    Some(Finding::Harmless)
+                }
+                Some(_) => self.catch(fault, tried..usize::MAX),
+            };
+            if finding.is_some() {
+                tell();
+            }
+        }
     }
 
     /// Runs some of the tests that the fault can touch, by their places in the order of trying.
@@ -140,6 +172,8 @@ impl Campaign {
         let shows_at_rest =
             !has_started || relays(&bench) != self.at_rest || bench.levels() != self.ready.levels();
         let is_mistake = matches!(fault, Fault::Mistake(_));
+        // The tests are patient with a program, so what never comes leaves them incomplete.
+        let is_stopped_by_doubt = is_mistake || !self.logic.is_built_in();
         let catches = |test: &&Test| {
             let bench = match test.section {
                 Section::SneakPaths if is_mistake || !watched.0 => return false,
@@ -148,14 +182,14 @@ impl Campaign {
             };
             let verdict =
                 script::run(&mut bench.clone(), &self.suite.steps(test, self.pace)).verdict;
-            verdict == Verdict::Failed || is_mistake && verdict == Verdict::Incomplete
+            verdict == Verdict::Failed || is_stopped_by_doubt && verdict == Verdict::Incomplete
         };
         let tests =
             self.touches.of(fault, &self.logic, shows_at_rest).take(places.end).skip(places.start);
         tests.map(|at| &self.suite.tests[at]).find(catches).map(Finding::Caught)
     }
 
-    fn judge(&self, fault: &Fault, hints: &Hints) -> Finding<'_> {
+    fn judge(&self, fault: &Fault, limits: Limits, hints: &Hints) -> Finding<'_> {
         let mut ready = self.watched.refitted(fault.logic(&self.logic));
         match ready.power_up() {
             Ok(()) => {}
@@ -164,7 +198,7 @@ impl Campaign {
             }
             Err(_) => return Finding::Undecided,
         }
-        let proofs = prover::prove_with(&ready, fault.wires(), self.limits, hints).verdicts;
+        let proofs = prover::prove_faulty(&ready, fault.wires(), limits, hints).verdicts;
         if proofs.values().all(|proof| *proof == Proof::Proved) {
             return Finding::Harmless;
         }

@@ -3,64 +3,126 @@
 //! Until a fault makes a relay move otherwise, a test runs just as it does on the sound plant. So
 //! one run of each test there, with every move of every relay kept, says which faults it can show.
 
+use std::collections::BTreeMap;
+
+use fixedbitset::FixedBitSet;
 use interlocking_core::{Part, RelayId};
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use typed_index_collections::TiVec;
 use vital_plans::logic::Logic;
 
 use super::Fault;
 use crate::bench::Bench;
 use crate::bench::script::{self, Verdict};
 use crate::judge::prover::Bridge;
-use crate::judge::sequences::{Pace, Suite};
+use crate::judge::sequences::{Pace, Section, Suite};
 use crate::plant::field::WireFault;
-use crate::program::terminal;
+use crate::program::{contacts, terminal};
 
-/// A contact that alone holds its relay down, or with no number, a relay that moves or could.
-type Spot = (RelayId, Option<usize>);
+/// A relay with no more readers than this serves one purpose, which they carry on.
+const FEW_READERS: usize = 4;
+
+/// Numbers the spots that a test can touch. Each relay has one for its moves, one for the moves of its
+/// contacts, and one for each contact's alone holding it down.
+struct Spots(TiVec<RelayId, usize>);
+
+impl Spots {
+    /// Returns how many there are too.
+    fn new(logic: &Logic) -> (Self, usize) {
+        let mut count = 0;
+        let firsts = RelayId::first(logic.circuits().relays().len()).map(|relay| {
+            let next = count + 2 + contacts(logic, relay).len();
+            std::mem::replace(&mut count, next)
+        });
+        (Self(firsts.collect()), count)
+    }
+
+    fn of(&self, relay: RelayId, contact: Option<usize>) -> usize {
+        self.0[relay] + contact.map_or(1, |number| number + 2)
+    }
+
+    fn of_moves(&self, relay: RelayId) -> usize {
+        self.0[relay]
+    }
+
+    fn note_critical(&self, logic: &Logic, relay: RelayId, up: &[bool], touched: &mut FixedBitSet) {
+        if let Some(part) = logic.circuits().circuit(relay).filter(|it| gap(it.clone(), up) == 1) {
+            let mut numbers = Vec::new();
+            critical(part, up, &mut 0, &mut numbers);
+            touched.extend(numbers.into_iter().map(|number| self.of(relay, Some(number))));
+        }
+    }
+}
 
 pub(super) struct Touches {
+    spots: Spots,
     /// The tests that pass on the sound plant, the shortest first.
-    pub(super) tests: Vec<usize>,
+    tests: Vec<Run>,
     /// The others.
     pub(super) unsound: Vec<(usize, Verdict)>,
-    /// Places in `tests`.
-    by_spot: FxHashMap<Spot, Vec<u32>>,
-    at_rest: FxHashSet<Spot>,
+    at_rest: FixedBitSet,
+    /// How many tests move each relay.
+    movers: TiVec<RelayId, usize>,
+}
+
+struct Run {
+    /// Its place in the suite.
+    at: usize,
+    section: Section,
+    touched: FixedBitSet,
 }
 
 impl Touches {
     pub(super) fn new(suite: &Suite, ready: &Bench, logic: &Logic, at_rest: &[bool]) -> Self {
-        let pace = Pace::of(ready);
+        let (pace, circuits, (spots, count)) =
+            (Pace::of(ready), logic.circuits(), Spots::new(logic));
         let run = |(at, test)| {
             let (mut bench, steps) = (ready.clone(), suite.steps(test, pace));
             bench.start_trace();
             let verdict = script::run(&mut bench, &steps).verdict;
-            let (mut up, mut spots) = (at_rest.to_vec(), FxHashSet::default());
+            let (mut up, mut touched) = (at_rest.to_vec(), FixedBitSet::with_capacity(count));
             for (relay, is_up) in bench.take_trace().iter().flat_map(|trace| trace.moves()) {
                 if std::mem::replace(&mut up[relay.index()], is_up) != is_up {
-                    let readers =
-                        logic.circuits().readers_of(&logic.circuits().relays()[relay.index()]);
-                    spots.extend(readers.iter().chain([&relay]).map(|&it| (it, None)));
-                    readers
-                        .iter()
-                        .for_each(|&reader| note_critical(logic, reader, &up, &mut spots));
+                    touched.extend([spots.of_moves(relay), spots.of(relay, None)]);
+                    for &reader in circuits.readers_of(&circuits.relays()[relay.index()]) {
+                        touched.insert(spots.of(reader, None));
+                        spots.note_critical(logic, reader, &up, &mut touched);
+                    }
                 }
             }
-            (steps.len(), at, verdict, Vec::from_iter(spots))
+            (steps.len(), at, verdict, touched)
         };
         let mut runs: Vec<_> = suite.tests.par_iter().enumerate().map(run).collect();
         let unsound =
             runs.extract_if(.., |run| run.2 != Verdict::Passed).map(|run| (run.1, run.2)).collect();
         runs.sort_by_key(|run| run.0);
 
-        let (mut by_spot, mut resting) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
-        for (place, run) in (0..).zip(&runs) {
-            run.3.iter().for_each(|&spot| by_spot.entry(spot).or_default().push(place));
+        let mut resting = FixedBitSet::with_capacity(count);
+        for relay in RelayId::first(at_rest.len()) {
+            spots.note_critical(logic, relay, at_rest, &mut resting);
         }
-        RelayId::first(at_rest.len())
-            .for_each(|relay| note_critical(logic, relay, at_rest, &mut resting));
-        Self { tests: runs.iter().map(|run| run.1).collect(), unsound, by_spot, at_rest: resting }
+        let run = |(_, at, _, touched): (_, usize, _, _)| Run {
+            at,
+            section: suite.tests[at].section,
+            touched,
+        };
+        let tests = Vec::from_iter(runs.into_iter().map(run));
+        let movers = |relay| tests.iter().filter(|run| run.touched[spots.of_moves(relay)]).count();
+        let movers = RelayId::first(at_rest.len()).map(movers).collect();
+        Self { spots, tests, unsound, at_rest: resting, movers }
+    }
+
+    /// The most seldom moved of the relays that serve the same purpose as this one. The tests that
+    /// move it are the ones that are about that purpose.
+    fn telltale(&self, logic: &Logic, relay: RelayId) -> RelayId {
+        let circuits = logic.circuits();
+        let next = |relay: RelayId| {
+            let readers = circuits.readers_of(&circuits.relays()[relay.index()]);
+            readers.iter().copied().filter(|_| readers.len() <= FEW_READERS)
+        };
+        let chain = next(relay).chain(next(relay).flat_map(next)).chain([relay]);
+        let moved = chain.filter(|&it| self.movers[it] > 0);
+        moved.min_by_key(|&it| self.movers[it]).unwrap_or(relay)
     }
 
     /// `shows_at_rest` says that the faulty plant differs before any test begins, so that all can
@@ -71,45 +133,67 @@ impl Touches {
         logic: &Logic,
         shows_at_rest: bool,
     ) -> impl Iterator<Item = usize> {
-        let spots: Vec<Spot> = match *fault {
-            Fault::Bridged(Bridge { relay, contact })
-                if !self.at_rest.contains(&(relay, contact)) =>
+        let coil = |relay| vec![self.spots.of(relay, None)];
+        // Even where the relays stand the same, a timer may be running that should not be.
+        let (spots, may_be_timing) = match *fault {
+            Fault::Bridged(Bridge { relay, contact: Some(number) })
+                if !self.at_rest[self.spots.of(relay, Some(number))] =>
             {
-                vec![(relay, contact)]
+                (vec![self.spots.of(relay, Some(number))], false)
             }
-            Fault::Bridged(Bridge { relay, .. }) | Fault::ShortTimer(relay) => vec![(relay, None)],
-            Fault::Mistake(mistake) => vec![(mistake.coil, None)],
+            Fault::Bridged(Bridge { relay, .. }) | Fault::ShortTimer(relay) => (coil(relay), true),
+            Fault::Mistake(mistake) => (coil(mistake.coil), true),
             Fault::Wires(ref faults) => {
                 let wires = faults.iter().flat_map(|fault| match *fault {
                     WireFault::Swap(one, other) | WireFault::Strap(one, other) => vec![one, other],
                     WireFault::Feed(wire) => vec![wire],
                     _ => Vec::new(),
                 });
-                wires.filter_map(|wire| Some((terminal(logic, wire)?.0, None))).collect()
+                let relays = wires.filter_map(|wire| terminal(logic, wire));
+                (relays.flat_map(|(relay, _)| coil(relay)).collect(), false)
             }
         };
-        // Even where the relays stand the same, a timer may be running that should not be.
-        let is_everywhere =
-            shows_at_rest || !matches!(fault, Fault::Wires(_)) && spots[0].1.is_none();
-        let mut near: Vec<u32> =
-            spots.iter().filter_map(|spot| self.by_spot.get(spot)).flatten().copied().collect();
-        near.sort_unstable();
-        near.dedup();
-        let rest: Vec<u32> = (0..self.tests.len() as u32)
-            .filter(|it| is_everywhere && near.binary_search(it).is_err())
-            .collect();
-        near.into_iter().chain(rest).map(|place| self.tests[place as usize])
+        // A program that settles may move a relay and put it back within a scan, and leave no trace.
+        let is_everywhere = shows_at_rest || may_be_timing || logic.settles();
+        let telltale = fault.coil().map(|coil| self.spots.of_moves(self.telltale(logic, coil)));
+        let mut tried = BTreeMap::<_, usize>::new();
+        let rank = |run: &Run| {
+            let is_near = spots.iter().any(|&spot| run.touched[spot]);
+            if !(is_near || is_everywhere) {
+                return None;
+            }
+            let is_apt = telltale.is_some_and(|spot| run.touched[spot]);
+            let tier = (run.section == Section::SneakPaths, !is_near, !is_apt);
+            // Tests of one section are much alike, so the sections take turns.
+            let turn = tried.entry((tier, run.section)).or_default();
+            *turn += 1;
+            Some((tier, *turn, run.at))
+        };
+        let mut ranked = Vec::from_iter(self.tests.iter().filter_map(rank));
+        ranked.sort_by_key(|&(tier, turn, _)| (tier, turn));
+        ranked.into_iter().map(|(.., at)| at)
     }
 }
 
-fn note_critical(logic: &Logic, relay: RelayId, up: &[bool], spots: &mut FxHashSet<Spot>) {
-    let mut numbers = Vec::new();
-    logic
-        .circuits()
-        .circuit(relay)
-        .into_iter()
-        .for_each(|part| _ = critical(part, up, &mut 0, &mut numbers));
-    spots.extend(numbers.into_iter().map(|number| (relay, Some(number))));
+/// How many contacts would have to be bridged to close the part: none, one, or two and more.
+///
+/// Most circuits are far from closed, and this finds that out without reading them to the end.
+fn gap(part: Part<'_>, up: &[bool]) -> usize {
+    const FAR: usize = 2;
+    let (members, in_series) = match part {
+        Part::Front(relay) => return usize::from(!up[relay.index()]),
+        Part::Back(relay) => return usize::from(up[relay.index()]),
+        Part::Series(members) => (members, true),
+        Part::Parallel(members) => (members, false),
+    };
+    let (mut all, last_word) = if in_series { (0, FAR) } else { (FAR, 0) };
+    for member in members {
+        all = if in_series { FAR.min(all + gap(member, up)) } else { all.min(gap(member, up)) };
+        if all == last_word {
+            break;
+        }
+    }
+    all
 }
 
 /// Returns whether the part is closed. If it is not, adds each contact that would close it alone.

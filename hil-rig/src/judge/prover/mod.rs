@@ -4,8 +4,8 @@
 //! has replayed to the failure. Anything else is *undecided*.
 
 mod attempt;
-mod bridges;
 mod clearing;
+mod defects;
 mod model;
 mod refute;
 mod sat;
@@ -24,9 +24,9 @@ use vital_plans::Plan;
 use vital_plans::practice::{Blocking, Choice};
 
 use self::attempt::{Attempt, Certificate};
-pub use self::bridges::harmless;
 pub use self::clearing::every_route_clears;
-pub use self::model::Bridge;
+pub use self::defects::SharedProof;
+pub use self::model::{Bridge, Defect};
 use self::model::{Model, Orders, Pace, Subject};
 use self::sat::Clause;
 use crate::bench::script::write_script;
@@ -168,11 +168,17 @@ impl Hints {
 
 /// `ready` is a simulated plant at rest, with its safety rules on. `faults` are then put on its wires.
 pub fn prove(ready: &Bench, faults: &[WireFault], limits: Limits) -> Proofs {
-    prove_with(ready, faults, limits, &Hints::default())
+    let subject = Subject { faults, ..Subject::of(ready, Instant::now() + limits.time) };
+    decide(subject, limits, &Hints::default())
 }
 
-pub fn prove_with(ready: &Bench, faults: &[WireFault], limits: Limits, hints: &Hints) -> Proofs {
-    let mut subject = Subject { faults, ..Subject::of(ready, Instant::now() + limits.time) };
+/// The same, for a plant that has had a fault put in. `hints` are from the sound one.
+pub fn prove_faulty(ready: &Bench, faults: &[WireFault], limits: Limits, hints: &Hints) -> Proofs {
+    let subject = Subject::of(ready, Instant::now() + limits.time);
+    decide(Subject { faults, is_faulty: true, ..subject }, limits, hints)
+}
+
+fn decide(mut subject: Subject<'_>, limits: Limits, hints: &Hints) -> Proofs {
     let Ok(mut model) = Model::free(subject) else {
         let verdicts = [(Rule::Settles, OUT_OF_TIME)].into();
         let certificate = Certificate::default();
@@ -200,7 +206,7 @@ pub fn prove_with(ready: &Bench, faults: &[WireFault], limits: Limits, hints: &H
             *proof = Proof::Undecided("the program is not shown to settle".into());
         }
     }
-    doubt_unseen(ready, &mut verdicts);
+    doubt_unseen(subject.ready, &mut verdicts);
     let settles_in_one_order = settles(&verdicts) && !settles_in_any_order;
     Proofs { verdicts, settles_in_one_order, model: Some(model), certificate }
 }

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use super::{Limits, Proof, prove};
+use interlocking_core::RelayId;
+
+use super::{Bridge, Defect, Limits, Proof, SharedProof, prove};
 use crate::bench::Bench;
 use crate::bench::script::Verdict;
 use crate::fixtures::Flaw::{self, *};
@@ -97,4 +99,33 @@ fn a_fault_on_a_wire_is_part_of_the_model() {
     let verdicts = |fault| prove(&bench, &[fault], LIMITS).verdicts;
     assert!(matches!(verdicts(WireFault::Feed(wire))[&Rule::TracksClear], Proof::Refuted(_)));
     assert_eq!(verdicts(WireFault::Cut(wire))[&Rule::TracksClear], Proof::Proved);
+}
+
+#[test]
+fn the_shared_proof_tells_harmful_faults_from_harmless_ones() {
+    let logic = logic("universal-crossover");
+    let bench = ready(Bench::new(logic.clone()));
+    let points = Point::by_name(bench.plan());
+    let swap = |one: &str, other: &str| [WireFault::Swap(points[one], points[other])];
+    let feed = |wire: &str| [WireFault::Feed(points[wire])];
+    let held = |name: &str| {
+        let mut relays = RelayId::first(logic.circuits().relays().len());
+        let relay = relays.find(|&id| logic.relay_name(id) == name).expect(name);
+        Defect::Bridge(Bridge { relay, contact: None })
+    };
+    let cases = [
+        (Defect::Wires(&swap("1A_NWP", "1B_NWP")), true),
+        (Defect::Wires(&swap("1A_NWP", "3A_NWP")), false),
+        (Defect::Wires(&swap("1A_NW", "3A_NW")), false),
+        (Defect::Wires(&feed("FIELD_OK")), true),
+        (Defect::Wires(&feed("1A_NWP")), false),
+        (Defect::Wires(&feed("1A_RW")), false),
+        (held("1_LR"), false),
+        (held("POWER_UPR"), false),
+    ];
+    let mut proof = SharedProof::new(&bench, &cases.map(|case| case.0), LIMITS.time).unwrap();
+    for (at, (_, is_harmless)) in cases.into_iter().enumerate() {
+        assert_eq!(proof.survives(at, LIMITS.time), is_harmless, "case {at}");
+        assert!(is_harmless || proof.parts_at_stake(at) != Some(0), "case {at}");
+    }
 }

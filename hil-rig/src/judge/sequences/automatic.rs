@@ -3,12 +3,14 @@
 use interlocking_core::{RouteId, TrackId};
 use vital_plans::{Plan, SignalKind};
 
+use super::false_clear::lose_proof;
 use super::light::outer_approach;
 use super::timers::time;
 use super::writer::Writer;
 use super::{Section, Suite};
 use crate::bench::Fact;
 use crate::bench::script::{Step, Timer, When};
+use crate::plant::field::Work;
 use crate::plant::io::Control;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
@@ -21,6 +23,9 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             let subject = format!("{} against {}", route.name, plan.routes[rival].name);
             suite.add(Section::Conflicts, &subject, move |w| against(w, id, rival, |_, _| ()));
             suite.add(Section::LossOfShunt, &subject, move |w| against(w, id, rival, lose_shunt));
+            if at == 0 {
+                suite.add(Section::Indication, &subject, move |w| unproved(w, id, rival));
+            }
             if at == 0 && plan.kind_of(rival) == SignalKind::Automatic {
                 suite.add(
                     Section::Timers,
@@ -53,13 +58,31 @@ fn contend(w: &mut Writer<'_>, id: RouteId, rival: RouteId) -> [Fact; 2] {
     [id, rival].into_iter().for_each(|route| w.take_traffic_for(route));
     w.light(id);
     w.note("The first train to come has the crossing, and the other waits.");
-    match w.plan.kind_of(rival) {
-        SignalKind::Automatic => w.approach(rival),
-        _ => w.act(Control::Clear(w.plan.routes[rival].signal)),
-    }
+    ask(w, rival);
     let facts = [Fact::Proceed(w.plan.routes[id].signal), Fact::Stop(w.plan.routes[rival].signal)];
     w.stays(facts);
     facts
+}
+
+fn ask(w: &mut Writer<'_>, id: RouteId) {
+    match w.plan.kind_of(id) {
+        SignalKind::Automatic => w.approach(id),
+        _ => w.act(Control::Clear(w.plan.routes[id].signal)),
+    }
+}
+
+fn unproved(w: &mut Writer<'_>, id: RouteId, rival: RouteId) {
+    let [ours, theirs] = [id, rival].map(|it| w.plan.routes[it].signal);
+    w.line_routes([id, rival]);
+    w.note("A signal that is not proved at Stop holds the crossing.");
+    lose_proof(w, ours);
+    w.take_traffic_for(rival);
+    ask(w, rival);
+    w.stays([Fact::Stop(theirs)]);
+    w.act(Work::Jam(ours, false));
+    w.waits_for([Fact::Proceed(theirs)], w.plan.signals[ours].time);
+    w.put_out(rival);
+    w.drop_traffic(0);
 }
 
 fn against(

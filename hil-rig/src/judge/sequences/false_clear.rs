@@ -72,19 +72,33 @@ fn holds_switches(w: &mut Writer<'_>, id: SignalId) {
     }
     w.wait_until_free(id);
 
-    // Only the built-in circuits are known to doubt a proof that they could not read.
-    let blind = w.pace.reaction() + w.loss_of_shunt(&Vec::from_iter(plan.tracks.keys()));
-    let has_time = signal.approach.is_empty() && signal.time > (blind + w.pace.refusal()) * 2;
-    if has_time && w.pace.time_is_free && !w.pace.is_patient {
-        w.note("So it does when the field could not be seen.");
-        w.act(Action::Wire(WireFault::Cut(Point::Fresh)));
-        w.wait(w.pace.reaction());
-        w.act(Action::Wire(WireFault::Mend(Point::Fresh)));
-        w.wait(blind);
+    if doubts_what_it_cannot_read(w) {
+        w.note("So it does if the proof was lost while the field could not be seen.");
+        lose_proof(w, id);
         w.refuse(&moves);
-        w.wait(plan.restart_time());
+        w.act(Work::Jam(id, false));
         w.wait_until_free(id);
     }
+}
+
+/// Only the built-in circuits are known to.
+fn doubts_what_it_cannot_read(w: &Writer<'_>) -> bool {
+    w.pace.time_is_free && !w.pace.is_patient
+}
+
+/// Takes a signal's proof of Stop away, and does it while the field cannot be seen if it can.
+pub(super) fn lose_proof(w: &mut Writer<'_>, id: SignalId) {
+    if !doubts_what_it_cannot_read(w) {
+        w.unless(StopProof::Internal);
+        w.act(Work::Jam(id, true));
+        return w.wait(w.pace.reaction());
+    }
+    w.act(Action::Wire(WireFault::Cut(Point::Fresh)));
+    w.wait(w.pace.reaction());
+    w.act(Work::Jam(id, true));
+    w.act(Action::Wire(WireFault::Mend(Point::Fresh)));
+    // Every other signal holds its routes too, until its time has run.
+    w.wait(w.plan.restart_time() * 2);
 }
 
 fn holds_all(w: &Writer<'_>) -> bool {

@@ -1,6 +1,6 @@
 //! Indication locking of signals and routes (236.380). That of each switch is in `switches`.
 
-use interlocking_core::{LeverId, Position, RouteId};
+use interlocking_core::{LeverId, Position, RouteId, SwitchId};
 use vital_plans::Plan;
 use vital_plans::practice::Selector;
 
@@ -11,6 +11,7 @@ use super::{Section, Suite, home_routes, home_signals};
 use crate::bench::Fact;
 use crate::bench::script::Step;
 use crate::plant::field::{Gap, Work};
+use crate::plant::io::Control;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (_, signal) in home_signals(plan) {
@@ -75,17 +76,36 @@ fn lose_detection(w: &mut Writer<'_>, id: RouteId) {
     // Logic that forgets the request would else be free to let the route go.
     let near = if w.pace.is_patient { w.bring_train_near(id) } else { None };
     w.note("Each switch end that loses its detection puts the signal to Stop, and stays locked.");
-    for &(lever, _) in &plan.routes[id].levers {
+    for &(lever, position) in &plan.routes[id].levers {
         for &end in &plan.levers[lever].ends {
             w.act(Work::Pry(end, Gap::gauge(plan.switches[end].kind)));
             w.sees([Fact::Stop(signal)]);
             w.refuse(&w.throws([lever]));
+            if w.pace.is_patient && w.has_machine(lever) {
+                w.note("Nor is it driven home again, by a call to where it was.");
+                w.act(Control::Throw(lever, position));
+                w.stays([Fact::Running(lever, false)]);
+            }
+            // The built-in logic shows this in its indications, which have their own test.
+            if w.pace.is_patient && w.pace.time_is_free {
+                cross_detection(w, id, end, position);
+            }
             w.act(Work::Pry(end, Gap(0)));
             w.reclears(id);
         }
     }
     w.unshunt(near);
     w.release(id);
+}
+
+/// The points are open. The route's own wire is never live alone, as that would deceive any logic.
+fn cross_detection(w: &mut Writer<'_>, id: RouteId, end: SwitchId, position: Position) {
+    w.note("A cross that feeds both detection wires does not clear the signal again.");
+    let sides = [position.opposite(), position];
+    sides.into_iter().for_each(|side| w.act(Work::Jumper(end, side, true)));
+    w.act(Control::Clear(w.plan.routes[id].signal));
+    w.stays([Fact::Stop(w.plan.routes[id].signal)]);
+    sides.into_iter().rev().for_each(|side| w.act(Work::Jumper(end, side, false)));
 }
 
 /// Each route has contacts of its own, and any of them may read detection in place of correspondence.

@@ -4,7 +4,7 @@ use interlocking_core::{Drive, Part, Relay, RelayId};
 use rustc_hash::FxHashMap;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::{Builder, Timer};
+use super::{Builder, Defect, Timer};
 use crate::plant::field::WireFault;
 use crate::plant::io::{Flow, Point};
 use crate::program::terminal;
@@ -54,7 +54,7 @@ impl Builder<'_> {
         let is_up = |id| self.subject.ready.logic().is_some_and(|(_, scan)| scan.is_up(id));
         self.relays.latches = RelayId::first(count).map(|id| self.aig.latch(is_up(id))).collect();
         self.relays.timers = ti_vec![None; count];
-        for (point, lit) in self.outputs(&self.relays.latches) {
+        for (point, lit) in self.outputs(&self.relays.latches.clone()) {
             self.before.replace(point, lit);
         }
     }
@@ -66,27 +66,40 @@ impl Builder<'_> {
     }
 
     /// What arrives at the far end of each wire.
-    fn carry(&self, sent: &[(Point, Lit)]) -> Vec<(Point, Lit)> {
+    fn carry(&mut self, sent: &[(Point, Lit)]) -> Vec<(Point, Lit)> {
         let on = |wire| sent.iter().find(|it| it.0 == wire).map_or(Lit::FALSE, |it| it.1);
-        let faulted = |point, fault: &WireFault| match *fault {
-            WireFault::Cut(it) | WireFault::Feed(it) if it == point => {
-                Some(Lit::TRUE.is(*fault == WireFault::Feed(it)))
-            }
-            WireFault::Swap(to, from) | WireFault::Swap(from, to) | WireFault::Strap(from, to)
-                if to == point =>
-            {
-                Some(on(from))
-            }
-            _ => None,
-        };
-        sent.iter()
-            .map(|&(point, lit)| {
-                (point, self.subject.faults.iter().find_map(|it| faulted(point, it)).unwrap_or(lit))
+        let faulted = |point, faults: &[WireFault]| {
+            faults.iter().find_map(|fault| match *fault {
+                WireFault::Cut(it) | WireFault::Feed(it) if it == point => {
+                    Some(Lit::TRUE.is(*fault == WireFault::Feed(it)))
+                }
+                WireFault::Swap(to, from)
+                | WireFault::Swap(from, to)
+                | WireFault::Strap(from, to)
+                    if to == point =>
+                {
+                    Some(on(from))
+                }
+                _ => None,
             })
-            .collect()
+        };
+        let mut arrived = Vec::from_iter(
+            sent.iter()
+                .map(|&(point, lit)| (point, faulted(point, self.subject.faults).unwrap_or(lit))),
+        );
+        for (defect, &is_on) in self.subject.defects.iter().zip(&self.defects) {
+            let Defect::Wires(faults) = defect else { continue };
+            for (point, lit) in &mut arrived {
+                if let Some(wrong) = faulted(*point, faults) {
+                    let either = [self.aig.and(is_on, wrong), self.aig.and(!is_on, *lit)];
+                    *lit = self.aig.any(&either);
+                }
+            }
+        }
+        arrived
     }
 
-    fn outputs(&self, relays: &TiVec<RelayId, Lit>) -> Vec<(Point, Lit)> {
+    fn outputs(&mut self, relays: &TiVec<RelayId, Lit>) -> Vec<(Point, Lit)> {
         let points = Point::with_spares(self.plan)
             .into_iter()
             .filter(|it| matches!(it.flow(), Flow::Output | Flow::Indication));
@@ -107,13 +120,13 @@ impl Builder<'_> {
         };
         self.relays.up =
             self.relays.latches.iter().zip(logic.circuits().relays()).map(kept).collect();
-        for (point, lit) in self.carry(&self.relays.told) {
+        for (point, lit) in self.carry(&self.relays.told.clone()) {
             terminal(logic, point).into_iter().for_each(|(relay, _)| self.relays.up[relay] = lit);
         }
         self.start_timers();
         self.order_timers();
         self.shared_nodes = self.aig.nodes.len();
-        if self.subject.any_timer {
+        if self.subject.any_timer || self.subject.is_faulty {
             self.order_start_timers();
         }
         let mut coils: Vec<_> = self
@@ -125,9 +138,12 @@ impl Builder<'_> {
         if logic.settles() {
             coils = self.settle(coils);
         }
-        self.bridges = self.subject.bridges.iter().map(|_| self.aig.input()).collect();
-        let keys = self.subject.bridges.iter().map(|bridge| (bridge.relay, bridge.contact));
-        let bridges: FxHashMap<_, _> = keys.zip(self.bridges.clone()).collect();
+        let bridge = |(defect, &is_on): (&Defect<'_>, &Lit)| match defect {
+            Defect::Bridge(bridge) => Some(((bridge.relay, bridge.contact), is_on)),
+            Defect::Wires(_) => None,
+        };
+        let bridges: FxHashMap<_, _> =
+            self.subject.defects.iter().zip(&self.defects).filter_map(bridge).collect();
         for (id, part) in coils {
             let bridge = |contact| bridges.get(&(id, contact)).copied().unwrap_or_default();
             let across = &mut (0..).map(|number| bridge(Some(number)));
@@ -139,7 +155,7 @@ impl Builder<'_> {
             self.aig.store(latch, up);
         }
         self.stop_timers();
-        for (point, lit) in self.outputs(&self.relays.up) {
+        for (point, lit) in self.outputs(&self.relays.up.clone()) {
             self.now.replace(point, lit);
         }
     }

@@ -105,20 +105,22 @@ impl Builder<'_> {
         }
     }
 
-    /// A timer that is always energised starts with the logic, so it has run out if any timer has
-    /// that is no shorter. That ties it to the whole plant, so it is said only when it may be needed.
+    /// A timer that is always energised starts with the logic, so no timer that is as long runs out
+    /// before it. That ties it to the whole plant, so it is said only when it may be needed.
     pub(super) fn order_start_timers(&mut self) {
         let circuits = self.subject.logic.circuits();
-        let timers = Vec::from_iter(self.relays.timers.iter().flatten().copied());
-        for (id, timer) in self.relays.timers.iter_mut_enumerated() {
-            let is_always_closed = match circuits.circuit(id) {
-                Some(Part::Series(mut members)) => members.next().is_none(),
-                _ => false,
-            };
-            if let Some(timer) = timer.as_mut().filter(|_| is_always_closed) {
-                let longer = timers.iter().filter(|other| other.delay >= timer.delay);
-                let is_ripe = self.aig.any(&Vec::from_iter(longer.map(|other| other.is_due)));
-                timer.is_due = self.aig.and(timer.is_unbroken, is_ripe);
+        let is_always_closed = |id| match circuits.circuit(id) {
+            Some(Part::Series(mut members)) => members.next().is_none(),
+            _ => false,
+        };
+        let timers = self.relays.timers.iter_enumerated();
+        let starters =
+            timers.filter(|&(id, _)| is_always_closed(id)).filter_map(|(_, timer)| *timer);
+        for starter in Vec::from_iter(starters) {
+            for timer in
+                self.relays.timers.iter_mut().flatten().filter(|it| it.delay >= starter.delay)
+            {
+                timer.is_due = self.aig.and(timer.is_due, starter.is_due);
             }
         }
     }

@@ -3,7 +3,7 @@
 //! They make the rules inductive, so that a large plant needs no search. One that is wrong, as it
 //! may be for altered circuits, fails its proof and is dropped.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use interlocking_core::Name::{self, *};
 use interlocking_core::{PathId, Position, RouteId, SignalId, TrackId};
@@ -56,6 +56,14 @@ pub(super) fn guess(
     g.of_levers();
     g.of_traffic();
     g.of_call_ons();
+    if g.b.subject.is_faulty {
+        g.of_faulty_levers();
+        for release in &holds.signals {
+            g.near = plan.signals[release.id].into;
+            g.of_hasty_signal(release);
+            g.of_restart(release.id);
+        }
+    }
     g.guesses
 }
 
@@ -107,6 +115,51 @@ impl Guesser<'_, '_> {
                 self.guess([self.relay(Called(id, Position::Reverse), false), may_unlock]);
                 self.guess_of_relays([(Called(id, Position::Reverse), false), (PoweredUp, true)]);
             }
+        }
+    }
+
+    /// These hold even if a lever can be called both ways.
+    fn of_faulty_levers(&mut self) {
+        for id in self.b.plan.power_levers() {
+            self.near = self.b.plan.levers[id].tracks[0];
+            for side in Position::BOTH {
+                let other = Called(id, side.opposite());
+                self.guess_of_relays([(Motor(id, side), false), (other, false)]);
+                self.guess([
+                    self.memory(Memory::SentFrom(id, side), false),
+                    self.relay(other, true),
+                ]);
+            }
+        }
+    }
+
+    /// Where a signal's time is as long as the power-up hold, it does the hold's work.
+    fn of_restart(&mut self, id: SignalId) {
+        let logic = self.b.subject.logic;
+        let routes = self.b.plan.signals[id].routes.iter();
+        let paths = BTreeSet::from_iter(routes.flat_map(|&route| logic.paths(route)).copied());
+        let sticks =
+            [TimeRun(id), IndicationStick(id)].into_iter().chain(paths.into_iter().map(PathStick));
+        sticks.for_each(|stick| self.guess_of_relays([(stick, false), (PoweredUp, true)]));
+    }
+
+    /// These hold even if a signal lights a scan before its route locks.
+    fn of_hasty_signal(&mut self, release: &Release) {
+        let (id, logic) = (release.id, self.b.subject.logic);
+        let sticks = [ApproachStick(id), IndicationStick(id)].map(|it| self.relay(it, false));
+        for &(route, was_offered) in &release.was_offered {
+            let unless = [Some(!was_offered), self.relay(RouteSet(route), true)];
+            self.guess(unless.into_iter().chain([sticks[0]]));
+            self.guess(unless.into_iter().chain(sticks));
+            for &path in logic.paths(route) {
+                self.guess(unless.into_iter().chain([self.is_locked(path)]));
+            }
+        }
+        let (plan, stages) = (self.b.plan, &self.requirements.holds.stages);
+        for stage in stages.iter().filter(|stage| plan.routes[stage.routes[0]].signal == id) {
+            let is_locked = self.is_locked(self.path_of(stage));
+            let set = stage.routes.iter().map(|&route| self.relay(RouteSet(route), true));
+            self.guess(Vec::from_iter(set.chain([Some(!stage.was_held), is_locked])));
         }
     }
 

@@ -43,8 +43,8 @@ pub struct Model {
     pub broken: BTreeMap<Rule, Lit>,
     /// Guesses at what holds in every state, in the same order.
     pub guesses: Vec<Clause>,
-    /// For each of the subject's bridges, an input that puts it on.
-    pub bridges: Vec<Lit>,
+    /// For each of the subject's defects, an input that puts it on.
+    pub defects: Vec<Lit>,
     pairs: Pairs,
     /// The nodes below this are the same in every free model of one logic. The relays are among them.
     pub shared_nodes: usize,
@@ -66,6 +66,13 @@ pub struct Bridge {
     pub contact: Option<usize>,
 }
 
+/// A fault that a model can have a switch for.
+#[derive(Clone, Copy)]
+pub enum Defect<'a> {
+    Bridge(Bridge),
+    Wires(&'a [WireFault]),
+}
+
 /// What a model is made of.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
@@ -74,11 +81,13 @@ pub struct Subject<'a> {
     pub logic: &'a Logic,
     pub faults: &'a [WireFault],
     /// Those that the model may put on or leave off. They are for logic that runs in one pass.
-    pub bridges: &'a [Bridge],
+    pub defects: &'a [Defect<'a>],
     pub orders: Orders,
     pub deadline: Instant,
     /// Whether any timer with a fitting delay may bear a stopwatch out. It makes proofs slower.
     pub any_timer: bool,
+    /// Whether a fault may have been put in, so that the usual reasons for safety may not hold.
+    pub is_faulty: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -86,7 +95,16 @@ impl<'a> Subject<'a> {
     pub fn of(ready: &'a Bench, deadline: Instant) -> Self {
         let (logic, _) = ready.logic().expect("a simulated plant has its logic");
         let orders = Orders::Any;
-        Self { ready, logic, faults: &[], bridges: &[], orders, deadline, any_timer: false }
+        Self {
+            ready,
+            logic,
+            faults: &[],
+            defects: &[],
+            orders,
+            deadline,
+            any_timer: false,
+            is_faulty: false,
+        }
     }
 }
 
@@ -111,7 +129,7 @@ struct Builder<'a> {
     /// What the free choices of a scan must satisfy.
     assumed: Vec<Lit>,
     moves: Vec<Move>,
-    bridges: Vec<Lit>,
+    defects: Vec<Lit>,
 }
 
 impl Model {
@@ -147,8 +165,9 @@ impl<'a> Builder<'a> {
             given: Vec::new(),
             assumed: Vec::new(),
             moves: Vec::new(),
-            bridges: Vec::new(),
+            defects: Vec::new(),
         };
+        b.defects = subject.defects.iter().map(|_| b.aig.input()).collect();
         b.latch_relays();
         b.start_clock();
         let knobs = Knobs::new(&mut b);
@@ -201,7 +220,7 @@ impl<'a> Builder<'a> {
             guesses: guesses.into_iter().map(|(_, clause)| clause).collect(),
             timers: self.relays.timers.into_iter().flatten().chain(drawn.deadlines).collect(),
             shared_nodes: self.shared_nodes,
-            bridges: self.bridges,
+            defects: self.defects,
             system: System::new(self.aig, self.given, self.assumed, self.moves),
             knobs,
             pairs,

@@ -128,7 +128,9 @@ impl Sieve {
                 None => {
                     self.desks.iter_mut().for_each(|desk| desk.is_stale = true);
                     for claim in std::mem::take(&mut self.fallen) {
-                        for user in self.users[claim].clone() {
+                        // Later users may only have borrowed what the first one learnt, so that is
+                        // the likeliest to fall, and is tried first.
+                        for user in self.users[claim].clone().into_iter().rev() {
                             self.await_proof(user, Standing::Proved);
                         }
                     }
@@ -225,6 +227,11 @@ impl Sieve {
     pub fn hold_off(&mut self, inputs: &[Lit]) -> usize {
         inputs.iter().for_each(|&input| self.add(Claim::Off(input), Standing::Proved));
         self.claims.len() - inputs.len()
+    }
+
+    /// How many proofs have counted on one of those inputs.
+    pub fn uses(&self, input: usize) -> usize {
+        self.users[input].len()
     }
 
     /// Whether all that has been proved still can be, with one of those inputs true instead.

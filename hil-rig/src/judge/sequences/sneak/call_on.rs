@@ -17,8 +17,27 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             suite.sweep(&format!("{} call-on refused", route.name), move |hands| {
                 refusals(hands, id)
             });
+            if plan.signals[route.signal].fleet {
+                suite.sweep(&format!("{} call-on, then fleet", route.name), move |hands| {
+                    fleeted(hands, id)
+                });
+            }
         }
     }
+}
+
+/// A train uses its call-on up, even if the signal is fleeted just as it enters.
+fn fleeted(hands: &mut Hands<'_>, id: RouteId) {
+    let route = &hands.plan.routes[id];
+    hands.line(&route.levers);
+    hands.tempt(id);
+    hands.act(Control::Fleet(route.signal));
+    let mut behind = None;
+    for &track in &route.tracks {
+        hands.shunt(track);
+        behind.replace(track).into_iter().for_each(|behind| hands.unshunt(behind));
+    }
+    hands.wait_out(hands.plan.signals[route.signal].time);
 }
 
 fn sweep(hands: &mut Hands<'_>, id: RouteId) {

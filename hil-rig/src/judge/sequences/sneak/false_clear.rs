@@ -1,5 +1,5 @@
-//! What a signal holds when it may be falsely clear, or has just been put out, against all that is
-//! not a plain home signal or a power switch. Those have tests of their own.
+//! What a signal holds when it may be falsely clear, or has just been put out. Plain home signals
+//! and power switches have tests of their own, and get little here.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,7 @@ use vital_plans::{Plan, SignalKind, Worked};
 use super::hands::Hands;
 use super::nearby::{Other, senders, takes_block, traffic_for};
 use super::{Suite, try_to_break};
+use crate::judge::sequences::one_of_each_signal;
 use crate::plant::field::Work;
 use crate::plant::io::Control;
 
@@ -53,6 +54,13 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         }
         let mut rivals =
             BTreeSet::from_iter(signal.routes.iter().flat_map(|&id| plan.conflicts(id)));
+        let others = rivals.iter().copied().filter(|&rival| plan.routes[rival].signal != id);
+        let others = one_of_each_signal(plan, others);
+        if is_home && !others.is_empty() {
+            suite.sweep(&format!("{} falsely clear", signal.name), move |hands| {
+                takes_away(hands, id, &others)
+            });
+        }
         rivals.retain(|&rival| !is_home || !is_plain(plan, rival));
         for rival in rivals {
             let subject = format!("{} against {}", signal.name, plan.routes[rival].name);
@@ -124,6 +132,20 @@ fn each_loss(hands: &mut Hands<'_>, id: SignalId, attempt: &dyn Fn(&mut Hands<'_
     touch(hands, signal.routes[0], TRAIN, None);
     attempt(hands);
     hands.wait_out(signal.time);
+}
+
+/// The proof is lost while each of the other signals is clear.
+fn takes_away(hands: &mut Hands<'_>, id: SignalId, others: &[RouteId]) {
+    for &other in others {
+        hands.line(&hands.plan.routes[other].levers);
+        hands.with_all(&setting(hands, other), &mut |hands| {
+            hands.ask(other);
+            hands.jam(id, true);
+            hands.release(other);
+            hands.jam(id, false);
+            hands.wait_out(hands.plan.signals[id].time);
+        });
+    }
 }
 
 /// A train on the `near` track keeps the signal's own approach from releasing it.

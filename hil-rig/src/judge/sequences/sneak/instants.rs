@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use interlocking_core::{LeverId, LineId, Millis, Position, RouteId};
-use vital_plans::{Plan, SignalKind};
+use interlocking_core::{Device, LeverId, LineId, Millis, Position, RouteId};
+use vital_plans::{Plan, SignalKind, Worked};
 
 use super::Suite;
 use super::hands::{Hands, SCANS};
-use super::nearby::traffic_for;
+use super::nearby::{Other, takes_block, traffic_for};
 use crate::bench::Action;
 use crate::plant::field::{Neighbour, Work};
 use crate::plant::io::Control;
@@ -20,6 +20,11 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         }
     }
     for (id, route) in plan.routes.iter_enumerated() {
+        if plan.kind_of(id) == SignalKind::Home {
+            suite.sweep(&format!("{} as a train enters", route.name), move |hands| {
+                train_enters(hands, id)
+            });
+        }
         if plan.kind_of(id) == SignalKind::Automatic {
             suite.sweep(&format!("{} at a restart", route.name), move |hands| {
                 train_waits(hands, id)
@@ -27,6 +32,11 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         }
     }
     for (id, lever) in plan.levers.iter_enumerated() {
+        if lever.worked == Worked::Power && takes_block(plan, Device::Lever(id)) {
+            suite.sweep(&format!("switch {} as it is blocked", lever.name), move |hands| {
+                lever_is_blocked(hands, id)
+            });
+        }
         if lever.has_electric_lock() {
             suite.sweep(&format!("lock {} at a restart", lever.name), move |hands| {
                 restart(hands, id)
@@ -36,6 +46,27 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             let subject = format!("lock {} as {} clears", lever.name, plan.routes[route].name);
             suite.sweep(&subject, move |hands| signal_clears(hands, id, route));
         }
+    }
+}
+
+/// A train uses a request up, which hides whether its shunt alone drops the signal. So the signal is
+/// asked for again in the same instant.
+fn train_enters(hands: &mut Hands<'_>, id: RouteId) {
+    let route = &hands.plan.routes[id];
+    hands.line(&route.levers);
+    let lighting = Vec::from_iter(hands.lighting_track(id).map(Other::Shunted));
+    hands.with_all(&lighting, &mut |hands| {
+        hands.ask(id);
+        hands.act(Control::Clear(route.signal));
+        hands.shunt(route.tracks[0]);
+    });
+}
+
+fn lever_is_blocked(hands: &mut Hands<'_>, id: LeverId) {
+    for side in [Position::Reverse, Position::Normal] {
+        hands.act(Control::Throw(id, side));
+        hands.with(Other::Blocked(Device::Lever(id)), |_| ());
+        hands.line(&[(id, side)]);
     }
 }
 
@@ -56,12 +87,26 @@ fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
             hands.with_all(&Vec::from_iter(traffic_for(plan, route)), &mut |_| ());
             hands.touch(track, true);
             hands.wait(plan.timing.scan * scans);
-            for is_open in [true, false] {
-                hands.act(Work::Door(id, is_open));
-                hands.pause();
-            }
+            try_door(hands, id);
+            hands.unshunt(track);
+
+            // A door that has only just been shut has left the signals over the switch at Stop.
+            hands.with_all(&Vec::from_iter(traffic_for(plan, route)), &mut |_| ());
+            hands.act(Work::Door(id, true));
+            hands.pause();
+            hands.act(Work::Door(id, false));
+            hands.wait(plan.timing.scan * (scans + 1));
+            hands.touch(track, true);
+            try_door(hands, id);
             hands.unshunt(track);
         }
+    }
+}
+
+fn try_door(hands: &mut Hands<'_>, id: LeverId) {
+    for is_open in [true, false] {
+        hands.act(Work::Door(id, is_open));
+        hands.pause();
     }
 }
 
