@@ -4,7 +4,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::program::{Desk, Output, data, example, vital};
+use crate::program::{Desk, Output, data, example, shipped, vital};
 
 /// Each design of a folder, without its extension.
 fn designs(folder: &str) -> Vec<PathBuf> {
@@ -373,4 +373,43 @@ fn a_record_has_the_practice_and_its_digest_covers_a_shared_file() {
         run.lines().find(|line| line.contains("plan_sha256")).unwrap().to_owned()
     });
     assert_ne!(digests[0], digests[1]);
+}
+
+fn alder() -> Design {
+    let read = |name| std::fs::read_to_string(example(name)).unwrap();
+    let (program, names) = (read("alder.ml2"), read("alder.names.toml"));
+    Design { plan: shipped("end-of-siding"), program, names }
+}
+
+#[test]
+fn a_request_that_is_lost_with_detection_is_no_reclear() {
+    let requiring = || alder().declaring("requires = [\"reclear\"]");
+    requiring().test("--only 236.380").exits(0);
+    let forgets = ("RHS * (OSTP + ~RRC)", "RHS * (OSTP * (SWNWC + SWRWC) + ~RRC)");
+    requiring().with(&[forgets]).test("--only 236.380").exits(1);
+}
+
+#[test]
+fn a_signal_must_not_clear_over_a_switch_that_is_detected_both_ways() {
+    let one_wire = ("* SWNI * ~SWRI TO SWNWC", "* SWNI TO SWNWC");
+    alder().with(&[one_wire]).test("--only 236.380").exits(1).prints("both detection wires");
+}
+
+#[test]
+fn a_hand_switch_needs_only_its_normal_wire() {
+    let mut design = alder().with(&[
+        ("LBRGI, SPARE;", "LBRGI, HSNI;"),
+        ("(SWNWC * MNTP + SWRWC * SDTP) TO RH", "(SWNWC * MNTP * HSNI + SWRWC * SDTP) TO RH"),
+    ]);
+    let spur = "5 = { track = \"MT\", points = \"b\", normal = \"main-east\", reverse = \"spur\", hand = true }";
+    edit(
+        &mut design.plan,
+        &[
+            ("MT = { ends = [\"b\", \"main-east\"],", "MT = {"),
+            ("[switches]", &format!("[switches]\n{spur}")),
+        ],
+    );
+    edit(&mut design.names, &[("[inputs]", "[inputs]\nHSNI = \"5_NWP\"")]);
+    design.test("").exits(0);
+    design.prove().exits(0);
 }

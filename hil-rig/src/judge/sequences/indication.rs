@@ -86,26 +86,30 @@ fn lose_detection(w: &mut Writer<'_>, id: RouteId) {
                 w.act(Control::Throw(lever, position));
                 w.stays([Fact::Running(lever, false)]);
             }
-            // The built-in logic shows this in its indications, which have their own test.
-            if w.pace.is_patient && w.pace.time_is_free {
-                cross_detection(w, id, end, position);
-            }
             w.act(Work::Pry(end, Gap(0)));
             w.reclears(id);
+            // The built-in logic shows this in its indications, which have their own test.
+            if w.pace.is_patient && w.pace.time_is_free && w.has_machine(lever) {
+                cross_detection(w, id, end, position);
+            }
         }
     }
     w.unshunt(near);
     w.release(id);
 }
 
-/// The points are open. The route's own wire is never live alone, as that would deceive any logic.
+/// The route's own wire is never live alone while the points are open, as that deceives any logic.
 fn cross_detection(w: &mut Writer<'_>, id: RouteId, end: SwitchId, position: Position) {
-    w.note("A cross that feeds both detection wires does not clear the signal again.");
-    let sides = [position.opposite(), position];
+    let (signal, sides) = (w.plan.routes[id].signal, [position.opposite(), position]);
+    w.note("A cross that feeds both detection wires does not clear the signal over open points.");
+    w.act(Work::Pry(end, Gap::gauge(w.plan.switches[end].kind)));
+    w.sees([Fact::Stop(signal)]);
     sides.into_iter().for_each(|side| w.act(Work::Jumper(end, side, true)));
-    w.act(Control::Clear(w.plan.routes[id].signal));
-    w.stays([Fact::Stop(w.plan.routes[id].signal)]);
+    w.act(Control::Clear(signal));
+    w.stays([Fact::Stop(signal)]);
     sides.into_iter().rev().for_each(|side| w.act(Work::Jumper(end, side, false)));
+    w.act(Work::Pry(end, Gap(0)));
+    w.clear(id);
 }
 
 /// Each route has contacts of its own, and any of them may read detection in place of correspondence.

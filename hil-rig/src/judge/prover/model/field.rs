@@ -12,6 +12,7 @@ use crate::bench::Action;
 use crate::judge::prover::sat::Habit;
 use crate::plant::field::{Gap, Neighbour, WireFault, Work};
 use crate::plant::io::{Control, Point};
+use crate::program::terminal;
 use crate::safety::Lit;
 
 /// One free choice. With none made, the plant is at rest.
@@ -140,8 +141,14 @@ impl Knobs {
         let lever = &b.plan.levers[id];
         let mut lies_normal = Vec::new();
         for &end in &lever.ends {
-            let [reversed, open, crossed] =
-                [Knob::Reversed, Knob::Open, Knob::Crossed].map(|it| self.add(b, it(end)));
+            let [reversed, open] = [Knob::Reversed, Knob::Open].map(|it| self.add(b, it(end)));
+            // A hand switch often has one wire only, and false energy on that deceives any logic.
+            let is_read = |side| terminal(b.subject.logic, Point::Detector(end, side)).is_some();
+            let crossed =
+                match lever.worked == Worked::Power || Position::BOTH.into_iter().all(is_read) {
+                    true => self.add(b, Knob::Crossed(end)),
+                    false => Lit::FALSE,
+                };
             let machine = |it: fn(SwitchId) -> Knob| {
                 if lever.worked == Worked::Power { self.add(b, it(end)) } else { Lit::FALSE }
             };
