@@ -1,6 +1,6 @@
 //! `faults`.
 
-use crate::program::{Desk, example, vital};
+use crate::program::{Desk, data, example, vital};
 
 /// `.ci/proofs` does the same for the other small plans.
 #[test]
@@ -64,6 +64,19 @@ fn faults_that_need_a_blind_spell_or_an_instant_are_caught() {
         let found = Desk::new().vital_with("faults subdivision --verbose --only", fault);
         found.exits(0).prints(&format!("caught    bridge {fault}"));
     }
+}
+
+#[test]
+fn nothing_is_missed_at_a_lock_inside_an_automatic_interlocking() {
+    let plan = data("plans/lock-at-crossing.toml");
+    vital(&format!("faults {} --only 5_W", plan.display())).exits(0).prints("all faults");
+}
+
+#[test]
+fn a_kind_of_fault_can_be_chosen() {
+    let found = Desk::new().vital_with("faults end-of-siding --json --only", "timer at 80 %");
+    let json = found.exits(0).json();
+    assert_eq!(json["kinds"]["timer at 80 %"]["caught"], json["faults"]);
 }
 
 /// The cut-off timer picks up and drops again within one scan, so no run shows it moving.

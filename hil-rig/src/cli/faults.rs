@@ -14,7 +14,7 @@ use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source};
 
 use super::bench::qualified;
-use super::logic::LogicArgs;
+use super::logic::{LogicArgs, NOT_FOR_A_UNIT};
 use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::script::{Script, Step, Verdict};
 use crate::bench::{Action, Bench};
@@ -83,11 +83,17 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     }
     if let Some(words) = options.only.as_ref().map(|words| words.to_lowercase()) {
         let has = |text: &str| text.to_lowercase().contains(&words);
-        let is_of_kind = |fault: &Fault| matches!(fault, Fault::Mistake(_)) && has(fault.kind());
+        let is_of_kind = |fault: &Fault| match fault {
+            Fault::Mistake(_) => has(fault.kind()),
+            _ => fault.kind() == words,
+        };
         faults.retain(|fault| has(&fault.words(&logic)) || is_of_kind(fault));
     }
     if faults.is_empty() {
-        tell("warning: no fault matches, so there is no verdict\n");
+        let hint = if options.mistakes { "" } else { ", and a kind of mistake needs --mistakes" };
+        tell(format!(
+            "warning: no fault matches, so there is no verdict; --verbose shows how each is worded{hint}\n"
+        ));
     }
     let bar = ProgressBar::new(faults.len() as u64);
     let results: Vec<_> = faults.iter().zip(campaign.run(&faults, || bar.inc(1))).collect();
@@ -233,12 +239,9 @@ fn save_scripts(
             refutation.script
         );
         OutputFile::save(folder, &format!("miss-{number}.txt"), &script, &inputs)?;
-        OutputFile::save(
-            folder,
-            &format!("miss-{number}.ml2"),
-            &fault.logic(logic).to_string(),
-            &inputs,
-        )?;
+        let warning = if logic.settles() { "" } else { NOT_FOR_A_UNIT };
+        let program = format!("{warning}{}", fault.logic(logic));
+        OutputFile::save(folder, &format!("miss-{number}.ml2"), &program, &inputs)?;
     }
     Ok(())
 }

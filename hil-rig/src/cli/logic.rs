@@ -14,7 +14,7 @@ use crate::bench::script::Verdict;
 use crate::program::{Names, compile, draft};
 use crate::records::Subject;
 
-const NOT_FOR_A_UNIT: &str = "\
+pub(super) const NOT_FOR_A_UNIT: &str = "\
 // NOT FOR A REAL UNIT. These equations rely on one pass from the top in each scan.
 // A Microlok II runs until nothing changes, in an order of its own, and they are not safe there.
 ";

@@ -77,7 +77,8 @@ impl Fault {
             Self::Wires(faults) => match faults[..] {
                 [WireFault::Feed(_)] => "wire stuck on",
                 [WireFault::Swap(..)] => "wires swapped",
-                _ => "detection bypassed",
+                [WireFault::Strap(..), ..] => "detection bypassed",
+                _ => "several wires",
             },
         }
     }

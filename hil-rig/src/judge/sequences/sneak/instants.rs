@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use interlocking_core::{Device, LeverId, LineId, Millis, Position, RouteId};
+use vital_plans::practice::StopProof;
 use vital_plans::{Plan, SignalKind, Worked};
 
 use super::Suite;
@@ -70,19 +71,20 @@ fn lever_is_blocked(hands: &mut Hands<'_>, id: LeverId) {
     }
 }
 
-/// The routes of automatic signals that lead a train into the block of a time lock.
+/// The routes of automatic signals that lead a train over a time lock's switch, or into its block.
 fn automatic_senders(plan: &Plan, id: LeverId) -> BTreeSet<RouteId> {
     let lever = &plan.levers[id];
     let blocks = lever.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
-    let routes = blocks.flat_map(|&block| &plan.traffic[block].routes).copied();
+    let routes =
+        blocks.flat_map(|&block| &plan.traffic[block].routes).chain(&lever.routes).copied();
     let is_timed = lever.has_electric_lock() && lever.time_lock().is_some();
     routes.filter(|&route| is_timed && plan.kind_of(route) == SignalKind::Automatic).collect()
 }
 
 /// The door is opened just as a train comes to the signal.
 fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
-    let plan = hands.plan;
-    for &track in &plan.signals[plan.routes[route].signal].approach {
+    let (plan, signal) = (hands.plan, hands.plan.routes[route].signal);
+    for &track in &plan.signals[signal].approach {
         for scans in 0..SCANS {
             hands.with_all(&Vec::from_iter(traffic_for(plan, route)), &mut |_| ());
             hands.touch(track, true);
@@ -98,6 +100,17 @@ fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
             hands.wait(plan.timing.scan * (scans + 1));
             hands.touch(track, true);
             try_door(hands, id);
+            hands.unshunt(track);
+        }
+        // A signal that has lost its proof of Stop is locked already, and so lights a scan sooner:
+        // before the lock has dropped behind a door that is just being shut.
+        if plan.practice.stop_proof == StopProof::Wire {
+            hands.act(Work::Door(id, true));
+            hands.wait_out(plan.levers[id].time_lock().map_or(Millis::ZERO, |lock| lock.time));
+            hands.act(Work::Door(id, false));
+            hands.touch(track, true);
+            hands.jam(signal, true);
+            hands.jam(signal, false);
             hands.unshunt(track);
         }
     }
