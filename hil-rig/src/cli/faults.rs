@@ -14,7 +14,7 @@ use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source};
 
 use super::bench::qualified;
-use super::logic::{LogicArgs, NOT_FOR_A_UNIT};
+use super::logic::{LogicArgs, printed};
 use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::script::{Script, Step, Verdict};
 use crate::bench::{Action, Bench};
@@ -239,8 +239,7 @@ fn save_scripts(
             refutation.script
         );
         OutputFile::save(folder, &format!("miss-{number}.txt"), &script, &inputs)?;
-        let warning = if logic.settles() { "" } else { NOT_FOR_A_UNIT };
-        let program = format!("{warning}{}", fault.logic(logic));
+        let program = printed(&fault.logic(logic));
         OutputFile::save(folder, &format!("miss-{number}.ml2"), &program, &inputs)?;
     }
     Ok(())

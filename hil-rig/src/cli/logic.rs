@@ -14,10 +14,15 @@ use crate::bench::script::Verdict;
 use crate::program::{Names, compile, draft};
 use crate::records::Subject;
 
-pub(super) const NOT_FOR_A_UNIT: &str = "\
+const NOT_FOR_A_UNIT: &str = "\
 // NOT FOR A REAL UNIT. These equations rely on one pass from the top in each scan.
 // A Microlok II runs until nothing changes, in an order of its own, and they are not safe there.
 ";
+
+/// The equations, under a warning if they rely on one pass.
+pub(super) fn printed(logic: &Logic) -> String {
+    format!("{}{logic}", if logic.settles() { "" } else { NOT_FOR_A_UNIT })
+}
 
 #[derive(Args)]
 pub(super) struct LogicArgs {
@@ -84,7 +89,7 @@ pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<Verdict, 
     match options.plan.clone() {
         Some(plan) => {
             let logic = options.logic.load(&PlanArg { plan }.load()?)?;
-            write!(out, "{}{logic}", if logic.settles() { "" } else { NOT_FOR_A_UNIT })?
+            write!(out, "{}", printed(&logic))?
         }
         None => options.logic.program()?.map_or(Ok(()), |program| write!(out, "{program}"))?,
     }

@@ -96,7 +96,8 @@ impl Campaign {
         hands.for_each(|hand| self.share_proof(hand, &tell));
 
         // Our own circuits have their guesses already.
-        let needs_hints = !self.logic.is_built_in() && findings.iter().any(Option::is_none);
+        let has_more_to_prove = findings.iter().any(Option::is_none) && !self.time.has_run_out();
+        let needs_hints = has_more_to_prove && !self.logic.is_built_in();
         let limits = |time| Limits { time, stops_at_first: true };
         let hints = needs_hints.then(|| prover::prove(&self.ready, &[], limits(self.time.each)));
         let hints = hints.map(|proofs| proofs.hints()).unwrap_or_default();

@@ -15,7 +15,7 @@ use super::Fault;
 use crate::bench::Bench;
 use crate::bench::script::{self, Verdict};
 use crate::judge::prover::Bridge;
-use crate::judge::sequences::{Pace, Section, Suite};
+use crate::judge::sequences::{Pace, Section, Suite, Test};
 use crate::plant::field::WireFault;
 use crate::program::{contacts, terminal};
 
@@ -69,6 +69,8 @@ struct Run {
     /// Its place in the suite.
     at: usize,
     section: Section,
+    steps: usize,
+    verdict: Verdict,
     touched: FixedBitSet,
 }
 
@@ -76,7 +78,7 @@ impl Touches {
     pub(super) fn new(suite: &Suite, ready: &Bench, logic: &Logic, at_rest: &[bool]) -> Self {
         let (pace, circuits, (spots, count)) =
             (Pace::of(ready), logic.circuits(), Spots::new(logic));
-        let run = |(at, test)| {
+        let run = |(at, test): (usize, &Test)| {
             let (mut bench, steps) = (ready.clone(), suite.steps(test, pace));
             bench.start_trace();
             let verdict = script::run(&mut bench, &steps).verdict;
@@ -90,23 +92,17 @@ impl Touches {
                     }
                 }
             }
-            (steps.len(), at, verdict, touched)
+            Run { at, section: test.section, steps: steps.len(), verdict, touched }
         };
-        let mut runs: Vec<_> = suite.tests.par_iter().enumerate().map(run).collect();
-        let unsound =
-            runs.extract_if(.., |run| run.2 != Verdict::Passed).map(|run| (run.1, run.2)).collect();
-        runs.sort_by_key(|run| run.0);
+        let mut tests: Vec<_> = suite.tests.par_iter().enumerate().map(run).collect();
+        let unsound = tests.extract_if(.., |run| run.verdict != Verdict::Passed);
+        let unsound = unsound.map(|run| (run.at, run.verdict)).collect();
+        tests.sort_by_key(|run| run.steps);
 
         let mut resting = FixedBitSet::with_capacity(count);
         for relay in RelayId::first(at_rest.len()) {
             spots.note_critical(logic, relay, at_rest, &mut resting);
         }
-        let run = |(_, at, _, touched): (_, usize, _, _)| Run {
-            at,
-            section: suite.tests[at].section,
-            touched,
-        };
-        let tests = Vec::from_iter(runs.into_iter().map(run));
         let movers = |relay| tests.iter().filter(|run| run.touched[spots.of_moves(relay)]).count();
         let movers = RelayId::first(at_rest.len()).map(movers).collect();
         Self { spots, tests, unsound, at_rest: resting, movers }

@@ -35,7 +35,9 @@ fn fleeted(hands: &mut Hands<'_>, id: RouteId) {
     let mut behind = None;
     for &track in &route.tracks {
         hands.shunt(track);
-        behind.replace(track).into_iter().for_each(|behind| hands.unshunt(behind));
+        if let Some(behind) = behind.replace(track) {
+            hands.unshunt(behind);
+        }
     }
     hands.wait_out(hands.plan.signals[route.signal].time);
 }
