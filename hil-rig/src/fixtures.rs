@@ -32,7 +32,8 @@ pub fn ready(mut bench: Bench) -> Bench {
 /// Runs a script that has `;` between its steps.
 pub fn play(bench: &mut Bench, steps: &str) -> Outcome {
     let source = Source::new("script", &steps.replace(';', "\n"));
-    let script = Script::parse(&source, bench.plan()).unwrap_or_else(|errors| panic!("{errors}"));
+    let script = Script::parse(&source, bench.plan(), bench.links())
+        .unwrap_or_else(|errors| panic!("{errors}"));
     script::run(bench, &script.steps)
 }
 

@@ -28,6 +28,9 @@ pub enum Drive {
     Latch,
     /// Its circuit, once that has been closed without a break for [`Relay::delay`].
     Timer,
+    /// Its circuit as the last scan left it, like a bit that has come over a wire. Only
+    /// [`Scan::settle`](crate::Scan::settle) delays it: in one pass, the order of the list does that.
+    NextScan,
 }
 
 /// A relay, and where its circuit is stored.

@@ -145,6 +145,17 @@ values! {
 }
 
 values! {
+    /// What keeps opposing trains out of a block.
+    Traffic = "traffic" {
+        /// A direction that is set, and locked while the block is in use.
+        Locked = "locked",
+        /// Codes in the rails. At rest they go both ways, a train or a route tumbles the opposing
+        /// signals down, and direction sticks let another train follow.
+        Coded = "coded",
+    }
+}
+
+values! {
     /// Something that Part 236 does not ask for, and a railroad may.
     Feature = "requires" {
         /// A train that enters a route releases its approach or time locking.
@@ -175,6 +186,7 @@ pub struct Practice {
     pub switch_control: SwitchControl,
     pub blocking: Blocking,
     pub lighting: Lighting,
+    pub traffic: Traffic,
     /// What must be there. The absence of anything else is a note.
     pub requires: Vec<Feature>,
     /// The file that it was read from, if it is not in the plan itself.
@@ -199,6 +211,7 @@ impl Practice {
             declared(self.switch_control),
             declared(self.blocking),
             declared(self.lighting),
+            declared(self.traffic),
             (!features.is_empty()).then(|| format!("{} = {features:?}", Feature::KEY)),
         ];
         lines.into_iter().flatten().collect()

@@ -96,14 +96,18 @@ impl Problems {
 
     fn render(&self, problem: &Problem, in_colour: bool) -> String {
         let mut group = Group::with_title(self.level.clone().primary_title(&problem.message));
-        if !problem.places.is_empty() {
-            let text = self.source.text();
-            let marks = problem.places.iter().enumerate().map(|(at, (span, label))| {
+        let places = Vec::from_iter(problem.places.iter().enumerate());
+        let file_of = |(_, (span, _)): &(usize, &(Span, String))| self.source.file_at(span.start);
+        for places in places.chunk_by(|one, other| file_of(one) == file_of(other)) {
+            let (file, bytes) = file_of(&places[0]);
+            let text = &self.source.text()[bytes.clone()];
+            let marks = places.iter().map(|&(at, (span, label))| {
                 let kind = if at == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-                let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
-                kind.span(span).label(label)
+                let (start, end) = (span.start - bytes.start, span.end - bytes.start);
+                kind.span(text.floor_char_boundary(start)..text.ceil_char_boundary(end))
+                    .label(label)
             });
-            group = group.element(Snippet::source(text).path(self.file()).annotations(marks));
+            group = group.element(Snippet::source(text).path(file).annotations(marks));
         }
         let group = group.elements(problem.mend.iter().map(|mend| Level::HELP.message(mend)));
         if in_colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])

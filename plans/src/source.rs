@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Problem, Problems};
+use crate::{Problem, Problems, Span};
 
 /// Over a hundred times the plan of forty control points.
 const MOST_BYTES: u64 = 16 << 20;
@@ -17,6 +17,8 @@ const MOST_BYTES: u64 = 16 << 20;
 pub struct Source {
     name: String,
     text: Arc<String>,
+    /// The files that follow the first in the text: where each starts, and its name.
+    others: Arc<[(usize, String)]>,
 }
 
 impl Source {
@@ -25,7 +27,32 @@ impl Source {
         // No-break spaces come with text pasted from a document, and DOS ends a file with Ctrl-Z.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
-        Self { name: name.into(), text: Arc::new(text) }
+        Self { name: name.into(), text: Arc::new(text), others: Arc::new([]) }
+    }
+
+    /// Several files as one text, so that one offset can point into any of them.
+    pub(crate) fn joined(first: &Self, others: &[Self]) -> Self {
+        let (mut text, mut starts) = (first.text().to_owned(), Vec::new());
+        for other in others {
+            text.push('\n');
+            starts.push((text.len(), other.name.clone()));
+            text += other.text();
+        }
+        Self { name: first.name.clone(), text: Arc::new(text), others: starts.into() }
+    }
+
+    /// The name of each file in the text, and its bytes.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&str, Span)> {
+        let starts = self.others.iter().map(|(start, name)| (*start, &**name));
+        let ends = self.others.iter().map(|(start, _)| start - 1).chain([self.text.len()]);
+        let starts = [(0, &*self.name)].into_iter().chain(starts);
+        starts.zip(ends).map(|((start, name), end)| (name, start..end))
+    }
+
+    /// The file that holds a byte of the text: its name, and all its bytes.
+    pub fn file_at(&self, offset: usize) -> (&str, Span) {
+        let found = self.files().take_while(|(_, bytes)| bytes.start <= offset).last();
+        found.unwrap_or((&self.name, 0..self.text.len()))
     }
 
     /// Reads a file in UTF-8, UTF-16 or Windows-1252.
@@ -56,9 +83,10 @@ impl Source {
         &self.text
     }
 
-    /// The line, from 1, that holds a byte of the text.
+    /// The line of its file, from 1, that holds a byte of the text.
     pub fn line_of(&self, offset: usize) -> usize {
-        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+        let before = self.text.bytes().take(offset).skip(self.file_at(offset).1.start);
+        1 + before.filter(|&byte| byte == b'\n').count()
     }
 }
 

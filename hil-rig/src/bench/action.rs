@@ -1,5 +1,6 @@
 //! What can be done to a plant.
 
+use arrayvec::ArrayString;
 use interlocking_core::Position;
 use vital_plans::{Plan, SignalKind};
 
@@ -8,11 +9,31 @@ use crate::plant::io::{Control, Point};
 use crate::plant::protection::{Holder, Request};
 use crate::plant::trains::{Order, TrainName};
 
+/// As a script calls it.
+pub type LinkName = ArrayString<40>;
+
+/// How a link between units stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LinkState {
+    Sound,
+    Broken,
+    /// Broken, as if it had been so for its whole stale time.
+    Stale,
+}
+
+impl LinkState {
+    /// The step of a script that puts a link so.
+    pub fn verb(self) -> &'static str {
+        ["restore", "break", "stale"][self as usize]
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Control(Control),
     Work(Work),
     Wire(WireFault),
+    Link(LinkName, LinkState),
     Train(TrainName, Order),
     Authority(Holder, Request),
     /// The logic loses power and starts again.
@@ -50,6 +71,9 @@ impl Action {
                 _ => return None,
             },
             Self::Work(work) => work.undo()?.into(),
+            Self::Link(name, LinkState::Broken | LinkState::Stale) => {
+                Self::Link(name, LinkState::Sound)
+            }
             Self::Wire(
                 WireFault::Cut(point)
                 | WireFault::Feed(point)
@@ -68,6 +92,10 @@ impl Action {
             Self::Control(control) => Point::Control(control).meaning(plan),
             Self::Work(work) => work.words(plan),
             Self::Wire(fault) => fault_words(fault, plan),
+            Self::Link(name, LinkState::Stale) => {
+                format!("break the link {name}, and let its data go stale")
+            }
+            Self::Link(name, state) => format!("{} the link {name}", state.verb()),
             Self::Train(name, order) => order.words(name, plan),
             Self::Authority(holder, request) => request.line(holder, plan),
             Self::Restart => "switch the logic off and on".into(),

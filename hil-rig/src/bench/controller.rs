@@ -141,7 +141,16 @@ impl Controller {
     }
 
     fn energise(&mut self, point: Point, level: bool) {
-        if let Some(relay) = self.terminals.fed[point] {
+        self.feed_relay(self.terminals.fed[point], level);
+    }
+
+    /// Sets an input that is at no point of the plant.
+    pub(super) fn work(&mut self, input: Name, level: bool) {
+        self.feed_relay(self.logic.circuits().find(input), level);
+    }
+
+    fn feed_relay(&mut self, relay: Option<RelayId>, level: bool) {
+        if let Some(relay) = relay {
             self.scan.feed(relay, level);
             self.settling.iter_mut().for_each(|it| it.feed(relay, level));
         }

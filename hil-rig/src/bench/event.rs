@@ -8,7 +8,7 @@ use vital_plans::Plan;
 use super::fact_words::aspect_words;
 use super::refusal::Refusal;
 use super::{Action, Bench, Fact};
-use crate::plant::io::{Face, Levels, Point, bulb_words, noun};
+use crate::plant::io::{Code, Face, Levels, Point, bulb_words, noun};
 use crate::plant::protection::Notice;
 use crate::plant::trains::{News, TrainName};
 use crate::wires::hardware::Trouble;
@@ -48,7 +48,9 @@ impl Happening {
             | Point::DogIn(_)
             | Point::Lock(..)
             | Point::Key(..)
+            | Point::LinkDown
             | Point::StopProof(_) => None,
+            Point::Code(_, Code::TumbleDownIn | Code::BlockIn) => None,
             Point::Filament(..) | Point::Overload(_) if level => None,
             _ => Some(Self::Changed(point, level)),
         }

@@ -14,6 +14,7 @@ mod fact;
 mod fact_words;
 #[cfg(test)]
 mod lag;
+mod links;
 mod office;
 mod orders;
 mod parts;
@@ -33,7 +34,7 @@ use interlocking_core::{Millis, RelayId, Scan};
 use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
-pub use self::action::Action;
+pub use self::action::{Action, LinkName, LinkState};
 pub use self::block_file::BlockFile;
 use self::controller::{Controller, Unit};
 pub use self::event::{Clock, Event, Happening};
@@ -307,6 +308,7 @@ impl Bench {
             Action::Control(control) => self.queue(control),
             Action::Work(work) => self.outdoors.field.work(self.time.now, work),
             Action::Train(..) | Action::Authority(..) => {}
+            Action::Link(name, state) => self.put_link(name, state),
             Action::Restart => self.pending.restarting = true,
             Action::Acknowledge => self.acknowledge(),
             Action::Wire(fault) => {

@@ -61,7 +61,7 @@ impl Bench {
     fn races(&self) -> Option<String> {
         let ours = self.unit.scanned()?;
         let (bits, origin) = (ours.settling()?.races(), ours.logic().origin()?);
-        let cited = Vec::from_iter(bits.iter().map(|bit| bit.cite(&origin.source)));
+        let cited = Vec::from_iter(bits.iter().map(|bit| bit.cite(&origin.program.source)));
         (!cited.is_empty()).then(|| cited.join(", "))
     }
 

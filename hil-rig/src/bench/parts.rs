@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use interlocking_core::Millis;
+use interlocking_core::{Millis, Name};
 use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
@@ -24,11 +24,14 @@ pub(super) struct Outdoors {
     pub(super) held: Option<WireFault>,
     /// Nothing, until the first is sent in.
     pub(super) trains: Option<Trains>,
+    /// The links between units that carry no messages, each by the input that breaks it.
+    pub(super) dead_links: Vec<Name>,
 }
 
 impl Outdoors {
     pub(super) fn new(plan: &Arc<Plan>) -> Self {
-        Self { field: Field::new(plan), wires: Wires::new(plan), held: None, trains: None }
+        let (field, wires) = (Field::new(plan), Wires::new(plan));
+        Self { field, wires, held: None, trains: None, dead_links: Vec::new() }
     }
 
     pub(super) fn poll_at(&self) -> Millis {
@@ -79,11 +82,16 @@ fn standard(plan: &Plan, is_built_in: bool, is_there: impl Fn(Point) -> bool) ->
     for point in Point::with_spares(plan) {
         has.replace(point, is_there(point));
     }
-    Standard { is_built_in, is_outside: false, has }
+    Standard { is_built_in, is_outside: false, has, lag: Millis::ZERO, pulse: Millis::ZERO }
 }
 
 fn standard_of(logic: &Logic) -> Standard {
-    standard(logic.plan(), logic.is_built_in(), |point| terminal(logic, point).is_some())
+    let has = standard(logic.plan(), logic.is_built_in(), |point| terminal(logic, point).is_some());
+    let (Some(origin), circuits) = (logic.origin(), logic.circuits()) else { return has };
+    let timers = origin.pulses.iter().filter_map(|&name| circuits.find(name));
+    let pulse =
+        timers.map(|id| circuits.relays()[id.index()].delay + logic.plan().timing.scan * 2).max();
+    Standard { lag: origin.lag, pulse: pulse.unwrap_or_default(), ..has }
 }
 
 impl Bench {

@@ -46,7 +46,9 @@ impl Wiring {
         match action {
             Action::Control(control) => self.reach(Point::Control(control)),
             Action::Restart => self.reach(Point::Power),
-            Action::Wire(_) | Action::Acknowledge | Action::Authority(..) => Reach::Bench,
+            Action::Wire(_) | Action::Link(..) | Action::Acknowledge | Action::Authority(..) => {
+                Reach::Bench
+            }
             // A simulated train cannot shunt real rails.
             Action::Train(..)
                 if plan

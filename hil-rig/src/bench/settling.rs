@@ -104,7 +104,7 @@ impl Settling {
         self.copies.iter().map(|copy| copy.scan.poll_at()).fold(Millis::NEVER, Millis::min)
     }
 
-    /// Reports each relay that ends up otherwise than it began.
+    /// Reports each relay that ends up otherwise than it began, causes before their effects.
     pub(super) fn scan(
         &mut self,
         logic: &Logic,
@@ -132,33 +132,45 @@ impl Settling {
             }
             copy.differing = differing;
         }
-        for (relay, _) in moves.into_iter().filter(|(_, count)| count % 2 == 1) {
+        let mut moves = Vec::from_iter(moves.into_iter().filter(|(_, moves)| moves.count % 2 == 1));
+        moves.sort_unstable_by_key(|(_, moves)| moves.last);
+        for (relay, _) in moves {
             moved(relay, scan.is_up(relay));
         }
         Ok(())
     }
 }
 
-/// Returns how often each relay moved.
+/// How often a relay moved in a scan, and how many moves of any relay came before its last.
+#[derive(Default)]
+struct Moves {
+    count: usize,
+    last: usize,
+}
+
 fn settle(
     logic: &Logic,
     scan: &mut Scan<Vec<u64>>,
     now: Millis,
     order: Order,
-) -> Result<BTreeMap<RelayId, usize>, Violation> {
+) -> Result<BTreeMap<RelayId, Moves>, Violation> {
     let picks = if order == Order::Together { Picks::Together } else { Picks::InTurn };
-    let mut moves = BTreeMap::new();
-    let count = |relay, _| *moves.entry(relay).or_default() += 1;
+    let (mut moves, mut all) = (BTreeMap::<_, Moves>::new(), 0);
+    let count = |relay, _| {
+        let moves = moves.entry(relay).or_default();
+        (moves.count, moves.last, all) = (moves.count + 1, all, all + 1);
+    };
     let Err(Unsettled(last)) = scan.settle(logic.circuits(), now, picks, count) else {
         return Ok(moves);
     };
-    let restless = moves.iter().filter(|(_, count)| **count >= RESTLESS).map(|(&relay, _)| relay);
+    let restless =
+        moves.iter().filter(|(_, moves)| moves.count >= RESTLESS).map(|(&relay, _)| relay);
     let bits = written(logic, &causes(logic, &restless.chain([last]).collect()));
     let names = Vec::from_iter(bits.iter().map(|bit| &*bit.name)).join(", ");
     let verb = if bits.len() == 1 { "keeps" } else { "keep" };
     let mut seen = format!("the logic never settles: {names} {verb} moving");
     if let Some(origin) = logic.origin() {
-        let places = Vec::from_iter(bits.iter().map(|bit| bit.place(&origin.source)));
+        let places = Vec::from_iter(bits.iter().map(|bit| bit.place(&origin.program.source)));
         seen += &format!(" ({})", places.join(", "));
     }
     Err(Violation { rule: Rule::Settles, seen })

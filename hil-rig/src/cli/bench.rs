@@ -61,7 +61,7 @@ impl BenchArgs {
         let logic = self.logic.load(plan)?;
         let Some(path) = &self.wiring else { return Ok((logic, None)) };
         let wiring = Wiring::parse(&Source::read(path)?, plan)?;
-        if wiring.role == Role::Field && self.logic.logic.is_some() {
+        if wiring.role == Role::Field && !self.logic.logic.is_empty() {
             tell(
                 "note: the outside controller runs its own logic; --logic only says which, for the record\n",
             );

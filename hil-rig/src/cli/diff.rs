@@ -28,7 +28,7 @@ pub(super) struct Options {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let old_logic = LogicArgs {
-        logic: options.old_logic.clone().or(options.logic.logic.clone()),
+        logic: options.old_logic.clone().into_iter().collect(),
         names: options.logic.names.clone(),
     };
     let (old, new) = (

@@ -173,7 +173,7 @@ impl Counts {
 }
 
 fn given(steps: &str, plan: &Plan) -> Result<Fault, Error> {
-    let script = Script::parse(&Source::new("--fault", &steps.replace(';', "\n")), plan)?;
+    let script = Script::parse(&Source::new("--fault", &steps.replace(';', "\n")), plan, &[])?;
     let fault = |step: &Step| match *step {
         Step::Act(Action::Wire(
             it @ (WireFault::Feed(_) | WireFault::Swap(..) | WireFault::Strap(..)),

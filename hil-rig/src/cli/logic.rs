@@ -1,17 +1,17 @@
 //! `vital logic` and `vital names`, and the options that choose the logic for other commands.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
+use vital_plans::Plan;
 use vital_plans::logic::Logic;
 use vital_plans::program::Program;
-use vital_plans::{Plan, Source};
 
 use super::{Error, PlanArg, tell};
 use crate::bench::script::Verdict;
-use crate::program::{Names, compile, draft};
+use crate::program::{Files, compile, draft};
 use crate::records::Subject;
 
 const NOT_FOR_A_UNIT: &str = "\
@@ -26,36 +26,28 @@ pub(super) fn printed(logic: &Logic) -> String {
 
 #[derive(Args)]
 pub(super) struct LogicArgs {
-    /// A Microlok II program or listing, to run in place of the built-in circuits
+    /// A Microlok II or Genisys II program or listing, to run in place of the built-in circuits.
+    /// Give one for each unit of the site
     #[arg(long, value_name = "FILE")]
-    pub(super) logic: Option<PathBuf>,
-    /// What its bits are in the plan [default: the program's name with .names.toml, if there is one]
+    pub(super) logic: Vec<PathBuf>,
+    /// What their bits are in the plan [default: each program's name with .names.toml, if there is one]
     #[arg(long, value_name = "FILE", requires = "logic")]
-    pub(super) names: Option<PathBuf>,
+    pub(super) names: Vec<PathBuf>,
 }
 
 impl LogicArgs {
+    pub(super) fn site(&self) -> Files {
+        Files { programs: self.logic.clone(), names: self.names.clone() }
+    }
+
     fn program(&self) -> Result<Option<Program>, Error> {
-        let Some(path) = &self.logic else { return Ok(None) };
-        let program = Program::parse(&Source::read(path)?)?;
-        tell(program.warnings());
-        Ok(Some(program))
-    }
-
-    fn names_file(&self) -> Option<PathBuf> {
-        let beside = || {
-            Some(self.logic.as_ref()?.with_extension("names.toml")).filter(|path| path.is_file())
-        };
-        self.names.clone().or_else(beside)
-    }
-
-    fn names(&self, program: &Program, plan: &Plan) -> Result<Names, Error> {
-        let read = |path: PathBuf| Names::parse(&Source::read(&path)?, program, plan);
-        Ok(self.names_file().map(read).transpose()?.unwrap_or_default())
+        Ok(self.site().program()?.inspect(|program| tell(program.warnings())))
     }
 
     pub(super) fn file_name(&self) -> Option<String> {
-        Some(self.logic.as_ref()?.file_name()?.display().to_string())
+        let names =
+            self.logic.iter().filter_map(|path| Some(path.file_name()?.display().to_string()));
+        Some(Vec::from_iter(names).join(", ")).filter(|names| !names.is_empty())
     }
 
     pub(super) fn subject(&self, plan: &PlanArg) -> Result<Subject, Error> {
@@ -64,13 +56,14 @@ impl LogicArgs {
 
     /// The files that it reads.
     pub(super) fn files(&self) -> Vec<PathBuf> {
-        self.logic.iter().cloned().chain(self.names_file()).collect()
+        self.site().paths()
     }
 
     pub(super) fn load(&self, plan: &Arc<Plan>) -> Result<Arc<Logic>, Error> {
         let ours = Logic::new(plan)?;
         let Some(program) = self.program()? else { return Ok(Arc::new(ours)) };
-        let (logic, warnings) = compile(&ours, &program, &self.names(&program, plan)?)?;
+        let names = self.site().read_names(&program, plan, |_| true)?;
+        let (logic, warnings) = compile(&ours, &program, &names)?;
         tell(warnings);
         Ok(Arc::new(logic))
     }
@@ -109,14 +102,8 @@ pub(super) fn draft_names(options: &NamesOptions, out: &mut impl Write) -> Resul
     let plan = options.plan.load()?;
     let Some(program) = options.logic.program()? else { return Ok(Verdict::Incomplete) };
     // The file beside the program may be the very one that the shell has just emptied for us.
-    let names = match options
-        .logic
-        .names_file()
-        .filter(|path| path.metadata().is_ok_and(|it| it.len() == 0))
-    {
-        Some(_) => Names::default(),
-        None => options.logic.names(&program, &plan)?,
-    };
+    let has_text = |path: &Path| !path.metadata().is_ok_and(|it| it.len() == 0);
+    let names = options.logic.site().read_names(&program, &plan, has_text)?;
     match &draft(&Logic::new(&plan)?, &program, &names, out)?[..] {
         [] => tell("Every bit and point is mapped.\n"),
         unmapped => tell(format!("{} are unmapped: {}\n", unmapped.len(), unmapped.join(", "))),

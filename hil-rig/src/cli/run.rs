@@ -49,11 +49,11 @@ struct Run<'a> {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
-    let read = |path: &PathBuf| Script::parse(&Source::read(path)?, &plan);
+    let (logic, wiring) = options.bench.load(&plan)?;
+    let read = |path: &PathBuf| Script::parse(&Source::read(path)?, &plan, logic.links());
     let scripts = options.scripts.iter().map(read).collect::<Result<Vec<_>, _>>()?;
     let inputs =
         options.plan.files(&plan, [options.bench.files(), options.scripts.clone()].concat());
-    let (logic, wiring) = options.bench.load(&plan)?;
     if options.trace.is_some() && wiring.as_ref().is_some_and(|wiring| wiring.role == Role::Field) {
         return Err(Error::Usage("the relays of an outside controller cannot be traced".into()));
     }

@@ -70,7 +70,7 @@ fn obey(bench: &mut Bench, line: &str) -> Result<(), Halt> {
     if line.is_empty() || line.starts_with('#') {
         return Ok(());
     }
-    let script = Script::parse(&Source::new("standard input", line), bench.plan());
+    let script = Script::parse(&Source::new("standard input", line), bench.plan(), bench.links());
     for step in script.map(|script| script.steps).map_err(tell).unwrap_or_default() {
         match step {
             Step::Act(action) if bench.who_does(action) == Reach::Bench => {

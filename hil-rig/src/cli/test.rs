@@ -113,8 +113,8 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         Some(wiring) => wiring.summary(&plan) + "; the safety rules cannot watch",
         None => sheet::SIMULATED.into(),
     };
-    let heading = match &options.bench.logic.logic {
-        Some(path) => format!("{heading}\nLogic     {}", path.display()),
+    let heading = match options.bench.logic.site().title() {
+        Some(programs) => format!("{heading}\nLogic     {programs}"),
         None => heading,
     };
     let mut text = (!options.json && !prints_junit)
@@ -150,6 +150,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     };
     match (&mut bench, &mut kept) {
         (Ok(bench), Some(kept)) => {
+            let pace = pace.for_site(bench);
             sheet::run_wired(&suite, bench, pace, options.verbose, kept, &mut report)?
         }
         (Ok(bench), None) => sheet::simulate(&suite, bench, options.verbose, &mut report)?,

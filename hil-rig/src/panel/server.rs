@@ -168,12 +168,13 @@ async fn obey(site: Shared, Path(what): Path<String>, text: String) -> Result<()
 
 fn actions(site: &Site, text: &str) -> Result<Command, Refusal> {
     let script =
-        Script::parse(&Source::new("the panel", text), site.suite.plan()).map_err(|problems| {
-            bad(problems
-                .iter()
-                .map(|(_, it)| format!("{}. {}", it.message(), it.advice().unwrap_or_default()))
-                .collect::<String>())
-        })?;
+        Script::parse(&Source::new("the panel", text), site.suite.plan(), site.logic.links())
+            .map_err(|problems| {
+                bad(problems
+                    .iter()
+                    .map(|(_, it)| format!("{}. {}", it.message(), it.advice().unwrap_or_default()))
+                    .collect::<String>())
+            })?;
     let action = |step: &Step| match *step {
         Step::Act(action) => Some(Ok(action)),
         Step::Settle(_) => None,

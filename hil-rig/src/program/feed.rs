@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use vital_plans::Plan;
-use vital_plans::program::Expression;
+use vital_plans::program::{Expression, Program};
 
-use crate::plant::io::{Control, Point};
+use crate::plant::io::{Control, Flow, Point};
 
 #[derive(Clone, Debug)]
 pub(super) enum Feed {
@@ -13,6 +13,17 @@ pub(super) enum Feed {
     Contacts(Expression, Vec<Point>),
     /// A level that the office holds from any of some controls until any of some others.
     Held { set: Vec<Point>, reset: Vec<Point> },
+    /// The same as `Contacts`, with some output among them that is fed back.
+    Looped(Expression, Vec<Tap>),
+    /// The bench works it itself, to break a link.
+    Bench,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Tap {
+    Point(Point),
+    /// An output of the program.
+    Bit(usize),
 }
 
 impl Feed {
@@ -25,20 +36,34 @@ impl Feed {
         Self::Contacts(Expression::Contact(0, front), vec![point])
     }
 
-    pub(super) fn is_always(&self, is_up: bool) -> bool {
-        matches!(self, Self::Contacts(expression, _) if *expression == Expression::constant(is_up))
+    pub(super) fn any_of(points: Vec<Point>) -> Self {
+        let contacts = (0..points.len()).map(|at| Expression::Contact(at, true)).collect();
+        Self::Contacts(Expression::group(contacts, Expression::Any), points)
+    }
+
+    /// How it stands, if it is a constant.
+    pub(super) fn value(&self) -> Option<bool> {
+        if let Self::Contacts(expression, _) = self { expression.value() } else { None }
+    }
+
+    /// Whether it is on only in the scans that bring controls.
+    pub(super) fn is_pulse(&self) -> bool {
+        matches!(self, Self::Contacts(expression, points) if !expression.is_closed(&|_| false)
+            && !points.is_empty()
+            && points.iter().all(|point| point.flow() == Flow::Control))
     }
 
     pub(super) fn points(&self) -> impl Iterator<Item = Point> {
         let (first, second) = match self {
-            Self::Contacts(_, points) => (points, &[][..]),
-            Self::Held { set, reset } => (set, &reset[..]),
+            Self::Contacts(_, points) => (&points[..], &[][..]),
+            Self::Held { set, reset } => (&set[..], &reset[..]),
+            Self::Looped(..) | Self::Bench => Default::default(),
         };
         first.iter().chain(second).copied()
     }
 
     /// As a names file has it.
-    pub(super) fn text(&self, plan: &Plan) -> String {
+    pub(super) fn text(&self, plan: &Plan, program: &Program) -> String {
         let names = |points: &[Point]| Vec::from_iter(points.iter().map(|point| point.name(plan)));
         match self {
             Self::Contacts(expression, points) => {
@@ -48,6 +73,14 @@ impl Feed {
             Self::Held { set, reset } => {
                 format!("{{ set = {:?}, reset = {:?} }}", names(set).join(" + "), names(reset))
             }
+            Self::Looped(expression, taps) => {
+                let name = |at: usize| match taps[at] {
+                    Tap::Point(point) => point.name(plan),
+                    Tap::Bit(bit) => program.bits[bit].name.clone(),
+                };
+                format!("{:?}", expression.text(&name))
+            }
+            Self::Bench => String::new(),
         }
     }
 
@@ -55,6 +88,7 @@ impl Feed {
     fn bunches(&self) -> Vec<Vec<Point>> {
         match self {
             Self::Held { set, reset } => vec![set.clone(), reset.clone()],
+            Self::Looped(..) | Self::Bench => Vec::new(),
             Self::Contacts(expression, points) => {
                 let mut bunches = vec![Vec::new()];
                 gather(expression, (0, true), points, &mut bunches);

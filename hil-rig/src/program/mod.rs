@@ -1,16 +1,20 @@
-//! Circuits other than the built-in ones: a railroad's own program, or ours with a fault in them.
+//! Circuits other than the built-in ones: a railroad's own programs, or ours with a fault in them.
 
 mod draft;
 mod feed;
-mod mapping;
+mod files;
+mod named;
 mod names;
 mod own;
 mod redraw;
 mod review;
+mod site;
+mod site_names;
 mod terminals;
 mod translation;
 
 pub use self::draft::draft;
+pub use self::files::Files;
 pub use self::names::Names;
 pub use self::own::compile;
 pub use self::redraw::{Alteration, altered, circuit_with, contacts, reversed};

@@ -2,13 +2,19 @@
 
 use std::collections::HashMap;
 
-use vital_plans::program::{Expression, Program};
+use vital_plans::program::{Declared, Expression, Program};
 use vital_plans::{Field, Fields, Plan, Problem, Problems, Source, suggest};
 
-use super::feed::Feed;
+use super::feed::{Feed, Tap};
+use super::site::{CodedEnd, Codes, End, Joint};
 use crate::plant::io::{Flow, Point};
 
 const FORMAT: u64 = 1;
+const MOST_ERRORS: usize = 100;
+const KEYS: &[&str] =
+    &["format", "ignored", "inputs", "outputs", "coded", "codes", "links", "numerics"];
+
+type Entry<'a> = fn(&mut Reader<'a>, &Field<'_>) -> Result<(), Problem>;
 
 #[derive(Clone, Default)]
 pub struct Names {
@@ -17,33 +23,40 @@ pub struct Names {
     pub(super) outputs: HashMap<Point, Expression>,
     /// The vital outputs that are not to be judged.
     pub(super) ignored: Vec<usize>,
+    pub(super) coded: Vec<CodedEnd>,
+    pub(super) codes: Codes,
+    pub(super) joints: Vec<Joint>,
+    /// The stations that are not to be joined to another unit, although they could be.
+    pub(super) unjoined: Vec<End>,
+    /// The values of user numerics, by their numbers.
+    pub(super) numerics: HashMap<usize, i64>,
 }
 
-struct Reader<'a> {
-    program: &'a Program,
-    plan: &'a Plan,
+pub(super) struct Reader<'a> {
+    pub(super) program: &'a Program,
+    pub(super) plan: &'a Plan,
+    /// The unit whose bit is meant by a name that several have.
+    pub(super) home: Option<usize>,
     points: HashMap<String, Point>,
-    names: Names,
+    pub(super) names: Names,
 }
 
 impl Names {
-    pub fn parse(source: &Source, program: &Program, plan: &Plan) -> Result<Self, Problems> {
-        Fields::of_file(source, &["format", "ignored", "inputs", "outputs"], |top| {
-            let table = |key| top.optional(key, Field::entries).map(Option::unwrap_or_default);
-            let tables = top.need_format(FORMAT).and_then(|_| {
-                let ignored = top.optional("ignored", Field::list)?.unwrap_or_default();
-                Ok((table("inputs")?, table("outputs")?, ignored))
-            });
-            let (inputs, outputs, ignored) = tables.map_err(|problem| vec![problem])?;
-            let mut reader =
-                Reader { program, plan, points: Point::by_name(plan), names: Self::default() };
-            let mut errors: Vec<_> =
-                inputs.iter().filter_map(|it| reader.input(it).err()).take(100).collect();
-            errors.extend(outputs.iter().filter_map(|it| reader.output(it).err()).take(100));
-            errors.extend(ignored.iter().filter_map(|bit| reader.ignore(bit).err()).take(100));
-            if errors.is_empty() { Ok(reader.names) } else { Err(errors) }
-        })
-        .map_err(|errors| Problems::errors(source, errors))
+    /// Adds what a names file says.
+    pub fn with(
+        self,
+        source: &Source,
+        home: Option<usize>,
+        program: &Program,
+        plan: &Plan,
+    ) -> Result<Self, Problems> {
+        let mut reader = Reader { program, plan, home, points: Point::by_name(plan), names: self };
+        let read = |top: Fields<'_>| match reader.file(&top) {
+            Ok(errors) if errors.is_empty() => Ok(()),
+            result => Err(result.unwrap_or_else(|problem| vec![problem])),
+        };
+        Fields::of_file(source, KEYS, read).map_err(|errors| Problems::errors(source, errors))?;
+        Ok(reader.names)
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -51,17 +64,43 @@ impl Names {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// Returns the faults in single entries. Any other ends the reading.
+    fn file(&mut self, top: &Fields<'_>) -> Result<Vec<Problem>, Problem> {
+        top.need_format(FORMAT)?;
+        top.optional("codes", |table| self.codes(table))?;
+        let tables: [(_, Entry<'a>); 5] = [
+            ("inputs", Self::input),
+            ("outputs", Self::output),
+            ("coded", Self::coded_track),
+            ("links", Self::link),
+            ("numerics", Self::numeric),
+        ];
+        let mut errors = Vec::new();
+        for (key, read) in tables {
+            let entries = top.optional(key, Field::entries)?.unwrap_or_default();
+            let faults = entries
+                .iter()
+                .filter_map(|it| refuse_misplaced(it).and_then(|()| read(self, it)).err());
+            errors.extend(faults.take(MOST_ERRORS));
+        }
+        let ignored = top.optional("ignored", Field::list)?.unwrap_or_default();
+        errors.extend(ignored.iter().filter_map(|bit| self.ignore(bit).err()).take(MOST_ERRORS));
+        Ok(errors)
+    }
+
     fn input(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
-        refuse_misplaced(entry)?;
         let refuse =
             |why: &str| Problem::new(format!("`{}` {why}", entry.key)).at(&entry.key_span, "here");
         let bits = &self.program.bits;
-        let bit = self.program.find(entry.key).ok_or_else(|| {
+        let bit = self.program.look_up(entry.key, self.home).map_err(|why| {
+            if !self.program.named(entry.key).is_empty() {
+                return Problem::new(why).at(&entry.key_span, "here");
+            }
             let near = suggest(entry.key, bits.iter().map(|bit| &*bit.name));
             refuse("is no bit of the program").mend(near + " A name with a dot needs quotes.")
         })?;
-        if bits[bit].equation.is_some() {
+        if bits[bit].is_assigned() && !bits[bit].is_input() {
             return Err(refuse("is assigned by the program, so it is no input")
                 .mend("list it under [outputs], or not at all"));
         }
@@ -73,18 +112,31 @@ impl Reader<'_> {
     }
 
     fn level(&self, entry: &Field<'_>) -> Result<Feed, Problem> {
-        let (mut points, mut unknown) = (Vec::new(), None);
-        let expression = Expression::parse_with(entry.text()?, |name| {
-            match self.point(entry, name, &[Flow::Input, Flow::Control]) {
-                Ok(point) => points.push(point),
-                Err(problem) => return Err(unknown.insert(problem).message().into()),
+        let (mut taps, mut unknown) = (Vec::new(), None);
+        let expression = Expression::parse(entry.text()?, |name| {
+            let point = self.point(entry, name, &[Flow::Input, Flow::Control, Flow::Output]);
+            let is_output = |&bit: &usize| {
+                matches!(
+                    self.program.bits[bit].declared,
+                    Declared::Output | Declared::NonVitalOutput
+                )
+            };
+            match (point, self.program.look_up(name, self.home).ok().filter(is_output)) {
+                (Ok(point), _) => taps.push(Tap::Point(point)),
+                (_, Some(bit)) => taps.push(Tap::Bit(bit)),
+                (Err(problem), None) => return Err(unknown.insert(problem).message().into()),
             }
-            Ok(points.len() - 1)
+            Ok(taps.len() - 1)
         });
-        match expression {
-            Ok(expression) => Ok(Feed::Contacts(expression, points)),
-            Err(why) => Err(unknown.unwrap_or_else(|| entry.problem(why))),
-        }
+        let expression = expression.map_err(|why| unknown.unwrap_or_else(|| entry.problem(why)))?;
+        let read = |tap: &Tap| match *tap {
+            Tap::Point(point) if point.flow() != Flow::Output => Some(point),
+            _ => None,
+        };
+        Ok(match taps.iter().map(read).collect() {
+            Some(points) => Feed::Contacts(expression, points),
+            None => Feed::Looped(expression, taps),
+        })
     }
 
     fn held(&self, entry: &Field<'_>) -> Result<Feed, Problem> {
@@ -105,10 +157,10 @@ impl Reader<'_> {
     }
 
     fn output(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
-        refuse_misplaced(entry)?;
         let point = self.point(entry, entry.key, &[Flow::Output, Flow::Indication])?;
         let expression =
-            Expression::parse(entry.text()?, self.program).map_err(|why| entry.problem(why))?;
+            Expression::parse(entry.text()?, |name| self.program.look_up(name, self.home));
+        let expression = expression.map_err(|why| entry.problem(why))?;
         match self.names.outputs.insert(point, expression) {
             Some(_) => {
                 Err(entry.problem(format!("{} is listed twice", entry.key)).mend("remove one"))
@@ -119,12 +171,17 @@ impl Reader<'_> {
 
     fn ignore(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
         let (name, bits) = (entry.text()?, &self.program.bits);
-        let bit = self.program.find(name).filter(|&bit| !bits[bit].is_fed()).ok_or_else(|| {
-            let outputs = (0..bits.len()).filter(|&bit| self.program.drives_vitally(bit));
-            entry
-                .problem(format!("`{name}` is no output of the program"))
-                .mend(suggest(name, outputs.map(|bit| &*bits[bit].name)))
-        })?;
+        let bit = self
+            .program
+            .look_up(name, self.home)
+            .ok()
+            .filter(|&bit| !bits[bit].is_fed())
+            .ok_or_else(|| {
+                let outputs = (0..bits.len()).filter(|&bit| self.program.drives_vitally(bit));
+                entry
+                    .problem(format!("`{name}` is no output of the program"))
+                    .mend(suggest(name, outputs.map(|bit| &*bits[bit].name)))
+            })?;
         self.names.ignored.push(bit);
         Ok(())
     }
@@ -152,5 +209,5 @@ fn refuse_misplaced(entry: &Field<'_>) -> Result<(), Problem> {
     }
     Err(Problem::new("`ignored` stands inside a table")
         .at(&entry.key_span, "here")
-        .mend("move it above [inputs] and [outputs]"))
+        .mend("move it above the first table"))
 }

@@ -1,14 +1,14 @@
 //! Fits a railroad's program to a plan, so that it can stand where our circuits would.
 
 use vital_plans::logic::Logic;
-use vital_plans::program::{Declared, Origin, Program};
+use vital_plans::program::{Expression, Origin, Program};
 use vital_plans::{Plan, Problem, Problems};
 
 use super::feed::levers;
-use super::mapping::Mapping;
 use super::names::Names;
 use super::review::{self, listed};
-use super::terminals::usual_name;
+use super::site::Site;
+use super::terminals::{terminal, usual_name};
 use super::translation::Translation;
 use crate::plant::io::{Control, Flow, Point};
 
@@ -18,62 +18,84 @@ pub fn compile(
     program: &Program,
     names: &Names,
 ) -> Result<(Logic, Problems), Problems> {
-    let (plan, mapping) = (&**ours.plan(), Mapping::of(ours, program, names));
-    Problems::check(&program.source, errors(plan, program, &mapping))?;
-    let unread = loose(plan, &mapping, &[Flow::Input], "the program does not read these inputs");
+    let (plan, site) = (&**ours.plan(), Site::of(ours, program, names));
+    Problems::check(&program.source, errors(plan, &site))?;
+    let unread = loose(plan, &site, &[Flow::Input], "the program does not read these inputs");
     let office = [Flow::Control, Flow::Indication];
     let lacking = loose(
         plan,
-        &mapping,
+        &site,
         &office,
         "a test that needs one of these controls will be incomplete, and a missing indication is noted",
     );
-    let warnings = unread.into_iter().chain(lacking).chain(overridden(program, names)).collect();
+    let warnings = unread.into_iter().chain(lacking).chain(overridden(program, names));
+    let warnings = warnings.chain(site.warnings.clone()).collect();
 
-    let levers = levers(plan, &mapping.inputs);
-    let doubts = review::doubts(plan, program, names, &mapping);
-    let remarks = review::remarks(plan, program, names, &levers);
+    let levers = levers(plan, &site.inputs);
+    let doubts = review::doubts(plan, program, names, &site);
+    let remarks = [review::remarks(plan, program, names, &levers), site.remarks.clone()].concat();
     let relays_of = |lever: &Vec<Control>| {
         let relays = lever.iter().filter_map(|&control| usual_name(plan, Point::Control(control)));
         relays.map(|(name, _)| name).collect()
     };
 
-    let mapping = mapping.powered(program);
-    let is_ours =
-        names.is_empty() && program.one_pass && mapping.keeps_our_terminals(ours, program);
-    let mut circuits = Translation::new(ours, program, is_ours);
-    circuits.translate(&mapping);
-    let origin = Origin {
-        source: program.source.clone(),
-        owners: std::mem::take(&mut circuits.owners),
-        terminals: std::mem::take(&mut circuits.terminals),
-        joined: levers.iter().map(relays_of).collect(),
-        doubts,
-        remarks,
-    };
+    let is_ours = names.is_empty() && program.one_pass && keeps_our_terminals(ours, &site);
+    let mut circuits = Translation::new(ours, &site, is_ours);
+    circuits.translate();
     let bits = std::mem::take(&mut circuits.bits);
     let logic = ours.replaced(&circuits, bits, !program.one_pass);
     let logic =
         logic.map_err(|error| Problems::one(&program.source, Problem::new(error.to_string())))?;
+    let origin = Origin {
+        program: site.program.clone(),
+        contacts: (0..site.program.bits.len())
+            .map(|bit| circuits.contact_in(&logic, bit))
+            .collect(),
+        coils: circuits.equations,
+        links: site.links.clone(),
+        lag: site.lag,
+        pulses: circuits.pulses,
+        owners: circuits.owners,
+        terminals: circuits.terminals,
+        joined: levers.iter().map(relays_of).collect(),
+        doubts,
+        remarks,
+    };
     Ok((logic.with_origin(origin), Problems::warnings(&program.source, warnings)))
 }
 
-fn errors(plan: &Plan, program: &Program, mapping: &Mapping) -> Vec<Problem> {
+/// Whether no output is taken from another bit than that of the relay which we have there.
+fn keeps_our_terminals(ours: &Logic, site: &Site<'_>) -> bool {
+    site.outputs.iter().all(|(point, circuit)| {
+        let contact = terminal(ours, *point).and_then(|(relay, back)| {
+            Some(Expression::Contact(site.program.find(&ours.relay_name(relay))?, !back))
+        });
+        contact.is_none_or(|contact| contact == *circuit)
+    })
+}
+
+fn errors(plan: &Plan, site: &Site<'_>) -> Vec<Problem> {
+    let program = &site.program;
     let mend = "map it in a names file: `vital names PLAN --logic FILE` drafts one";
-    let undriven =
-        loose(plan, mapping, &[Flow::Output], "no bit of the program drives these outputs");
-    let unmapped = mapping.loose_bits.iter().map(|&bit| &program.bits[bit]).map(|bit| {
+    let undriven = loose(plan, site, &[Flow::Output], "no bit of the program drives these outputs");
+    let unmapped = site.loose_bits.iter().map(|&bit| &program.bits[bit]).map(|bit| {
         Problem::new(format!("nothing gives {} its value", bit.name))
             .at(&bit.span, "here")
             .mend(Point::practice_for(&bit.name, plan).unwrap_or(mend.into()))
     });
-    undriven.map(|problem| problem.mend(mend)).into_iter().chain(unmapped).collect()
+    let is_late = program.one_pass && program.bits.iter().any(|bit| bit.is_late);
+    let late = is_late.then(|| {
+        Problem::new("a program that runs in one pass cannot have a block, a reset, a link's status or an output fed back")
+            .mend("remove `//vital: ONE_PASS`")
+    });
+    let undriven = undriven.map(|problem| problem.mend(mend)).into_iter();
+    undriven.chain(unmapped).chain(late).chain(site.errors.clone()).collect()
 }
 
 /// Names the points that the program lacks, and each practice under which it need not have them.
-fn loose(plan: &Plan, mapping: &Mapping, flows: &[Flow], what: &str) -> Option<Problem> {
+fn loose(plan: &Plan, site: &Site<'_>, flows: &[Flow], what: &str) -> Option<Problem> {
     let is_meant = |point: &&Point| flows.contains(&point.flow()) && **point != Point::Fresh;
-    let points: Vec<_> = mapping.loose_points.iter().filter(is_meant).collect();
+    let points: Vec<_> = site.loose_points.iter().filter(is_meant).collect();
     let names: Vec<_> = points.iter().map(|point| point.name(plan)).collect();
     let problem =
         (!names.is_empty()).then(|| Problem::new(format!("{what}: {}", listed(&names))))?;
@@ -90,8 +112,8 @@ fn loose(plan: &Plan, mapping: &Mapping, flows: &[Flow], what: &str) -> Option<P
 /// Settings that are not tested as the program has them.
 fn overridden(program: &Program, names: &Names) -> impl Iterator<Item = Problem> {
     program.bits.iter().enumerate().filter_map(|(number, bit)| {
-        let Declared::Setting(is_up) = bit.declared else { return None };
-        names.inputs.get(&number).filter(|feed| !feed.is_always(is_up))?;
+        let is_up = bit.setting()?;
+        names.inputs.get(&number).filter(|feed| feed.value() != Some(is_up))?;
         let what =
             format!("{} is {} here, and the names file overrides it", bit.name, u8::from(is_up));
         Some(

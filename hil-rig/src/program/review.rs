@@ -9,8 +9,8 @@ use vital_plans::practice::{Choice, SwitchControl};
 use vital_plans::program::{Expression, Program};
 
 use super::feed::Feed;
-use super::mapping::Mapping;
 use super::names::Names;
+use super::site::Site;
 use crate::plant::io::{Control, Flow, Point};
 
 const MOST_NAMED: usize = 12;
@@ -29,23 +29,18 @@ pub(super) fn doubts(
     plan: &Plan,
     program: &Program,
     names: &Names,
-    mapping: &Mapping,
+    site: &Site<'_>,
 ) -> Vec<String> {
-    let mut doubts = Vec::new();
+    let mut doubts = site.doubts.clone();
     let mut doubt = |bits: Vec<usize>, words: &dyn Fn(String) -> String| {
         let cited = bits.iter().map(|&bit| program.written(bit).cite(&program.source));
         doubts.extend((!bits.is_empty()).then(|| words(listed(&Vec::from_iter(cited)))));
     };
-    doubt(unseen(program, names, mapping), &|bits| {
+    doubt(site.unseen.clone(), &|bits| {
         format!(
             "the program drives vital outputs that the judge cannot see: {bits}. In the names file, map each to an output of its own, or list it under `ignored`"
         )
     });
-    let is_dead = |(name, is_up)| program.find(name).filter(|&bit| program.is_always(bit, is_up));
-    doubt(
-        [("CPS.ENABLE", false), ("KILL", true)].into_iter().filter_map(is_dead).collect(),
-        &|bits| format!("the unit's vital outputs are always dead, because of {bits}"),
-    );
 
     let level = SwitchControl::Level.declaration();
     let is_throw = |point: Point| match point {
@@ -104,11 +99,15 @@ pub(super) fn remarks(
     }
     let is_logic = |feed: &Feed| {
         let is_in = |lever: &Vec<Control>, point| matches!(point, Point::Control(control) if lever.contains(&control));
-        matches!(feed, Feed::Contacts(_, points) if points.len() > 1)
-            && !levers.iter().any(|lever| feed.points().all(|point| is_in(lever, point)))
+        (matches!(feed, Feed::Contacts(_, points) if points.len() > 1)
+            || matches!(feed, Feed::Looped(..)))
+            && !levers
+                .iter()
+                .any(|lever| feed.is_pulse() && feed.points().all(|point| is_in(lever, point)))
     };
     let made = names.inputs.iter().filter(|(_, feed)| is_logic(feed));
-    let made = made.map(|(&bit, feed)| format!("{} = {}", program.bits[bit].name, feed.text(plan)));
+    let made = made
+        .map(|(&bit, feed)| format!("{} = {}", program.bits[bit].name, feed.text(plan, program)));
     let made = Vec::from_iter(BTreeSet::from_iter(made));
     if !made.is_empty() {
         remarks.push(format!(
@@ -116,9 +115,9 @@ pub(super) fn remarks(
             made.join(", ")
         ));
     }
-    let fixed = names.inputs.iter().filter(|(_, feed)| feed.points().next().is_none());
-    let fixed =
-        fixed.map(|(&bit, feed)| format!("{} = {}", program.bits[bit].name, feed.text(plan)));
+    let fixed = names.inputs.iter().filter(|(_, feed)| feed.value().is_some());
+    let fixed = fixed
+        .map(|(&bit, feed)| format!("{} = {}", program.bits[bit].name, feed.text(plan, program)));
     let fixed = Vec::from_iter(BTreeSet::from_iter(fixed));
     if !fixed.is_empty() {
         remarks.push(format!(
@@ -146,9 +145,13 @@ pub(super) fn remarks(
 ///
 /// A bit is seen if moving it always moves something in the field. Bits that are seen already may
 /// be set to suit, as a distant relay shows only while its home relay is up.
-pub(super) fn unseen(program: &Program, names: &Names, mapping: &Mapping) -> Vec<usize> {
+pub(super) fn unseen(
+    program: &Program,
+    names: &Names,
+    outputs: &[(Point, Expression)],
+) -> Vec<usize> {
     let mut outputs_of = HashMap::<usize, Vec<&Expression>>::new();
-    for (_, output) in mapping.outputs.iter().filter(|(point, _)| point.flow() == Flow::Output) {
+    for (_, output) in outputs.iter().filter(|(point, _)| point.flow() == Flow::Output) {
         output.each_bit(&mut |bit| outputs_of.entry(bit).or_default().push(output));
     }
     let mut seen = BTreeSet::new();

@@ -63,7 +63,11 @@ pub(super) fn usual_name(plan: &Plan, point: Point) -> Option<(Name, bool)> {
         Point::LeverLocked(id) => (Name::LeverFree(id), true),
         Point::SignalLocked(id) => (Name::ApproachStick(id), true),
         Point::Blocked(device) => (Name::Blocked(device), false),
-        Point::TrackPower | Point::Overload(_) | Point::Red(..) => return None,
+        Point::TrackPower
+        | Point::Overload(_)
+        | Point::Red(..)
+        | Point::Code(..)
+        | Point::LinkDown => return None,
         Point::Power | Point::Closed(..) | Point::DogIn(_) | Point::Shunt(_) | Point::Alarm(_) => {
             return None;
         }

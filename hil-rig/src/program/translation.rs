@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use interlocking_core::{Drawing, Drive, Millis, Name, Network, Sheet, all, any};
 use vital_plans::logic::Logic;
-use vital_plans::program::{Declared, Expression, Program, Written};
+use vital_plans::program::{Expression, Program, Written};
 
 use super::feed::Feed;
-use super::mapping::Mapping;
+use super::site::Site;
 use super::terminals::usual_name;
 use crate::plant::io::{Control, Flow, Point};
 
 /// Circuits whose contacts are numbers in `relays`. The program's bits come first there.
 pub(super) struct Translation<'a> {
     ours: &'a Logic,
+    site: &'a Site<'a>,
     program: &'a Program,
     relays: Vec<Name>,
     pub(super) bits: Vec<String>,
@@ -21,6 +22,10 @@ pub(super) struct Translation<'a> {
     pub(super) owners: Vec<Written>,
     /// The relays at points for which the built-in circuits have no name.
     pub(super) terminals: HashMap<String, Name>,
+    /// For each equation, the relay that has it for its circuit.
+    pub(super) equations: Vec<Option<Name>>,
+    /// The timers that end the pulses in which controls are delivered.
+    pub(super) pulses: Vec<Name>,
     /// What stands for the front contact of a bit that has no coil.
     stand_ins: HashMap<usize, Expression>,
     fed: Vec<(Name, Flow)>,
@@ -29,7 +34,8 @@ pub(super) struct Translation<'a> {
 
 impl<'a> Translation<'a> {
     /// With `is_ours`, relays that have our names keep their meaning, so refusals are in words.
-    pub(super) fn new(ours: &'a Logic, program: &'a Program, is_ours: bool) -> Self {
+    pub(super) fn new(ours: &'a Logic, site: &'a Site<'a>, is_ours: bool) -> Self {
+        let program = &site.program;
         let mut relays: Vec<_> = (0..program.bits.len() as u32).map(Name::Bit).collect();
         for relay in ours
             .circuits()
@@ -45,32 +51,43 @@ impl<'a> Translation<'a> {
         let bits = program.bits.iter().map(|bit| bit.name.clone()).collect();
         Self {
             ours,
+            site,
             program,
             relays,
             bits,
             owners: (0..program.bits.len()).map(|bit| program.written(bit)).collect(),
             terminals: HashMap::new(),
+            equations: Vec::new(),
+            pulses: Vec::new(),
             stand_ins: HashMap::new(),
             fed: Vec::new(),
             coils: Vec::new(),
         }
     }
 
-    pub(super) fn translate(&mut self, mapping: &Mapping) {
-        let (program, plan) = (self.program, &**self.ours.plan());
+    pub(super) fn translate(&mut self) {
+        let (site, program, plan) = (self.site, self.program, &**self.ours.plan());
         for (bit, it) in program.bits.iter().enumerate().filter(|it| it.1.equation.is_none()) {
-            let feed = Feed::constant(it.declared == Declared::Setting(true));
-            self.feed(bit, mapping.inputs.get(&bit).unwrap_or(&feed));
+            let feed = Feed::constant(it.setting() == Some(true));
+            self.feed(bit, site.inputs.get(&bit).unwrap_or(&feed));
         }
-        for equation in &program.equations {
-            let mut circuit = equation.expression.clone();
+        for (number, equation) in program.equations.iter().enumerate() {
+            let mut targets = equation.targets.clone();
+            targets.retain(|&bit| program.bits[bit].equation == Some(number));
+            let (mut circuit, first) = (equation.expression.clone(), self.coils.len());
             // Its targets must not see one another move.
-            if let [first, _, ..] = equation.targets[..] {
+            if let [first, _, ..] = targets[..] {
                 circuit = self.helper(first, "ALL", Drive::Circuit, Millis::ZERO, circuit);
             }
-            equation.targets.iter().for_each(|&bit| self.assign(bit, circuit.clone()));
+            for bit in targets {
+                match site.inline.contains(&bit) {
+                    true => self.stand_in(bit, circuit.clone()),
+                    false => self.assign(bit, circuit.clone()),
+                }
+            }
+            self.equations.push(self.coils.get(first).map(|&(relay, ..)| self.relays[relay]));
         }
-        for (point, circuit) in &mapping.outputs {
+        for (point, circuit) in &site.outputs {
             // A red lamp's bit that has the name of its point needs no second relay of that name.
             if let (Point::Red(..), &Expression::Contact(bit, true)) = (point, circuit)
                 && program.find(&point.name(plan)) == Some(bit)
@@ -94,6 +111,8 @@ impl<'a> Translation<'a> {
 
     fn feed(&mut self, bit: usize, feed: &Feed) {
         let stand_in = match *feed {
+            Feed::Bench => return self.fed.push((self.relays[bit], Flow::Input)),
+            Feed::Looped(..) => unreachable!("the site has given it an equation"),
             Feed::Contacts(ref expression, ref points) => {
                 expression.substituted(&mut |at| self.contact(points[at], true))
             }
@@ -116,6 +135,22 @@ impl<'a> Translation<'a> {
                 if is_switch { circuit } else { held }
             }
         };
+        self.stand_in(bit, stand_in);
+    }
+
+    /// What stands for a front contact of a bit, by the numbers that the relays have been given.
+    pub(super) fn contact_in(&self, logic: &Logic, bit: usize) -> Expression {
+        match self.stand_ins.get(&bit) {
+            Some(stand_in) => stand_in.substituted(&mut |other| self.contact_in(logic, other)),
+            None => {
+                let relay = logic.circuits().find(self.relays[bit]);
+                relay
+                    .map_or(Expression::constant(false), |it| Expression::Contact(it.index(), true))
+            }
+        }
+    }
+
+    fn stand_in(&mut self, bit: usize, stand_in: Expression) {
         // An input can be a timer too.
         match self.program.bits[bit].timer {
             Some(_) => self.assign(bit, stand_in),
@@ -149,19 +184,22 @@ impl<'a> Translation<'a> {
     fn assign(&mut self, bit: usize, mut circuit: Expression) {
         let it = &self.program.bits[bit];
         let (set, clear) = it.timer.unwrap_or_default();
-        let mut drive = (if it.kept { Drive::Latch } else { Drive::Circuit }, Millis::ZERO);
+        let plain = if it.is_late { Drive::NextScan } else { Drive::Circuit };
+        let mut drive = (if it.kept { Drive::Latch } else { plain }, Millis::ZERO);
         if clear > Millis::ZERO {
             let coil = self.helper(bit, "COIL", Drive::Circuit, Millis::ZERO, circuit);
             let lapsed = self.helper(bit, "CLEAR", Drive::Timer, clear, coil.clone().inverted());
+            self.pulses.extend(self.relays.last().filter(|_| self.site.pulses.contains(&bit)));
             let picked = if set > Millis::ZERO {
                 self.helper(bit, "SET", Drive::Timer, set, coil)
             } else {
                 coil
             };
-            circuit = Expression::Any(vec![
-                picked,
-                Expression::All(vec![Expression::Contact(bit, true), lapsed.inverted()]),
-            ]);
+            let mut holds = vec![Expression::Contact(bit, true), lapsed.inverted()];
+            holds.extend(
+                Some(self.site.units[it.unit].is_running.clone()).filter(|it| it.value().is_none()),
+            );
+            circuit = Expression::Any(vec![picked, Expression::All(holds)]);
         } else if set > Millis::ZERO {
             drive = (Drive::Timer, set);
         }

@@ -11,7 +11,7 @@ use vital_plans::{Aspect, Route};
 use super::lined::lamps;
 use super::requests::Requests;
 use super::{Builder, Lit, Rule, Seen};
-use crate::plant::io::Point;
+use crate::plant::io::{Code, Point};
 
 impl Builder<'_> {
     fn is_sent(&mut self, id: SignalId, aspect: AspectId) -> Lit {
@@ -39,7 +39,9 @@ impl Builder<'_> {
         let routes = plan.signals[id].routes.iter().filter(|&&it| plan.routes[it].speed >= least);
         let could = self.any(routes, |b, &route| {
             let (is_lined, is_clear) = (b.is_lined(route), b.are_clear(&plan.routes[route].tracks));
-            b.aig.all(&[is_lined, is_clear, !b.is_opposed[route]])
+            let line = plan.routes[route].line.filter(|_| b.has_coded_traffic());
+            let is_given = b.all(line, |b, line| b.now[Point::LineIn(line, LineWire::Block)]);
+            b.aig.all(&[is_lined, is_clear, is_given, !b.is_opposed[route]])
         });
         let is_red = self.any(Head::ALL, |b, head| b.driven_red(id, head).unwrap_or(Lit::FALSE));
         let is_lit = self.is_lit(id);
@@ -164,9 +166,14 @@ fn excess(
         Ahead::Speed(speed) => (speed, speed <= Speed::Medium),
         Ahead::Short => (Speed::Normal, true),
     };
+    let is_warned =
+        b.any(route.line.filter(|_| warns_of_short), |b, it| b.now[Point::Code(it, Code::ShortIn)]);
     let [must_stop, must_slow] = [Speed::Restricted, promised].map(|least| match promised {
         Speed::Stop => Lit::FALSE,
-        _ => !is_ahead(b, requests, route, least),
+        _ => {
+            let is_ahead = is_ahead(b, requests, route, least);
+            !b.aig.or(is_ahead, is_warned)
+        }
     });
     let next = route.next_signal().filter(|_| !warns_of_short);
     let is_short = b.any(next, |b, next| b.stops_short(requests, next));

@@ -1,7 +1,7 @@
 //! An engineer may miss a signal that shows nothing. So where the logic drives the red lamps, a
 //! train that comes up to a signal must find some lamp lit (236.23).
 
-use interlocking_core::Head;
+use interlocking_core::{Bulb, Colour, Head};
 
 use super::{Builder, Count, Rule, Time};
 use crate::plant::io::Point;
@@ -18,7 +18,10 @@ pub(super) fn draw(b: &mut Builder<'_>) {
         let Some(rear) = signal.rear.filter(|_| !reds.is_empty()) else { continue };
         b.near = rear;
         let (is_red, is_lit) = (b.any(reds, |b, red| b.now[red]), b.is_lit(id));
-        let is_missed = b.aig.all(&[!is_red, !is_lit, !b.now[Point::Track(rear)]]);
+        // Logic may stop feeding a bulb that it knows to be dead, which is no darker for that.
+        let bulbs = Head::ALL.into_iter().take(signal.heads).map(|head| Bulb(head, Colour::Red));
+        let are_whole = b.all(bulbs, |b, bulb| b.now[Point::Filament(id, bulb)]);
+        let is_missed = b.aig.all(&[!is_red, !is_lit, are_whole, !b.now[Point::Track(rear)]]);
         let count = Count { starts_afresh: b.now[Point::Power], ..Count::during(is_missed) };
         let deadline = plan.timing.reaction() + plan.timing.scan * 2;
         let (is_overdue, _) = b.stopwatch(Time::Dark(id), deadline, count);

@@ -32,6 +32,8 @@ pub(super) fn draw(b: &mut Builder<'_>) {
 
 fn forbid(b: &mut Builder<'_>, light: Point, is_untrue: Lit, words: String) {
     if b.standard.has[light] {
+        // The office knows when a link is down, and then trusts nothing that it is shown.
+        let is_untrue = b.aig.and(is_untrue, !b.now[Point::LinkDown]);
         let deadline = b.plan.timing.reaction() + b.plan.timing.scan * 2;
         let (is_overdue, _) = b.stopwatch(Time::Untrue(light), deadline, Count::during(is_untrue));
         b.forbid_move(Rule::Indication, [is_overdue], move |_| words.clone());

@@ -14,6 +14,7 @@ mod blocks;
 mod call_on;
 mod circuit;
 mod clear;
+mod coded_traffic;
 mod conflicts;
 mod controls;
 mod correspondence;
@@ -40,6 +41,7 @@ pub use self::circuit::{
     Aig, Clock, Lit, Memory, Node, Requirements, Rules, Standard, Time, Timed, View,
 };
 use self::circuit::{Builder, Count, Seen};
+pub use self::coded_traffic::STICK_TIME;
 pub use self::holds::{Holds, Stage};
 pub use self::release::{ENTRY_TIME, Release};
 pub use self::rule::{Basis, Freed, Rule, Violation};
@@ -57,8 +59,13 @@ fn draw(b: &mut Builder<'_>) -> Holds {
     call_on::draw(b, &requests, &holds);
     requests::draw(b, &requests);
     aspects::draw(b, &requests);
-    traffic::draw(b, &holds);
-    lines::draw(b, &requests, &holds);
+    if b.has_coded_traffic() {
+        coded_traffic::draw(b, &holds);
+    } else {
+        traffic::draw(b, &holds);
+        lines::give_block(b, &holds);
+    }
+    lines::repeat_signal(b, &requests);
     locks::draw(b, &holds);
     switch_locking::draw(b, &holds);
     fresh_control::draw(b, &holds);

@@ -1,7 +1,7 @@
 //! Trains that are let into one block from both ends meet head on. So the direction of traffic holds
 //! while the block is in use (236.204, .405), and is agreed with the next control point (236.404).
 
-use interlocking_core::{LINE_TIME, LineWire, TrafficId};
+use interlocking_core::{LINE_TIME, LineId, LineWire, TrafficId};
 
 use super::{Builder, Count, Holds, Lit, Memory, Rule, Seen, Time};
 use crate::plant::io::Point;
@@ -25,7 +25,7 @@ impl Seen<'_> {
         format!("route {name} is clear the other way")
     }
 
-    fn is_clear_toward(&self, id: TrafficId, but: String) -> String {
+    pub(super) fn is_clear_toward(&self, id: TrafficId, but: String) -> String {
         let mut routes = self.plan.traffic[id].routes.iter();
         let lit = routes.find(|&&route| self.is(self.holds().routes[route].lit));
         let signal = lit.map(|&route| &self.plan.signals[self.plan.routes[route].signal]);
@@ -57,16 +57,18 @@ pub(super) fn draw(b: &mut Builder<'_>, holds: &Holds) {
             let but = format!("{} has not given the block", seen.plan.lines[line].name);
             seen.is_clear_toward(other, but)
         });
-        // Both ends can take the block in one instant. Each must wait until it would have heard.
-        let offer = Point::LineOut(line, LineWire::Block);
-        let count =
-            Count { has_run_out_at_rest: !b.at_rest[offer], ..Count::during(!b.now[offer]) };
-        let (has_waited, _) = b.stopwatch(Time::Withheld(other), LINE_TIME, count);
-        b.forbid(Rule::Traffic, [is_opposed, !has_waited], move |seen| {
-            let name = &seen.plan.lines[line].name;
-            let but =
-                format!("{name} had the block less than {LINE_TIME} ago, and may be using it");
-            seen.is_clear_toward(other, but)
-        });
+        wait_to_be_heard(b, other, line, is_opposed);
     }
+}
+
+/// Both ends can take the block in one instant. Each must wait until it would have heard.
+pub(super) fn wait_to_be_heard(b: &mut Builder<'_>, way: TrafficId, line: LineId, is_lit: Lit) {
+    let offer = Point::LineOut(line, LineWire::Block);
+    let count = Count { has_run_out_at_rest: !b.at_rest[offer], ..Count::during(!b.now[offer]) };
+    let (has_waited, _) = b.stopwatch(Time::Withheld(way), LINE_TIME, count);
+    b.forbid(Rule::Traffic, [is_lit, !has_waited], move |seen| {
+        let name = &seen.plan.lines[line].name;
+        let but = format!("{name} had the block less than {LINE_TIME} ago, and may be using it");
+        seen.is_clear_toward(way, but)
+    });
 }

@@ -182,7 +182,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
     fn evaluate(&mut self, circuits: Circuits<'_>, at: usize, relay: &Relay, now: Millis) -> bool {
         let Layout { fed, marked, .. } = self.layout;
         match relay.drive {
-            Drive::Circuit | Drive::Latch => self.is_energised(circuits, relay),
+            Drive::Circuit | Drive::Latch | Drive::NextScan => self.is_energised(circuits, relay),
             Drive::Timer => self.run_timer(circuits, at, relay, now),
             Drive::Input => fed.has(self.memory.as_ref(), at),
             Drive::Control => {

@@ -31,6 +31,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
         if now >= self.earliest {
             self.mark_due_timers(circuits, now);
         }
+        self.carry_over(circuits, &mut moved);
         let is_fed = |relay: &Relay| matches!(relay.drive, Drive::Input | Drive::Control);
         // A control that is up stays marked, and is left alone until the next scan.
         self.each_marked(circuits, is_fed, |scan, at, relay| {
@@ -56,6 +57,25 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
             }
         }
         Err(Unsettled(last))
+    }
+
+    /// Moves the relays that repeat the last scan. All are read before any moves.
+    fn carry_over(&mut self, circuits: Circuits<'_>, moved: &mut impl FnMut(RelayId, bool)) {
+        let (fed, is_late) = (self.layout.fed, |relay: &Relay| relay.drive == Drive::NextScan);
+        self.each_marked(circuits, is_late, |scan, at, relay| {
+            match scan.is_energised(circuits, relay) == scan.is_up(RelayId::new(at)) {
+                true => scan.unmark(at),
+                false => fed.set(scan.memory.as_mut(), at, true),
+            }
+        });
+        self.each_marked(circuits, is_late, |scan, at, relay| {
+            if fed.has(scan.memory.as_ref(), at) {
+                fed.set(scan.memory.as_mut(), at, false);
+                let is_up = !scan.is_up(RelayId::new(at));
+                scan.put(circuits, at, relay, is_up);
+                moved(RelayId::new(at), is_up);
+            }
+        });
     }
 
     /// Returns whether any relay dropped. A timer that is running stops.
@@ -130,5 +150,5 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Scan<M> {
 }
 
 fn has_coil(relay: &Relay) -> bool {
-    !matches!(relay.drive, Drive::Input | Drive::Control)
+    !matches!(relay.drive, Drive::Input | Drive::Control | Drive::NextScan)
 }

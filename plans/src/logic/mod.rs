@@ -19,7 +19,7 @@ use interlocking_core::{
 use self::own_times::OwnTimes;
 pub use self::reason::Reason;
 use self::tables::Tables;
-use crate::program::Origin;
+use crate::program::{Link, Origin};
 use crate::{Plan, Section};
 
 /// A list of circuits, with the plan that it serves.
@@ -90,6 +90,11 @@ impl Logic {
     /// The program that the circuits were drawn from, if there was one.
     pub fn origin(&self) -> Option<&Origin> {
         self.origin.as_deref()
+    }
+
+    /// The links of the program that a script can break.
+    pub fn links(&self) -> &[Link] {
+        self.origin().map_or(&[], |origin| &origin.links)
     }
 
     /// Whether a scan runs until nothing moves, and not once from the top.

@@ -60,6 +60,9 @@ impl Logic {
         if relay.drive == Drive::Latch {
             writeln!(f, "    //vital: KEEP {name}")?;
         }
+        if relay.drive == Drive::NextScan {
+            writeln!(f, "    //vital: NEXT_SCAN {name}")?;
+        }
         let text = expression(circuit).text(&|relay| self.spell(self.relays[relay].name));
         wrap(f, &format!("ASSIGN {text} TO {name};"), "        ")
     }

@@ -1,6 +1,7 @@
 //! Boolean expressions: `~` before `*` before `+`.
 
-use super::Program;
+use std::ops::{Add, Mul, Not};
+
 use super::tokens::{Token, Tokens};
 use crate::Problem;
 
@@ -18,7 +19,14 @@ pub enum Expression {
     Any(Vec<Expression>),
 }
 
-type Lookup<'a> = dyn FnMut(&Token<'_>) -> Result<usize, Problem> + 'a;
+/// What stands as one contact.
+pub(super) enum Operand<'a> {
+    Bit(Token<'a>),
+    /// Two numbers, and the sign between them.
+    Comparison([Token<'a>; 2], &'static str),
+}
+
+type Lookup<'a> = dyn FnMut(Operand<'_>) -> Result<usize, Problem> + 'a;
 
 impl Expression {
     /// `1` or `0`.
@@ -39,6 +47,35 @@ impl Expression {
             Self::All(members) => Self::Any(each(members)),
             Self::Any(members) => Self::All(each(members)),
         }
+    }
+
+    /// The same wiring with no `0` or `1` inside it, given the bits that never move.
+    pub fn folded(&self, fixed: &impl Fn(usize) -> Option<bool>) -> Self {
+        let (members, kind, decides): (_, fn(_) -> _, _) = match self {
+            &Self::Contact(bit, front) => {
+                return fixed(bit).map_or(self.clone(), |is_up| Self::constant(is_up == front));
+            }
+            Self::All(members) => (members, Self::All, false),
+            Self::Any(members) => (members, Self::Any, true),
+        };
+        let mut members = Vec::from_iter(members.iter().map(|member| member.folded(fixed)));
+        members.retain(|member| member.value() != Some(!decides));
+        match members.iter().any(|member| member.value() == Some(decides)) {
+            true => Self::constant(decides),
+            false => Self::group(members, kind),
+        }
+    }
+
+    /// Whether it is closed, if it is just `0` or `1`.
+    pub fn value(&self) -> Option<bool> {
+        [false, true].into_iter().find(|&is_closed| *self == Self::constant(is_closed))
+    }
+
+    /// The bits of its contacts, each once, in the order met.
+    pub fn bits(&self) -> Vec<usize> {
+        let mut bits = Vec::new();
+        self.each_bit(&mut |bit| crate::insert(&mut bits, bit));
+        bits
     }
 
     /// Calls `visit` with the bit of each contact.
@@ -73,23 +110,16 @@ impl Expression {
         }
     }
 
-    /// Reads an expression of a program's bits. An error has no place.
-    pub fn parse(text: &str, program: &Program) -> Result<Self, String> {
-        Self::parse_with(text, |name| {
-            program.find(name).ok_or_else(|| {
-                let near = crate::suggest(name, program.bits.iter().map(|bit| &*bit.name));
-                format!("the program has no bit `{name}`; {near}")
-            })
-        })
-    }
-
-    /// Reads an expression of any names, to each of which `number` gives one.
-    pub fn parse_with(
+    /// Reads an expression of any names, to each of which `number` gives one. An error has no place.
+    pub fn parse(
         text: &str,
         mut number: impl FnMut(&str) -> Result<usize, String>,
     ) -> Result<Self, String> {
-        let mut lookup = |name: &Token<'_>| number(name.text).map_err(Problem::new);
-        let read = Tokens::of(text).and_then(|mut tokens| {
+        let mut lookup = |operand: Operand<'_>| match operand {
+            Operand::Bit(name) => number(name.text).map_err(Problem::new),
+            Operand::Comparison(..) => Err(Problem::new("numbers cannot be compared here")),
+        };
+        let read = Tokens::of(text, 0..text.len()).and_then(|mut tokens| {
             let expression = Self::read(&mut tokens, &mut lookup, 0)?;
             if tokens.peek().is("") {
                 Ok(expression)
@@ -106,9 +136,9 @@ impl Expression {
         depth: usize,
     ) -> Result<Self, Problem> {
         let mut branches = Vec::new();
-        while branches.is_empty() || tokens.take("+") {
+        while branches.is_empty() || tokens.take("+") || tokens.take("OR") {
             let mut factors = Vec::new();
-            while factors.is_empty() || tokens.take("*") {
+            while factors.is_empty() || tokens.take("*") || tokens.take("AND") {
                 factors.push(Self::factor(tokens, lookup, depth)?);
             }
             branches.push(Self::group(factors, Self::All));
@@ -122,10 +152,23 @@ impl Expression {
         depth: usize,
     ) -> Result<Self, Problem> {
         let mut is_inverted = false;
-        while tokens.take("~") {
+        while tokens.take("~") || tokens.take("NOT") {
             is_inverted = !is_inverted;
         }
         let token = tokens.next();
+        let signs =
+            [("< >", "<>"), ("< =", "<="), ("> =", ">="), ("<", "<"), (">", ">"), ("=", "=")];
+        if let Some((_, sign)) = signs.into_iter().find(|(words, _)| tokens.take(words)) {
+            if is_inverted {
+                return Err(token
+                    .problem(
+                        "it is not known whether `~` is meant for the number or the comparison",
+                    )
+                    .mend("put the comparison in brackets"));
+            }
+            let comparison = Operand::Comparison([token, tokens.name()?], sign);
+            return Ok(Self::Contact(lookup(comparison)?, true));
+        }
         let factor = match token.text {
             "(" if depth == DEEPEST => {
                 return Err(token.problem(format!("brackets are more than {DEEPEST} deep")));
@@ -133,7 +176,7 @@ impl Expression {
             "(" => Self::read(tokens, lookup, depth + 1)
                 .and_then(|it| tokens.need(")").map(|()| it))?,
             "0" | "1" => Self::constant(token.is("1")),
-            _ if token.is_bit() => Self::Contact(lookup(&token)?, true),
+            _ if token.is_bit() => Self::Contact(lookup(Operand::Bit(token))?, true),
             _ => return Err(token.is_not("a bit")),
         };
         Ok(if is_inverted { factor.inverted() } else { factor })
@@ -157,5 +200,31 @@ impl Expression {
         } else {
             members.iter().map(member).collect::<Vec<_>>().join(sign)
         }
+    }
+}
+
+/// In series.
+impl Mul for Expression {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::All(vec![self, other]).folded(&|_| None)
+    }
+}
+
+/// In parallel.
+impl Add for Expression {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::Any(vec![self, other]).folded(&|_| None)
+    }
+}
+
+impl Not for Expression {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.inverted()
     }
 }

@@ -7,8 +7,10 @@ const WIDTH: usize = 99;
 
 /// Each line of the program stays on the line where it starts in the file, so errors point there.
 pub(super) fn unwrap(source: &Source) -> Result<Source, Problems> {
-    let is_header = |line: &str| line.contains("MICROLOK II Listing File");
-    if !source.text().lines().find(|line| !line.trim().is_empty()).is_some_and(is_header) {
+    let is_header = |line: &str| line.contains(" II Listing File");
+    // A Genisys II listing has no page headers.
+    let is_first = |line: &str| is_header(line) || matches!(numbered(line), Some((1, _)));
+    if !source.text().lines().find(|line| !line.trim().is_empty()).is_some_and(is_first) {
         return Ok(source.clone());
     }
     let mut lines: Vec<String> = Vec::new();
@@ -20,7 +22,7 @@ pub(super) fn unwrap(source: &Source) -> Result<Source, Problems> {
         offset = span.end + 1;
         lines.push(String::new());
         let line = line.trim_start_matches('\x0c');
-        if is_header(line) {
+        if is_header(line) && numbered(line).is_none() {
             header_left = 3;
         }
         if line.trim().is_empty() || is_mark(line) || has_ended {

@@ -2,15 +2,26 @@
 
 use std::collections::HashMap;
 
-use interlocking_core::Name;
+use interlocking_core::{Millis, Name};
 
+use super::{Expression, Program};
 use crate::Source;
 
 /// Where a program's circuits came from, and what fitting it to a plan brought to light.
 #[derive(Debug)]
 pub struct Origin {
-    /// The program's text.
-    pub source: Source,
+    /// The program, with the bits and equations that stand for its links, its blocks and its system.
+    pub program: Program,
+    /// For each of its bits, what stands for a front contact of it, by the numbers of the relays.
+    pub contacts: Vec<Expression>,
+    /// For each of its equations, the relay that has it for its circuit.
+    pub coils: Vec<Option<Name>>,
+    /// The links that a script can break.
+    pub links: Vec<Link>,
+    /// The most that word from one unit takes to reach another, and to come back.
+    pub lag: Millis,
+    /// The timers that end the pulses in which controls are delivered.
+    pub pulses: Vec<Name>,
     /// For each [`Name::Bit`], the program's own bit that it is or serves.
     pub owners: Vec<Written>,
     /// The relays at points that the built-in circuits never have, by the name of the point.
@@ -21,6 +32,28 @@ pub struct Origin {
     pub doubts: Vec<String>,
     /// What the reader of a result should know, although it fails nothing.
     pub remarks: Vec<String>,
+}
+
+/// A link between two units, or from one to something that is not simulated.
+#[derive(Clone, Debug)]
+pub struct Link {
+    /// What a script may call it. The first is for messages.
+    pub names: Vec<String>,
+    /// An input that is up while no message gets through.
+    pub broken: Name,
+    /// One that is up if that has been so for its whole stale time.
+    pub stale: Name,
+    /// That time.
+    pub stale_time: Millis,
+    /// Whether it carries a vital bit.
+    pub is_vital: bool,
+}
+
+impl Link {
+    /// Whether a script may call it this.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own.eq_ignore_ascii_case(name))
+    }
 }
 
 /// A bit, as the program has it.
@@ -40,7 +73,7 @@ impl Written {
 
     /// As in `cp.ml2:117`.
     pub fn place(&self, source: &Source) -> String {
-        let file = source.name().rsplit(['/', '\\']).next().unwrap_or_default();
+        let file = source.file_at(self.offset).0.rsplit(['/', '\\']).next().unwrap_or_default();
         format!("{file}:{}", source.line_of(self.offset))
     }
 }

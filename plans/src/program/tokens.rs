@@ -26,6 +26,14 @@ impl Token<'_> {
         self.is_name() && !RESERVED.split(' ').any(|word| self.is(word))
     }
 
+    /// As a whole number, which may be in hex.
+    pub(super) fn number(&self) -> Option<i64> {
+        match self.text.to_ascii_lowercase().strip_prefix("0x") {
+            Some(hex) => i64::from_str_radix(hex, 16).ok(),
+            None => self.text.parse().ok(),
+        }
+    }
+
     pub(super) fn problem(&self, message: impl Into<String>) -> Problem {
         Problem::new(message).at(&self.span, "here")
     }
@@ -55,13 +63,42 @@ pub(super) struct Tokens<'a> {
     at: usize,
     /// What follows each `//vital:`.
     pub(super) directives: Vec<Token<'a>>,
+    /// The comments that hold an equation, and then what opens another comment.
+    pub(super) runaways: Vec<Runaway<'a>>,
+}
+
+/// A comment that may have been left open, and closed only by the end of the next.
+pub(super) struct Runaway<'a> {
+    pub(super) opening: Span,
+    pub(super) equation: Span,
+    /// What its equations assign.
+    pub(super) targets: Vec<&'a str>,
+}
+
+impl<'a> Runaway<'a> {
+    fn of(comment: &Token<'a>, opener: &str) -> Option<Self> {
+        let text = &comment.text[..comment.text.rfind(opener).filter(|&at| at > 0)?];
+        let (upper, start) = (text.to_ascii_uppercase(), comment.span.start);
+        let mut equations = upper.match_indices("ASSIGN").filter_map(|(at, _)| {
+            let statement = &text[at..at + text[at..].find(';')?];
+            let words = statement.split(|c| !is_in_name(c)).filter(|word| !word.is_empty());
+            let targets = words.skip_while(|word| !word.eq_ignore_ascii_case("TO")).skip(1);
+            Some((at, Vec::from_iter(targets))).filter(|(_, targets)| !targets.is_empty())
+        });
+        let (at, mut targets) = equations.next()?;
+        targets.extend(equations.flat_map(|(_, targets)| targets));
+        let (opening, equation) = (start..start + opener.len(), start + at..start + at + 6);
+        Some(Self { opening, equation, targets })
+    }
 }
 
 impl<'a> Tokens<'a> {
     /// Whatever follows `END PROGRAM` is no part of it, and must not seem to be.
-    pub(super) fn of(text: &'a str) -> Result<Self, Problem> {
-        let mut tokens = Self { list: Vec::new(), at: 0, directives: Vec::new() };
-        let mut rest = text.trim_start();
+    pub(super) fn of(text: &'a str, bytes: Span) -> Result<Self, Problem> {
+        let (list, directives, runaways) = (Vec::new(), Vec::new(), Vec::new());
+        let mut tokens = Self { list, at: 0, directives, runaways };
+        let text = &text[..bytes.end];
+        let mut rest = text[bytes.start..].trim_start();
         while let Some(first) = rest.chars().next() {
             let start = text.len() - rest.len();
             let up_to = |end: &str| {
@@ -86,7 +123,13 @@ impl<'a> Tokens<'a> {
             rest = rest[length..].trim_start();
             if let Some(text) = directive(token.text) {
                 tokens.directives.push(Token { text, ..token });
-            } else if !is_comment {
+            } else if is_comment {
+                let opener = ["/*", "%"].into_iter().find(|it| token.text.starts_with(it));
+                tokens.runaways.extend(opener.and_then(|opener| Runaway::of(&token, opener)));
+            } else if first == '"' && token.text.contains('\n') && token.text.contains(';') {
+                return Err(Problem::new("this is not closed by `\"` on its line")
+                    .at(&(start..start + 1), "here"));
+            } else {
                 tokens.list.push(token);
             }
             if matches!(&tokens.list[..], [.., end, program] if end.is("END") && program.is("PROGRAM"))
@@ -101,13 +144,18 @@ impl<'a> Tokens<'a> {
                     .mend("move it before `END LOGIC`, or remove it"));
             }
         }
-        let end = text.trim_end().len();
+        let end = text.trim_end().len().max(bytes.start);
         tokens.list.push(Token { text: "", span: end..end });
         Ok(tokens)
     }
 
     pub(super) fn peek(&self) -> &Token<'a> {
         &self.list[self.at]
+    }
+
+    /// Whether the token after the next is one of these signs.
+    pub(super) fn is_second_among(&self, signs: &[&str]) -> bool {
+        self.list.get(self.at + 1).is_some_and(|token| signs.contains(&token.text))
     }
 
     pub(super) fn next(&mut self) -> Token<'a> {

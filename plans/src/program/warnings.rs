@@ -3,26 +3,22 @@
 use super::{Bit, Declared, Program};
 use crate::{Problem, Problems};
 
-/// Assigning these restarts the real unit, or its power supply.
-const SYSTEM_OUTPUTS: &[&str] = &["RESET", "QUICK.RESET", "CPS.RESET"];
-
 impl Program {
     /// What is legal in the program, but would not be tested as the real unit runs it.
     pub fn warnings(&self) -> Problems {
         // Whether any equation reads each bit, and whether a vital one does.
         let mut read = vec![None; self.bits.len()];
-        for equation in &self.equations {
+        let statements = self.blocks.iter().flat_map(|block| &block.statements);
+        for equation in self.equations.iter().chain(statements) {
             equation
                 .expression
                 .each_bit(&mut |bit| read[bit] = read[bit].max(Some(equation.is_vital)));
         }
-        let disabled = self.disabled.iter().map(|span| {
-            Problem::new("a board or link is switched off, and is tested as if it were on")
-                .at(span, "here")
-                .mend("see that it is enabled on site, or map its inputs to 0")
-        });
+        for &trigger in self.blocks.iter().flat_map(|block| &block.triggers) {
+            read[trigger].get_or_insert(false);
+        }
         let of_bits = self.bits.iter().zip(read).filter_map(|(bit, read)| self.doubt(bit, read));
-        Problems::warnings(&self.source, disabled.chain(of_bits).collect())
+        Problems::warnings(&self.source, self.notices.iter().cloned().chain(of_bits).collect())
     }
 
     fn doubt(&self, bit: &Bit, read_vitally: Option<bool>) -> Option<Problem> {
@@ -39,21 +35,7 @@ impl Program {
             passes_on_vital |=
                 matches!(self.bits[it].declared, Declared::Input | Declared::Internal)
         });
-        let (what, mend) = if name.eq_ignore_ascii_case("KILL") {
-            (
-                format!(
-                    "the shutdown that follows {name} is not supported: here it cuts the outputs only while it is up"
-                ),
-                "test on the unit itself that it stays down",
-            )
-        } else if SYSTEM_OUTPUTS.iter().any(|it| it.eq_ignore_ascii_case(name)) {
-            (
-                format!(
-                    "what {name} does to the real unit is not supported: here it is an ordinary bit"
-                ),
-                "test on the unit itself that it restarts, or cuts its outputs, when it should",
-            )
-        } else if !equation.is_vital && passes_on_vital && read_vitally == Some(true) {
+        let (what, mend) = if !equation.is_vital && passes_on_vital && read_vitally == Some(true) {
             (
                 format!("vital logic reads {name}, which non-vital logic makes from vital bits"),
                 "it is tested as if it could not fail; see that no locking rests on it",
@@ -61,7 +43,8 @@ impl Program {
         } else if bit.declared == Declared::Nowhere
             && bit.timer.is_none()
             && read_vitally.is_none()
-            && !name.contains('.')
+            && !bit.plain_name.contains('.')
+            && self.units[bit.unit].healthy(&bit.plain_name).is_none()
         {
             (format!("{name} is assigned, and is neither declared nor used"), "check its spelling")
         } else {

@@ -18,6 +18,7 @@ const KEYS: &[&str] = &[
     "switch_control",
     "blocking",
     "lighting",
+    "traffic",
     "requires",
 ];
 
@@ -84,6 +85,7 @@ fn keys(fields: &Fields<'_>) -> Result<Practice, Problem> {
         switch_control: value(fields)?,
         blocking: value(fields)?,
         lighting: value(fields)?,
+        traffic: value(fields)?,
         requires,
         file: None,
     })

@@ -1,6 +1,7 @@
 //! Reads a script: one step a line, and `#` starts a comment.
 
 use interlocking_core::Millis;
+use vital_plans::program::Link;
 use vital_plans::{Plan, Problem, Problems, Source};
 
 use super::verbs::{SETTLE, read_line};
@@ -19,14 +20,18 @@ pub struct Script {
 }
 
 impl Script {
-    pub fn parse(source: &Source, plan: &Plan) -> Result<Self, Problems> {
+    pub fn parse(source: &Source, plan: &Plan, links: &[Link]) -> Result<Self, Problems> {
         let mut script = Self { source: source.clone(), steps: Vec::new(), lines: Vec::new() };
         let points = Point::by_name(plan);
         let (mut errors, mut offset) = (Vec::new(), 0);
         let mut total = Millis::ZERO;
         for (number, line) in (1..).zip(source.text().split('\n')) {
-            let mut words =
-                Words::new(plan, line.split('#').next().unwrap_or_default().trim_end(), offset);
+            let mut words = Words::new(
+                plan,
+                links,
+                line.split('#').next().unwrap_or_default().trim_end(),
+                offset,
+            );
             offset += line.len() + 1;
             if words.is_done() || errors.len() == MOST_ERRORS {
                 continue;

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use interlocking_core::{LeverId, Millis, Position, SwitchId};
-use vital_plans::{Problem, Switch, SwitchKind, Worked};
+use vital_plans::{Problem, Switch, SwitchKind, Worked, suggest};
 
 use super::states::{DESKS, expectation};
 use super::words::Words;
 use super::{Step, When};
-use crate::bench::Action;
+use crate::bench::{Action, LinkState};
 use crate::plant::field::{Gap, Neighbour, Rod, WireFault, Work};
 use crate::plant::io::{Control, Flow, Point};
 use crate::plant::protection::{Kind, Request};
@@ -41,9 +41,13 @@ const VERBS: &[(&str, Reader)] = &[
     }),
     ("key", |w, _| act([Work::Key(w.place()?, w.keyword("a desk", &DESKS)?)])),
     ("neighbour", |w, _| {
-        let states =
-            [("busy", Neighbour::Busy), ("stop", Neighbour::Stop), ("clear", Neighbour::Clear)];
-        act([Work::Neighbour(w.line()?, w.keyword("`busy`, `stop` or `clear`", &states)?)])
+        let states = [
+            ("busy", Neighbour::Busy),
+            ("stop", Neighbour::Stop),
+            ("clear", Neighbour::Clear),
+            ("short", Neighbour::Short),
+        ];
+        act([Work::Neighbour(w.line()?, w.keyword("`busy`, `stop`, `clear` or `short`", &states)?)])
     }),
     ("shunt", |w, _| shunts(w, true)),
     ("unshunt", |w, _| shunts(w, false)),
@@ -102,6 +106,9 @@ const VERBS: &[(&str, Reader)] = &[
         let from = w.wire(points, WIRES)?;
         fault(WireFault::Strap(from, w.wire(points, &[from.flow()])?))
     }),
+    ("break", |w, _| link(w, LinkState::Broken)),
+    ("stale", |w, _| link(w, LinkState::Stale)),
+    ("restore", |w, _| link(w, LinkState::Sound)),
     ("freeze", |_, _| fault(WireFault::Freeze(true))),
     ("thaw", |_, _| fault(WireFault::Freeze(false))),
     ("clamp", |w, _| {
@@ -164,6 +171,21 @@ fn act(actions: impl IntoIterator<Item: Into<Action>>) -> Steps {
 
 fn fault(fault: WireFault) -> Steps {
     act([Action::Wire(fault)])
+}
+
+fn link(words: &mut Words<'_>, state: LinkState) -> Steps {
+    let (links, name) = (words.links, words.label("the name of a link")?);
+    if links.iter().any(|link| link.is_called(&name)) {
+        return act([Action::Link(name, state)]);
+    }
+    let mend = match links {
+        [] => {
+            "a link can be broken if --logic gives both its ends, or the program reads its status"
+                .into()
+        }
+        _ => suggest(&name, links.iter().flat_map(|link| &link.names).map(|name| &**name)),
+    };
+    Err(words.problem(format!("`{name}` is no link of the logic")).mend(mend))
 }
 
 fn shunts(words: &mut Words<'_>, on: bool) -> Steps {

@@ -7,6 +7,7 @@ use arrayvec::ArrayString;
 use interlocking_core::{
     Device, LeverId, LineId, Millis, PlaceId, Position, SignalId, SwitchId, TrackId,
 };
+use vital_plans::program::Link;
 use vital_plans::{Named, Plan, Problem, Span, suggest};
 
 use crate::plant::field::Gap;
@@ -38,6 +39,7 @@ impl Word<'_> {
 
 pub(super) struct Words<'a> {
     pub(super) plan: &'a Plan,
+    pub(super) links: &'a [Link],
     /// The line, up to any comment, and where it starts in the file.
     line: &'a str,
     offset: usize,
@@ -45,8 +47,8 @@ pub(super) struct Words<'a> {
 }
 
 impl<'a> Words<'a> {
-    pub(super) fn new(plan: &'a Plan, line: &'a str, offset: usize) -> Self {
-        Self { plan, line, offset, rest: line.trim_start() }
+    pub(super) fn new(plan: &'a Plan, links: &'a [Link], line: &'a str, offset: usize) -> Self {
+        Self { plan, links, line, offset, rest: line.trim_start() }
     }
 
     pub(super) fn is_done(&self) -> bool {

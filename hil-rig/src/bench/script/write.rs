@@ -26,6 +26,7 @@ fn line(plan: &Plan, action: Action) -> String {
         Action::Control(it) => control(plan, it),
         Action::Work(it) => work(plan, it),
         Action::Wire(it) => fault(plan, it),
+        Action::Link(name, state) => format!("{} {name}", state.verb()),
         Action::Train(name, order) => super::trains::write(plan, name, order),
         Action::Authority(holder, request) => request.line(holder, plan),
         Action::Restart => "restart".into(),
@@ -92,7 +93,7 @@ fn work(plan: &Plan, it: Work) -> String {
         Work::Neighbour(id, state) => format!(
             "neighbour {} {}",
             plan.lines[id].name,
-            ["busy", "stop", "clear"][state as usize]
+            ["busy", "stop", "clear", "short"][state as usize]
         ),
         Work::Key(id, desk) => format!(
             "key {} {}",

@@ -99,7 +99,7 @@ proptest! {
 
     #[test]
     fn scripts(damage in any_damage()) {
-        if let Some(script) = read(Script::parse(&damaged(SCRIPT, &damage), SIDING.plan())) {
+        if let Some(script) = read(Script::parse(&damaged(SCRIPT, &damage), SIDING.plan(), &[])) {
             let outcome = script::run(&mut Bench::ready(Arc::clone(&SIDING))?, &script.steps);
             prop_assert!(outcome.times.len() <= script.steps.len());
         }
@@ -112,7 +112,7 @@ proptest! {
         let Some(program) = read(Program::parse(&source(ALDER, !in_names))) else { return Ok(()) };
         let printed = Program::parse(&Source::new("printed", &program.to_string()));
         prop_assert_eq!(printed.err().map(|it| it.to_string()), None, "{}", program.warnings());
-        let names = read(Names::parse(&source(names, in_names), &program, SIDING.plan()));
+        let names = read(Names::default().with(&source(names, in_names), None, &program, SIDING.plan()));
         if let Some((logic, _)) = names.and_then(|names| read(compile(&SIDING, &program, &names))) {
             _ = Bench::ready(logic);
         }

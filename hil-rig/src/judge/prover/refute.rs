@@ -69,7 +69,7 @@ impl<'a> Search<'a> {
                     *deadline = now + scan * timer.delay.0.div_ceil(scan.0);
                 }
             }
-            let (lasting, brief) = self.model.knobs.actions(plan, is_true);
+            let (lasting, brief) = self.model.knobs.actions(self.subject.logic, is_true);
             let is_over = |it: &&Action| {
                 !lasting.contains(it) && !matches!(it, Action::Work(Work::Clamp(..)))
             };

@@ -5,7 +5,7 @@ use vital_plans::{Plan, Route, SignalKind};
 
 use super::light::outer_approach;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, coded};
 use crate::bench::Fact;
 use crate::plant::field::{Neighbour, Work};
 
@@ -20,7 +20,10 @@ enum Setup {
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in plan.routes.iter_enumerated() {
         suite.add(Section::Aspects, &route.name, move |w| {
-            each_aspect(w, id, |w, ahead, _| goes_to_stop(w, id, ahead))
+            each_aspect(w, id, |w, ahead, _| goes_to_stop(w, id, ahead));
+            if let Some(line) = w.plan.routes[id].line.filter(|_| w.has_coded_traffic()) {
+                w.with_lit(id, |w| coded::warn_of_short_block(w, id, line));
+            }
         });
         if plan.signals[route.signal].lamp_proving {
             suite.add(Section::Lamps, &route.name, move |w| {

@@ -39,6 +39,7 @@ fn give_block(w: &mut Writer<'_>, id: LineId) {
         w.shunt(track);
         w.settles(given(false));
         w.unshunt([track]);
+        w.let_sticks_drop();
         w.sees(given(true));
         if w.can_block() {
             w.set_blocks(&[Device::Track(track)], true);
@@ -59,7 +60,9 @@ fn need_block(w: &mut Writer<'_>, id: LineId, route: RouteId) {
     }
     w.with_lit(route, |w| {
         w.note("While it is clear the block is not given, and a dead line puts it to Stop.");
-        w.stays([Fact::Sends(id, LineWire::Block, false)]);
+        if !w.has_coded_traffic() || w.plan.kind_of(route) != SignalKind::Intermediate {
+            w.stays([Fact::Sends(id, LineWire::Block, false)]);
+        }
         w.act(Work::Neighbour(id, Neighbour::Busy));
         w.settles([Fact::Stop(signal)]);
         w.act(Work::Neighbour(id, Neighbour::Stop));
@@ -84,6 +87,7 @@ fn repeat_signal(w: &mut Writer<'_>, id: LineId, route: RouteId) {
             w.shunt(track);
             w.settles(told(false));
             w.unshunt([track]);
+            w.let_sticks_drop();
         }
     });
 }

@@ -14,6 +14,7 @@ mod automatic;
 mod blocking;
 mod calibration;
 mod call_on;
+mod coded;
 mod conflicts;
 mod desks;
 mod false_clear;

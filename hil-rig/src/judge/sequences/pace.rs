@@ -6,6 +6,7 @@ use vital_plans::practice::SwitchControl;
 
 use super::calibration;
 use crate::bench::Bench;
+use crate::safety::Standard;
 use crate::wires::wiring::{Role, Wiring};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +25,8 @@ pub struct Pace {
     pub is_patient: bool,
     /// How much later than ours it has been seen to clear a signal or start a motor.
     pub slowness: Millis,
+    /// How long the logic may go on delivering a control, and so may yet act on one that it refused.
+    pub(super) echo: Millis,
     /// By then, every timer has run out, even one that is set long.
     pub(super) longest_hold: Millis,
     logic_takes: Millis,
@@ -45,6 +48,7 @@ impl Pace {
             },
             is_patient: false,
             slowness: Millis::ZERO,
+            echo: Millis::ZERO,
             longest_hold: plan.restart_time() * 2 + Millis::seconds(30),
             logic_takes: plan.timing.reaction(),
             has_levels: plan.practice.switch_control == SwitchControl::Level,
@@ -55,11 +59,17 @@ impl Pace {
     pub fn of(bench: &Bench) -> Self {
         let has_lock_lights =
             bench.wiring().is_none_or(|wiring| wiring.has_lock_lights(bench.plan()));
-        let pace = Self { has_lock_lights, ..Self::simulated(bench.plan()) };
+        let pace = Self { has_lock_lights, ..Self::simulated(bench.plan()) }.for_site(bench);
         if bench.has_built_in_logic() {
             return pace;
         }
         pace.patient(true).slower_by(calibration::lateness(bench, pace.patient(true)))
+    }
+
+    /// Allows for the links between the units that the bench runs.
+    pub fn for_site(self, bench: &Bench) -> Self {
+        let Standard { lag, pulse, .. } = bench.standard();
+        Self { latency: self.latency + lag, echo: pulse, ..self }
     }
 
     /// Makes it patient, if the logic is of another design.
@@ -111,7 +121,7 @@ impl Pace {
 
     /// By then, anything that is going to be given has been.
     pub(super) fn answer(self) -> Millis {
-        self.reaction() + self.slowness
+        self.reaction() + self.slowness + self.echo
     }
 
     /// Long enough to keep two actions out of one scan.

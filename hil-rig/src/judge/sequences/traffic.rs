@@ -5,7 +5,7 @@ use vital_plans::{Plan, Route, SignalKind};
 
 use super::moves::Move;
 use super::writer::Writer;
-use super::{Section, Suite};
+use super::{Section, Suite, coded};
 use crate::bench::Fact;
 use crate::plant::field::{Neighbour, Work};
 
@@ -52,6 +52,9 @@ fn is_refused(w: &mut Writer<'_>, id: TrafficId) {
 }
 
 fn hold(w: &mut Writer<'_>, id: TrafficId) {
+    if w.has_coded_traffic() {
+        return coded::tumble_down(w, id);
+    }
     let (plan, other) = (w.plan, id.opposite());
     let (ours, theirs) = (intermediates(plan, id), intermediates(plan, other));
     w.take_traffic(other);
@@ -89,6 +92,9 @@ fn hold(w: &mut Writer<'_>, id: TrafficId) {
 }
 
 fn follow(w: &mut Writer<'_>, id: TrafficId) {
+    if w.has_coded_traffic() {
+        return coded::follow(w, id);
+    }
     let (plan, traffic) = (w.plan, &w.plan.traffic[id]);
     let Some(&last) = traffic.tracks.last() else { return };
     w.take_traffic(id);

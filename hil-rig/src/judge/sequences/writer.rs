@@ -125,7 +125,10 @@ impl<'a> Writer<'a> {
     pub(super) fn stays(&mut self, facts: impl IntoIterator<Item = Fact>) {
         let facts = Vec::from_iter(facts);
         let could_clear = facts.iter().any(|it| matches!(it, Fact::Stop(_) | Fact::NotBoth(..)));
-        self.expect(facts, When::For(self.reaction(could_clear) + self.pace.slowness));
+        self.expect(
+            facts,
+            When::For(self.reaction(could_clear) + self.pace.slowness + self.pace.echo),
+        );
     }
 
     fn reaction(&self, of_a_signal: bool) -> Millis {

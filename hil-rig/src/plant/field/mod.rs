@@ -22,7 +22,7 @@ use self::machine::Machine;
 pub use self::machine::{Gap, Rod};
 pub use self::wires::{WireFault, Wires};
 pub use self::work::{Neighbour, Work};
-use crate::plant::io::Point;
+use crate::plant::io::{Code, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Apparatus {
@@ -163,6 +163,9 @@ impl Field {
             Work::Neighbour(id, state) => self.set([
                 (Point::LineIn(id, LineWire::Block), state != Neighbour::Busy),
                 (Point::LineIn(id, LineWire::Home), state == Neighbour::Clear),
+                (Point::Code(id, Code::ShortIn), state == Neighbour::Short),
+                (Point::Code(id, Code::TumbleDownIn), true),
+                (Point::Code(id, Code::BlockIn), true),
             ]),
         }
     }

@@ -58,6 +58,8 @@ pub enum Neighbour {
     Stop,
     /// We may have the block, and that signal is clear.
     Clear,
+    /// That signal is clear, but into a short block. Only coded track tells this from `Stop`.
+    Short,
 }
 
 impl Work {
@@ -169,6 +171,7 @@ impl Work {
                     "take the block",
                     "give the block, with its signal at Stop",
                     "give the block, and clear its signal",
+                    "give the block, and clear its signal into a short block",
                 ];
                 format!("have {} {}", plan.lines[id].name, does[state as usize])
             }

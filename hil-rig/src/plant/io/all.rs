@@ -6,11 +6,12 @@ use interlocking_core::{
 use vital_plans::practice::{Blocking, Choice, Cutoff, Selector, StopProof, TrainRelease};
 use vital_plans::{Plan, SignalKind, Worked};
 
-use super::{Alarm, Control, Point};
+use super::{Alarm, Code, Control, Point};
 
 impl Point {
     /// The points of [`Point::all`], and the lamps that a signal may have although no aspect needs
-    /// the logic to drive them: each red, and every other unit of each head.
+    /// the logic to drive them: each red, and every other unit of each head. Each line may have the
+    /// further codes of coded track.
     pub fn with_spares(plan: &Plan) -> Vec<Self> {
         let mut all = Self::all(plan);
         for (id, signal) in plan.signals.iter_enumerated() {
@@ -21,11 +22,16 @@ impl Point {
                 all.push(Self::Red(id, head));
             }
         }
+        all.extend(plan.lines.keys().flat_map(|id| Code::ALL.map(|code| Self::Code(id, code))));
         all
     }
 
-    /// Whether it is a lamp that [`Point::all`] leaves out.
+    /// Whether [`Point::all`] leaves it out.
     pub fn is_spare(self, plan: &Plan) -> bool {
+        matches!(self, Self::Code(..)) || self.is_spare_bulb(plan)
+    }
+
+    pub fn is_spare_bulb(self, plan: &Plan) -> bool {
         match self {
             Self::Red(..) => true,
             Self::Lamp(id, lamp) => !plan.lamps(id).has(lamp),

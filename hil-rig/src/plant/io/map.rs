@@ -12,13 +12,13 @@ use super::{Alarm, Control, Point};
 const LAMPS: usize = Head::ALL.len() * Unit::ALL.len();
 const BULBS: usize = Head::ALL.len() * Colour::ALL.len();
 /// The points that belong to no element come first.
-const SHARED: usize = 3;
+const SHARED: usize = 4;
 /// The places that one element takes in a [`PointMap`]. Each device's first three are its block's.
 const PER_TRACK: usize = 9;
 const PER_LEVER: usize = 16;
 const PER_SIGNAL: usize = 15 + LAMPS + BULBS + Head::ALL.len();
 const PER_SWITCH: usize = 9;
-const PER_LINE: usize = 4;
+const PER_LINE: usize = 8;
 const PER_PLACE: usize = 4;
 
 /// A value for each point of a plan.
@@ -79,6 +79,7 @@ impl<T> PointMap<T> {
             Point::Power => 0,
             Point::Fresh => 1,
             Point::TrackPower => 2,
+            Point::LinkDown => 3,
             Point::Control(Block(device)) => block(device),
             Point::Control(Unblock(device)) => block(device) + 1,
             Point::Blocked(device) => block(device) + 2,
@@ -113,6 +114,7 @@ impl<T> PointMap<T> {
             Point::DogIn(id) => switch(id) + 7,
             Point::LineIn(id, wire) => self.lines + id.index() * PER_LINE + wire as usize,
             Point::LineOut(id, wire) => self.lines + id.index() * PER_LINE + 2 + wire as usize,
+            Point::Code(id, code) => self.lines + id.index() * PER_LINE + 4 + code as usize,
             Point::Key(id, desk) => self.places + id.index() * PER_PLACE + desk as usize,
             Point::InControl(id, desk) => self.places + id.index() * PER_PLACE + 2 + desk as usize,
         }

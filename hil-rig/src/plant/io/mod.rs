@@ -21,6 +21,23 @@ pub use self::face::Face;
 pub use self::map::{Levels, PointMap};
 pub use self::words::{bulb_words, desk_words, noun};
 
+/// What coded track says to and from a neighbour, beyond the two line circuits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Code {
+    /// Its first signal is clear, into a short block that ends at Stop.
+    ShortIn,
+    /// It sends the tumble-down code whenever it has the block. It does, unless this is cut.
+    TumbleDownIn,
+    /// It sends the block indication whenever it gives the block. The same holds for it.
+    BlockIn,
+    /// It is told that our first signal is clear, if perhaps into a short block.
+    ShortOut,
+}
+
+impl Code {
+    pub const ALL: [Self; 4] = [Self::ShortIn, Self::TumbleDownIn, Self::BlockIn, Self::ShortOut];
+}
+
 /// Each is named for what it means when it is on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Point {
@@ -54,6 +71,7 @@ pub enum Point {
     /// The coil of an electric lock.
     Unlock(LeverId),
     LineOut(LineId, LineWire),
+    Code(LineId, Code),
 
     Control(Control),
 
@@ -71,6 +89,8 @@ pub enum Point {
     DogIn(SwitchId),
     /// A relay of the bench holds the 0.06 ohm shunt across the rails.
     Shunt(TrackId),
+    /// A link of the logic carries no messages.
+    LinkDown,
     /// It has been raised, and not acknowledged.
     Alarm(Alarm),
 }
@@ -98,10 +118,12 @@ impl Point {
             Filament(..) | Lock(..) | LineIn(..) | Key(..) => Flow::Input,
             TrackPower | Overload(_) | Releasing(_) => Flow::Input,
             Motor(..) | Lamp(..) | Red(..) | Unlock(_) | LineOut(..) => Flow::Output,
+            Code(_, self::Code::ShortOut) => Flow::Output,
+            Code(..) => Flow::Input,
             Control(_) => Flow::Control,
             Occupied(_) | Corresponds(..) | LeverLocked(_) | SignalLocked(_) | Blocked(_)
             | InControl(..) => Flow::Indication,
-            Power | Closed(..) | DogIn(_) | Shunt(_) | Alarm(_) => Flow::Sight,
+            Power | Closed(..) | DogIn(_) | Shunt(_) | LinkDown | Alarm(_) => Flow::Sight,
         }
     }
 
@@ -109,7 +131,7 @@ impl Point {
     pub fn element(self) -> Option<Named> {
         use Point::*;
         Some(Named::Device(match self {
-            Power | Fresh | TrackPower => return None,
+            Power | Fresh | TrackPower | LinkDown => return None,
             Detector(id, _)
             | Selector(id)
             | Motor(id, _)
@@ -119,7 +141,7 @@ impl Point {
                 return Some(Named::Switch(id));
             }
             Track(id) | Occupied(id) | Shunt(id) => Device::Track(id),
-            LineIn(id, _) | LineOut(id, _) => return Some(Named::Line(id)),
+            LineIn(id, _) | LineOut(id, _) | Code(id, _) => return Some(Named::Line(id)),
             Key(id, _) | InControl(id, _) => return Some(Named::Place(id)),
             Releasing(id) => Device::Lever(id),
             Corresponds(id, _) | LeverLocked(id) | Lock(id, _) | Unlock(id) => Device::Lever(id),

@@ -3,7 +3,7 @@
 use interlocking_core::{Bulb, Desk, Device, Lamp, LineWire, Position};
 use vital_plans::{Named, Plan, SignalKind, Worked};
 
-use super::{Control, Point};
+use super::{Code, Control, Point};
 
 const HEADS: [&str; 3] = ["top", "middle", "bottom"];
 
@@ -75,6 +75,8 @@ impl Point {
             Self::Power => return "POWER".into(),
             Self::Fresh => return "FIELD_OK".into(),
             Self::TrackPower => return "TRACK_POWER".into(),
+            Self::LinkDown => return "LINK_DOWN".into(),
+            Self::Code(_, code) => ["SI", "TDI", "BI", "SO"][code as usize].into(),
             Self::Overload(_) => "OLP".into(),
             Self::Red(_, head) => format!("{head:?}RE"),
             Self::Track(_) => "TR".into(),
@@ -137,6 +139,15 @@ impl Point {
             Self::LineOut(_, LineWire::Home) => {
                 format!("{name} is told that our first signal is clear")
             }
+            Self::Code(_, Code::ShortIn) => {
+                format!("the first signal of {name} is clear into a short block")
+            }
+            Self::Code(_, Code::TumbleDownIn) => format!("{name} can send the tumble-down code"),
+            Self::Code(_, Code::BlockIn) => format!("{name} can send the block indication"),
+            Self::Code(_, Code::ShortOut) => {
+                format!("{name} is sent the code for an advance aspect")
+            }
+            Self::LinkDown => "a link carries no messages".into(),
             Self::Control(control) => control.meaning(plan),
             Self::Occupied(_) => format!("{name} reads occupied"),
             Self::Corresponds(_, side) => format!("{thing} indicates {side}"),

@@ -30,6 +30,10 @@ pub struct Standard {
     pub is_outside: bool,
     /// Whether the logic has each point. A red lamp that it lacks is lit while no colour of its head is.
     pub has: Levels,
+    /// The most that word from one of its units takes to reach another, and to come back.
+    pub lag: Millis,
+    /// How long it may go on delivering a control after the office has sent it.
+    pub pulse: Millis,
 }
 
 /// The points that the circuit reads.
@@ -64,6 +68,8 @@ pub enum Time {
     Unasked(SignalId),
     /// A train faces a signal that shows nothing.
     Dark(SignalId),
+    /// A block that a train was let into this way has been free since.
+    Forgotten(TrafficId),
     /// An indication promises what is not so.
     Untrue(Point),
 }
@@ -71,7 +77,14 @@ pub enum Time {
 impl Time {
     /// Whether its running out is a breach. Any other time allows something once it has run.
     pub fn is_deadline(self) -> bool {
-        matches!(self, Self::Stroke(..) | Self::Unasked(_) | Self::Dark(_) | Self::Untrue(_))
+        matches!(
+            self,
+            Self::Stroke(..)
+                | Self::Unasked(_)
+                | Self::Dark(_)
+                | Self::Forgotten(_)
+                | Self::Untrue(_)
+        )
     }
 }
 
@@ -126,7 +139,7 @@ pub struct Breach {
     pub near: TrackId,
     /// Whether it is a wrong state, which logic behind a slow bus is given time to mend. Any other
     /// breach is a move, and is wrong the moment that it is made.
-    is_state: bool,
+    pub is_state: bool,
     words: Words,
 }
 

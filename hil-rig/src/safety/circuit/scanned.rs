@@ -24,6 +24,8 @@ pub(super) struct Circuit {
     pub(super) first_readers: Vec<u32>,
     /// How long the logic may take to react, as seen from here. Our own is seen within its scan.
     pub(super) lag: Millis,
+    /// How long after a control it may act on it.
+    pub(super) hearing: Millis,
 }
 
 /// Something that must be looked at when a node changes.
@@ -42,14 +44,16 @@ pub(super) struct Stopwatch {
 
 struct RealClock<'a> {
     plan: &'a Plan,
+    /// That of the buses, and that of the logic's own links.
     lag: Millis,
+    link_lag: Millis,
     stopwatches: Vec<Stopwatch>,
 }
 
 impl Clock for RealClock<'_> {
     fn has_run_out(&mut self, aig: &mut Aig, mut timed: Timed) -> Lit {
         timed.delay = match timed.time {
-            time if time.is_deadline() => timed.delay + self.lag,
+            time if time.is_deadline() => timed.delay + self.lag + self.link_lag,
             // The logic counts from its own lamps, which are seen here only later.
             Time::Signal(_) if self.plan.practice.stop_proof == StopProof::Internal => {
                 timed.delay - self.lag
@@ -81,7 +85,7 @@ impl Circuit {
             }
         }
         let view = View { now: inputs.clone(), before, at_rest };
-        let mut clock = RealClock { plan, lag, stopwatches: Vec::new() };
+        let mut clock = RealClock { plan, lag, link_lag: standard.lag, stopwatches: Vec::new() };
         let requirements = Requirements::draw(plan, standard, view, &mut aig, &mut clock);
         let broken: Vec<_> =
             requirements.breaches.iter().map(|breach| aig.all(&breach.lits)).collect();
@@ -116,7 +120,8 @@ impl Circuit {
             stopwatches,
             broken,
             any_broken,
-            lag,
+            lag: lag + standard.lag,
+            hearing: lag + standard.lag + standard.pulse,
         }
     }
 }
@@ -124,6 +129,7 @@ impl Circuit {
 /// The points of the plan, and those that the field has although no wire carries them.
 pub(super) fn watched(plan: &Plan) -> Vec<Point> {
     let mut points = Point::with_spares(plan);
+    points.push(Point::LinkDown);
     for id in plan.signals.keys() {
         let unproved = plan.bulbs(id).iter().filter(|&bulb| !plan.proved_bulbs(id).has(bulb));
         points.extend(unproved.map(|bulb| Point::Filament(id, bulb)));

@@ -56,6 +56,8 @@ pub struct Rules {
     pulses: Vec<(Point, Millis)>,
     /// Each wrong state that is being borne, and since when.
     borne: Vec<(usize, Millis)>,
+    /// Until then, the logic cannot know that what it reads is out of date.
+    unaware_until: Millis,
     /// If nothing changes, nothing happens before this.
     poll_at: Millis,
 }
@@ -106,6 +108,7 @@ impl Rules {
             running: Vec::new(),
             pulses: Vec::new(),
             borne: Vec::new(),
+            unaware_until: Millis::ZERO,
             poll_at: Millis::ZERO,
         }
     }
@@ -113,6 +116,11 @@ impl Rules {
     /// If nothing changes, no rule can be broken before this.
     pub fn poll_at(&self) -> Millis {
         self.poll_at
+    }
+
+    /// Bears any wrong state until then, and for the logic's own lag after it.
+    pub fn bear_until(&mut self, time: Millis) {
+        self.unaware_until = time;
     }
 
     /// Judges a scan, given every point that changed in it. Controls and restarts are changes too.
@@ -130,7 +138,7 @@ impl Rules {
         for &(point, _) in changes {
             if is_pulse(point) {
                 self.pulses.retain(|&(other, _)| other != point);
-                self.pulses.push((point, now + shown_for(point, circuit.lag)));
+                self.pulses.push((point, now + shown_for(point, circuit.hearing)));
             }
             self.put(circuit.inputs[point], is_pulse(point) || levels[point]);
         }
@@ -182,7 +190,8 @@ impl Rules {
                 continue;
             }
             let since = self.borne.iter().find(|&&(other, _)| other == at).map(|&(_, since)| since);
-            if !breach.is_state || now - since.unwrap_or(now) >= circuit.lag {
+            let known = since.unwrap_or(now).max(self.unaware_until);
+            if !breach.is_state || now >= known + circuit.lag {
                 let value = |lit| self.values.has(lit);
                 let seen = Seen { plan: &circuit.plan, levels, requirements, value: &value };
                 return breach.rule.broken((breach.words)(&seen));

@@ -74,7 +74,7 @@ tcp = 10001
             bind(&point.name(plan), place, &point.meaning(plan))?;
         }
     }
-    let bulbs = Point::with_spares(plan).into_iter().filter(|point| point.is_spare(plan));
+    let bulbs = Point::with_spares(plan).into_iter().filter(|point| point.is_spare_bulb(plan));
     writeln!(
         out,
         "\n# Wire each of these bulbs too, if the controller drives it. No aspect needs them."

@@ -21,6 +21,8 @@ pub(super) struct Relays {
     pub(super) ordered: Vec<(RelayId, RelayId, Lit)>,
     /// What the field puts on each input's wire.
     told: Vec<(Point, Lit)>,
+    /// The inputs that are at no point of the plant.
+    pub(super) worked: Vec<(RelayId, Lit)>,
 }
 
 impl Relays {
@@ -120,9 +122,11 @@ impl Builder<'_> {
         };
         self.relays.up =
             self.relays.latches.iter().zip(logic.circuits().relays()).map(kept).collect();
+        self.carry_over();
         for (point, lit) in self.carry(&self.relays.told.clone()) {
             terminal(logic, point).into_iter().for_each(|(relay, _)| self.relays.up[relay] = lit);
         }
+        self.relays.worked.iter().for_each(|&(relay, lit)| self.relays.up[relay] = lit);
         self.start_timers();
         self.order_timers();
         self.shared_nodes = self.aig.nodes.len();
@@ -133,6 +137,7 @@ impl Builder<'_> {
             .relays
             .up
             .keys()
+            .filter(|id| logic.circuits().relays()[id.index()].drive != Drive::NextScan)
             .filter_map(|id| Some((id, logic.circuits().circuit(id)?)))
             .collect();
         if logic.settles() {
@@ -157,6 +162,25 @@ impl Builder<'_> {
         self.stop_timers();
         for (point, lit) in self.outputs(&self.relays.up.clone()) {
             self.now.replace(point, lit);
+        }
+    }
+
+    /// Moves the relays that repeat the last scan. They see it as any restart has left it.
+    fn carry_over(&mut self) {
+        let (circuits, restart) = (self.subject.logic.circuits(), self.now[Point::Power]);
+        let drive = |id: &RelayId| circuits.relays()[id.index()].drive;
+        let late = Vec::from_iter(self.relays.up.keys().filter(|id| drive(id) == Drive::NextScan));
+        if late.is_empty() {
+            return;
+        }
+        let mut last = Relays { up: self.relays.up.clone(), ..Relays::default() };
+        for id in
+            self.relays.up.keys().filter(|id| matches!(drive(id), Drive::Input | Drive::Control))
+        {
+            last.up[id] = self.aig.and(self.relays.latches[id], !restart);
+        }
+        for (id, part) in late.into_iter().filter_map(|id| Some((id, circuits.circuit(id)?))) {
+            self.relays.up[id] = last.is_closed(&mut self.aig, part);
         }
     }
 

@@ -83,18 +83,23 @@ impl Builder<'_> {
     }
 
     /// Keeps a timer from running out while a brief one that feeds it, and started no later, still
-    /// runs. A program that shapes a pulse with a brief timer counts on that.
+    /// runs. A program that shapes a pulse with a brief timer counts on that. A delivery pulse is
+    /// brief to every timer.
     pub(super) fn order_timers(&mut self) {
         let (logic, scan) = (self.subject.logic, self.plan.timing.scan);
         if self.pace == Pace::Calm || logic.is_built_in() {
             return;
         }
+        let pulses = logic.origin().into_iter().flat_map(|origin| &origin.pulses);
+        let pulses = BTreeSet::from_iter(pulses.filter_map(|&name| logic.circuits().find(name)));
         for id in self.relays.timers.keys() {
             let Some(long) = self.relays.timers[id] else { continue };
             let mut is_due = long.is_due;
-            for feeder in feeders(logic, id) {
-                let is_brief =
-                    |timer: &Timer| timer.delay < BRIEF && timer.delay + scan < long.delay;
+            for feeder in &feeders(logic, id) | &pulses {
+                let is_brief = |timer: &Timer| {
+                    (timer.delay < BRIEF || pulses.contains(&feeder))
+                        && timer.delay + scan < long.delay
+                };
                 if self.relays.timers[feeder].as_ref().is_some_and(is_brief) {
                     let is_earlier = self.aig.latch(false);
                     is_due = self.aig.and(is_due, !is_earlier);

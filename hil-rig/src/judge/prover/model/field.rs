@@ -4,14 +4,15 @@ use interlocking_core::{
     Bulb, Desk, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position, SignalId,
     SwitchId, TrackId, Unit,
 };
+use vital_plans::Worked;
+use vital_plans::logic::Logic;
 use vital_plans::practice::{Selector, StopProof};
-use vital_plans::{Plan, Worked};
 
 use super::{Builder, Pace};
-use crate::bench::Action;
+use crate::bench::{Action, LinkName, LinkState};
 use crate::judge::prover::sat::Habit;
 use crate::plant::field::{Gap, Neighbour, WireFault, Work};
-use crate::plant::io::{Control, Point};
+use crate::plant::io::{Code, Control, Point};
 use crate::program::terminal;
 use crate::safety::Lit;
 
@@ -40,6 +41,11 @@ enum Knob {
     CutLock(LeverId),
     Busy(LineId),
     HomeClear(LineId),
+    Short(LineId),
+    /// The neighbour leaves out a code that lets no train in.
+    Unsent(Point),
+    /// The link with this number has gone stale.
+    Link(usize),
     /// The contact of the key for this desk is not as it is at rest.
     Key(PlaceId, Desk),
 }
@@ -124,6 +130,8 @@ impl Knobs {
             b.tell(point, level, level);
         }
         plan.levers.keys().for_each(|id| knobs.add_lever(b, id));
+        plan.lines.keys().for_each(|id| knobs.add_codes(b, id));
+        knobs.add_links(b);
         knobs
     }
 
@@ -135,6 +143,38 @@ impl Knobs {
 
     fn find(&self, knob: Knob) -> Option<Lit> {
         self.0.iter().rev().find(|&&(other, _)| other == knob).map(|(_, habit)| habit.input)
+    }
+
+    fn add_codes(&mut self, b: &mut Builder<'_>, id: LineId) {
+        for code in [Code::ShortIn, Code::TumbleDownIn, Code::BlockIn] {
+            let point = Point::Code(id, code);
+            if terminal(b.subject.logic, point).is_none() {
+                continue;
+            }
+            let level = match code {
+                Code::ShortIn => {
+                    let [gives, is_clear] =
+                        LineWire::BOTH.map(|wire| b.now[Point::LineIn(id, wire)]);
+                    let is_short = self.add(b, Knob::Short(id));
+                    b.aig.all(&[is_short, gives, !is_clear])
+                }
+                _ => !self.add(b, Knob::Unsent(point)),
+            };
+            b.tell(point, level, level);
+        }
+    }
+
+    /// Non-vital links are taken to be sound, as non-vital logic is.
+    fn add_links(&mut self, b: &mut Builder<'_>) {
+        let logic = b.subject.logic;
+        for (number, link) in logic.links().iter().enumerate().filter(|(_, link)| link.is_vital) {
+            let is_stale = self.add(b, Knob::Link(number));
+            b.relays
+                .worked
+                .extend(logic.circuits().find(link.stale).map(|relay| (relay, is_stale)));
+            let is_any_down = b.aig.or(b.now[Point::LinkDown], is_stale);
+            b.now.replace(Point::LinkDown, is_any_down);
+        }
     }
 
     fn add_lever(&mut self, b: &mut Builder<'_>, id: LeverId) {
@@ -191,9 +231,10 @@ impl Knobs {
     /// For one scan: the actions that are in effect, and those that are done in it alone.
     pub fn actions(
         &self,
-        plan: &Plan,
+        logic: &Logic,
         is_true: impl Fn(Lit) -> bool,
     ) -> (Vec<Action>, Vec<Action>) {
+        let plan = logic.plan();
         let made: Vec<Knob> =
             self.0.iter().filter(|it| is_true(it.1.input)).map(|it| it.0).collect();
         let has = |knob| made.contains(&knob);
@@ -243,6 +284,14 @@ impl Knobs {
                     feed(Point::LineIn(id, LineWire::Home))
                 }
                 Knob::HomeClear(id) => Work::Neighbour(id, Neighbour::Clear).into(),
+                Knob::Short(id) if has(Knob::Busy(id)) || has(Knob::HomeClear(id)) => continue,
+                Knob::Short(id) => Work::Neighbour(id, Neighbour::Short).into(),
+                Knob::Unsent(point) => Action::Wire(WireFault::Cut(point)),
+                Knob::Link(number) => {
+                    let mut names = logic.links()[number].names.iter();
+                    let name = names.find_map(|name| LinkName::from(name).ok());
+                    Action::Link(name.unwrap_or_default(), LinkState::Stale)
+                }
                 Knob::Key(id, _) => match Desk::BOTH.map(|desk| has(Knob::Key(id, desk))) {
                     [true, local] => Work::Key(id, local.then_some(Desk::Local)).into(),
                     _ => {

@@ -9,6 +9,7 @@ mod clock;
 mod could;
 mod field;
 mod helpers;
+mod lag;
 mod pairs;
 mod sample;
 mod settling;
@@ -176,7 +177,9 @@ impl<'a> Builder<'a> {
     }
 
     fn draw_requirements(&mut self, pairs: &Pairs, pace: Pace) -> (Requirements, Drawn) {
+        let (now, lag) = (self.with_controls_heard(), self.lag_in_scans());
         let mut clock = Stopwatches {
+            lag,
             timers: &self.relays.timers,
             ordered: &self.relays.ordered,
             pairs,
@@ -186,17 +189,26 @@ impl<'a> Builder<'a> {
             drawn: Drawn::default(),
         };
         let ready = self.subject.ready;
-        let view =
-            View { now: self.now.clone(), before: self.before.clone(), at_rest: ready.levels() };
+        let view = View { now, before: self.before.clone(), at_rest: ready.levels() };
         let requirements =
             Requirements::draw(self.plan, &ready.standard(), view, &mut self.aig, &mut clock);
         (requirements, clock.drawn)
     }
 
     fn finish(mut self, knobs: Knobs, pairs: Pairs) -> Model {
-        let (requirements, drawn) = self.draw_requirements(&pairs, self.pace);
+        let (mut requirements, drawn) = self.draw_requirements(&pairs, self.pace);
         let mut guesses = helpers::guess(&mut self, &requirements, &drawn);
         guesses.extend(drawn.guesses);
+        // A wrong state is a breach once it has outlasted the lag.
+        let lag = self.lag_in_scans();
+        for breach in requirements.breaches.iter_mut().filter(|breach| breach.is_state && lag > 0) {
+            let is_wrong = self.aig.all(&breach.lits);
+            if is_wrong != Lit::FALSE {
+                let past = lag::past(&mut self.aig, is_wrong, lag);
+                guesses.extend(past.iter().map(|&latch| (breach.near, vec![!latch])));
+                breach.lits.extend(past);
+            }
+        }
         guesses.sort_by_key(|&(near, _)| near);
 
         let mut breaches: Vec<_> = requirements

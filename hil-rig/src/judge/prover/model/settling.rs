@@ -63,7 +63,9 @@ pub(super) type Coils<'a> = Vec<(RelayId, Part<'a>)>;
 /// enough to evaluate each once at the end, in the order returned.
 fn split_followers<'a>(logic: &Logic, mut coils: Coils<'a>) -> (Coils<'a>, Coils<'a>) {
     let (circuits, mut followers) = (logic.circuits(), Vec::new());
-    let mut follows = vec![false; circuits.relays().len()];
+    // One that repeats the last scan sees only how this one ends.
+    let mut follows =
+        Vec::from_iter(circuits.relays().iter().map(|it| it.drive == Drive::NextScan));
     loop {
         let leads_nowhere = |coil: &mut (RelayId, Part<'_>)| {
             let relay = &circuits.relays()[coil.0.index()];

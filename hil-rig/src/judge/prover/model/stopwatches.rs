@@ -10,6 +10,7 @@ use std::collections::{BTreeSet, HashMap};
 use interlocking_core::{Millis, RelayId, TrackId};
 use typed_index_collections::TiVec;
 
+use super::lag::past;
 use super::{Pace, Pairs, Timer};
 use crate::judge::prover::sat::Clause;
 use crate::safety::{Aig, Clock, Lit, Time, Timed};
@@ -29,6 +30,8 @@ pub(super) struct Stopwatches<'a> {
     pub(super) pairs: &'a Pairs,
     pub(super) pace: Pace,
     pub(super) scan: Millis,
+    /// The scans by which the links between units put each deadline off.
+    pub(super) lag: usize,
     pub(super) time_passes: Lit,
     pub(super) drawn: Drawn,
 }
@@ -113,7 +116,9 @@ impl Stopwatches<'_> {
     fn deadline(&mut self, aig: &mut Aig, timed: Timed, timers: &[Timer]) -> Lit {
         // A timer that is read before its coil starts a scan late, so the first two scans are alike.
         let is_old = aig.latch(false);
-        aig.store(is_old, timed.goes_on);
+        let going_on = [past(aig, timed.goes_on, self.lag), vec![timed.goes_on]].concat();
+        let has_gone_on = aig.all(&going_on);
+        aig.store(is_old, has_gone_on);
         let is_shaping = self.is_shaping(aig, timed, timers);
         let is_under_way = aig.all(&[timed.goes_on, is_old, !is_shaping]);
         let mut needs = vec![is_under_way];
@@ -141,7 +146,7 @@ impl Stopwatches<'_> {
         let is_due = aig.all(&needs);
         let Timed { ran, runs, goes_on: is_unbroken, .. } = timed;
         // A script acts a scan before the wait ends, and must not do so before the deadline.
-        let delay = timed.delay + self.scan;
+        let delay = timed.delay + self.scan * (1 + self.lag as u64);
         let (was_up, runs_out) = (Lit::FALSE, Lit::FALSE);
         let timer = Timer { delay, ran, was_up, runs_out, is_due, is_unbroken, runs };
         self.drawn.deadlines.push(timer);

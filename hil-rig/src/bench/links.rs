@@ -1,0 +1,30 @@
+//! Breaks and restores the links between the units of a site.
+
+use interlocking_core::Millis;
+use vital_plans::program::Link;
+
+use super::{Bench, LinkName, LinkState};
+use crate::plant::io::Point;
+
+impl Bench {
+    pub fn links(&self) -> &[Link] {
+        self.logic().map_or(&[], |(logic, _)| logic.links())
+    }
+
+    pub(super) fn put_link(&mut self, name: LinkName, state: LinkState) {
+        let links = self.links().to_vec();
+        let Some(ours) = self.unit.scanned_mut() else { return };
+        for link in links.iter().filter(|link| link.is_called(&name)) {
+            ours.work(link.broken, state == LinkState::Broken);
+            ours.work(link.stale, state == LinkState::Stale);
+            self.outdoors.dead_links.retain(|&other| other != link.broken);
+            self.outdoors.dead_links.extend((state != LinkState::Sound).then_some(link.broken));
+            // No unit can know of the break until the stale time has run.
+            let unaware = if state == LinkState::Broken { link.stale_time } else { Millis::ZERO };
+            if let Some(rules) = self.watchers.rules.as_mut().filter(|_| link.is_vital) {
+                rules.bear_until(self.time.now + unaware);
+            }
+        }
+        self.scratch.reports.push((Point::LinkDown, !self.outdoors.dead_links.is_empty()));
+    }
+}

@@ -1,0 +1,148 @@
+//! The tables of a names file that are about the site: its coded tracks, its links and its numerics.
+
+use interlocking_core::{Device, Millis};
+use vital_plans::{Field, Named, Problem, suggest};
+
+use super::names::Reader;
+use super::site::{CodedEnd, Codes, End, Joint};
+
+const LONGEST_DELAY_MS: u64 = 2000;
+
+impl Reader<'_> {
+    /// The one thing that a key can mean. `choices` are every unit's, each with its names.
+    fn choose<T: Clone>(
+        &self,
+        field: &Field<'_>,
+        name: &str,
+        what: &str,
+        choices: &[(usize, Vec<String>, T)],
+    ) -> Result<T, Problem> {
+        let is_meant = |(_, names, _): &&(_, Vec<String>, _)| {
+            names.iter().any(|it| it.eq_ignore_ascii_case(name))
+        };
+        let mut found = Vec::from_iter(choices.iter().filter(is_meant));
+        if found.iter().any(|(unit, ..)| Some(*unit) == self.home) && name == field.key {
+            found.retain(|(unit, ..)| Some(*unit) == self.home);
+        }
+        let fullest = |(_, names, _): &(_, Vec<String>, _)| names[0].clone();
+        let span = if name == field.key { field.key_span.clone() } else { field.span() };
+        let (fault, mend) = match found[..] {
+            [(.., only)] => return Ok(only.clone()),
+            [] => {
+                let known = Vec::from_iter(choices.iter().map(fullest));
+                (
+                    format!("is no {what} of the program"),
+                    suggest(name, known.iter().map(|it| &**it))
+                        + " A name with a dot needs quotes.",
+                )
+            }
+            _ => (
+                format!("could be more than one {what}"),
+                format!("write {}", Vec::from_iter(found.into_iter().map(fullest)).join(" or ")),
+            ),
+        };
+        Err(Problem::new(format!("`{name}` {fault}")).at(&span, "here").mend(mend))
+    }
+
+    pub(super) fn coded_track(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        let units = self.program.units.iter().enumerate();
+        let choices = units.flat_map(|(number, unit)| {
+            unit.coded_tracks().map(move |(name, span)| {
+                (
+                    number,
+                    vec![format!("{}.{name}", unit.name), name.clone()],
+                    (number, name, span.clone()),
+                )
+            })
+        });
+        let (unit, name, span) =
+            self.choose(entry, entry.key, "coded track", &Vec::from_iter(choices))?;
+        let Some(Named::Device(Device::Track(track))) = self.plan.find(entry.text()?) else {
+            let tracks = self.plan.tracks.iter().map(|track| &*track.name);
+            let problem = entry.problem(format!("`{}` is no track of the plan", entry.text()?));
+            return Err(problem.mend(suggest(entry.text()?, tracks)));
+        };
+        let coded = &mut self.names.coded;
+        if coded.iter().any(|end| end.unit == unit && end.name == name) {
+            return Err(entry.problem(format!("{} is listed twice", entry.key)).mend("remove one"));
+        }
+        if coded.iter().filter(|end| end.track == track).count() == 2 {
+            return Err(entry.problem("this track has a unit at both its ends already"));
+        }
+        coded.push(CodedEnd { unit, name, span, track });
+        Ok(())
+    }
+
+    pub(super) fn codes(&mut self, table: &Field<'_>) -> Result<(), Problem> {
+        let fields = table.table("[codes]".into(), &Codes::KEYS)?;
+        for (key, code) in Codes::KEYS.into_iter().zip(&mut self.names.codes.0) {
+            let number = fields.optional(key, |field| field.whole(2..=9))?;
+            *code = number.and_then(|number| char::from_digit(number as u32, 10)).unwrap_or(*code);
+        }
+        let codes = self.names.codes.0;
+        match (0..codes.len()).find(|&at| codes[..at].contains(&codes[at])) {
+            Some(at) => Err(Problem::new(format!("code {} has two meanings", codes[at]))
+                .at(&table.key_span, "here")
+                .mend(format!("give `{}` a code of its own", Codes::KEYS[at]))),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn link(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        let ends = End::all(self.program).into_iter();
+        let choices =
+            Vec::from_iter(ends.map(|end| (end.unit, end.names(self.program).into(), end)));
+        let near = self.choose(entry, entry.key, "station", &choices)?;
+        let (to, delay) = match entry.entries() {
+            Err(_) => (entry.clone(), None),
+            Ok(_) => {
+                let fields = entry.table(entry.key.into(), &["to", "delay_ms"])?;
+                let delay =
+                    fields.optional("delay_ms", |field| field.whole(1..=LONGEST_DELAY_MS))?;
+                (fields.need("to", r#""UNIT.LINK""#)?.clone(), delay.map(Millis))
+            }
+        };
+        let others = Vec::from_iter(choices.into_iter().filter(|(unit, ..)| *unit != near.unit));
+        let is_alone = to.text()?.eq_ignore_ascii_case("none");
+        let far = (!is_alone)
+            .then(|| self.choose(&to, to.text()?, "station in another unit", &others))
+            .transpose()?;
+        let names = &mut self.names;
+        if [near]
+            .into_iter()
+            .chain(far)
+            .any(|end| Joint::has(&names.joints, end) || names.unjoined.contains(&end))
+        {
+            return Err(entry
+                .problem("one of these stations is listed already")
+                .mend("list each link once"));
+        }
+        match far {
+            Some(far) => names.joints.push(Joint { ends: [near, far], delay }),
+            None => names.unjoined.push(near),
+        }
+        Ok(())
+    }
+
+    pub(super) fn numeric(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        let users = self.program.numerics.iter().enumerate().filter(|(_, it)| it.value.is_none());
+        let choices = users.map(|(number, it)| {
+            (
+                it.unit,
+                vec![format!("{}.{}", self.program.units[it.unit].name, it.name), it.name.clone()],
+                number,
+            )
+        });
+        let number = self.choose(entry, entry.key, "user numeric", &Vec::from_iter(choices))?;
+        let value = entry.number(i32::MIN.into()..=i32::MAX.into())?;
+        if value.fract() != 0.0 {
+            return Err(entry.problem(format!("`{}` must be a whole number", entry.key)));
+        }
+        match self.names.numerics.insert(number, value as i64) {
+            Some(_) => {
+                Err(entry.problem(format!("{} is listed twice", entry.key)).mend("remove one"))
+            }
+            None => Ok(()),
+        }
+    }
+}
