@@ -9,6 +9,8 @@
 //! vital::check_properties("end-of-siding", 256)?;
 //! # Ok::<(), vital::Error>(())
 //! ```
+//!
+//! [`Site`] does the same, and proofs too, for a plan with a railroad's own programs.
 
 // Each module uses only those in the groups above its own.
 mod plant;
@@ -27,11 +29,12 @@ mod panel;
 mod records;
 
 mod cli;
-mod report;
+mod library;
 
 #[cfg(test)]
 mod fixtures;
 
+pub use bench::script::{Suspect, Verdict};
 #[doc(hidden)]
 pub use cli::main;
-pub use report::{Error, Report, check_properties, test_plan};
+pub use library::{Check, Error, Report, Site, check_properties, test_plan};

@@ -18,10 +18,11 @@ impl Bench {
             ours.work(link.broken, state == LinkState::Broken);
             ours.work(link.stale, state == LinkState::Stale);
             self.outdoors.dead_links.retain(|&other| other != link.broken);
-            self.outdoors.dead_links.extend((state != LinkState::Sound).then_some(link.broken));
+            let is_cut_off = state != LinkState::Sound && link.serves_office;
+            self.outdoors.dead_links.extend(is_cut_off.then_some(link.broken));
             // No unit can know of the break until the stale time has run.
             let unaware = if state == LinkState::Broken { link.stale_time } else { Millis::ZERO };
-            if let Some(rules) = self.watchers.rules.as_mut().filter(|_| link.is_vital) {
+            if let Some(rules) = self.watchers.rules.as_mut().filter(|_| !link.serves_office) {
                 rules.bear_until(self.time.now + unaware);
             }
         }

@@ -12,7 +12,7 @@ use crate::plant::field::{Field, WireFault, Wires};
 use crate::plant::io::{Control, Levels, Point};
 use crate::plant::trains::Trains;
 use crate::program::terminal;
-use crate::safety::{Rules, Standard};
+use crate::safety::{Links, Rules, Standard};
 use crate::wires::wiring::{Binding, Role, Wiring};
 
 /// The simulated apparatus, and the wires from it to the logic.
@@ -24,7 +24,7 @@ pub(super) struct Outdoors {
     pub(super) held: Option<WireFault>,
     /// Nothing, until the first is sent in.
     pub(super) trains: Option<Trains>,
-    /// The links between units that carry no messages, each by the input that breaks it.
+    /// The links to the office that carry no messages, each by the input that breaks it.
     pub(super) dead_links: Vec<Name>,
 }
 
@@ -82,7 +82,7 @@ fn standard(plan: &Plan, is_built_in: bool, is_there: impl Fn(Point) -> bool) ->
     for point in Point::with_spares(plan) {
         has.replace(point, is_there(point));
     }
-    Standard { is_built_in, is_outside: false, has, lag: Millis::ZERO, pulse: Millis::ZERO }
+    Standard { is_built_in, is_outside: false, has, links: Links::default() }
 }
 
 fn standard_of(logic: &Logic) -> Standard {
@@ -91,7 +91,9 @@ fn standard_of(logic: &Logic) -> Standard {
     let timers = origin.pulses.iter().filter_map(|&name| circuits.find(name));
     let pulse =
         timers.map(|id| circuits.relays()[id.index()].delay + logic.plan().timing.scan * 2).max();
-    Standard { lag: origin.lag, pulse: pulse.unwrap_or_default(), ..has }
+    let (lag, vital_lag, pulse) = (origin.lag, origin.vital_lag, pulse.unwrap_or_default());
+    let may_fail = origin.links.iter().any(|link| link.serves_office);
+    Standard { links: Links { lag, vital_lag, pulse, may_fail }, ..has }
 }
 
 impl Bench {

@@ -137,7 +137,13 @@ impl Settling {
         for (relay, _) in moves {
             moved(relay, scan.is_up(relay));
         }
-        Ok(())
+        let alarms =
+            logic.origin().and_then(|origin| origin.twins.as_ref()).map(|twins| &twins.alarms);
+        let is_up = |name| logic.circuits().find(name).is_some_and(|relay| scan.is_up(relay));
+        match alarms.into_iter().flatten().find(|&&(name, _)| is_up(name)) {
+            Some((_, words)) => Rule::Differs.broken(words.clone()),
+            None => Ok(()),
+        }
     }
 }
 

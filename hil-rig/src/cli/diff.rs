@@ -1,45 +1,168 @@
 //! `vital diff`
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
+use serde_json::json;
+use vital_plans::Source;
+use vital_plans::program::Program;
 
 use super::logic::LogicArgs;
-use super::{Error, PlanArg, write_json};
+use super::{Error, OutputFile, PlanArg, write_json};
 use crate::bench::script::Verdict;
-use crate::records::Change;
+use crate::judge::compare::{self, Behaviour, Difference};
+use crate::records::{Change, Subject, plan_text};
 
 #[derive(Args)]
 pub(super) struct Options {
-    /// The plan as it was
+    /// The plan as it was, or a program as it was
     old: PathBuf,
-    /// The plan as it is to be
-    new: PathBuf,
-    #[command(flatten)]
-    logic: LogicArgs,
-    /// The program as it was [default: the same as --logic]
+    /// The plan as it is to be, or the program [default: the same plan]
+    new: Option<PathBuf>,
+    /// The plan that two programs are for, if they are given in place of plans
+    #[arg(long, value_name = "PLAN", conflicts_with_all = ["logic", "old_logic"])]
+    plan: Option<PathBuf>,
+    /// The program as it is to be. Give one for each unit of the site
     #[arg(long, value_name = "FILE")]
-    old_logic: Option<PathBuf>,
+    logic: Vec<PathBuf>,
+    /// The programs as they were, in the same order [default: the same as --logic]
+    #[arg(long, value_name = "FILE")]
+    old_logic: Vec<PathBuf>,
+    /// What their bits are in the plan [default: each program's name with .names.toml, or else the other version's]
+    #[arg(long, value_name = "FILE")]
+    names: Vec<PathBuf>,
+    /// The same, for the old programs alone
+    #[arg(long, value_name = "FILE")]
+    old_names: Vec<PathBuf>,
+    /// How long to look for a proof that the programs behave alike
+    #[arg(long, value_name = "N", default_value_t = 60)]
+    seconds: u32,
+    /// Write the script that tells the programs apart, if there is one
+    #[arg(long, value_name = "FILE")]
+    script: Option<PathBuf>,
     /// Print it as JSON
     #[arg(long)]
     json: bool,
 }
 
-pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
-    let old_logic = LogicArgs {
-        logic: options.old_logic.clone().into_iter().collect(),
-        names: options.logic.names.clone(),
-    };
-    let (old, new) = (
-        old_logic.subject(&PlanArg { plan: options.old.clone() })?,
-        options.logic.subject(&PlanArg { plan: options.new.clone() })?,
-    );
-    let change = Change::between(&old, &new);
-    if options.json {
-        write_json(out, &change)?;
-        return Ok(Verdict::Passed);
+impl Options {
+    /// The two plans, unless only programs were given, and the two sites. The old come first.
+    fn versions(&self) -> Result<(Option<[PlanArg; 2]>, [LogicArgs; 2]), Error> {
+        let is_program = Source::read(&self.old).is_ok_and(|source| Program::is_program(&source));
+        let (plans, logic) = match (is_program, &self.new) {
+            (true, Some(new)) if self.logic.is_empty() && self.old_logic.is_empty() => (
+                self.plan.clone().map(|plan| [plan.clone(), plan]),
+                [vec![self.old.clone()], vec![new.clone()]],
+            ),
+            (false, new)
+                if self.plan.is_none() && (new.is_some() || !self.old_logic.is_empty()) =>
+            {
+                let old_logic =
+                    if self.old_logic.is_empty() { &self.logic } else { &self.old_logic };
+                let plans = [self.old.clone(), new.clone().unwrap_or(self.old.clone())];
+                (Some(plans), [old_logic.clone(), self.logic.clone()])
+            }
+            _ => {
+                return Err(Error::Usage(
+                    "give two plans, or two programs, or a plan with --old-logic and --logic"
+                        .into(),
+                ));
+            }
+        };
+        let old_names = if self.old_names.is_empty() { &self.names } else { &self.old_names };
+        let mut sites = [(0, old_names), (1, &self.names)]
+            .map(|(at, names)| LogicArgs { logic: logic[at].clone(), names: names.clone() });
+        for at in [0, 1] {
+            if sites[at].site().names_files().is_empty() {
+                sites[at].names =
+                    sites[1 - at].site().names_files().into_iter().map(|(path, _)| path).collect();
+            }
+        }
+        Ok((plans.map(|plans| plans.map(|plan| PlanArg { plan })), sites))
     }
+}
+
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    let (plans, [old, new]) = options.versions()?;
+    let programs =
+        old.site().program()?.zip(new.site().program()?).filter(|_| old.files() != new.files());
+    let differences = programs.as_ref().map(|(old, new)| compare::differences(old, new));
+    let (mut change, mut behaviour) = (None, None);
+    let mut inputs = [old.files(), new.files()].concat();
+    if let Some([old_plan, new_plan]) = &plans {
+        let plans = [old_plan.read()?, new_plan.read()?];
+        inputs = old_plan.files(&plans[0], new_plan.files(&plans[1], inputs));
+        let is_one_plan = plan_text(&plans[0]) == plan_text(&plans[1]);
+        let logics = [old.load(&plans[0])?, new.load(&plans[usize::from(!is_one_plan)])?];
+        change = Some(Change::between(
+            &Subject::new(&logics[0], old.file_name()),
+            &Subject::new(&logics[1], new.file_name()),
+        ));
+        let time = Duration::from_secs(options.seconds.into());
+        let programs = programs.as_ref().filter(|_| is_one_plan);
+        behaviour = programs
+            .map(|(old, new)| compare::behaviour([old, new], [&logics[0], &logics[1]], time));
+    }
+    if let (None, Some((old, new))) = (&behaviour, &programs) {
+        let reason = "to be run side by side, they need one plan: give it with --plan".into();
+        behaviour = compare::at_sight(old, new)
+            .filter(|_| plans.is_none())
+            .or(Some(Behaviour::Undecided { reason }));
+    }
+    if let (Some(path), Some(Behaviour::Different { script, .. })) = (&options.script, &behaviour) {
+        OutputFile::create(path, &inputs)?.write(|out| out.write_all(script.as_bytes()))?;
+    }
+
+    if options.json {
+        let mut value = change.map_or(json!({}), |change| json!(change));
+        if let Some(differences) = differences {
+            (value["differences"], value["behaviour"]) = (json!(differences), json!(behaviour));
+        }
+        write_json(out, &value)?;
+    } else {
+        differences
+            .iter()
+            .flatten()
+            .try_for_each(|difference| write_difference(out, difference))?;
+        behaviour.iter().try_for_each(|behaviour| write_behaviour(out, behaviour))?;
+        change.iter().try_for_each(|change| write_change(out, change))?;
+    }
+    Ok(Verdict::Passed)
+}
+
+fn write_difference(out: &mut impl Write, difference: &Difference) -> io::Result<()> {
+    let Difference { kind, name, old, new } = difference;
+    let how = if old.is_none() {
+        "added"
+    } else if new.is_none() {
+        "removed"
+    } else {
+        "changed"
+    };
+    writeln!(out, "{how:7}  {kind} {name}")?;
+    let versions =
+        [('-', old), ('+', new)].into_iter().filter_map(|(sign, it)| Some((sign, it.as_ref()?)));
+    versions
+        .into_iter()
+        .try_for_each(|(sign, it)| writeln!(out, "  {sign} {}:{}  {}", it.file, it.line, it.text))
+}
+
+fn write_behaviour(out: &mut impl Write, behaviour: &Behaviour) -> io::Result<()> {
+    match behaviour {
+        Behaviour::Alike { reason } => writeln!(out, "The programs behave alike: {reason}."),
+        Behaviour::Undecided { reason } => {
+            writeln!(out, "It is NOT KNOWN whether the programs behave alike: {reason}.")
+        }
+        Behaviour::Different { script, .. } => {
+            writeln!(out, "The programs behave DIFFERENTLY. This script tells them apart:")?;
+            script.lines().try_for_each(|line| writeln!(out, "    {line}"))
+        }
+    }
+}
+
+fn write_change(out: &mut impl Write, change: &Change) -> io::Result<()> {
     change.routes_added.iter().try_for_each(|name| writeln!(out, "added    {name}"))?;
     change.routes_removed.iter().try_for_each(|name| writeln!(out, "removed  {name}"))?;
     for (name, lines) in &change.routes_changed {
@@ -47,9 +170,11 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         lines.iter().try_for_each(|line| writeln!(out, "           {line}"))?;
     }
     if change.logic_changed {
-        writeln!(out, "The logic has changed, so every locking test is due.")?;
+        writeln!(
+            out,
+            "The logic has changed, so each locking test that the change can reach is due."
+        )?;
     }
     writeln!(out, "Locking tests due again: {}", change.tests_due.len())?;
-    change.tests_due.iter().try_for_each(|name| writeln!(out, "  {name}"))?;
-    Ok(Verdict::Passed)
+    change.tests_due.iter().try_for_each(|name| writeln!(out, "  {name}"))
 }

@@ -8,6 +8,7 @@ mod logic;
 mod new;
 mod panel;
 mod printer;
+mod properties;
 mod protect;
 mod prove;
 mod recorder;
@@ -72,6 +73,11 @@ enum Command {
     /// Prove the safety rules for every sequence of inputs
     #[command(after_help = "Example: vital prove end-of-siding --aiger model.aig")]
     Prove(prove::Options),
+    /// Make random runs of controls, shunts, failures and restarts, under the safety rules
+    #[command(
+        after_help = "Example: vital properties end-of-siding --runs 5000 --seed 7 --junit runs.xml"
+    )]
+    Properties(properties::Options),
     /// Put each single fault in, and see whether the tests catch it
     #[command(after_help = "Example: vital faults end-of-siding --verbose")]
     Faults(faults::Options),
@@ -84,7 +90,7 @@ enum Command {
     /// Keep test records, list what is due, and print forms
     #[command(after_help = "Example: vital records due tests.db end-of-siding")]
     Records(records::Options),
-    /// Say which routes differ between two plans, and so which tests are due again
+    /// Say how two plans or two programs differ, and so which tests are due again
     #[command(after_help = "Example: vital diff end-of-siding my-plan.toml")]
     Diff(diff::Options),
     /// Work out the blocks and shunts that protect work on some tracks
@@ -184,6 +190,7 @@ pub fn main() -> ExitCode {
         Command::Run(options) => run::run(&options, &mut out),
         Command::Test(options) => test::run(&options, &mut out),
         Command::Prove(options) => prove::run(&options, &mut out),
+        Command::Properties(options) => properties::run(&options, &mut out),
         Command::Faults(options) => faults::run(&options, &mut out),
         Command::Simulate(options) => simulate::run(&options, &mut out),
         Command::Panel(options) => panel::run(&options, &mut out),

@@ -6,18 +6,12 @@ use std::time::Duration;
 
 use clap::Args;
 use serde_json::{Value, json};
-use vital_plans::practice::Cutoff;
 
 use super::logic::LogicArgs;
 use super::{Error, OutputFile, PlanArg, write_json};
 use crate::bench::script::Verdict;
-use crate::bench::{Bench, Halt};
-use crate::judge::prover::{self, Limits, Proof, Refutation};
+use crate::judge::prover::{Claims, Proof};
 use crate::judge::sheet::Tally;
-
-const STORED_RESTORE: &str = "With `cutoff = \"restore\"`, only `vital test` shows that a restore which is refused does not act when the lock comes off.";
-
-const ONE_ORDER: &str = "`settles` is proved with all picks together. In another order, the program was only searched for a scan that never ends.";
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -42,54 +36,6 @@ pub(super) struct Options {
     json: bool,
 }
 
-/// Each rule's name, its words and its verdict.
-type Results = Vec<(&'static str, &'static str, Proof)>;
-
-/// The files that were asked for.
-struct Files {
-    aiger: Option<OutputFile>,
-    certificate: Option<OutputFile>,
-}
-
-/// Returns the notes too.
-fn prove(options: &Options, ready: &Bench, files: Files) -> Result<(Results, Vec<String>), Error> {
-    let limits =
-        Limits { time: Duration::from_secs(options.seconds.into()), stops_at_first: false };
-    let (proofs, mut notes) = (prover::prove(ready, &[], limits), Vec::new());
-    files.aiger.map_or(Ok(()), |file| file.write(|out| proofs.write_aiger(out)))?;
-    if let Some(file) = files.certificate {
-        file.write(|out| proofs.write_certificate(out))?;
-        notes.extend(proofs.uncertified().map(|rule| {
-            format!(
-                "`{}` was proved on another model, so the certificate leaves it out.",
-                rule.name()
-            )
-        }));
-        if proofs.verdicts.values().any(|proof| *proof != Proof::Proved) {
-            notes.push("The certificate says nothing of the rules that are not proved.".into());
-        }
-    }
-    if proofs.settles_in_one_order {
-        notes.push(ONE_ORDER.into());
-    }
-    if !ready.has_built_in_logic() && ready.plan().practice.cutoff == Cutoff::Restore {
-        notes.push(STORED_RESTORE.into());
-    }
-
-    let verdicts = proofs.verdicts.into_iter();
-    let mut rules: Results =
-        verdicts.map(|(rule, proof)| (rule.name(), rule.claim().1, proof)).collect();
-    if !ready.plan().routes.is_empty() {
-        rules.push(("routes-clear", "every route can clear", prover::every_route_clears(ready)));
-    }
-    if let Some(why) = ready.doubt() {
-        let proof = Proof::Undecided(why.into());
-        rules.push(("mapping", "the judge sees all that the program does", proof));
-    }
-    notes.extend(ready.remarks());
-    Ok((rules, notes))
-}
-
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
     let inputs = options.plan.files(&plan, options.logic.files());
@@ -98,65 +44,61 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     };
     let aiger = create(&options.aiger, &inputs)?;
     let taken = Vec::from_iter(inputs.iter().chain(&options.aiger).cloned());
-    let files = Files { aiger, certificate: create(&options.certificate, &taken)? };
-    let (rules, notes) = match Bench::ready(options.logic.load(&plan)?) {
-        Ok(ready) => prove(options, &ready, files)?,
-        Err(Halt::Unsafe(violation)) => {
-            let (name, words) = violation.rule.claim();
-            let proof = Proof::Refuted(Refutation::at_power_up(&plan, violation));
-            (vec![(name, words, proof)], Vec::new())
-        }
-        Err(halt) => return Err(halt.into()),
-    };
-    let mut list = Vec::new();
-    for (name, words, proof) in &rules {
-        let mut entry = json!({ "rule": name, "claim": words });
-        let (result, more) = match proof {
-            Proof::Proved => ("proved", String::new()),
-            Proof::Undecided(why) => {
-                entry["reason"] = json!(why);
-                ("undecided", format!("{why}\n"))
+    let certificate = create(&options.certificate, &taken)?;
+    let mut all =
+        Claims::of(&options.logic.load(&plan)?, Duration::from_secs(options.seconds.into()))?;
+    if let Some(proofs) = &all.proofs {
+        aiger.map_or(Ok(()), |file| file.write(|out| proofs.write_aiger(out)))?;
+        if let Some(file) = certificate {
+            file.write(|out| proofs.write_certificate(out))?;
+            all.notes.extend(proofs.uncertified().map(|rule| {
+                format!(
+                    "`{}` was proved on another model, so the certificate leaves it out.",
+                    rule.name()
+                )
+            }));
+            if proofs.verdicts.values().any(|proof| *proof != Proof::Proved) {
+                all.notes
+                    .push("The certificate says nothing of the rules that are not proved.".into());
             }
-            Proof::Refuted(refutation) => {
-                (entry["seen"], entry["script"]) =
-                    (json!(refutation.seen), json!(refutation.script));
-                if let Some(folder) = &options.scripts {
-                    OutputFile::save(folder, &format!("{name}.txt"), &refutation.script, &inputs)?;
-                }
-                ("refuted", refutation.script.clone())
-            }
-        };
-        entry["result"] = json!(result);
-        list.push(entry);
-        if !options.json {
-            writeln!(
-                out,
-                "{:9}  {name:16}  {words}",
-                if more.is_empty() { result.into() } else { result.to_uppercase() }
-            )?;
-            more.lines().try_for_each(|line| writeln!(out, "      {line}"))?;
         }
     }
-
-    let tally = Tally::of(rules.iter().map(|rule| match rule.2 {
-        Proof::Proved => Verdict::Passed,
-        Proof::Refuted(_) => Verdict::Failed,
-        Proof::Undecided(_) => Verdict::Incomplete,
-    }));
-    for remark in notes.iter().filter(|_| !options.json) {
-        writeln!(out, "note: {remark}")?;
+    for claim in &all.claims {
+        if let (Some(folder), Proof::Refuted(refutation)) = (&options.scripts, &claim.proof) {
+            OutputFile::save(folder, &format!("{}.txt", claim.name), &refutation.script, &inputs)?;
+        }
     }
+    let tally = Tally::of(all.claims.iter().map(|claim| claim.verdict()));
     let Tally { passed: proved, failed: refuted, incomplete: undecided } = tally;
     match options.json {
         true => write_json(
             out,
-            &json!({ "plan": plan.name, "proved": proved, "refuted": refuted, "undecided": undecided, "rules": Value::from(list), "notes": notes }),
+            &json!({ "plan": plan.name, "proved": proved, "refuted": refuted, "undecided": undecided, "rules": rules(&all), "notes": all.notes }),
         )?,
-        false => writeln!(
-            out,
-            "\n{}: {proved} proved, {refuted} refuted, {undecided} undecided.",
-            plan.name
-        )?,
+        false => all.write(out, &plan.name)?,
     }
     Ok(tally.verdict())
+}
+
+fn rules(all: &Claims) -> Value {
+    let each = all.claims.iter().map(|claim| {
+        let mut entry = json!({ "rule": claim.name, "claim": claim.words });
+        entry["result"] = json!(match &claim.proof {
+            Proof::Proved => "proved",
+            Proof::Undecided(why) => {
+                entry["reason"] = json!(why);
+                "undecided"
+            }
+            Proof::Refuted(refutation) => {
+                (entry["seen"], entry["script"]) =
+                    (json!(refutation.seen), json!(refutation.script));
+                "refuted"
+            }
+        });
+        if let Some(cause) = claim.finding.as_ref().and_then(|finding| finding.cause.as_ref()) {
+            entry["equations"] = json!(cause.suspects);
+        }
+        entry
+    });
+    each.collect()
 }

@@ -1,6 +1,5 @@
 //! `vital test`
 
-use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,10 +13,10 @@ use super::bench::{BenchArgs, PromptArgs, tell_lateness};
 use super::recorder::RecordArgs;
 use super::selection::Selection;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
-use crate::bench::script::{Verdict, start_past_breach};
-use crate::bench::{Bench, Halt};
-use crate::judge::sequences::{Pace, Section, Suite, Test};
-use crate::judge::sheet::{self, Entry, Estimate, Progress, Tally, TextSheet};
+use crate::bench::Bench;
+use crate::bench::script::Verdict;
+use crate::judge::sequences::{Pace, Suite, Test};
+use crate::judge::sheet::{self, Entry, Estimate, Progress, Simulation, Tally, TextSheet};
 use crate::records::{plan_text, sha256};
 use crate::wires::wiring::Wiring;
 
@@ -31,7 +30,7 @@ pub(super) struct Options {
     #[command(flatten)]
     selection: Selection,
     /// With --logic, how long to search the program for a breach once its tests have passed
-    #[arg(long, value_name = "N", default_value_t = 20)]
+    #[arg(long, value_name = "N", default_value_t = sheet::SEARCH_SECONDS)]
     search_seconds: u32,
     /// List the tests, and run none
     #[arg(long, conflicts_with = "junit")]
@@ -87,24 +86,16 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let junit_file = junit_path.map(|path| OutputFile::create(path, &inputs)).transpose()?;
 
     let setting = options.records.setting(&logic, wiring.as_deref())?;
-    let (mut bench, mut kept, breach) = match &wiring {
-        Some(wiring) => {
-            let (bench, kept) = open_wired(options, &suite, &logic, wiring)?;
-            (Ok(bench), Some(kept), None)
-        }
-        None => match options.bench.simulated(&logic) {
-            Ok(bench) => (Ok(bench), None, None),
-            Err(error @ Error::Bench(Halt::Unsafe(_))) => {
-                let (breach, bench) = start_past_breach(&logic).ok_or(error)?;
-                (bench, None, Some(breach))
-            }
-            Err(error) => return Err(error),
-        },
+    let mut wired =
+        wiring.as_ref().map(|wiring| open_wired(options, &suite, &logic, wiring)).transpose()?;
+    let simulated = match wiring.is_none().then(|| options.bench.simulated(&logic)) {
+        Some(Err(Error::Bench(halt))) => Some(Err(halt)),
+        other => other.transpose()?.map(Ok),
     };
     let left: Vec<_> = suite
         .tests
         .iter()
-        .filter(|test| kept.as_ref().is_none_or(|it| it.finished(test).is_none()))
+        .filter(|test| wired.as_ref().is_none_or(|(_, kept)| kept.finished(test).is_none()))
         .collect();
     let mut recorder =
         options.records.begin(&logic, &options.bench.logic, setting, wiring.as_deref(), &left)?;
@@ -124,9 +115,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let mut entries = Vec::new();
     let is_wired = wiring.is_some();
     out.flush()?;
-    let has_failed = Cell::new(false);
     let mut report = |mut entry: Entry| {
-        has_failed.set(has_failed.get() || entry.verdict == Verdict::Failed);
         // A bar would write over the prompts.
         if progress.is_hidden()
             && !(is_wired && options.prompts.is_attended())
@@ -148,26 +137,20 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         entries.push(entry);
         Ok::<(), Error>(())
     };
-    match (&mut bench, &mut kept) {
-        (Ok(bench), Some(kept)) => {
-            let pace = pace.for_site(bench);
-            sheet::run_wired(&suite, bench, pace, options.verbose, kept, &mut report)?
-        }
-        (Ok(bench), None) => sheet::simulate(&suite, bench, options.verbose, &mut report)?,
-        (Err(halt), _) => {
-            suite.tests.iter().try_for_each(|test| report(Entry::not_run(test, halt)))?
-        }
+    if let Some((bench, kept)) = &mut wired {
+        let pace = pace.for_site(bench);
+        sheet::run_wired(&suite, bench, pace, options.verbose, kept, &mut report)?;
     }
-    if let Some(breach) = breach {
-        report(Entry::stopped_by(Section::PowerUp, "first start", Verdict::Failed, breach))?;
-    } else if let Ok(bench) = &bench
-        && !(is_wired || logic.is_built_in() || has_failed.get())
-        && options.selection.has_search()
-    {
-        report(sheet::search(bench, Duration::from_secs(options.search_seconds.into())))?;
+    if let Some(start) = simulated {
+        let search = options
+            .selection
+            .has_search()
+            .then(|| Duration::from_secs(options.search_seconds.into()));
+        Simulation { suite: &suite, logic: &logic, verbose: options.verbose, search }
+            .run(start, &mut report)?;
     }
     progress.finish_and_clear();
-    if let Ok(bench) = bench {
+    if let Some((bench, _)) = wired {
         tell_lateness(&bench);
     }
     if is_wired && entries.iter().any(|entry| entry.verdict == Verdict::Incomplete) {

@@ -2,12 +2,17 @@
 //!
 //! [`sequences`] writes the Part 236 tests and [`sheet`] reports them. [`prover`] covers every run
 //! at once, [`random`] and [`day`] try runs that nobody wrote, and [`faults`] grades the others.
+//! [`explain`] finds the equation behind a failure, and [`compare`] what a change to a program does.
 
+pub mod compare;
 pub mod day;
+pub mod explain;
 pub mod faults;
 #[cfg(test)]
 mod properties;
 pub mod prover;
 pub mod random;
+mod rewiring;
 pub mod sequences;
 pub mod sheet;
+mod shrink;

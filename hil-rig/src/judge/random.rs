@@ -1,15 +1,25 @@
 //! Random things that can befall a plant. No safety rule may be broken by any run of them.
 
+use std::io::{self, Write};
+use std::sync::Arc;
+
 use interlocking_core::{Desk, Millis, Position, SwitchId};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{RngSeed, TestError, TestRunner};
+use vital_plans::logic::Logic;
+use vital_plans::practice::StopProof;
 use vital_plans::{Plan, SignalKind, Worked};
 
-use crate::bench::script::write_script;
-use crate::bench::{Action, Bench};
+use super::explain::{Failure, explain, steps_of};
+use super::prover::Refutation;
+use super::sequences::Section;
+use super::sheet::{Entry, write_cause};
+use super::shrink::Run;
+use crate::bench::{Action, Bench, Halt};
 use crate::plant::field::{Gap, Neighbour, WireFault, Work};
 use crate::plant::io::{Control, Point};
+use crate::safety::Violation;
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -73,34 +83,98 @@ pub fn any_events() -> impl Strategy<Value = Vec<Event>> {
     prop::collection::vec(event, 1..150)
 }
 
-/// A script that breaks a safety rule, if any of so many runs does.
-pub fn first_breach(ready: &Bench, runs: u32) -> Option<String> {
-    let play = |events: Vec<Event>| {
-        let (mut bench, mut done) = (ready.clone(), Vec::new());
+/// The runs that are made unless others are asked for.
+pub const SEED: u64 = 236;
+
+/// The shortest run that was found to break a safety rule, if any of so many does.
+pub fn first_breach(ready: &Bench, runs: u32, seed: u64) -> Option<(Run, Violation)> {
+    // Logic that takes its own lamps for the proof of Stop has no wire to be jammed.
+    let has_no_proof =
+        !ready.has_built_in_logic() && ready.plan().practice.stop_proof == StopProof::Internal;
+    let is_fair =
+        |action: &Action| !(has_no_proof && matches!(action, Action::Work(Work::Jam(..))));
+    let play = |events: &[Event]| {
+        let mut bench = ready.clone();
         let result = events.iter().try_for_each(|event| {
-            for action in event.actions(ready.plan()) {
-                done.push((bench.now(), action));
-                bench.act(action)?;
-            }
+            event
+                .actions(ready.plan())
+                .into_iter()
+                .filter(is_fair)
+                .try_for_each(|it| bench.act(it))?;
             bench.run_until(bench.now() + event.wait, |_| false).map(drop)
         });
-        result.map_err(|halt| {
-            TestCaseError::fail(format!(
-                "# {halt}\n{}",
-                write_script(ready.plan(), &done, bench.now())
-            ))
-        })
+        if let Err(Halt::Unsafe(violation)) = result {
+            Some((Run::of(&bench), violation))
+        } else {
+            None
+        }
     };
     let config = ProptestConfig {
         cases: runs,
-        rng_seed: RngSeed::Fixed(236),
+        rng_seed: RngSeed::Fixed(seed),
         failure_persistence: None,
-        max_shrink_iters: 5000,
+        max_shrink_iters: 0,
         ..ProptestConfig::default()
     };
-    let (TestError::Fail(reason, _) | TestError::Abort(reason)) =
-        TestRunner::new(config).run(&any_events(), play).err()?;
-    Some(reason.to_string())
+    let holds =
+        |events: Vec<Event>| play(&events).map_or(Ok(()), |_| Err(TestCaseError::fail("a breach")));
+    let TestError::Fail(_, events) = TestRunner::new(config).run(&any_events(), holds).err()?
+    else {
+        return None;
+    };
+    let (run, violation) = play(&events)?;
+    run.clone().shortest_breach(ready, violation.rule.principle(), 0).or(Some((run, violation)))
+}
+
+/// What a set of random runs came to.
+pub struct Runs {
+    pub entry: Entry,
+    /// One that breaks a rule.
+    pub script: Option<String>,
+}
+
+impl Runs {
+    pub fn make(logic: &Arc<Logic>, runs: u32, seed: u64) -> Result<Self, Halt> {
+        let (plan, subject) = (logic.plan(), format!("{runs} random runs from seed {seed}"));
+        let (ready, refutation) = match Bench::ready(Arc::clone(logic)) {
+            Ok(ready) => {
+                let breach = first_breach(&ready, runs, seed);
+                (ready, breach.map(|(run, violation)| Refutation::of(plan, violation, run)))
+            }
+            Err(Halt::Unsafe(it)) => {
+                (Bench::new(Arc::clone(logic)), Some(Refutation::at_power_up(plan, it)))
+            }
+            Err(halt) => return Err(halt),
+        };
+        let mut entry =
+            Entry::without_steps(Section::Random, &subject, &ready, refutation.as_ref());
+        entry.notes = ready.remarks();
+        if let Some((refutation, (.., finding))) = refutation.as_ref().zip(entry.stopped.as_mut()) {
+            let title = format!("{} {subject}", Section::Random.rule());
+            explain(logic, vec![Failure { title, steps: steps_of(&refutation.run), finding }]);
+        }
+        let script = refutation.map(|it| {
+            format!("# a safety rule was broken: {}\n{}", it.seen, it.run.script(&ready))
+        });
+        Ok(Self { entry, script })
+    }
+
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "{:10}  {}", self.entry.verdict, self.entry.subject)?;
+        if let Some((.., finding)) = &self.entry.stopped {
+            write_cause(out, finding, &self.entry.title())?;
+            writeln!(
+                out,
+                "      expected  {}\n      seen      {}",
+                finding.expected, finding.seen
+            )?;
+        }
+        self.script
+            .iter()
+            .flat_map(|script| script.lines())
+            .try_for_each(|line| writeln!(out, "      {line}"))?;
+        self.entry.notes.iter().try_for_each(|note| writeln!(out, "note: {note}"))
+    }
 }
 
 impl Event {
@@ -208,7 +282,11 @@ impl Event {
             Kind::Unseal => Work::Unseal(lock?, faulty),
             Kind::Neighbour => Work::Neighbour(
                 self.pick(plan.lines.len())?,
-                [Neighbour::Busy, Neighbour::Stop, Neighbour::Clear][choice],
+                [
+                    Neighbour::Busy,
+                    if self.on { Neighbour::Short } else { Neighbour::Stop },
+                    Neighbour::Clear,
+                ][choice],
             ),
             Kind::Key => Work::Key(
                 self.pick(plan.places.len())?,

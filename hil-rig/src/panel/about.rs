@@ -1,10 +1,9 @@
-//! What the page is told once: the plan, and each circuit that it asks for.
+//! What the page is told once: the plan, and the circuits and tests of each thing in it.
 
-use interlocking_core::{Drive, Part, RelayId};
 use serde_json::{Value, json};
-use vital_plans::logic::Logic;
 use vital_plans::{SignalKind, Worked};
 
+use super::bits;
 use crate::bench::Bench;
 use crate::judge::sequences::Suite;
 use crate::plant::diagram::Diagram;
@@ -20,8 +19,18 @@ pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> Value {
             let exit = route.exit.map_or_else(edge, |it| &plan.signals[it].name);
             json!({ "name": route.name, "entrance": plan.signals[route.signal].name, "exit": exit })
         });
-    let relays = bench.logic().into_iter().flat_map(|(logic, _)| {
-        RelayId::first(logic.circuits().relays().len()).map(|id| logic.relay_name(id))
+    let relays = bench.logic().map(|(logic, _)| bits::names(logic)).unwrap_or_default();
+    let elements = plan.named().map(|element| {
+        let name = plan.name(element);
+        let circuits = bench.logic().map(|(logic, _)| bits::of_element(logic, &relays, element));
+        // A route is named by its signal and its levers, each of those with N or R.
+        let is_ours = |word: &str| word == name || word.strip_suffix(['N', 'R']) == Some(name);
+        let tests = (0..suite.tests.len())
+            .filter(|&at| suite.tests[at].subject.split([' ', ',']).any(is_ours));
+        (
+            name.to_owned(),
+            json!({ "circuits": circuits.unwrap_or_default(), "tests": Vec::from_iter(tests) }),
+        )
     });
     let levers = plan.levers.iter().map(|lever| {
         let kind = match lever.worked {
@@ -50,31 +59,8 @@ pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> Value {
         "routes": routes.collect::<Value>(),
         "levers": Value::Object(levers.collect()),
         "signals": Value::Object(signals.collect()),
-        "relays": relays.collect::<Value>(),
+        "elements": Value::Object(elements.collect()),
+        "relays": relays,
         "tests": suite.tests.iter().map(|it| format!("{} {}", it.section.rule(), it.subject)).collect::<Value>(),
     })
-}
-
-pub(super) fn circuit(logic: &Logic, id: RelayId) -> Option<Value> {
-    let relay = logic.circuits().relays().get(id.index())?;
-    let about = match relay.drive {
-        Drive::Input => "an input from the field".into(),
-        Drive::Control => "a control from the office".into(),
-
-        Drive::Latch => "kept through a restart".into(),
-        Drive::Timer => format!("picks up after {}", relay.delay),
-        _ => String::new(),
-    };
-    Some(
-        json!({ "relay": id.index(), "about": about, "part": logic.circuits().circuit(id).map(part) }),
-    )
-}
-
-fn part(it: Part<'_>) -> Value {
-    match it {
-        Part::Front(id) => json!({ "relay": id.index(), "front": true }),
-        Part::Back(id) => json!({ "relay": id.index(), "front": false }),
-        Part::Series(members) => json!({ "series": members.map(part).collect::<Value>() }),
-        Part::Parallel(members) => json!({ "parallel": members.map(part).collect::<Value>() }),
-    }
 }

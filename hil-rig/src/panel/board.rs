@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 
 use interlocking_core::{
-    Colour, Device, Head, Lamp, Lamps, Millis, Name, Position, RelayId, RouteId, SignalId,
-    SwitchId, Unit,
+    Colour, Device, Head, Lamp, Lamps, Millis, Name, Position, RouteId, SignalId, SwitchId, Unit,
 };
 use serde::Serialize;
 use vital_plans::{ElementId, Named, Plan, Section, SignalKind, Way};
@@ -81,14 +80,8 @@ impl Board {
             });
         let hold =
             seconds_left(bench, Name::PoweredUp).map(|it| format!("Power-up hold: {it} s left"));
-        let relays = bench
-            .logic()
-            .iter()
-            .flat_map(|(logic, scan)| {
-                RelayId::first(logic.circuits().relays().len())
-                    .map(|id| if scan.is_up(id) { '1' } else { '0' })
-            })
-            .collect();
+        let relays =
+            bench.logic().map(|(logic, scan)| super::bits::states(logic, scan)).unwrap_or_default();
         Self {
             time: Clock(bench.now()).to_string(),
             rails: diagram

@@ -53,6 +53,8 @@ pub(super) struct Playing {
     pub(super) steps: Arc<Vec<(usize, String)>>,
     pub(super) at: usize,
     pub(super) result: Option<String>,
+    /// Once a program has failed it: the circuit that is likeliest to be at fault, and why.
+    pub(super) suspect: Option<(usize, String)>,
 }
 
 pub(super) struct State {

@@ -3,6 +3,7 @@
 //! The plant runs on the caller's thread and the web server on another. They meet only at the desk.
 
 mod about;
+mod bits;
 mod board;
 mod desk;
 mod guard;

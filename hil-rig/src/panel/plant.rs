@@ -5,10 +5,12 @@ use std::sync::Arc;
 use interlocking_core::{Millis, Position, RouteId};
 use vital_plans::Worked;
 
+use super::bits;
 use super::desk::{Command, Motion, Playing};
 use super::window::{REFRESH, Window};
-use crate::bench::script;
+use crate::bench::script::{self, Finding, Step, Verdict};
 use crate::bench::{Action, Bench, Halt, Happening, Reach};
+use crate::judge::explain::{Failure, explain};
 use crate::judge::sequences::{Pace, Suite};
 use crate::plant::io::{Control, Point};
 
@@ -142,6 +144,29 @@ impl Plant {
         state.note(Millis::ZERO, "the plant starts afresh".into(), false);
     }
 
+    /// It takes some seconds, in which the board must go on being shown.
+    fn find_suspect(&self, title: String, steps: Vec<Step>, mut finding: Finding) {
+        let (desk, logic) =
+            (self.window.desk.clone(), self.bench.logic().map(|(logic, _)| logic.clone()));
+        std::thread::spawn(move || {
+            let logic = logic?;
+            explain(&logic, vec![Failure { title: title.clone(), steps, finding: &mut finding }]);
+            let (cause, program) = (finding.cause?, &logic.origin()?.program);
+            let suspect = cause.suspects.first()?;
+            let is_meant = |&&bit: &&usize| {
+                program.source.file_at(program.bits[bit].span.start).0 == suspect.file
+            };
+            let bit = *program.named(&suspect.bit).iter().find(is_meant)?;
+            let words = suspect
+                .fault
+                .clone()
+                .unwrap_or(format!("{} is nearest to the failure", suspect.bit));
+            desk.lock().playing.as_mut().filter(|it| it.title == title)?.suspect =
+                Some((bits::number(&logic, bit), words));
+            Some(())
+        });
+    }
+
     /// A simulated test has a plant of its own.
     fn test(&mut self, at: usize) -> Result<(), Halt> {
         let (suite, mut own) = (Arc::clone(&self.suite), self.fresh.clone());
@@ -171,22 +196,33 @@ impl Plant {
             .collect();
         let title = format!("{} {}", test.section.rule(), test.subject);
         self.window.desk.lock().playing =
-            Some(Playing { title, steps: Arc::new(words), ..Playing::default() });
+            Some(Playing { title: title.clone(), steps: Arc::new(words), ..Playing::default() });
 
         bench.doubt_rest();
-        let result = bench.come_to_rest().map(|()| script::run(bench, &steps)).map_or_else(
-            |halt| format!("INCOMPLETE: {halt}"),
-            |outcome| {
-                outcome.finding.iter().fold(outcome.verdict.to_string(), |text, it| {
-                    format!("{text}: expected {}; seen: {}", it.expected, it.seen)
-                })
-            },
-        );
+        let outcome = bench.come_to_rest().map(|()| script::run(bench, &steps));
+        let result = match &outcome {
+            Ok(outcome) => outcome.finding.iter().fold(outcome.verdict.to_string(), |text, it| {
+                format!("{text}: expected {}; seen: {}", it.expected, it.seen)
+            }),
+            Err(halt) => format!("INCOMPLETE: {halt}"),
+        };
         self.window.show(bench);
         let mut state = self.window.desk.lock();
         state.note(bench.now(), format!("the test is over: {result}"), false);
         state.playing.iter_mut().for_each(|it| it.result = Some(result.clone()));
         state.must_stop_test = false;
+        let failure =
+            outcome.ok().filter(|it| it.verdict == Verdict::Failed).and_then(|it| it.finding);
+        if let Some(finding) = failure.filter(|_| bench.hardware().is_none()) {
+            state.halt = Some(
+                "The board stands as it did when the test failed. Press Reset to go on.".into(),
+            );
+            state.done.clear();
+            drop(state);
+            (self.bench, self.lining) = (bench.clone(), Vec::new());
+            self.find_suspect(title, steps, finding);
+            return Ok(());
+        }
         drop(state);
         bench.come_to_rest()?;
         bench.resume_serving();

@@ -11,12 +11,11 @@ use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use crossbeam_channel::Sender;
-use interlocking_core::RelayId;
 use serde_json::{Value, json};
 use vital_plans::Source;
 use vital_plans::logic::Logic;
 
-use super::about;
+use super::bits;
 use super::desk::{Command, Desk, Motion};
 use super::guard::{Guard, Refusal};
 use crate::bench::script::{Script, Step, write_script};
@@ -122,8 +121,7 @@ async fn moment(site: Shared, Path(number): Path<u64>) -> Result<Response, Refus
 
 async fn circuit(site: Shared, Path(relay): Path<u32>) -> Result<Response, Refusal> {
     Ok(to_json(
-        &about::circuit(&site.logic, RelayId::new(relay as usize))
-            .ok_or_else(|| bad("there is no such relay"))?,
+        &bits::circuit(&site.logic, relay as usize).ok_or_else(|| bad("there is no such relay"))?,
     ))
 }
 

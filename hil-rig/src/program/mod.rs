@@ -12,6 +12,7 @@ mod site;
 mod site_names;
 mod terminals;
 mod translation;
+mod twins;
 
 pub use self::draft::draft;
 pub use self::files::Files;
@@ -19,3 +20,4 @@ pub use self::names::Names;
 pub use self::own::compile;
 pub use self::redraw::{Alteration, altered, circuit_with, contacts, reversed};
 pub use self::terminals::{joined, terminal};
+pub use self::twins::{outputs_of, twinned};

@@ -1,6 +1,7 @@
 //! Tells whether a test that was passed is still a test of the plant as it is.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::OnceLock;
 
 use interlocking_core::TrackId;
 use rayon::prelude::*;
@@ -11,10 +12,11 @@ use vital_plans::logic::Logic;
 
 use super::{Tested, is_locking};
 use crate::bench::script::Step;
+use crate::judge::compare::reach;
 use crate::judge::sequences::{Pace, Suite, Test};
 use crate::plant::diagram::Diagram;
 
-const BUILT_IN: &str = "built in";
+pub(super) const BUILT_IN: &str = "built in";
 
 pub fn sha256(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
@@ -30,6 +32,10 @@ pub fn plan_text(plan: &Plan) -> String {
 pub struct Subject {
     pub tested: Tested,
     pub suite: Suite,
+    /// A railroad's program.
+    program: Option<Logic>,
+    /// The checksum of the part of it that each locking test reaches, by its rule and subject.
+    reached: OnceLock<HashMap<(&'static str, String), String>>,
 }
 
 impl Tested {
@@ -61,7 +67,8 @@ impl Subject {
             practice: plan.practice.declarations(),
             diagram: Diagram::of(plan).svg(plan),
         };
-        Self { tested, suite: Suite::new(plan) }
+        let program = (!logic.is_built_in()).then(|| logic.clone());
+        Self { tested, suite: Suite::new(plan), program, reached: OnceLock::new() }
     }
 
     pub fn find(&self, rule: &str, equipment: &str) -> Option<&Test> {
@@ -75,8 +82,27 @@ impl Subject {
         self.suite.steps(test, Pace::simulated(self.suite.plan()))
     }
 
+    /// What a record keeps of its test: the steps, and the part of a railroad's program that they reach.
+    pub fn test_sha256(&self, test: &Test) -> String {
+        let steps = self.steps_sha256(test);
+        let Some(logic) = self.program.as_ref().filter(|_| is_locking(test.section.rule())) else {
+            return steps;
+        };
+        let key = |test: &Test| (test.section.rule(), test.subject.clone());
+        let reached = self.reached.get_or_init(|| {
+            let tests =
+                Vec::from_iter(self.suite.tests.iter().filter(|it| is_locking(it.section.rule())));
+            tests
+                .iter()
+                .map(|test| key(test))
+                .zip(reach(logic, &self.suite, &tests).iter().map(|it| sha256(it)))
+                .collect()
+        });
+        sha256(&format!("{steps}{}", reached.get(&key(test)).unwrap_or(&self.tested.logic_sha256)))
+    }
+
     /// It is of names and times, so a change elsewhere in the plan leaves it be.
-    pub fn steps_sha256(&self, test: &Test) -> String {
+    pub(super) fn steps_sha256(&self, test: &Test) -> String {
         let words = |step: &Step| match step {
             Step::Note(_) => None,
             Step::Time(stopwatch) => Some(stopwatch.design.to_string()),
@@ -89,10 +115,13 @@ impl Subject {
     }
 
     fn locking_tests(&self) -> BTreeMap<String, String> {
-        let tests = self.suite.tests.par_iter().filter(|it| is_locking(it.section.rule()));
-        tests
-            .map(|it| (format!("{} {}", it.section.rule(), it.subject), self.steps_sha256(it)))
-            .collect()
+        let tests =
+            Vec::from_iter(self.suite.tests.iter().filter(|it| is_locking(it.section.rule())));
+        let entry =
+            |it: &&Test| (format!("{} {}", it.section.rule(), it.subject), self.test_sha256(it));
+        // The first runs the program on every core, which none of the others may be waiting on.
+        let first = tests.first().map(entry);
+        tests.par_iter().skip(1).map(entry).chain(first).collect()
     }
 }
 
@@ -120,10 +149,8 @@ impl Change {
             (!words.is_empty()).then(|| (name.clone(), words))
         });
         let (logic_changed, passed) = (!old.tested.has_logic_of(&new.tested), old.locking_tests());
-        let due = new
-            .locking_tests()
-            .into_iter()
-            .filter(|(name, steps)| logic_changed || passed.get(name) != Some(steps));
+        let due =
+            new.locking_tests().into_iter().filter(|(name, steps)| passed.get(name) != Some(steps));
         Self {
             routes_added: only(&now, &was),
             routes_removed: only(&was, &now),

@@ -6,6 +6,7 @@ use jiff::ToSpan;
 use jiff::civil::Date;
 use serde::Serialize;
 
+use super::change::BUILT_IN;
 use super::{Book, Grade, Intervals, Record, Run, Setting, Subject, is_locking};
 use crate::judge::sequences::Test;
 
@@ -120,11 +121,15 @@ impl Apparatus<'_> {
         let Some((run, record)) = self.last else { return item };
         let has_changed = match self.test {
             _ if !is_locking(rule) => false,
+            Some(test) if record.steps_sha256 == Some(subject.test_sha256(test)) => {
+                subject.is_foreign() == (run.tested.logic == BUILT_IN)
+            }
             _ if !run.tested.has_logic_of(&subject.tested) => true,
             // A later release may write other steps for the very same plant.
             Some(_) if record.steps_sha256.is_some() && run.tested.is_plant_of(&subject.tested) => {
                 false
             }
+            // An earlier release kept the checksum of the steps alone.
             Some(test) => record.steps_sha256 != Some(subject.steps_sha256(test)),
             None => run.tested.plan_sha256 != subject.tested.plan_sha256,
         };

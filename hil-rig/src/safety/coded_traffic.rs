@@ -2,14 +2,16 @@
 //! in toward one that is coming the other way, or has been given the block (236.204, .404, .405).
 //! A train that went the same way may be followed.
 
-use interlocking_core::{Device, LineWire, Millis, RouteId, TrackId, TrafficId};
+use std::collections::HashMap;
+
+use interlocking_core::{Device, LineWire, Millis, RouteId, SignalId, TrackId, TrafficId};
 use vital_plans::SignalKind;
 use vital_plans::practice::Traffic;
 
 use super::{Builder, Count, Holds, Lit, Rule, Seen, Time, lines, traffic};
 use crate::plant::io::Point;
 
-/// A direction stick may outlast a loss of shunt, but not a block that has been free for this long.
+/// A direction stick may outlast a loss of shunt, but not this long.
 pub const STICK_TIME: Millis = Millis::seconds(30);
 
 impl Builder<'_> {
@@ -35,9 +37,10 @@ struct Opposition {
     by_route: Lit,
     /// The neighbour at the far end does not give the block.
     by_neighbour: Lit,
-    /// A train has gone this way, and may be what is ahead.
-    may_follow: Lit,
 }
+
+/// For each signal in the block, whether something is beyond it that did not go past it its way.
+type Coming = HashMap<SignalId, Lit>;
 
 pub(super) fn draw(b: &mut Builder<'_>, holds: &Holds) {
     let plan = b.plan;
@@ -49,10 +52,27 @@ pub(super) fn draw(b: &mut Builder<'_>, holds: &Holds) {
             b.aig.or(b.lit[route], holds.routes[route].at_all)
         });
         let by_neighbour = b.any(far, |b, line| !b.now[Point::LineIn(line, LineWire::Block)]);
-        let may_follow = may_follow(b, way, by_neighbour);
-        let opposition = Opposition { way, by_route, by_neighbour, may_follow };
-        block.routes.iter().for_each(|&route| opposition.hold_signal(b, route));
-        opposition.hold_neighbour(b);
+        let (opposition, mut coming) = (Opposition { way, by_route, by_neighbour }, Coming::new());
+        let mut routes = block.routes.clone();
+        // Each signal depends on the next, so the last comes first.
+        routes.sort_by_key(|&id| {
+            std::cmp::Reverse(block.tracks.iter().position(|&it| it == plan.routes[id].tracks[0]))
+        });
+        for id in routes {
+            let route = &plan.routes[id];
+            let meets = opposition.beyond(b, &coming, route.exit, route.line.is_some());
+            b.forbid(Rule::Traffic, [b.lit[id], meets], move |seen| {
+                format!(
+                    "{}, but {}",
+                    seen.shows(seen.plan.routes[id].signal),
+                    opposition.words(seen)
+                )
+            });
+            if matches!(plan.kind_of(id), SignalKind::Intermediate | SignalKind::Automatic) {
+                coming.insert(route.signal, is_coming(b, id, meets));
+            }
+        }
+        opposition.hold_neighbour(b, &coming);
         if let Some(line) = far {
             let is_lit = b.any(block.routes.iter().filter(is_asked_for), |b, &route| b.lit[route]);
             traffic::wait_to_be_heard(b, way, line, is_lit);
@@ -60,28 +80,53 @@ pub(super) fn draw(b: &mut Builder<'_>, holds: &Holds) {
     }
 }
 
-fn may_follow(b: &mut Builder<'_>, way: TrafficId, is_withheld: Lit) -> Lit {
-    let (plan, block) = (b.plan, &b.plan.traffic[way]);
+/// Whether a route is in use, or `meets` something, with no train known to have gone into it its way.
+///
+/// A train has done so if it came up to the signal while the way was open, and then entered.
+fn is_coming(b: &mut Builder<'_>, id: RouteId, meets: Lit) -> Lit {
+    let (plan, route) = (b.plan, &b.plan.routes[id]);
+    let (signal, is_entered) = (route.signal, b.is_any_shunted(&route.tracks));
+    let is_closed = b.aig.or(is_entered, meets);
+    // A restart takes every code away. As they come back, it looks as if each track had had a train.
+    let is_empty = |b: &mut Builder<'_>, &track: &TrackId| {
+        let count = Count {
+            starts_afresh: b.now[Point::Power],
+            ..Count::since_long(b.now[Point::Track(track)])
+        };
+        b.stopwatch(Time::LossOfShunt(track), plan.tracks[track].loss_of_shunt, count).0
+    };
+    let is_approached = !b.all(&plan.signals[signal].rear, is_empty);
+    let is_due = b.aig.and(is_approached, !is_closed);
+    let (has_lapsed, _) =
+        b.stopwatch(Time::Unapproached(signal), STICK_TIME, Count::during(!is_due));
+    let (_, is_expected) = b.stick(is_due, !has_lapsed);
+
     // A stick is let go by the codes from ahead, which an open hand switch stops as a train does.
-    let mains =
-        block.routes.iter().filter(|&&route| plan.kind_of(route) == SignalKind::Intermediate);
-    let (are_lined, is_empty) =
-        (b.all(mains, |b, &route| b.is_lined(route)), b.are_clear(&block.tracks));
-    let is_free = b.aig.all(&[are_lined, is_empty, !is_withheld]);
-    let (is_forgotten, _) = b.stopwatch(Time::Forgotten(way), STICK_TIME, Count::during(is_free));
-    b.stick(!b.now[Point::Track(block.tracks[0])], !is_forgotten).1
+    let (is_lined, are_empty) = (b.is_lined(id), b.all(&route.tracks, is_empty));
+    let is_free = b.aig.all(&[is_lined, are_empty, !meets]);
+    let (is_forgotten, _) =
+        b.stopwatch(Time::Forgotten(signal), STICK_TIME, Count::during(is_free));
+    let passes = b.aig.and(is_expected, is_entered);
+    let (_, has_passed) = b.stick(passes, !is_forgotten);
+    b.aig.and(is_closed, !has_passed)
 }
 
 impl Opposition {
-    /// Whether a train that is sent toward these tracks could meet another.
-    fn meets(self, b: &mut Builder<'_>, ahead: &[TrackId]) -> Lit {
-        let is_shunted = b.is_any_shunted(ahead);
-        let is_in_use = b.aig.or(is_shunted, self.by_neighbour);
-        let is_coming = b.aig.and(is_in_use, !self.may_follow);
-        b.aig.or(is_coming, self.by_route)
+    /// Whether a train that is sent up to this signal, or with none out to the edge, could meet another.
+    fn beyond(
+        self,
+        b: &mut Builder<'_>,
+        coming: &Coming,
+        next: Option<SignalId>,
+        is_to_edge: bool,
+    ) -> Lit {
+        let is_coming = next.and_then(|next| coming.get(&next)).copied().unwrap_or_default();
+        let is_withheld = if is_to_edge { self.by_neighbour } else { Lit::FALSE };
+        b.aig.any(&[is_coming, is_withheld, self.by_route])
     }
 
-    fn words(self, seen: &Seen<'_>, ahead: &[TrackId]) -> String {
+    fn words(self, seen: &Seen<'_>) -> String {
+        let block = &seen.plan.traffic[self.way];
         let far =
             seen.plan.traffic[self.way.opposite()].line.filter(|_| seen.is(self.by_neighbour));
         match far {
@@ -89,40 +134,21 @@ impl Opposition {
             Some(line) => format!("{} has not given the block", seen.plan.lines[line].name),
             None => format!(
                 "{}, by a train that did not go this way",
-                seen.in_use(ahead.iter().copied())
+                seen.in_use(block.tracks.iter().rev().copied())
             ),
         }
     }
 
-    fn hold_signal(self, b: &mut Builder<'_>, id: RouteId) {
-        let (route, tracks) = (&b.plan.routes[id], &b.plan.traffic[self.way].tracks);
-        let ahead =
-            tracks.iter().rposition(|track| route.tracks.contains(track)).map_or(0, |at| at + 1);
-        let ahead = tracks[ahead..].to_vec();
-        // Whatever keeps the neighbour's codes away is in this signal's own block.
-        let is_next = b.aig.and(self.by_neighbour, Lit::TRUE.is(route.line.is_some()));
-        let meets = self.meets(b, &ahead);
-        let is_wrong = b.aig.or(meets, is_next);
-        b.forbid(Rule::Traffic, [b.lit[id], is_wrong], move |seen| {
-            format!("{}, but {}", seen.shows(seen.plan.routes[id].signal), self.words(seen, &ahead))
-        });
-    }
-
-    fn hold_neighbour(self, b: &mut Builder<'_>) {
-        let (plan, block) = (b.plan, &b.plan.traffic[self.way]);
-        let Some(id) = block.line else { return };
-        let (gives, near) = (Point::LineOut(id, LineWire::Block), &plan.lines[id].tracks);
-        let is_open = b.is_open_to_neighbour(near);
+    fn hold_neighbour(self, b: &mut Builder<'_>, coming: &Coming) {
+        let Some(id) = b.plan.traffic[self.way].line else { return };
+        let (gives, line) = (Point::LineOut(id, LineWire::Block), &b.plan.lines[id]);
+        let is_open = b.is_open_to_neighbour(&line.tracks);
         lines::forbid(b, gives, !is_open, move |seen| {
             seen.in_use(seen.plan.lines[id].tracks.iter().copied())
         });
-        let ahead = block.tracks[near.len().min(block.tracks.len())..].to_vec();
-        let meets = self.meets(b, &ahead);
-        // With no signal of ours to stop at, a following train would run on into the neighbour's block.
-        let runs_on = b.aig.and(self.by_neighbour, Lit::TRUE.is(plan.lines[id].signal.is_none()));
-        let is_wrong = b.aig.or(meets, runs_on);
-        lines::forbid(b, gives, is_wrong, move |seen| self.words(seen, &ahead));
-        for &track in near {
+        let meets = self.beyond(b, coming, line.signal, line.signal.is_none());
+        lines::forbid(b, gives, meets, move |seen| self.words(seen));
+        for &track in &line.tracks {
             lines::forbid(b, gives, b.now[Point::Blocked(Device::Track(track))], move |seen| {
                 format!("{} is blocked", seen.plan.tracks[track].name)
             });

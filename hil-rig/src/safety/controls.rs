@@ -26,6 +26,15 @@ impl Builder<'_> {
         })
     }
 
+    /// A link to the office that fails may go on delivering a control that was once sent over it.
+    pub(super) fn may_be_stuck(&mut self, is_heard: Lit) -> Lit {
+        if !self.standard.links.may_fail {
+            return Lit::FALSE;
+        }
+        let (_, was_ever_heard) = self.stick(is_heard, Lit::TRUE);
+        self.aig.and(was_ever_heard, self.now[Point::LinkDown])
+    }
+
     /// Whether a motor of the lever starts toward this side.
     pub(super) fn starts(&mut self, id: LeverId, side: Position) -> Lit {
         self.any(&self.plan.levers[id].ends, |b, &end| b.rises(Point::Motor(end, side)))

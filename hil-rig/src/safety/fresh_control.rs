@@ -42,7 +42,8 @@ fn may_start(
     if b.standard.is_built_in {
         return is_heard;
     }
-    let is_free = b.is_free(id, holds);
+    let (is_free, is_stuck) = (b.is_free(id, holds), b.may_be_stuck(is_heard));
+    let is_heard = b.aig.or(is_heard, is_stuck);
     let is_taken = b.aig.and(is_heard, is_free);
     let [starts, goes_back] = [side, side.opposite()].map(|it| b.rises(Point::Motor(end, it)));
 

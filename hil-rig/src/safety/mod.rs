@@ -38,7 +38,7 @@ mod traffic;
 mod tests;
 
 pub use self::circuit::{
-    Aig, Clock, Lit, Memory, Node, Requirements, Rules, Standard, Time, Timed, View,
+    Aig, Clock, Links, Lit, Memory, Node, Requirements, Rules, Standard, Time, Timed, View,
 };
 use self::circuit::{Builder, Count, Seen};
 pub use self::coded_traffic::STICK_TIME;

@@ -31,9 +31,6 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
     let [clear, call_on, fleet, stop] =
         [Control::Clear, Control::CallOn, Control::Fleet, Control::Stop]
             .map(|control| b.is_heard(control(id)));
-    // A link that is down may lose a cancel, even one that was on its way.
-    let (is_cut_off, was_lit) = (b.now[Point::LinkDown], b.was_lit(id));
-    let (stop, stays_lit) = (b.aig.and(stop, !is_cut_off), b.aig.and(was_lit, is_cut_off));
     // Other logic may let either of two controls in one scan win, and the office may go on holding
     // a request through a restart.
     let is_strict = Lit::TRUE.is(b.standard.is_built_in);
@@ -41,15 +38,16 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
         [stop, b.now[Point::Power]].map(|lit| b.aig.and(lit, is_strict));
 
     let was_fleeted = if fleet == Lit::FALSE { fleet } else { b.aig.latch(false) };
-    let is_entered = !b.now[Point::Track(b.plan.signals[id].into)];
+    let (was_lit, is_entered) = (b.was_lit(id), !b.now[Point::Track(b.plan.signals[id].into)]);
     let is_used = b.aig.all(&[was_lit, is_entered, !was_fleeted]);
     let kept = b.aig.all(&[!is_used, !is_forgotten, !stop]);
     let stands = |b: &mut Builder<'_>, memory, asked| match b.aig.and(asked, !stop_wins) {
         Lit::FALSE => Lit::FALSE,
         asked => b.remember(memory, asked, kept).1,
     };
-    let may_stand = b.aig.and(stays_lit, !is_entered);
-    let asked = b.aig.any(&[clear, call_on, fleet, may_stand]);
+    let asked = b.aig.any(&[clear, call_on, fleet]);
+    let is_stuck = b.may_be_stuck(asked);
+    let asked = b.aig.or(asked, is_stuck);
     let (any, may_call_on) =
         (stands(b, Memory::Requested(id), asked), stands(b, Memory::CalledOn(id), call_on));
     if fleet != Lit::FALSE {

@@ -25,6 +25,8 @@ pub enum Rule {
     /// These two are the trains' to report.
     Accident,
     Overrun,
+    /// This is for two versions of a program that run side by side.
+    Differs,
 }
 
 /// What a locking principle let go too soon.
@@ -95,6 +97,7 @@ impl Rule {
             Self::Cutoff => ("cutoff", self.words()),
             Self::Indication => ("indications", self.words()),
             Self::Accident => ("accident", self.words()),
+            Self::Differs => ("differs", self.words()),
             Self::Overrun => ("overrun", self.words()),
         }
     }
@@ -132,6 +135,7 @@ impl Rule {
             Self::Line => "a line circuit never promises the next control point more than is so",
             Self::Unlock => "a hand switch or bridge is released only when no train can be coming",
             Self::Settles => "a program settles in every scan",
+            Self::Differs => "both versions give the same outputs",
             Self::Accident => "no train comes to harm",
             Self::Overrun => {
                 "a train stops at a Stop signal; the overrun is to blame, not the logic"
@@ -159,6 +163,7 @@ impl Rule {
             | Self::Cutoff
             | Self::Indication
             | Self::Settles
+            | Self::Differs
             | Self::Accident
             | Self::Overrun => return Basis::Plan,
         })

@@ -37,6 +37,20 @@ impl Display for Logic {
 }
 
 impl Logic {
+    /// All that there is to a relay, on one line: its name, how it is worked, and its circuit.
+    pub fn circuit_text(&self, id: RelayId) -> String {
+        let (relay, name) =
+            (&self.relays[id.index()], |relay| self.relay_name(RelayId::new(relay)));
+        let circuit = self.circuits().circuit(id).map(|part| expression(part).text(&name));
+        format!(
+            "{} {:?} {} {}",
+            name(id.index()),
+            relay.drive,
+            relay.delay,
+            circuit.unwrap_or_default()
+        )
+    }
+
     fn numbered(&self) -> impl Iterator<Item = (RelayId, &Relay)> {
         RelayId::first(self.relays.len()).zip(&self.relays)
     }

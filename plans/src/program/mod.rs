@@ -19,7 +19,7 @@ use interlocking_core::Millis;
 
 pub use self::expression::Expression;
 pub use self::numerics::{Block, Comparison, Number, Numeric};
-pub use self::origin::{Link, Origin, Written};
+pub use self::origin::{Link, Origin, Twins, Written};
 pub use self::unit::{Board, List, Protocol, Station, Unit};
 use crate::{Problem, Problems, Source, Span, suggest};
 
@@ -90,6 +90,8 @@ pub struct Bit {
     pub prompt: String,
     /// The delays of its pick-up and of its drop, if it is a timer.
     pub timer: Option<(Millis, Millis)>,
+    /// The byte of the text where those are given.
+    pub timer_at: usize,
     /// Whether it keeps its state through a restart.
     pub kept: bool,
     /// Whether it follows its equation a scan late.
@@ -307,6 +309,7 @@ impl Bit {
             declared: Declared::Nowhere,
             prompt: String::new(),
             timer: None,
+            timer_at: span.start,
             kept: false,
             is_late: false,
             equation: None,

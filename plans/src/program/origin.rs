@@ -8,7 +8,7 @@ use super::{Expression, Program};
 use crate::Source;
 
 /// Where a program's circuits came from, and what fitting it to a plan brought to light.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Origin {
     /// The program, with the bits and equations that stand for its links, its blocks and its system.
     pub program: Program,
@@ -20,8 +20,12 @@ pub struct Origin {
     pub links: Vec<Link>,
     /// The most that word from one unit takes to reach another, and to come back.
     pub lag: Millis,
+    /// The same, leaving out the links to the office.
+    pub vital_lag: Millis,
     /// The timers that end the pulses in which controls are delivered.
     pub pulses: Vec<Name>,
+    /// If another version of the program stands beside it, how the two are compared.
+    pub twins: Option<Twins>,
     /// For each [`Name::Bit`], the program's own bit that it is or serves.
     pub owners: Vec<Written>,
     /// The relays at points that the built-in circuits never have, by the name of the point.
@@ -32,6 +36,15 @@ pub struct Origin {
     pub doubts: Vec<String>,
     /// What the reader of a result should know, although it fails nothing.
     pub remarks: Vec<String>,
+}
+
+/// Two versions of a program in one list of circuits.
+#[derive(Clone, Debug, Default)]
+pub struct Twins {
+    /// The relays that have one name in both, the old first.
+    pub relays: Vec<[Name; 2]>,
+    /// The relays that are up while the two disagree about an output, and how.
+    pub alarms: Vec<(Name, String)>,
 }
 
 /// A link between two units, or from one to something that is not simulated.
@@ -45,8 +58,10 @@ pub struct Link {
     pub stale: Name,
     /// That time.
     pub stale_time: Millis,
-    /// Whether it carries a vital bit.
-    pub is_vital: bool,
+    /// Whether it is on the way to the office: it has no vital bit, or a non-vital unit at one end.
+    pub serves_office: bool,
+    /// Whether a unit of the site is at each of its ends.
+    pub is_joined: bool,
 }
 
 impl Link {

@@ -165,6 +165,7 @@ impl<'a> Reader<'a> {
         let delays = (delay("SET =")?, delay("CLEAR =")?);
         for name in names {
             let number = self.number(&name);
+            self.program.bits[number].timer_at = name.span.start;
             if self.program.bits[number].timer.replace(delays).is_some() {
                 return Err(name.problem(format!("{} is a timer twice", name.text)));
             }

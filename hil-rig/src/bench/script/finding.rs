@@ -1,10 +1,11 @@
 //! What stopped a test or a script, and who asks for the thing that did not hold.
 
 use std::fmt;
+use std::sync::Arc;
 
 use interlocking_core::Millis;
 
-use super::Verdict;
+use super::{Cause, Verdict};
 use crate::bench::{Bench, Halt};
 use crate::safety::Basis;
 
@@ -44,6 +45,8 @@ pub struct Finding {
     pub declare: Option<String>,
     /// What led up to it.
     pub events: Vec<(Millis, String)>,
+    /// What is likeliest to be wrong in a railroad's program.
+    pub cause: Option<Arc<Cause>>,
 }
 
 impl Finding {
@@ -62,7 +65,8 @@ impl Finding {
         Self { authority: Some(authority), section, ..self }
     }
 
-    pub(super) fn after(self, bench: &Bench) -> Self {
+    /// The same, with the end of the bench's log.
+    pub fn after(self, bench: &Bench) -> Self {
         let last = &bench.log()[bench.log().len().saturating_sub(EVENTS_KEPT)..];
         Self {
             events: last.iter().map(|event| (event.at, bench.words(event.what))).collect(),

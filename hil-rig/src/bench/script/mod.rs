@@ -4,6 +4,7 @@
 //! reads one from text, and [`run`] carries one out.
 
 mod bisect;
+mod cause;
 mod finding;
 mod habit;
 mod parse;
@@ -20,6 +21,7 @@ mod verbs;
 mod words;
 mod write;
 
+pub use self::cause::{Cause, Suspect};
 pub use self::finding::{Authority, Finding};
 pub use self::habit::Habit;
 pub use self::parse::Script;
@@ -27,6 +29,7 @@ pub use self::patience::Goal;
 pub use self::reach::Need;
 pub use self::runner::{Outcome, Verdict, barred, run};
 pub use self::start::start_past_breach;
+pub use self::states::telling_states;
 pub use self::step::{Step, When};
 pub use self::stopwatch::{Leeway, Reading, Stopwatch, Timer};
 pub use self::verbs::SETTLING;

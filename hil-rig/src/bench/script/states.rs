@@ -6,7 +6,7 @@ use vital_plans::{Named, Plan, Problem, SignalKind, Worked};
 use super::When;
 use super::words::Words;
 use crate::bench::Fact;
-use crate::plant::io::Alarm;
+use crate::plant::io::{Alarm, Levels};
 
 pub(super) const DESKS: [(&str, Option<Desk>); 3] =
     [("office", Some(Desk::Office)), ("local", Some(Desk::Local)), ("lockout", None)];
@@ -25,6 +25,19 @@ pub(super) fn expectation(words: &mut Words<'_>) -> Result<(Fact, When), Problem
         false => words.keyword("`for` or `within`", &whens)?(words.time()?),
     };
     Ok((fact, when))
+}
+
+/// Each check of an element that holds with the first levels and not with the second, as a line of a script.
+pub fn telling_states(
+    plan: &Plan,
+    named: Named,
+    right: &Levels,
+    wrong: &Levels,
+) -> Vec<(String, Fact)> {
+    let telling = states(plan, named)
+        .into_iter()
+        .filter(|(_, it)| it.holds(plan, right) && !it.holds(plan, wrong));
+    telling.map(|(state, fact)| (format!("expect {} {state}", plan.name(named)), fact)).collect()
 }
 
 fn states(plan: &Plan, named: Named) -> States<'_> {

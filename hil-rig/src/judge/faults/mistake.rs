@@ -7,11 +7,8 @@ use interlocking_core::{Drive, Millis, RelayId};
 use vital_plans::logic::Logic;
 use vital_plans::program::Expression::{self, All, Any, Contact};
 
-use super::rewiring::{self, Joint};
+use crate::judge::rewiring::{self, Joint, are_alike};
 use crate::program::{Alteration, circuit_with, contacts};
-
-/// Two names are alike if no more than this many letters of each, in one place, tell them apart.
-const UNLIKE_LETTERS: usize = 2;
 
 /// Contacts are counted from the first.
 #[derive(Clone, Copy, Debug)]
@@ -257,17 +254,4 @@ fn like_named(logic: &Logic) -> Vec<Vec<RelayId>> {
         alike
     };
     relays().map(alike).collect()
-}
-
-fn are_alike(one: &str, other: &str) -> bool {
-    let (one, other) = (one.as_bytes(), other.as_bytes());
-    let start = one.iter().zip(other).take_while(|(a, b)| a == b).count();
-    let end = one[start..]
-        .iter()
-        .rev()
-        .zip(other[start..].iter().rev())
-        .take_while(|(a, b)| a == b)
-        .count();
-    let unlike = one.len().max(other.len()) - start - end;
-    unlike <= UNLIKE_LETTERS && unlike <= start + end
 }

@@ -7,7 +7,6 @@
 mod allowance;
 mod list;
 mod mistake;
-mod rewiring;
 mod touch;
 
 use std::cell::LazyCell;

@@ -22,7 +22,7 @@ use self::territories::any_territory;
 use crate::bench::script::{self, Step, Verdict, When};
 use crate::bench::{Bench, Fact, Halt};
 use crate::fixtures::{self, Flaw, ready};
-use crate::judge::random::{Event, any_events, first_breach};
+use crate::judge::random::{Event, SEED, any_events, first_breach};
 use crate::judge::sequences::{Pace, Suite};
 use crate::judge::sheet::Entry;
 use crate::plant::io::Control;
@@ -155,7 +155,9 @@ fn random_events_find_broken_circuits() {
         ("drawbridge", Flaw::Bridged("BR_LR", "BRT_TPR")),
     ] {
         let bench = ready(Bench::new(fixtures::flawed(&fixtures::logic(plan), &[flaw])));
-        let script = first_breach(&bench, 5000).unwrap_or_else(|| panic!("{flaw:?} went unseen"));
+        let (run, _) =
+            first_breach(&bench, 5000, SEED).unwrap_or_else(|| panic!("{flaw:?} went unseen"));
+        let script = run.script(&bench);
         assert_eq!(fixtures::play(&mut bench.clone(), &script).verdict, Verdict::Failed);
     }
 }

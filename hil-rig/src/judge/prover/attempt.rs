@@ -41,8 +41,10 @@ impl<'a> Attempt<'a> {
     ) -> Self {
         let unrefuted = verdicts.iter().filter(|(_, proof)| !matches!(proof, Proof::Refuted(_)));
         let mut provable: BTreeSet<_> = unrefuted.map(|(&rule, _)| rule).collect();
-        // The exact model has one order only. That it settles is all that is taken from it.
-        provable.retain(|&rule| subject.orders == Orders::Any || rule == Rule::Settles);
+        // The exact model has one order only. No safety rule is taken from it.
+        provable.retain(|&rule| {
+            subject.orders == Orders::Any || matches!(rule, Rule::Settles | Rule::Differs)
+        });
         let (certificate, stops_at_first) = (Certificate::default(), limits.stops_at_first);
         Self { subject, model, verdicts, provable, certificate, search: None, stops_at_first }
     }

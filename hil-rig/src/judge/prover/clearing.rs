@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use interlocking_core::RouteId;
+use interlocking_core::{Millis, RouteId};
 use rayon::prelude::*;
 
 use super::{Proof, Refutation};
-use crate::bench::script::{self, Verdict, write_script};
-use crate::bench::{Bench, Happening};
+use crate::bench::script::{self, Step, Verdict, When};
+use crate::bench::{Bench, Fact};
 use crate::judge::sequences::{Pace, Suite};
+use crate::judge::shrink::Run;
 
 /// A run on the bench is the witness for each route.
 pub fn every_route_clears(ready: &Bench) -> Proof {
@@ -23,16 +24,21 @@ pub fn every_route_clears(ready: &Bench) -> Proof {
                 format!("route {} was not cleared: {}", plan.routes[id].name, finding.seen).into(),
             ));
         }
-        let done = bench.log().iter().filter_map(|event| match event.what {
-            Happening::Done(action) => Some((event.at, action)),
-            _ => None,
-        });
-        let (route, steps) =
-            (&plan.routes[id], write_script(&plan, &Vec::from_iter(done), outcome.end));
+        let (route, run) = (&plan.routes[id], Run::of(&bench));
+        let steps = run.script(&bench);
         let seen = format!("route {} does not clear: {}", route.name, finding.seen);
         let script =
             format!("# {seen}\n{steps}expect {} proceed\n", plan.signals[route.signal].name);
-        Some(Proof::Refuted(Refutation { rule: None, seen, script, steps: Vec::new() }))
+        let checks =
+            vec![Step::Observe(vec![Fact::Proceed(route.signal)], When::For(Millis::ZERO))];
+        Some(Proof::Refuted(Refutation {
+            rule: None,
+            seen,
+            script,
+            run,
+            checks,
+            steps: Vec::new(),
+        }))
     });
     failure.unwrap_or(Proof::Proved)
 }

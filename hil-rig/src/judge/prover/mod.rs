@@ -4,12 +4,12 @@
 //! has replayed to the failure. Anything else is *undecided*.
 
 mod attempt;
+mod claims;
 mod clearing;
 mod defects;
 mod model;
 mod refute;
 mod sat;
-mod shrink;
 
 #[cfg(test)]
 mod tests;
@@ -24,13 +24,15 @@ use vital_plans::Plan;
 use vital_plans::practice::{Blocking, Choice};
 
 use self::attempt::{Attempt, Certificate};
+pub use self::claims::Claims;
 pub use self::clearing::every_route_clears;
 pub use self::defects::SharedProof;
 pub use self::model::{Bridge, Defect};
 use self::model::{Model, Orders, Pace, Subject};
 use self::sat::Clause;
-use crate::bench::script::write_script;
+use crate::bench::script::{Finding, Step, write_script};
 use crate::bench::{Action, Bench};
+use crate::judge::shrink::Run;
 use crate::plant::field::WireFault;
 use crate::plant::io::Point;
 use crate::safety::{Lit, Rule, Violation};
@@ -46,21 +48,32 @@ pub enum Proof {
     Undecided(Cow<'static, str>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Refutation {
     /// Nothing, for a route that does not clear.
     pub rule: Option<Rule>,
     pub seen: String,
     pub script: String,
-    /// What the script does, in words.
-    pub steps: Vec<(Millis, String)>,
+    /// What the script does, and what it then checks.
+    pub run: Run,
+    checks: Vec<Step>,
+    /// The same, in words.
+    steps: Vec<(Millis, String)>,
 }
 
+impl PartialEq for Refutation {
+    fn eq(&self, other: &Self) -> bool {
+        self.script == other.script
+    }
+}
+
+impl Eq for Refutation {}
+
 impl Refutation {
-    /// The actions of `timeline` lead to the violation by `end`.
-    fn of(plan: &Plan, violation: Violation, timeline: &[(Millis, Action)], end: Millis) -> Self {
-        let Violation { rule, seen } = violation;
-        let steps = write_script(plan, timeline, end);
+    /// The run leads to the violation.
+    pub fn of(plan: &Plan, violation: Violation, run: Run) -> Self {
+        let (Violation { rule, seen }, (timeline, end)) = (violation, run.timeline());
+        let steps = write_script(plan, &timeline, end);
         Self {
             rule: Some(rule),
             script: format!("# Refutes: {}.\n# {seen}\n{steps}", rule.claim().1),
@@ -68,13 +81,29 @@ impl Refutation {
                 .iter()
                 .map(|(at, action)| (*at, format!("> {}", action.words(plan))))
                 .collect(),
+            checks: Vec::new(),
             seen,
+            run,
         }
     }
 
     /// For logic that breaks a rule as it first gets power.
     pub fn at_power_up(plan: &Plan, violation: Violation) -> Self {
-        Self::of(plan, violation, &[(Millis::ZERO, Action::Restart)], plan.power_up_hold() * 2)
+        Self::of(
+            plan,
+            violation,
+            Run::new(&[(Millis::ZERO, Action::Restart)], plan.power_up_hold() * 2),
+        )
+    }
+
+    pub fn finding(&self) -> Finding {
+        let finding =
+            Finding { seen: self.seen.clone(), events: self.steps.clone(), ..Finding::default() };
+        let of_rule = |rule: Rule| {
+            Finding { expected: format!("safety rule: {}", rule.words()), ..finding.clone() }
+                .by(rule.basis())
+        };
+        self.rule.map_or(finding.clone(), of_rule)
     }
 }
 
@@ -176,6 +205,25 @@ pub fn prove(ready: &Bench, faults: &[WireFault], limits: Limits) -> Proofs {
 pub fn prove_faulty(ready: &Bench, faults: &[WireFault], limits: Limits, hints: &Hints) -> Proofs {
     let subject = Subject::of(ready, Instant::now() + limits.time);
     decide(Subject { faults, is_faulty: true, ..subject }, limits, hints)
+}
+
+/// Whether two versions of a program that stand side by side always agree, with all picks together.
+pub fn prove_alike(ready: &Bench, limits: Limits) -> Proof {
+    let subject = Subject::of(ready, Instant::now() + limits.time);
+    let mut verdicts = Verdicts::new();
+    for passes in PASSES {
+        let subject = Subject { orders: Orders::Together(passes), ..subject };
+        let Ok(mut model) = Model::free(subject) else { break };
+        verdicts = model.broken.keys().map(|&rule| (rule, OUT_OF_TIME)).collect();
+        Attempt::new(subject, &mut model, &mut verdicts, limits).make();
+        if is_refuted(&verdicts) || verdicts[&Rule::Settles] != NO_SCRIPT {
+            break;
+        }
+    }
+    match (verdicts.remove(&Rule::Differs), verdicts.remove(&Rule::Settles)) {
+        (Some(proof @ Proof::Refuted(_)), _) | (Some(proof), Some(Proof::Proved)) => proof,
+        _ => OUT_OF_TIME,
+    }
 }
 
 fn decide(mut subject: Subject<'_>, limits: Limits, hints: &Hints) -> Proofs {

@@ -5,8 +5,8 @@ use interlocking_core::Millis;
 use super::Refutation;
 use super::model::{Model, Pace, Subject};
 use super::sat::{OutOfTime, Unrolling};
-use super::shrink::shortest;
 use crate::bench::Action;
+use crate::judge::shrink::Run;
 use crate::plant::field::Work;
 use crate::safety::Rule;
 
@@ -83,6 +83,9 @@ impl<'a> Search<'a> {
 
     fn confirm(&self, claim: Rule, last: usize) -> Option<Refutation> {
         let (timeline, end) = self.timeline(last);
-        shortest(self.subject.ready, claim, self.subject.faults.len(), &timeline, end)
+        let Subject { ready, faults, .. } = self.subject;
+        let (run, violation) =
+            Run::new(&timeline, end).shortest_breach(ready, claim, faults.len())?;
+        Some(Refutation::of(ready.plan(), violation, run))
     }
 }

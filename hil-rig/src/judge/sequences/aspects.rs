@@ -46,6 +46,10 @@ pub(super) fn each_aspect(
     w.with_lit(id, |w| {
         for &(ahead, aspect) in &route.aspects {
             let Some(setups) = arrange(plan, &[id], ahead) else { continue };
+            // On coded track, a shunt that no train led up to tumbles this signal down too.
+            if w.has_coded_traffic() && setups.iter().any(|it| matches!(it, Setup::Shunt(_))) {
+                continue;
+            }
             if !setups.is_empty() {
                 w.note("It follows the next signal up, and down again.");
             }

@@ -2,7 +2,7 @@
 //!
 //! They take the place of those for a direction that is locked, under the same names.
 
-use interlocking_core::{LineId, LineWire, RouteId, TrafficId};
+use interlocking_core::{LineId, LineWire, RouteId, TrackId, TrafficId};
 use vital_plans::SignalKind;
 use vital_plans::practice::Traffic;
 
@@ -42,6 +42,12 @@ fn is_closed(w: &mut Writer<'_>, way: TrafficId, tracks: usize) {
     w.refuse(&Vec::from_iter(w.plan.traffic[way].entry.map(Move::Clear)));
 }
 
+fn step_into(w: &mut Writer<'_>, track: TrackId, behind: Option<TrackId>) {
+    w.shunt(track);
+    w.wait(w.pace.dwell());
+    w.unshunt(behind);
+}
+
 /// A move this way tumbles down the other way, from when it is given the block until it has passed.
 pub(super) fn tumble_down(w: &mut Writer<'_>, way: TrafficId) {
     let (plan, other) = (w.plan, way.opposite());
@@ -53,11 +59,17 @@ pub(super) fn tumble_down(w: &mut Writer<'_>, way: TrafficId) {
         w.take_traffic(way);
         is_closed(w, other, tracks.len());
     }
+    if plan.traffic[way].line.is_some() && tracks.len() > 1 {
+        w.note("A train that passes sets no stick for the other way, while another is announced.");
+        for (at, &track) in tracks.iter().enumerate() {
+            step_into(w, track, at.checked_sub(1).map(|behind| tracks[behind]));
+        }
+        w.unshunt(tracks.last().copied());
+        is_closed(w, other, tracks.len());
+    }
     w.note("They stay down ahead of the train, once it is no longer announced.");
     for (at, &track) in tracks.iter().enumerate() {
-        w.shunt(track);
-        w.wait(w.pace.dwell());
-        w.unshunt(at.checked_sub(1).map(|behind| tracks[behind]));
+        step_into(w, track, at.checked_sub(1).map(|behind| tracks[behind]));
         w.drop_traffic(0);
         is_closed(w, other, tracks.len() - at);
     }
@@ -80,9 +92,7 @@ pub(super) fn follow(w: &mut Writer<'_>, way: TrafficId) {
     w.take_traffic(way);
     w.note("Behind a train, the signal next to it is at Stop.");
     for (at, &track) in block.tracks.iter().enumerate() {
-        w.shunt(track);
-        w.wait(w.pace.dwell());
-        w.unshunt(at.checked_sub(1).map(|behind| block.tracks[behind]));
+        step_into(w, track, at.checked_sub(1).map(|behind| block.tracks[behind]));
         w.drop_traffic(0);
         let routes = block.routes.iter().map(|&id| &plan.routes[id]);
         w.settles(Vec::from_iter(

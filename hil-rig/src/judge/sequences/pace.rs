@@ -6,7 +6,7 @@ use vital_plans::practice::SwitchControl;
 
 use super::calibration;
 use crate::bench::Bench;
-use crate::safety::Standard;
+use crate::safety::Links;
 use crate::wires::wiring::{Role, Wiring};
 
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +68,7 @@ impl Pace {
 
     /// Allows for the links between the units that the bench runs.
     pub fn for_site(self, bench: &Bench) -> Self {
-        let Standard { lag, pulse, .. } = bench.standard();
+        let Links { lag, pulse, .. } = bench.standard().links;
         Self { latency: self.latency + lag, echo: pulse, ..self }
     }
 

@@ -35,10 +35,11 @@ pub enum Section {
     PowerUp,
     SneakPaths,
     Search,
+    Random,
 }
 
 /// In the order of the enum.
-const SECTIONS: [(Section, &str, &str); 28] = [
+const SECTIONS: [(Section, &str, &str); 29] = [
     (Section::Lamps, "236.23", "Dead lamps"),
     (Section::Shunting, "236.56", "Shunting of track circuits"),
     (Section::PointDetection, "236.103", "Point detectors"),
@@ -67,6 +68,7 @@ const SECTIONS: [(Section, &str, &str); 28] = [
     (Section::PowerUp, "power-up", "Restart"),
     (Section::SneakPaths, "sneak", "Sneak paths"),
     (Section::Search, "search", "A search of the program for a breach"),
+    (Section::Random, "properties", "Random runs under the safety rules"),
 ];
 
 impl Section {

@@ -2,7 +2,7 @@
 //! (.205, .311).
 
 use interlocking_core::{Millis, Position, RouteId, TrackId};
-use vital_plans::practice::Feature;
+use vital_plans::practice::{Feature, Lighting};
 use vital_plans::{Plan, SignalKind};
 
 use super::moves::Move;
@@ -116,7 +116,16 @@ fn lose_shunt_ahead(w: &mut Writer<'_>, track: TrackId, route: RouteId) {
     w.settles(stop);
     for _ in 0..2 {
         w.set_shunt(track, false);
-        w.expect(stop, When::For(loss));
+        // To look at an approach-lit signal takes a scan, which must not be counted to the loss.
+        let look = if w.follows(|practice| practice.lighting, Lighting::Approach) {
+            w.pace.scan
+        } else {
+            Millis::ZERO
+        };
+        w.expect(stop, When::For(loss - look));
+        if look > Millis::ZERO {
+            w.wait(look);
+        }
         w.set_shunt(track, true);
         w.stays(stop);
     }

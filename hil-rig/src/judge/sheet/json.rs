@@ -87,12 +87,14 @@ pub(super) fn read_entry(value: &Value) -> Option<Entry> {
                 section: text(&it["section"]),
                 declare: text(&it["declare"]),
                 events: timed(&it["events"])?,
+                cause: None,
             };
             Some((it["step"].as_u64()? as usize, text(&it["purpose"])?, finding))
         }
         None => None,
     };
     Some(Entry {
+        ran_short: false,
         races: None,
         section: value["rule"].as_str()?.parse().ok()?,
         subject: text(&value["subject"])?,
@@ -124,6 +126,10 @@ impl Finding {
             ("authority", json!(self.authority)),
             ("section", json!(self.section)),
             ("declare", json!(self.declare)),
+            ("tried", json!(self.cause.as_ref().map(|cause| &cause.tried))),
+            ("equations", json!(self.cause.as_ref().map(|cause| &cause.suspects))),
+            ("script", json!(self.cause.as_ref().map(|cause| &cause.script))),
+            ("first_seen_in", json!(self.cause.as_ref().map(|cause| &cause.first))),
         ];
         for (key, field) in more.into_iter().filter(|(_, field)| !field.is_null()) {
             value[key] = field;

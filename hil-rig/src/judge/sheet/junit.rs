@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::{Entry, write_finding};
+use super::{Entry, write_cause, write_finding};
 use crate::bench::script::Verdict;
 
 pub fn junit(out: impl Write, place: &str, entries: &[Entry]) -> io::Result<()> {
@@ -29,6 +29,8 @@ fn case(entry: &Entry) -> io::Result<TestCase> {
     };
     if let Some((number, _, finding)) = &entry.stopped {
         let mut text = Vec::new();
+        // A CI server shows each failure by itself, so each has its cause in full.
+        finding.cause.iter().try_for_each(|cause| write_cause(&mut text, finding, &cause.first))?;
         write_finding(&mut text, finding)?;
         status.set_message(format!("{} at step {number}: {}", entry.verdict, finding.seen));
         status.set_description(String::from_utf8_lossy(&text).into_owned());

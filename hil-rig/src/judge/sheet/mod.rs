@@ -4,6 +4,7 @@ mod json;
 mod junit;
 mod progress;
 mod search;
+mod simulated;
 mod text;
 mod wired;
 
@@ -16,11 +17,14 @@ use interlocking_core::Millis;
 pub use self::json::{json, json_list, timed};
 pub use self::junit::junit;
 pub use self::progress::Progress;
-pub use self::search::search;
-pub use self::text::{TextSheet, write_finding};
+pub use self::search::SEARCH_SECONDS;
+use self::search::search;
+pub use self::simulated::Simulation;
+pub use self::text::{TextSheet, write_cause, write_finding};
 pub use self::wired::{Estimate, run_wired};
 use crate::bench::script::{self, Authority, Finding, Habit, Reading, Verdict};
 use crate::bench::{Bench, Halt};
+use crate::judge::prover::Refutation;
 use crate::judge::sequences::{Pace, Section, Suite, Test};
 
 pub const SIMULATED: &str = "simulated: this tests the design, not the apparatus in the field";
@@ -44,6 +48,8 @@ pub struct Entry {
     pub was_lost: bool,
     /// What was seen of the logic that fails nothing.
     pub notes: Vec<String>,
+    /// Whether its steps stopped before their end.
+    ran_short: bool,
     /// The races that had been seen when it ended, in any test.
     races: Option<String>,
     /// The most that anything came later than the pace allowed for.
@@ -68,9 +74,7 @@ impl Entry {
         });
         let (mut verdict, mut finding) = (outcome.verdict, outcome.finding.clone());
         if let Some(seen) = bench.doubt().filter(|_| verdict == Verdict::Passed) {
-            let expected = "logic whose every output is judged".into();
-            (verdict, finding) =
-                (Verdict::Incomplete, Some(Finding { expected, seen, ..Finding::default() }));
+            (verdict, finding) = (Verdict::Incomplete, Some(unjudged(seen)));
         }
         let slow = (pace.slowness > Millis::ZERO).then_some(Habit::ClearsLater);
         let late = (outcome.lateness > Millis::ZERO).then_some(Habit::HoldsLonger);
@@ -86,6 +90,7 @@ impl Entry {
             subject: test.subject.clone(),
             verdict,
             notes,
+            ran_short: outcome.verdict != Verdict::Passed,
             races: bench.remark_on_races(),
             lateness: outcome.lateness,
             time: outcome.end - start,
@@ -112,6 +117,26 @@ impl Entry {
         Self::stopped_by(test.section, &test.subject, Verdict::Incomplete, finding)
     }
 
+    /// As in `236.377 2E 1N`.
+    pub fn title(&self) -> String {
+        format!("{} {}", self.section.rule(), self.subject)
+    }
+
+    /// The result of looking for any run that breaks a rule.
+    pub fn without_steps(
+        section: Section,
+        subject: &str,
+        ready: &Bench,
+        breach: Option<&Refutation>,
+    ) -> Self {
+        let stopped = |verdict, finding| Self::stopped_by(section, subject, verdict, finding);
+        match (breach, ready.doubt()) {
+            (Some(refutation), _) => stopped(Verdict::Failed, refutation.finding()),
+            (None, Some(seen)) => stopped(Verdict::Incomplete, unjudged(seen)),
+            (None, None) => Self { stopped: None, ..stopped(Verdict::Passed, Finding::default()) },
+        }
+    }
+
     /// A result that no steps led to.
     pub fn stopped_by(section: Section, subject: &str, verdict: Verdict, finding: Finding) -> Self {
         Self {
@@ -119,6 +144,7 @@ impl Entry {
             subject: subject.into(),
             verdict,
             notes: Vec::new(),
+            ran_short: false,
             races: None,
             lateness: Millis::ZERO,
             time: Millis::ZERO,
@@ -128,6 +154,10 @@ impl Entry {
             was_lost: false,
         }
     }
+}
+
+fn unjudged(seen: String) -> Finding {
+    Finding { expected: "logic whose every output is judged".into(), seen, ..Finding::default() }
 }
 
 /// Runs every test on its own copy of a simulated plant, on every core, and reports each in order.
@@ -163,7 +193,7 @@ pub fn simulate<E>(
 }
 
 /// Each note once, with the first test that gave it.
-fn notes(entries: &[Entry]) -> Vec<(&str, &Entry)> {
+pub fn notes(entries: &[Entry]) -> Vec<(&str, &Entry)> {
     let mut seen = HashSet::new();
     let all = entries.iter().flat_map(|entry| entry.notes.iter().map(move |note| (&**note, entry)));
     let raced = || entries.iter().filter_map(|entry| Some((entry.races.as_deref()?, entry)));

@@ -7,14 +7,17 @@ use std::time::Duration;
 
 use super::Entry;
 use crate::bench::Bench;
-use crate::bench::script::{Finding, Verdict};
+use crate::bench::script::Step;
+use crate::judge::explain::steps_of;
 use crate::judge::prover::{self, Limits, Proof};
 use crate::judge::sequences::Section;
 
+/// How long it goes on, unless another time is asked for.
+pub const SEARCH_SECONDS: u32 = 20;
 const SUBJECT: &str = "any sequence of inputs";
 
-/// `ready` is a simulated plant at rest.
-pub fn search(ready: &Bench, time: Duration) -> Entry {
+/// `ready` is a simulated plant at rest. Returns the steps to a breach too, if there is one.
+pub(super) fn search(ready: &Bench, time: Duration) -> (Entry, Option<Vec<Step>>) {
     let verdicts = prover::prove(ready, &[], Limits { time, stops_at_first: true }).verdicts;
     let mut open = Vec::new();
     for (rule, proof) in verdicts {
@@ -22,15 +25,9 @@ pub fn search(ready: &Bench, time: Duration) -> Entry {
             Proof::Proved => {}
             Proof::Undecided(_) => open.push(rule.name()),
             Proof::Refuted(refutation) => {
-                let rule = refutation.rule.unwrap_or(rule);
-                let finding = Finding {
-                    expected: format!("safety rule: {}", rule.words()),
-                    seen: refutation.seen,
-                    events: refutation.steps,
-                    ..Finding::default()
-                };
-                let finding = finding.by(rule.basis());
-                return Entry::stopped_by(Section::Search, SUBJECT, Verdict::Failed, finding);
+                let entry =
+                    Entry::without_steps(Section::Search, SUBJECT, ready, Some(&refutation));
+                return (entry, Some(steps_of(&refutation.run)));
             }
         }
     }
@@ -38,17 +35,6 @@ pub fn search(ready: &Bench, time: Duration) -> Entry {
         "The search ended with no breach and no proof. Only `vital prove` can show that no other sequence of inputs breaks a rule; open are: {}.",
         open.join(", ")
     );
-    let entry = match ready.doubt() {
-        Some(seen) => {
-            let expected = "logic whose every output is judged".into();
-            let finding = Finding { expected, seen, ..Finding::default() };
-            Entry::stopped_by(Section::Search, SUBJECT, Verdict::Incomplete, finding)
-        }
-        None => {
-            let entry =
-                Entry::stopped_by(Section::Search, SUBJECT, Verdict::Passed, Finding::default());
-            Entry { stopped: None, ..entry }
-        }
-    };
-    Entry { notes: Vec::from_iter((!open.is_empty()).then_some(note)), ..entry }
+    let entry = Entry::without_steps(Section::Search, SUBJECT, ready, None);
+    (Entry { notes: Vec::from_iter((!open.is_empty()).then_some(note)), ..entry }, None)
 }

@@ -9,6 +9,10 @@ use crate::bench::Clock;
 use crate::bench::script::{Authority, Finding, Verdict};
 use crate::judge::sequences::{Section, Suite};
 
+/// A cause names no more than these.
+const MOST_SUSPECTS: usize = 3;
+const MOST_TRIED: usize = 8;
+
 /// Writes each result as it comes.
 pub struct TextSheet {
     section: Option<Section>,
@@ -57,6 +61,10 @@ impl TextSheet {
         writeln!(out, "{}", line.trim_end())?;
         write_steps(out, &entry.steps)?;
         if let Some((number, purpose, finding)) = &entry.stopped {
+            write_cause(out, finding, &entry.title())?;
+            if finding.cause.as_ref().is_some_and(|cause| cause.first != entry.title()) {
+                return writeln!(out, "      seen      {}", finding.seen);
+            }
             if *number > 0 {
                 writeln!(out, "{}", format!("      at step {number}.  {purpose}").trim_end())?;
             }
@@ -96,6 +104,52 @@ fn write_steps(out: &mut impl Write, steps: &[(Millis, String)]) -> io::Result<(
     })
 }
 
+/// `title` is that of the failure. A cause is told in full only for the first that has it.
+pub fn write_cause(out: &mut impl Write, finding: &Finding, title: &str) -> io::Result<()> {
+    let Some(cause) = &finding.cause else { return Ok(()) };
+    if cause.first != title {
+        return writeln!(out, "      cause     the same as for {}", cause.first);
+    }
+    let skipped = cause.tried.len().saturating_sub(MOST_TRIED);
+    if !cause.tried.is_empty() {
+        writeln!(
+            out,
+            "      tried     {}{}",
+            if skipped > 0 { "... " } else { "" },
+            cause.tried[skipped..].join("; ")
+        )?;
+    }
+    let fault = cause.suspects.first().and_then(|suspect| suspect.fault.as_deref());
+    writeln!(
+        out,
+        "      cause     {}",
+        fault.unwrap_or("no small change to one equation mends it; these are the nearest")
+    )?;
+    for (number, suspect) in (1..).zip(cause.suspects.iter().take(MOST_SUSPECTS)) {
+        writeln!(
+            out,
+            "       {number}. {}, {}:{}\n          {}",
+            suspect.bit, suspect.file, suspect.line, suspect.text
+        )?;
+        let states = [("up", &suspect.up), ("down", &suspect.down)]
+            .into_iter()
+            .filter(|(_, bits)| !bits.is_empty());
+        let states =
+            Vec::from_iter(states.map(|(state, bits)| format!("{state}: {}", bits.join(" "))));
+        let lines = [
+            Some(states.join("; ")),
+            suspect.fault.clone().filter(|_| number > 1),
+            suspect.mend.clone(),
+        ];
+        lines
+            .iter()
+            .flatten()
+            .filter(|line| !line.is_empty())
+            .try_for_each(|line| writeln!(out, "          {line}"))?;
+    }
+    Ok(())
+}
+
 pub fn write_finding(out: &mut impl Write, finding: &Finding) -> io::Result<()> {
     writeln!(out, "      expected  {}", finding.expected)?;
     writeln!(out, "      seen      {}", finding.seen)?;
@@ -106,6 +160,10 @@ pub fn write_finding(out: &mut impl Write, finding: &Finding) -> io::Result<()> 
     }
     if let Some(declaration) = &finding.declare {
         writeln!(out, "      if meant  declare `{declaration}` under [practice]")?;
+    }
+    if let Some(script) = finding.cause.as_ref().and_then(|cause| cause.script.as_ref()) {
+        writeln!(out, "      the shortest script that shows it:")?;
+        script.lines().try_for_each(|line| writeln!(out, "          {line}"))?;
     }
     if !finding.events.is_empty() {
         writeln!(out, "      what led to it:")?;

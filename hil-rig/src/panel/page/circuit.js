@@ -12,6 +12,7 @@ const ROW = 36;
 const CHARACTER = 6.7;
 /** Between a branch and the wire that joins it to the next. */
 const LEAD = 8;
+const SCROLL_BAR = 16;
 
 /**
  * @param {Element} node
@@ -26,10 +27,11 @@ export class Circuit {
     this.names = names;
     /** @type {number[]} The relays that were followed to this one. */
     this.trail = [];
-    byId("relays").replaceChildren(...names.map((name) => html("option", name)));
+    byId("relays").replaceChildren(...[...new Set(names)].map((name) => html("option", name)));
     onSubmit("pick-relay", () => {
       const name = typed("relay", HTMLInputElement).value.trim().toUpperCase();
-      const relay = names.findIndex((it) => it.toUpperCase() === name);
+      // A program's own bit comes after the relay of the same name.
+      const relay = names.map((it) => it.toUpperCase()).lastIndexOf(name);
       if (relay < 0) say(`There is no relay ${name}.`);
       else this.follow(relay);
     });
@@ -47,8 +49,8 @@ export class Circuit {
 
   /** @param {{ relay: number, about: string, part: Part | null }} circuit */
   draw({ relay, about, part }) {
-    const { node, width, height } = this.part(part ?? { series: [] });
     const half = (this.names[relay].length * CHARACTER) / 2 + 12;
+    const { node, width, height } = this.part(part ?? { series: [] }, byId("circuit").clientWidth - half * 2 - 4 - SCROLL_BAR);
     const coil = svg(
       "g",
       { "data-relay": relay, "data-front": "1" },
@@ -57,31 +59,51 @@ export class Circuit {
       svg("path", { class: "bridge", d: `M${half} 4v-8m-3 3l3-3l3 3` }),
       svg("text", { x: half, y: -12 }, this.names[relay]),
     );
-    const drawing = svg("svg", { width: width + half * 2 + 4, height: height + 4 }, moved(node, 2, 26), moved(coil, width + 2, 26));
+    const [across, down] = [width + half * 2 + 4, height + 4];
+    const drawing = svg("svg", { width: across, viewBox: `0 0 ${across} ${down}` }, moved(node, 2, 26), moved(coil, width + 2, 26));
     byId("circuit").replaceChildren(drawing, html("p", about));
   }
 
   /**
-   * @param {Part} part
+   * A series that is too long for its room goes on in the next row, and then back up to its own.
+   * @param {Drawn[]} members
+   * @param {number} room
    * @returns {Drawn}
    */
-  part(part) {
-    if ("relay" in part) return this.contact(part.relay, part.front);
-    const members = ("series" in part ? part.series : part.parallel).map((it) => this.part(it));
+  series(members, room) {
     const node = svg("g", {});
-    let [width, height] = [0, 0];
-    if ("series" in part) {
-      for (const member of members) {
-        node.append(moved(member.node, width, 0));
-        [width, height] = [width + member.width, Math.max(height, member.height)];
+    let [x, y, width, height] = [0, 0, 0, ROW];
+    for (const member of members) {
+      if (x > LEAD && x + member.width + LEAD > room) {
+        const next = height + LEAD;
+        node.append(svg("path", { d: `M${x} ${y}V${next - ROW + LEAD}H${LEAD}V${next}` }));
+        [x, y] = [LEAD, next];
       }
-    } else {
-      width = Math.max(0, ...members.map((it) => it.width)) + LEAD * 2;
-      for (const member of members) {
-        const wires = `M0 0V${height}h${LEAD}m${member.width} 0H${width}V0`;
-        node.append(svg("path", { d: wires }), moved(member.node, LEAD, height));
-        height += member.height;
-      }
+      node.append(moved(member.node, x, y));
+      x += member.width;
+      [width, height] = [Math.max(width, x), Math.max(height, y + member.height)];
+    }
+    if (y === 0) return { node, width, height };
+    node.append(svg("path", { d: `M${x} ${y}H${width + LEAD}V0` }));
+    return { node, width: width + LEAD, height };
+  }
+
+  /**
+   * @param {Part} part
+   * @param {number} room
+   * @returns {Drawn}
+   */
+  part(part, room) {
+    if ("relay" in part) return this.contact(part.relay, part.front);
+    if ("series" in part) return this.series(part.series.map((it) => this.part(it, room - LEAD * 2)), room);
+    const members = part.parallel.map((it) => this.part(it, room - LEAD * 2));
+    const node = svg("g", {});
+    const width = Math.max(0, ...members.map((it) => it.width)) + LEAD * 2;
+    let height = 0;
+    for (const member of members) {
+      const wires = `M0 0V${height}h${LEAD}m${member.width} 0H${width}V0`;
+      node.append(svg("path", { d: wires }), moved(member.node, LEAD, height));
+      height += member.height;
     }
     return { node, width, height: Math.max(height, ROW) };
   }

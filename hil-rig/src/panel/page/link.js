@@ -12,14 +12,15 @@ import { say } from "./dom.js";
  * @property {Route[]} routes
  * @property {Record<string, string>} levers How each is worked.
  * @property {Record<string, string[]>} signals The controls of each.
- * @property {string[]} relays
+ * @property {Record<string, { circuits: number[], tests: number[] }>} elements
+ * @property {string[]} relays Those of the circuits, and then a program's own bits.
  * @property {string[]} tests
  *
  * @typedef {{ note: string, heads: string[], title: string, blocked: boolean, alarm: boolean }} Label
  * @typedef {{ name: string, at: number[], mph: number, runs_right: boolean }} Train
  * @typedef {{ time: string, rails: string[], labels: Label[], trains: Train[], notices: string[], relays: string }} Board
  * @typedef {{ number: number, time: string, text: string, stands_out: boolean }} Moment
- * @typedef {{ title: string, steps: [number, string][], at: number, result: string | null }} Playing
+ * @typedef {{ title: string, steps: [number, string][], at: number, result: string | null, suspect: [number, string] | null }} Playing
  *
  * @typedef {object} State
  * @property {Board} board

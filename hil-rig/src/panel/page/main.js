@@ -23,12 +23,14 @@ const plan = await ask("plan", { signal: null }).then(
     throw error;
   },
 );
-const menu = new Menu(plan, (names) => board.markExits(names));
-const board = new ModelBoard(plan.svg, (kind, name, near) => menu.pick(kind, name, near));
 const circuit = new Circuit(plan.relays);
+const menu = new Menu(plan, (names) => board.markExits(names), (relay) => circuit.follow(relay));
+const board = new ModelBoard(plan.svg, (kind, name, near) => menu.pick(kind, name, near));
 
 let lastMoment = 0;
 let heardAt = 0;
+/** @type {number | null} */
+let shownSuspect = null;
 /** @type {{ number: number, board: import("./link.js").Board } | null} Shown in place of the present. */
 let past = null;
 
@@ -69,7 +71,10 @@ function showTest({ playing, question }) {
   setText(byId("asked"), question?.words ?? "");
   if (!playing) return;
   const steps = byId("steps");
-  setText(byId("result"), `${playing.title}: ${playing.result ?? "playing"}`);
+  const [suspect, why] = playing.suspect ?? [null, ""];
+  setText(byId("result"), `${playing.title}: ${playing.result ?? "playing"}${why && `. Likeliest: ${why}`}`);
+  if (suspect !== null && suspect !== shownSuspect) circuit.follow(suspect);
+  shownSuspect = suspect;
   if (steps.dataset.title !== playing.title) {
     steps.dataset.title = playing.title;
     steps.replaceChildren(...playing.steps.map(([, words]) => html("li", words)));

@@ -56,12 +56,20 @@ function take(step) {
   say("Type who holds it, and any more tracks. Then press Enter.");
 }
 
+/** @param {number} test */
+function play(test) {
+  typed("tests", HTMLSelectElement).selectedIndex = test;
+  send("test", String(test));
+}
+
 export class Menu {
   /**
    * @param {import("./link.js").Plan} plan
    * @param {(names: string[]) => void} markExits
+   * @param {(relay: number) => void} showCircuit
    */
-  constructor(plan, markExits) {
+  constructor(plan, markExits, showCircuit) {
+    this.showCircuit = showCircuit;
     this.plan = plan;
     this.markExits = markExits;
     /** @type {import("./link.js").Route[]} Those of the entrance that was chosen. */
@@ -117,6 +125,27 @@ export class Menu {
         say(`Click an exit for ${name}: they have dashed outlines.`);
       }));
     }
+    const { circuits = [], tests = [] } = this.plan.elements[name] ?? {};
+    /** @type {[string, HTMLElement[]][]} */
+    const lists = [
+      ["Circuits…", circuits.map((relay) => html("button", this.plan.relays[relay], () => this.showCircuit(relay)))],
+      ["Tests…", tests.map((test) => html("button", this.plan.tests[test], () => play(test)))],
+    ];
+    for (const [words, members] of lists.filter(([, members]) => members.length > 0)) {
+      const button = html("button", words, () => this.open(name, members, near));
+      button.addEventListener("click", (event) => event.stopPropagation());
+      buttons.push(button);
+    }
+    this.open(name, buttons, near);
+  }
+
+  /**
+   * @param {string} name
+   * @param {HTMLElement[]} buttons
+   * @param {DOMRect} near
+   */
+  open(name, buttons, near) {
+    const menu = byId("menu");
     menu.replaceChildren(html("b", name), ...buttons);
     menu.onclick = () => (menu.hidden = true);
     const board = byId("board").getBoundingClientRect();

@@ -89,7 +89,7 @@ pub enum Point {
     DogIn(SwitchId),
     /// A relay of the bench holds the 0.06 ohm shunt across the rails.
     Shunt(TrackId),
-    /// A link of the logic carries no messages.
+    /// A link between the logic and the office carries no messages.
     LinkDown,
     /// It has been raised, and not acknowledged.
     Alarm(Alarm),

@@ -49,7 +49,7 @@ pub fn draft(
         Draft { ours, plan, program, guesses, named, site, matters, unmapped: Vec::new(), out };
     writeln!(
         draft.out,
-        "# How {} meets {}. Check each guess.\nformat = 1",
+        "# How the logic of {} meets {}. Check each guess.\nformat = 1",
         program.name(),
         plan.name
     )?;
@@ -257,7 +257,8 @@ impl<W: Write> Draft<'_, W> {
             |&bit: &usize| program.bits[bit].declared == Declared::Nowhere && self.matters[bit];
         let system = (0..program.bits.len()).filter(is_system).filter_map(|bit| {
             let it = &program.bits[bit];
-            let is_up = program.units[it.unit].healthy(&it.plain_name).filter(|_| it.is_fed())?;
+            let is_fixed = self.site.program.bits[bit].setting().is_some();
+            let is_up = program.units[it.unit].healthy(&it.plain_name).filter(|_| is_fixed)?;
             let heading = "The system's own bits. They are healthy unless they are listed.";
             (!self.named.inputs.contains_key(&bit)).then(|| (heading, bit, is_up, "healthy".into()))
         });
@@ -287,12 +288,14 @@ impl<W: Write> Draft<'_, W> {
 
     /// Names the vital outputs that a user bit keeps down for good.
     fn silenced_by(&self, bit: usize, is_up: bool) -> String {
+        // A guess that straps an input could hide what the user bit does.
         let mut names = self.guesses.names.clone();
+        names.inputs.retain(|bit, _| !self.guesses.inputs.contains_key(bit));
+        let now = Site::of(self.ours, self.program, &names).fixed();
         if names.inputs.insert(bit, Feed::constant(!is_up)).is_some() {
             return String::new();
         }
-        let (now, otherwise) =
-            (self.site.fixed(), Site::of(self.ours, self.program, &names).fixed());
+        let otherwise = Site::of(self.ours, self.program, &names).fixed();
         let outputs = (0..self.program.bits.len()).filter(|&it| self.program.drives_vitally(it));
         let dead = self
             .names_of(outputs.filter(|&it| now[it] == Some(false) && otherwise[it] != Some(false)));

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use vital_plans::Problem;
-use vital_plans::program::{Block, Expression};
+use vital_plans::program::{Block, Expression, Program};
 
 use super::{Site, either, front};
 
@@ -22,6 +22,10 @@ struct Effect {
     moments: [Expression; 2],
     /// Whether any statement can put it up.
     may_rise: bool,
+}
+
+fn is_message(program: &Program, bit: usize) -> bool {
+    program.bits[bit].plain_name.to_ascii_uppercase().ends_with(".RECEIVED")
 }
 
 impl Site<'_> {
@@ -111,9 +115,36 @@ impl Site<'_> {
         Ok(())
     }
 
+    /// It is not known which edges of a trigger start a block. That makes no difference to a message
+    /// or to an oscillator, and may to any other.
+    pub(super) fn doubt_triggers(&mut self, read: &Program) {
+        let bears = self.bearing();
+        let is_plain = |&bit: &usize| {
+            let beats = read.bits[bit].timer.is_some()
+                && read.bearing_on(read.circuit(bit).map(Expression::bits).unwrap_or_default())
+                    [bit];
+            !beats && !is_message(read, bit)
+        };
+        let targets = |block: &Block| {
+            Vec::from_iter(block.statements.iter().flat_map(|it| it.targets.clone()))
+        };
+        let matters = |block: &&Block| {
+            targets(block).into_iter().any(|bit| bears[bit] && !self.program.is_always(bit, false))
+        };
+        let triggers = Vec::from_iter(
+            read.blocks.iter().filter(matters).flat_map(|it| it.triggers.clone()).filter(is_plain),
+        );
+        if !triggers.is_empty() {
+            self.doubts.push(format!(
+                "a block that bears on the outputs is run here only as its trigger picks up, and the real unit may run it as that drops too: {}",
+                self.cite(triggers)
+            ));
+        }
+    }
+
     /// A contact that is closed in each scan in which this bit starts a block.
     fn trigger(&mut self, bit: usize, copies: &mut HashMap<usize, Expression>) -> Expression {
-        if self.program.bits[bit].plain_name.to_ascii_uppercase().ends_with(".RECEIVED") {
+        if is_message(&self.program, bit) {
             return front(bit);
         }
         let was = self.copy(bit, copies);

@@ -11,6 +11,7 @@ use vital_plans::program::Expression;
 use super::oscillator::{self, Oscillator};
 use super::{Site, any, front};
 use crate::plant::io::{Flow, Point};
+use crate::program::review::listed;
 
 /// A lamp that is on or off for longer than this is not seen as flashing.
 const LONGEST_FLASH: Millis = Millis::seconds(2);
@@ -24,6 +25,7 @@ impl Site<'_> {
             if self.bearing()[oscillator.bits[0]] {
                 let Some(outputs) = self.flashed_outputs(&oscillator) else {
                     running.push(oscillator.bits[0]);
+                    self.doubt_flashing(&oscillator);
                     continue;
                 };
                 self.outputs = outputs;
@@ -44,6 +46,39 @@ impl Site<'_> {
             let bits = self.cite(running);
             self.remarks.push(format!(
                 "these oscillators do more than flash a lamp, so every beat of them is run: {bits}"
+            ));
+        }
+    }
+
+    /// The judge would take each beat of a lamp for a steady aspect.
+    fn doubt_flashing(&mut self, oscillator: &Oscillator) {
+        let beats = |output: &Expression| {
+            let (mut next, mut seen) = (output.bits(), Vec::new());
+            while let Some(bit) = next.pop() {
+                // A timer that is slower than a flash smooths it out.
+                let is_smooth = self.program.bits[bit]
+                    .timer
+                    .is_some_and(|(set, clear)| set.max(clear) > LONGEST_FLASH);
+                if oscillator.bits.contains(&bit) {
+                    return true;
+                } else if !is_smooth && !seen.contains(&bit) {
+                    seen.push(bit);
+                    next.extend(
+                        self.program.circuit(bit).map(Expression::bits).unwrap_or_default(),
+                    );
+                }
+            }
+            false
+        };
+        let lamps = self.outputs.iter().filter(|(point, output)| {
+            matches!(point, Point::Lamp(..) | Point::Red(..)) && beats(output)
+        });
+        let lamps = Vec::from_iter(lamps.map(|(point, _)| point.name(self.plan)));
+        if !lamps.is_empty() {
+            self.doubts.push(format!(
+                "{} may flash {} in a way that the judge cannot read: it works a red lamp, a stick or a timer too",
+                self.cite([oscillator.bits[0]]),
+                listed(&lamps)
             ));
         }
     }

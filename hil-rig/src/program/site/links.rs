@@ -118,9 +118,9 @@ impl Site<'_> {
         self.program.find_in(end.unit, &name).filter(|&bit| self.healthy(bit).is_some())
     }
 
-    /// Returns the longest that any link takes to bring a bit.
-    pub(super) fn join_links(&mut self, joints: &[Joint]) -> Millis {
-        let (mut slowest, mut inside) = (Millis::ZERO, Vec::new());
+    /// Returns the longest that any link to the office takes to bring a bit, and any other.
+    pub(super) fn join_links(&mut self, joints: &[Joint]) -> [Millis; 2] {
+        let (mut slowest, mut inside) = ([Millis::ZERO; 2], Vec::new());
         for joint in joints {
             let [one, other] = joint.ends;
             let cut = self.add_link(&joint.ends);
@@ -129,7 +129,8 @@ impl Site<'_> {
             }
             let message = self.plan.timing.scan * joint.scans(self.plan) as u64;
             let is_twice = one.of(&self.program).rules() == Protocol::Microlok;
-            slowest = slowest.max(message * (1 + u64::from(is_twice)));
+            let kind = &mut slowest[usize::from(!self.serves_office(&joint.ends))];
+            *kind = (*kind).max(message * (1 + u64::from(is_twice)));
             let [one, other] = joint.ends.map(|end| end.names(&self.program)[0].clone());
             self.remarks.push(format!("{one} is joined to {other}, and a message takes {message}"));
         }
@@ -152,6 +153,11 @@ impl Site<'_> {
         slowest
     }
 
+    fn serves_office(&self, ends: &[End]) -> bool {
+        ends.iter().any(|end| self.program.units[end.unit].is_genisys)
+            || ends.iter().all(|end| !end.of(&self.program).is_vital())
+    }
+
     /// Adds the inputs by which the bench breaks a link.
     fn add_link(&mut self, ends: &[End]) -> Health {
         let stations = Vec::from_iter(ends.iter().map(|end| end.of(&self.program).clone()));
@@ -164,7 +170,8 @@ impl Site<'_> {
             broken: Name::Bit(broken as u32),
             stale: Name::Bit(stale as u32),
             stale_time: times.max().unwrap_or(STALE_TIME),
-            is_vital: stations.iter().any(Station::is_vital),
+            serves_office: self.serves_office(ends),
+            is_joined: ends.len() > 1,
         });
         let disables = ends.iter().zip(&stations).flat_map(|(end, station)| {
             [station.name(), station.link.clone()]
@@ -175,7 +182,8 @@ impl Site<'_> {
     }
 
     /// Times the silence at one end, and tells the program of it.
-    fn listen(&mut self, end: End, is_silent: Expression, cut: &Health) -> Health {
+    fn listen(&mut self, end: End, cut: &Health) -> Health {
+        let is_silent = cut.is_silent.clone();
         let station = end.of(&self.program).clone();
         let owner = self.program.number(end.unit, &station.name(), &station.span);
         let timer = self.program.add_bit(owner, "STALE");
@@ -220,8 +228,13 @@ impl Site<'_> {
                 .at(&receiver.span, "this takes them by position, and any more are 0"),
             );
         }
+        // A unit that shuts down is taken to be missed at once.
         let is_dead = !self.units[from.unit].is_alive.clone();
-        let health = self.listen(to, cut.is_silent.clone() + is_dead, cut);
+        let cut = Health {
+            is_silent: cut.is_silent.clone() + is_dead.clone(),
+            is_stale: cut.is_stale.clone() + is_dead,
+        };
+        let health = self.listen(to, &cut);
         let (mut taken, mut changes) = (Vec::new(), Vec::new());
         for (at, input) in inputs.iter().enumerate() {
             let output = outputs.get(at).copied().flatten();
@@ -254,7 +267,7 @@ impl Site<'_> {
     /// The far end is the office, or a unit that was not given. The names file says what it sends.
     fn join_to_outside(&mut self, end: End) {
         let cut = self.add_link(&[end]);
-        let health = self.listen(end, cut.is_silent.clone(), &cut);
+        let health = self.listen(end, &cut);
         let inputs = end.of(&self.program).inputs().into_iter().flatten();
         let name = format!("{}.INPUTS.RECEIVED", end.of(&self.program).name());
         let of_station = Vec::from_iter(inputs.chain(self.program.find_in(end.unit, &name)));

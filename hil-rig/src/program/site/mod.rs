@@ -39,6 +39,8 @@ pub(super) struct Site<'a> {
     pub(super) links: Vec<Link>,
     /// The most that word from one unit takes to reach another, and to come back.
     pub(super) lag: Millis,
+    /// The same, leaving out the links to the office.
+    pub(super) vital_lag: Millis,
     /// The timer bits that deliver controls as pulses.
     pub(super) pulses: Vec<usize>,
     pub(super) units: Vec<system::Power>,
@@ -66,6 +68,7 @@ impl<'a> Site<'a> {
             inline: HashSet::new(),
             links: Vec::new(),
             lag: Millis::ZERO,
+            vital_lag: Millis::ZERO,
             pulses: Vec::new(),
             units: Vec::new(),
             loose_bits: Vec::new(),
@@ -84,14 +87,17 @@ impl<'a> Site<'a> {
         site.power_units();
         site.hold_controls(&joints);
         let overwritten = site.part_inputs_from_equations();
-        let slowest = site.join_links(&joints).max(site.join_tracks(names));
-        site.lag = slowest * 2 * (program.units.len() as u64 - 1);
+        let [office, vital] = site.join_links(&joints);
+        let (vital, hops) =
+            (vital.max(site.join_tracks(names)), 2 * (program.units.len() as u64 - 1));
+        (site.lag, site.vital_lag) = (office.max(vital) * hops, vital * hops);
         site.feed_back();
         site.overwrite(&overwritten);
         site.keep_healthy();
         site.unseen = review::unseen(&site.program, names, &site.outputs);
         site.outputs = site.powered_outputs();
         site.steady_flashers();
+        site.doubt_triggers(program);
         site.find_loose_ends();
         site
     }

@@ -65,8 +65,8 @@ impl Site<'_> {
         }
     }
 
-    /// A user numeric that is only ever matched against one number is a site check, and is taken to
-    /// be set right.
+    /// A user numeric that is only ever matched against one number, and can only shut the unit down, is
+    /// a site check. It is taken to be set right.
     pub(super) fn compare_numbers(&mut self, names: &Names) {
         let comparisons = self.program.bits.iter().enumerate().filter_map(|(number, bit)| {
             if let Declared::Comparison(it) = bit.declared { Some((number, it)) } else { None }
@@ -76,6 +76,7 @@ impl Site<'_> {
         for (number, numeric) in self.program.numerics.iter().enumerate() {
             let ours =
                 comparisons.iter().filter(|(_, it)| it.sides.contains(&Number::User(number)));
+            let is_check = ours.clone().all(|&(bit, _)| self.only_shuts_down(bit));
             let mut matched = Vec::from_iter(ours.map(|(_, it)| match (it.sign, it.sides) {
                 ("=" | "<>", [Number::Fixed(value), _] | [_, Number::Fixed(value)]) => Some(value),
                 _ => None,
@@ -83,7 +84,7 @@ impl Site<'_> {
             matched.dedup();
             match matched[..] {
                 _ if matched.is_empty() || values.contains_key(&number) => {}
-                [Some(value)] => {
+                [Some(value)] if is_check => {
                     values.insert(number, value);
                     guessed.push(format!("{} = {value}", numeric.name));
                 }
@@ -110,6 +111,35 @@ impl Site<'_> {
             });
             self.program.bits[bit].declared = Declared::Constant(comparison.holds(sides));
         }
+    }
+
+    /// Whether a bit reaches the vital outputs only by shutting its unit down.
+    fn only_shuts_down(&self, bit: usize) -> bool {
+        let program = &self.program;
+        let all =
+            || program.equations.iter().chain(program.blocks.iter().flat_map(|it| &it.statements));
+        let is_stop = |bit: usize| {
+            RESETS
+                .iter()
+                .chain(&["KILL", "CPS.ENABLE"])
+                .any(|it| it.eq_ignore_ascii_case(&program.bits[bit].plain_name))
+        };
+        let (mut reached, mut next) = (Vec::new(), vec![bit]);
+        while let Some(bit) = next.pop() {
+            if !is_stop(bit) && !reached.contains(&bit) {
+                reached.push(bit);
+                next.extend(
+                    all()
+                        .filter(|it| it.expression.bits().contains(&bit))
+                        .flat_map(|it| &it.targets),
+                );
+                let started = program.blocks.iter().filter(|block| block.triggers.contains(&bit));
+                next.extend(started.flat_map(|block| &block.statements).flat_map(|it| &it.targets));
+            }
+        }
+        !reached.into_iter().any(|bit| {
+            program.drives_vitally(bit) || program.bits[bit].declared == Declared::NonVitalOutput
+        })
     }
 
     pub(super) fn power_units(&mut self) {
@@ -177,6 +207,21 @@ impl Site<'_> {
 
     pub(super) fn powered_outputs(&self) -> Vec<(Point, Expression)> {
         let power = |(point, output): &(Point, Expression)| match point.flow() {
+            // The relay that cuts a unit's outputs is taken to light its red lamps over its back contacts.
+            Flow::Output if matches!(point, Point::Red(..)) => {
+                let units =
+                    output.bits().into_iter().map(|bit| &self.units[self.program.bits[bit].unit]);
+                let is_off =
+                    any(units.map(|unit| !(unit.is_supplied.clone() * unit.is_running.clone())));
+                (
+                    *point,
+                    if is_off.value() == Some(false) {
+                        output.clone()
+                    } else {
+                        output.clone() + is_off
+                    },
+                )
+            }
             Flow::Output => (*point, output.substituted(&mut |bit| self.powered(bit))),
             _ => (*point, output.clone()),
         };

@@ -30,10 +30,31 @@ pub struct Standard {
     pub is_outside: bool,
     /// Whether the logic has each point. A red lamp that it lacks is lit while no colour of its head is.
     pub has: Levels,
-    /// The most that word from one of its units takes to reach another, and to come back.
+    pub links: Links,
+}
+
+/// What must be allowed for the links between the units of a site.
+#[derive(Clone, Copy, Default)]
+pub struct Links {
+    /// The most that word from one unit takes to reach another, and to come back.
     pub lag: Millis,
-    /// How long it may go on delivering a control after the office has sent it.
+    /// The same, leaving out the links to the office.
+    pub vital_lag: Millis,
+    /// How long a control may go on being delivered after the office has sent it.
     pub pulse: Millis,
+    /// Whether a link to the office can be broken.
+    pub may_fail: bool,
+}
+
+impl Standard {
+    /// How long a state may be wrong before it breaks this rule. No locking may wait for the office.
+    pub fn grace(&self, rule: Rule) -> Millis {
+        if matches!(rule, Rule::Request | Rule::Blocks) {
+            self.links.lag
+        } else {
+            self.links.vital_lag
+        }
+    }
 }
 
 /// The points that the circuit reads.
@@ -68,8 +89,9 @@ pub enum Time {
     Unasked(SignalId),
     /// A train faces a signal that shows nothing.
     Dark(SignalId),
-    /// A block that a train was let into this way has been free since.
-    Forgotten(TrafficId),
+    /// No train has been about to pass this signal, and its block has been free.
+    Unapproached(SignalId),
+    Forgotten(SignalId),
     /// An indication promises what is not so.
     Untrue(Point),
 }
@@ -82,6 +104,7 @@ impl Time {
             Self::Stroke(..)
                 | Self::Unasked(_)
                 | Self::Dark(_)
+                | Self::Unapproached(_)
                 | Self::Forgotten(_)
                 | Self::Untrue(_)
         )

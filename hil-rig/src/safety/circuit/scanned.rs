@@ -85,7 +85,8 @@ impl Circuit {
             }
         }
         let view = View { now: inputs.clone(), before, at_rest };
-        let mut clock = RealClock { plan, lag, link_lag: standard.lag, stopwatches: Vec::new() };
+        let mut clock =
+            RealClock { plan, lag, link_lag: standard.links.lag, stopwatches: Vec::new() };
         let requirements = Requirements::draw(plan, standard, view, &mut aig, &mut clock);
         let broken: Vec<_> =
             requirements.breaches.iter().map(|breach| aig.all(&breach.lits)).collect();
@@ -120,8 +121,8 @@ impl Circuit {
             stopwatches,
             broken,
             any_broken,
-            lag: lag + standard.lag,
-            hearing: lag + standard.lag + standard.pulse,
+            lag,
+            hearing: lag + standard.links.lag + standard.links.pulse,
         }
     }
 }

@@ -191,7 +191,9 @@ impl Rules {
             }
             let since = self.borne.iter().find(|&&(other, _)| other == at).map(|&(_, since)| since);
             let known = since.unwrap_or(now).max(self.unaware_until);
-            if !breach.is_state || now >= known + circuit.lag {
+            if !breach.is_state
+                || now >= known + circuit.lag + requirements.standard.grace(breach.rule)
+            {
                 let value = |lit| self.values.has(lit);
                 let seen = Seen { plan: &circuit.plan, levels, requirements, value: &value };
                 return breach.rule.broken((breach.words)(&seen));

@@ -19,6 +19,8 @@ pub(super) struct Relays {
     pub(super) timers: TiVec<RelayId, Option<Timer>>,
     /// A brief timer, a longer one, and a latch: the first is running, and started no later.
     pub(super) ordered: Vec<(RelayId, RelayId, Lit)>,
+    /// Two timers of two versions, and a latch for whether they are running alike.
+    pub(super) in_step: Vec<([RelayId; 2], Lit)>,
     /// What the field puts on each input's wire.
     told: Vec<(Point, Lit)>,
     /// The inputs that are at no point of the plant.
@@ -129,6 +131,7 @@ impl Builder<'_> {
         self.relays.worked.iter().for_each(|&(relay, lit)| self.relays.up[relay] = lit);
         self.start_timers();
         self.order_timers();
+        self.tie_twin_timers();
         self.shared_nodes = self.aig.nodes.len();
         if self.subject.any_timer || self.subject.is_faulty {
             self.order_start_timers();

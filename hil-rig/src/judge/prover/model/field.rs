@@ -164,16 +164,23 @@ impl Knobs {
         }
     }
 
-    /// Non-vital links are taken to be sound, as non-vital logic is.
+    /// The office's own link is left sound: to break it is only to send no controls.
     fn add_links(&mut self, b: &mut Builder<'_>) {
         let logic = b.subject.logic;
-        for (number, link) in logic.links().iter().enumerate().filter(|(_, link)| link.is_vital) {
+        for (number, link) in logic
+            .links()
+            .iter()
+            .enumerate()
+            .filter(|(_, link)| link.is_joined || !link.serves_office)
+        {
             let is_stale = self.add(b, Knob::Link(number));
             b.relays
                 .worked
                 .extend(logic.circuits().find(link.stale).map(|relay| (relay, is_stale)));
-            let is_any_down = b.aig.or(b.now[Point::LinkDown], is_stale);
-            b.now.replace(Point::LinkDown, is_any_down);
+            if link.serves_office {
+                let is_any_down = b.aig.or(b.now[Point::LinkDown], is_stale);
+                b.now.replace(Point::LinkDown, is_any_down);
+            }
         }
     }
 

@@ -14,6 +14,7 @@ mod pairs;
 mod sample;
 mod settling;
 mod stopwatches;
+mod twins;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -133,11 +134,19 @@ struct Builder<'a> {
     defects: Vec<Lit>,
 }
 
+/// What is to be proved of a scan.
+struct Claims {
+    /// Each way to break a rule, and the track near which that happens.
+    breaches: Vec<(TrackId, Rule, Vec<Lit>)>,
+    guesses: Vec<Clause>,
+    deadlines: Vec<Timer>,
+}
+
 impl Model {
     /// The model for a proof.
     pub fn free(subject: Subject<'_>) -> Result<Self, OutOfTime> {
         let (mut b, knobs) = Builder::new(subject, Pace::Free);
-        let pairs = b.pair_timers()?;
+        let pairs = if b.twins().is_some() { Pairs::new() } else { b.pair_timers()? };
         Ok(b.finish(knobs, pairs))
     }
 
@@ -195,14 +204,20 @@ impl<'a> Builder<'a> {
         (requirements, clock.drawn)
     }
 
-    fn finish(mut self, knobs: Knobs, pairs: Pairs) -> Model {
-        let (mut requirements, drawn) = self.draw_requirements(&pairs, self.pace);
-        let mut guesses = helpers::guess(&mut self, &requirements, &drawn);
+    fn claims(&mut self, pairs: &Pairs) -> Claims {
+        if let Some(twins) = self.twins() {
+            let (differs, guesses) = self.compare_twins(twins);
+            let breaches = vec![(TrackId::default(), Rule::Differs, vec![differs])];
+            return Claims { breaches, guesses, deadlines: Vec::new() };
+        }
+        let (mut requirements, drawn) = self.draw_requirements(pairs, self.pace);
+        let mut guesses = helpers::guess(self, &requirements, &drawn);
         guesses.extend(drawn.guesses);
         // A wrong state is a breach once it has outlasted the lag.
-        let lag = self.lag_in_scans();
-        for breach in requirements.breaches.iter_mut().filter(|breach| breach.is_state && lag > 0) {
-            let is_wrong = self.aig.all(&breach.lits);
+        let standard = self.subject.ready.standard();
+        for breach in requirements.breaches.iter_mut().filter(|breach| breach.is_state) {
+            let lag = (standard.grace(breach.rule).0 / self.plan.timing.scan.0) as usize;
+            let is_wrong = if lag > 0 { self.aig.all(&breach.lits) } else { Lit::FALSE };
             if is_wrong != Lit::FALSE {
                 let past = lag::past(&mut self.aig, is_wrong, lag);
                 guesses.extend(past.iter().map(|&latch| (breach.near, vec![!latch])));
@@ -211,11 +226,18 @@ impl<'a> Builder<'a> {
         }
         guesses.sort_by_key(|&(near, _)| near);
 
-        let mut breaches: Vec<_> = requirements
-            .breaches
-            .into_iter()
-            .map(|breach| (breach.near, breach.rule.principle(), breach.lits))
-            .collect();
+        let breaches = requirements.breaches.into_iter();
+        Claims {
+            breaches: breaches
+                .map(|breach| (breach.near, breach.rule.principle(), breach.lits))
+                .collect(),
+            guesses: guesses.into_iter().map(|(_, clause)| clause).collect(),
+            deadlines: drawn.deadlines,
+        }
+    }
+
+    fn finish(mut self, knobs: Knobs, pairs: Pairs) -> Model {
+        let Claims { mut breaches, guesses, deadlines } = self.claims(&pairs);
         breaches.iter_mut().for_each(|(.., lits)| lits.push(self.aig.can_happen));
         if self.subject.logic.settles() {
             breaches.push((TrackId::default(), Rule::Settles, vec![!self.has_settled]));
@@ -229,8 +251,8 @@ impl<'a> Builder<'a> {
         Model {
             broken: ways.into_iter().map(|(rule, ways)| (rule, self.aig.any(&ways))).collect(),
             breaches: breaches.into_iter().map(|(_, rule, lits)| (rule, lits)).collect(),
-            guesses: guesses.into_iter().map(|(_, clause)| clause).collect(),
-            timers: self.relays.timers.into_iter().flatten().chain(drawn.deadlines).collect(),
+            guesses,
+            timers: self.relays.timers.into_iter().flatten().chain(deadlines).collect(),
             shared_nodes: self.shared_nodes,
             defects: self.defects,
             system: System::new(self.aig, self.given, self.assumed, self.moves),

@@ -84,7 +84,7 @@ fn our_timers(logic: &Logic, time: Time) -> Vec<Name> {
             let paths = BTreeSet::from_iter(paths.filter(counts));
             paths.into_iter().map(|&path| Name::Arrived(path)).collect()
         }
-        Time::Dark(_) | Time::Forgotten(_) | Time::Untrue(_) => Vec::new(),
+        Time::Dark(_) | Time::Unapproached(_) | Time::Forgotten(_) | Time::Untrue(_) => Vec::new(),
         Time::Withheld(id) => vec![Name::TrafficSet(id)],
         Time::Stroke(end, side) => vec![Name::Cutoff(plan.switches[end].lever, side)],
         Time::Unasked(id) => {

@@ -1,6 +1,9 @@
-//! Changes how the members of a circuit are joined, as a slip in its written form would.
+//! What a slip in the written form of a circuit does: to how its members are joined, or to a name.
 
 use vital_plans::program::Expression::{self, All, Any, Contact};
+
+/// Two names are alike if no more than this many letters of each, in one place, tell them apart.
+const UNLIKE_LETTERS: usize = 2;
 
 /// A `*` or a `+` of the written circuit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +57,75 @@ pub(super) fn with_bracket_moved(
     })
 }
 
+/// Every circuit that is one operator or one bracket away from this.
+pub(super) fn regroupings(circuit: &Expression) -> Vec<Expression> {
+    let (flat, mut found) = (flattened(circuit), Vec::new());
+    for (joint, groups) in joints(&flat) {
+        found.push(with_other_operator(flat.clone(), joint));
+        // Two products that a `+` parts become one, and a bracket that closed too soon takes in the rest.
+        found.push(changed(flat.clone(), joint, |mut members, at| {
+            let rest = members.split_off(at + 1);
+            let (group, other): (fn(_) -> _, fn(_) -> _) =
+                if joint.in_series { (All, Any) } else { (Any, All) };
+            members[at] = other(vec![members[at].clone(), rest[0].clone()]);
+            group([members, rest[1..].to_vec()].concat())
+        }));
+        for (goes_right, _) in
+            [false, true].into_iter().zip(groups).filter(|(_, is_group)| *is_group)
+        {
+            found.push(with_bracket_moved(flat.clone(), joint, goes_right));
+        }
+    }
+    found.extend(taken_out_of_brackets(&flat));
+    found.iter().map(flattened).collect()
+}
+
+/// With no series directly in a series, and no parallel in a parallel.
+fn flattened(circuit: &Expression) -> Expression {
+    let (All(members) | Any(members)) = circuit else { return circuit.clone() };
+    let in_series = matches!(circuit, All(_));
+    let members = members.iter().map(flattened).flat_map(|member| match (member, in_series) {
+        (All(inner), true) | (Any(inner), false) => inner,
+        (member, _) => vec![member],
+    });
+    Expression::group(members.collect(), if in_series { All } else { Any })
+}
+
+/// `(a * b + c)` becomes `a * (b + c)`, and the same at the other end and at any depth.
+fn taken_out_of_brackets(circuit: &Expression) -> Vec<Expression> {
+    let (All(members) | Any(members)) = circuit else { return Vec::new() };
+    let (group, other): (fn(_) -> _, fn(_) -> _) =
+        if matches!(circuit, All(_)) { (All, Any) } else { (Any, All) };
+    let with = |at: usize, member: Expression| {
+        group([&members[..at], &[member], &members[at + 1..]].concat())
+    };
+    let mut found = Vec::new();
+    for (at, member) in members.iter().enumerate() {
+        found.extend(taken_out_of_brackets(member).into_iter().map(|new| with(at, new)));
+        let (All(inner) | Any(inner)) = member else { continue };
+        for (first, rest) in (1..inner.len()).map(|cut| inner.split_at(cut)) {
+            let (first, rest) = (other(first.to_vec()), other(rest.to_vec()));
+            found.extend((at == 0).then(|| other(vec![first.clone(), with(at, rest.clone())])));
+            found.extend((at + 1 == members.len()).then(|| other(vec![with(at, first), rest])));
+        }
+    }
+    found
+}
+
+/// Whether one name could be written for the other.
+pub(super) fn are_alike(one: &str, other: &str) -> bool {
+    let (one, other) = (one.as_bytes(), other.as_bytes());
+    let start = one.iter().zip(other).take_while(|(a, b)| a == b).count();
+    let end = one[start..]
+        .iter()
+        .rev()
+        .zip(other[start..].iter().rev())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let unlike = one.len().max(other.len()) - start - end;
+    unlike <= UNLIKE_LETTERS && unlike <= start + end
+}
+
 /// `change` is given the members of the joint's group, and the place of the one before the joint.
 fn changed(
     mut circuit: Expression,
@@ -93,7 +165,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Expression {
-        Expression::parse_with(text, |name| Ok(usize::from(name.as_bytes()[0] - b'A'))).unwrap()
+        Expression::parse(text, |name| Ok(usize::from(name.as_bytes()[0] - b'A'))).unwrap()
     }
 
     /// Whether it is closed, for each way that five relays can stand.

@@ -1,0 +1,180 @@
+//! Names the equations that are likeliest to be at fault when a program fails.
+//!
+//! An equation is suspect if some small change to it mends the failure, and the more so if that
+//! mends the other failures too and spoils nothing. The changes are many, so each is first held
+//! against the states that the runs went through, and only the promising ones are run.
+
+mod edit;
+mod nearness;
+mod search;
+mod states;
+mod words;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use vital_plans::logic::Logic;
+use vital_plans::program::Origin;
+
+use self::edit::Edit;
+use self::search::Search;
+use self::states::States;
+use super::sequences::{Pace, Suite};
+use super::shrink::Run;
+use crate::bench::script::{self, Cause, Finding, Step, Verdict};
+use crate::bench::{Bench, Halt};
+use crate::program::altered;
+
+/// More failures than this, each with a cause of its own, are mostly echoes of the first few.
+const MOST_CAUSES: usize = 4;
+/// Of a large plan's tests, about this many are used to check a change.
+const MOST_TESTS: usize = 160;
+
+/// Something that a program did not get through.
+pub struct Failure<'a> {
+    /// As in `236.377 2E 1N`.
+    pub title: String,
+    pub steps: Vec<Step>,
+    pub finding: &'a mut Finding,
+}
+
+/// How far some logic got with some steps.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Progress {
+    /// This many steps were begun. With none, it did not get past its power-up.
+    Stopped(usize),
+    Passed,
+}
+
+struct Case {
+    steps: Vec<Step>,
+    progress: Progress,
+    states: States,
+    /// The plant as the steps left it.
+    bench: Bench,
+}
+
+struct Explainer<'a> {
+    logic: &'a Logic,
+    origin: &'a Origin,
+    /// The plant as it gets power.
+    cold: Bench,
+    /// Tests that pass, and some of the states that they go through.
+    passing: Vec<Vec<Step>>,
+    sound_states: States,
+    /// Those that do not.
+    failing: Vec<Case>,
+}
+
+/// Gives each failure of a railroad's program its cause, if one can be found.
+pub fn explain(logic: &Logic, mut failures: Vec<Failure<'_>>) {
+    let Some(origin) = logic.origin().filter(|_| !failures.is_empty()) else { return };
+    let explainer = Explainer::new(logic, origin);
+    for _ in 0..MOST_CAUSES {
+        let Some(first) = failures.first() else { return };
+        let case = explainer.case(first.steps.clone());
+        if case.progress == Progress::Passed {
+            failures.remove(0);
+            continue;
+        }
+        let leads = Search::new(&explainer, &case, first.finding).leads();
+        let mended = leads.first().filter(|it| it.mends).and_then(|it| explainer.mended(&it.edit));
+        let (cause, events) = explainer.tell(&case, first, &leads, mended.as_ref());
+        let (cause, words) =
+            (Arc::new(cause), (first.finding.expected.clone(), first.finding.seen.clone()));
+        let is_shared = |failure: &Failure<'_>| match &mended {
+            Some(mended) => progress(&mut mended.clone(), &failure.steps) == Progress::Passed,
+            None => (&failure.finding.expected, &failure.finding.seen) == (&words.0, &words.1),
+        };
+        let mut shares =
+            Vec::from_iter(failures.par_iter().map(is_shared).collect::<Vec<_>>()).into_iter();
+        if let Some(events) = events {
+            failures[0].finding.events = events;
+        }
+        for failure in failures.extract_if(.., |_| shares.next() == Some(true)) {
+            failure.finding.cause = Some(Arc::clone(&cause));
+        }
+    }
+}
+
+/// The steps that do a run again.
+pub fn steps_of(run: &Run) -> Vec<Step> {
+    let (timeline, end) = run.timeline();
+    let (mut steps, mut now) = (Vec::new(), interlocking_core::Millis::ZERO);
+    for (at, action) in timeline {
+        steps.extend((at > now).then(|| Step::Wait(at - now)));
+        steps.push(Step::Act(action));
+        now = at;
+    }
+    steps.push(Step::Wait(end - now + script::SETTLING));
+    steps
+}
+
+fn progress(bench: &mut Bench, steps: &[Step]) -> Progress {
+    let outcome = script::run(bench, steps);
+    if outcome.verdict == Verdict::Passed {
+        Progress::Passed
+    } else {
+        Progress::Stopped(outcome.times.len())
+    }
+}
+
+impl<'a> Explainer<'a> {
+    fn new(logic: &'a Logic, origin: &'a Origin) -> Self {
+        let cold = Bench::new(logic.clone());
+        let (passing, sound_states, failing) = (Vec::new(), States::default(), Vec::new());
+        let mut explainer = Self { logic, origin, cold, passing, sound_states, failing };
+        let (suite, mut ready) = (Suite::new(logic.plan()).with_sweeps(), explainer.cold.clone());
+        let pace = match ready.power_up() {
+            Ok(()) => Pace::of(&ready),
+            Err(_) => Pace::simulated(logic.plan()).patient(true).for_site(&ready),
+        };
+        let tests = suite.tests.iter().step_by(suite.tests.len().div_ceil(MOST_TESTS).max(1));
+        let mut tests = Vec::from_iter(tests.map(|test| suite.steps(test, pace)));
+        tests.retain(|steps| script::barred(&ready, steps).is_none());
+        tests.sort_by_key(Vec::len);
+        let cases: Vec<_> = tests.into_par_iter().map(|steps| explainer.case(steps)).collect();
+        let (passing, failing): (Vec<_>, _) =
+            cases.into_iter().partition(|it| it.progress == Progress::Passed);
+        explainer.sound_states = States::sample(passing.iter().map(|case| &case.states));
+        (explainer.passing, explainer.failing) =
+            (passing.into_iter().map(|case| case.steps).collect(), failing);
+        explainer
+    }
+
+    /// A plant at rest, which has kept the moves of its relays since it got power.
+    fn traced(&self) -> (Bench, Result<(), Halt>) {
+        let mut bench = self.cold.clone();
+        bench.start_trace();
+        let result = bench.power_up();
+        (bench, result)
+    }
+
+    fn case(&self, steps: Vec<Step>) -> Case {
+        let (mut bench, started) = self.traced();
+        let progress =
+            if started.is_ok() { progress(&mut bench, &steps) } else { Progress::Stopped(0) };
+        Case { steps, progress, states: States::of(&mut bench), bench }
+    }
+
+    /// A plant at rest, with the change made. Nothing, if it does not get that far.
+    fn mended(&self, edit: &Edit) -> Option<Bench> {
+        let logic = altered(self.logic, &edit.alterations(self.logic, self.origin));
+        let mut bench = self.cold.refitted(Arc::new(logic));
+        bench.power_up().ok().map(|()| bench)
+    }
+}
+
+/// What is known of one equation.
+struct Lead {
+    edit: Edit,
+    /// Whether the change gets the failure through.
+    mends: bool,
+    /// Whether it at least gets it further.
+    helps: bool,
+    /// How many other failures it leaves, and whether it makes a test fail that passed.
+    leaves: usize,
+    spoils: bool,
+}
+
+type Told = (Cause, Option<Vec<(interlocking_core::Millis, String)>>);

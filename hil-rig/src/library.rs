@@ -1,0 +1,233 @@
+//! The library's interface for a plan with a railroad's own programs.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+use std::{fmt, io};
+
+use vital_plans::logic::Logic;
+use vital_plans::{Plan, library};
+
+use crate::bench::script::{Finding, Suspect, Verdict};
+use crate::bench::{Bench, Halt};
+use crate::judge::prover::{Claims, Proof};
+use crate::judge::random::Runs;
+use crate::judge::sequences::Suite;
+use crate::judge::sheet::{self, Entry, Simulation, Tally, TextSheet};
+use crate::program::{Files, compile};
+
+/// Why a plan could not be tested, or did not hold. It prints as the program would print it.
+#[derive(thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+/// A test that returns an error prints it this way.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+fn error(cause: impl fmt::Display) -> Error {
+    Error(cause.to_string())
+}
+
+/// A plan, and the logic that is to work it.
+pub struct Site {
+    logic: Arc<Logic>,
+    heading: String,
+    warnings: String,
+}
+
+/// The results of tests, random runs or proofs. It prints as the program would print them.
+pub struct Report {
+    checks: Vec<Check>,
+    notes: Vec<String>,
+    text: String,
+}
+
+/// One test, one rule of a proof, or a whole set of random runs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Check {
+    /// A section such as `236.377`, or the name of a rule such as `time-locking`.
+    pub rule: String,
+    /// What it is about: `2E 1N`, or the words of the rule.
+    pub subject: String,
+    /// A rule that is proved has passed, and one that is undecided is incomplete.
+    pub verdict: Verdict,
+    /// Unless it passed, what was seen, or why nothing is known.
+    pub seen: Option<String>,
+    /// The shortest script that was found to show a failure.
+    pub script: Option<String>,
+    /// The equations that are likeliest to be at fault, in order.
+    pub equations: Vec<Suspect>,
+}
+
+/// Runs every Part 236 test of a plan on a simulated plant. `plan` is a file, or the name of a
+/// shipped plan.
+pub fn test_plan(plan: impl AsRef<Path>) -> Result<Report, Error> {
+    Site::load(plan.as_ref(), &Files::default())?.test()
+}
+
+/// Puts a plan's simulated plant through this many random runs of controls, shunts, failures and
+/// restarts, under the safety rules. The runs are the same each time.
+///
+/// If a rule is broken, the error has the shortest script that was found to break it.
+pub fn check_properties(plan: impl AsRef<Path>, runs: u32) -> Result<(), Error> {
+    let report = Site::load(plan.as_ref(), &Files::default())?
+        .check_properties(runs, crate::judge::random::SEED)?;
+    let failure = report.checks.into_iter().find(|check| check.verdict != Verdict::Passed);
+    failure.map_or(Ok(()), |check| Err(Error(check.script.or(check.seen).unwrap_or_default())))
+}
+
+impl Site {
+    /// Reads a plan, and the program of each unit that works it. Each program's names file is beside
+    /// it, with `.names.toml` in place of its extension. With no programs, the built-in logic is used.
+    pub fn open(plan: impl AsRef<Path>, programs: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        Self::open_with_names(plan, programs, &[] as &[&Path])
+    }
+
+    /// The same, with these names files instead.
+    pub fn open_with_names(
+        plan: impl AsRef<Path>,
+        programs: &[impl AsRef<Path>],
+        names: &[impl AsRef<Path>],
+    ) -> Result<Self, Error> {
+        let programs = programs.iter().map(|path| path.as_ref().into()).collect();
+        Self::load(
+            plan.as_ref(),
+            &Files { programs, names: names.iter().map(|path| path.as_ref().into()).collect() },
+        )
+    }
+
+    fn load(plan: &Path, files: &Files) -> Result<Self, Error> {
+        let plan =
+            Arc::new(library::open(plan).and_then(|source| Plan::parse(&source)).map_err(error)?);
+        let (mut logic, mut warnings) =
+            (Logic::new(&plan).map_err(error)?, plan.warnings().to_string());
+        match files.program().map_err(error)? {
+            Some(program) => {
+                let names = files.read_names(&program, &plan, |_| true).map_err(error)?;
+                let (theirs, more) = compile(&logic, &program, &names).map_err(error)?;
+                (logic, warnings) = (theirs, format!("{warnings}{}{more}", program.warnings()));
+            }
+            None if files.names.is_empty() => {}
+            None => return Err(error("a names file was given, and no program")),
+        }
+        let heading = files
+            .title()
+            .map_or(sheet::SIMULATED.into(), |it| format!("{}\nLogic     {it}", sheet::SIMULATED));
+        Ok(Self { logic: Arc::new(logic), heading, warnings })
+    }
+
+    /// What the program would print as warnings about these files. It is empty if there are none.
+    pub fn warnings(&self) -> &str {
+        &self.warnings
+    }
+
+    /// Runs every Part 236 test on a simulated plant, as `vital test` does.
+    pub fn test(&self) -> Result<Report, Error> {
+        let (suite, mut entries) = (Suite::new(self.logic.plan()).with_sweeps(), Vec::new());
+        let search = Some(Duration::from_secs(sheet::SEARCH_SECONDS.into()));
+        let simulation = Simulation { suite: &suite, logic: &self.logic, verbose: false, search };
+        let keep = |entry| {
+            entries.push(entry);
+            Ok::<(), Halt>(())
+        };
+        simulation.run(Bench::ready(Arc::clone(&self.logic)), keep).map_err(error)?;
+        let notes = sheet::notes(&entries).into_iter().map(|(note, _)| note.into()).collect();
+        Report::new(entries.iter().map(Check::of_entry).collect(), notes, |text| {
+            let mut sheet = TextSheet::begin(text, &suite, &self.heading)?;
+            entries.iter().try_for_each(|entry| sheet.entry(text, entry))?;
+            sheet.end(text, &entries)
+        })
+    }
+
+    /// Makes this many random runs under the safety rules, as `vital properties` does. The same seed
+    /// gives the same runs.
+    pub fn check_properties(&self, runs: u32, seed: u64) -> Result<Report, Error> {
+        if runs == 0 {
+            return Err(error("no run was asked for, so nothing is known"));
+        }
+        let runs = Runs::make(&self.logic, runs, seed).map_err(error)?;
+        let check = Check { script: runs.script.clone(), ..Check::of_entry(&runs.entry) };
+        Report::new(vec![check], runs.entry.notes.clone(), |text| runs.write(text))
+    }
+
+    /// Proves the safety rules, as `vital prove` does. What is open after `time` is incomplete.
+    pub fn prove(&self, time: Duration) -> Result<Report, Error> {
+        let claims = Claims::of(&self.logic, time).map_err(error)?;
+        let checks = claims.claims.iter().map(|claim| {
+            let check =
+                Check::new(claim.name, claim.words, claim.verdict(), claim.finding.as_ref());
+            match &claim.proof {
+                Proof::Proved => check,
+                Proof::Refuted(refutation) => {
+                    Check { script: Some(refutation.script.clone()), ..check }
+                }
+                Proof::Undecided(why) => Check { seen: Some(why.to_string()), ..check },
+            }
+        });
+        Report::new(checks.collect(), claims.notes.clone(), |text| {
+            claims.write(text, &self.logic.plan().name)
+        })
+    }
+}
+
+impl Check {
+    fn new(rule: &str, subject: &str, verdict: Verdict, finding: Option<&Finding>) -> Self {
+        let cause = finding.and_then(|finding| finding.cause.as_deref());
+        Self {
+            rule: rule.into(),
+            subject: subject.into(),
+            verdict,
+            seen: finding.map(|finding| finding.seen.clone()),
+            script: cause.and_then(|cause| cause.script.clone()),
+            equations: cause.map(|cause| cause.suspects.clone()).unwrap_or_default(),
+        }
+    }
+
+    fn of_entry(entry: &Entry) -> Self {
+        let finding = entry.stopped.as_ref().map(|(.., finding)| finding);
+        Self::new(entry.section.rule(), &entry.subject, entry.verdict, finding)
+    }
+}
+
+impl Report {
+    fn new(
+        checks: Vec<Check>,
+        notes: Vec<String>,
+        write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+    ) -> Result<Self, Error> {
+        let mut text = Vec::new();
+        write(&mut text).map_err(error)?;
+        Ok(Self { checks, notes, text: String::from_utf8_lossy(&text).into() })
+    }
+
+    /// Whether every check ran to its end and held.
+    pub fn passed(&self) -> bool {
+        self.verdict() == Verdict::Passed
+    }
+
+    /// Failed if any check failed, and else incomplete unless all passed.
+    pub fn verdict(&self) -> Verdict {
+        Tally::of(self.checks.iter().map(|check| check.verdict)).verdict()
+    }
+
+    /// Each check, in the order in which it is printed.
+    pub fn checks(&self) -> &[Check] {
+        &self.checks
+    }
+
+    /// What a reader should know that fails nothing, such as the inputs that the names file fixes.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
