@@ -87,7 +87,6 @@ fn is_coming(b: &mut Builder<'_>, id: RouteId, meets: Lit) -> Lit {
     let (plan, route) = (b.plan, &b.plan.routes[id]);
     let (signal, is_entered) = (route.signal, b.is_any_shunted(&route.tracks));
     let is_closed = b.aig.or(is_entered, meets);
-    // A restart takes every code away. As they come back, it looks as if each track had had a train.
     let is_empty = |b: &mut Builder<'_>, &track: &TrackId| {
         let count = Count {
             starts_afresh: b.now[Point::Power],
@@ -95,7 +94,14 @@ fn is_coming(b: &mut Builder<'_>, id: RouteId, meets: Lit) -> Lit {
         };
         b.stopwatch(Time::LossOfShunt(track), plan.tracks[track].loss_of_shunt, count).0
     };
-    let is_approached = !b.all(&plan.signals[signal].rear, is_empty);
+    // A restart takes every code away. As they come back, it looks as if each track had had a train.
+    let is_rear_empty = b.all(&plan.signals[signal].rear, is_empty);
+    let mut is_approached = b.aig.or(!is_rear_empty, b.now[Point::Power]);
+    // The way may open just as the rear is found clear, and logic can take those two in either order.
+    for _ in 0..=b.standard.links.vital_lag.0.div_ceil(plan.timing.scan.0) {
+        let (was_approached, _) = b.stick(is_approached, Lit::FALSE);
+        is_approached = b.aig.or(is_approached, was_approached);
+    }
     let is_due = b.aig.and(is_approached, !is_closed);
     let (has_lapsed, _) =
         b.stopwatch(Time::Unapproached(signal), STICK_TIME, Count::during(!is_due));

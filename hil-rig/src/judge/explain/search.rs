@@ -39,6 +39,11 @@ impl Candidate {
     fn doubt(&self) -> u32 {
         self.edit.rarity * 2 + (self.disturbs + 1).ilog(6)
     }
+
+    /// Failures mostly have one cause, so a change that has no part in the others is tried later.
+    fn delay(&self) -> u32 {
+        self.doubt() + 2 * self.idle as u32
+    }
 }
 
 impl<'a> Search<'a> {
@@ -112,12 +117,12 @@ impl<'a> Search<'a> {
                 distance,
                 edit,
             }));
-            candidates.sort_by_key(|it| (it.idle, it.doubt()));
+            candidates.sort_by_key(Candidate::delay);
             Vec::from_iter(candidates.into_iter().take(MOST_TRIES / 8).enumerate())
         };
         let mut candidates: Vec<_> = near.par_iter().flat_map_iter(of_equation).collect();
         let turn = |(turn, it): &(usize, Candidate)| {
-            (it.idle.min(1), it.doubt() + (*turn as u32 + 1).ilog2(), it.distance)
+            (it.delay() + (*turn as u32 + 1).ilog2(), it.distance)
         };
         candidates.sort_by_key(turn);
         let tries = MOST_TRIES * USUAL_RELAYS / logic.circuits().relays().len().max(USUAL_RELAYS);

@@ -61,7 +61,7 @@ impl Site<'_> {
                     .is_some_and(|(set, clear)| set.max(clear) > LONGEST_FLASH);
                 if oscillator.bits.contains(&bit) {
                     return true;
-                } else if !is_smooth && !seen.contains(&bit) {
+                } else if !is_smooth && !self.is_stop(bit) && !seen.contains(&bit) {
                     seen.push(bit);
                     next.extend(
                         self.program.circuit(bit).map(Expression::bits).unwrap_or_default(),

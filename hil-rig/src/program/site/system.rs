@@ -113,20 +113,20 @@ impl Site<'_> {
         }
     }
 
+    /// Whether a bit is one by which a unit shuts itself down, or restarts.
+    pub(super) fn is_stop(&self, bit: usize) -> bool {
+        let name = &self.program.bits[bit].plain_name;
+        RESETS.iter().chain(&["KILL", "CPS.ENABLE"]).any(|it| it.eq_ignore_ascii_case(name))
+    }
+
     /// Whether a bit reaches the vital outputs only by shutting its unit down.
     fn only_shuts_down(&self, bit: usize) -> bool {
         let program = &self.program;
         let all =
             || program.equations.iter().chain(program.blocks.iter().flat_map(|it| &it.statements));
-        let is_stop = |bit: usize| {
-            RESETS
-                .iter()
-                .chain(&["KILL", "CPS.ENABLE"])
-                .any(|it| it.eq_ignore_ascii_case(&program.bits[bit].plain_name))
-        };
         let (mut reached, mut next) = (Vec::new(), vec![bit]);
         while let Some(bit) = next.pop() {
-            if !is_stop(bit) && !reached.contains(&bit) {
+            if !self.is_stop(bit) && !reached.contains(&bit) {
                 reached.push(bit);
                 next.extend(
                     all()
