@@ -1,6 +1,7 @@
 //! Tests of the whole product, as its users meet it.
 
 mod allocation;
+mod causes;
 mod conventional;
 mod design;
 mod designs;
@@ -24,6 +25,7 @@ mod rulebooks;
 mod scripts;
 mod sheets;
 mod simulation;
+mod sites;
 mod tables;
 mod trains;
 mod wiring;

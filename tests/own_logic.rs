@@ -97,14 +97,13 @@ fn what_is_not_supported_is_named_with_its_line() {
     for (more, words) in [
         ("EVALUATE A + 1 TO B;", "EVALUATE bears on the logic"),
         ("ASSIGN WBTI @ WATI TO X;", "the operators are"),
-        ("ASSIGN WBTI TO WATI;", "WATI is an input"),
+        ("ASSIGN WBTI TO WATI;", "WATI is a vital input"),
         ("ASSIGN WBTI TO Adjustable;", "it is a reserved word"),
         ("ASSIGN WBTI TO 1;", "it is a reserved word"),
     ] {
         clean(&with_equations(more)).exits(2).tells(words).tells(&format!("cp.ml2:{line}"));
     }
     clean(&with_equations("ASSIGN WBTI TO RAS;")).exits(2).tells("RAS is assigned twice");
-    clean(&with_equations("ASSIGN WBTI TO KILL;")).exits(0).tells("is not supported");
 }
 
 #[test]

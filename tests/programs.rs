@@ -208,10 +208,10 @@ fn controls_on_one_bit_are_one_lever() {
         Alder::new().names("\"2E_GZ\"", "'2E_GZ + 1_UBZ'").names("\"1_UBZ\"", "'1_UBZ + 2E_GZ'");
     unlike.run("unblock 1\nwait 2s").exits(1).prints("safety rule");
     Alder::new()
-        .names("\"2E_GZ\"", "'2E_GZ + 2E_AYE'")
+        .names("\"2E_GZ\"", "'2E_GZ + 2E_AYX'")
         .run(CLEARS)
         .exits(2)
-        .tells("`2E_AYE` is no point");
+        .tells("`2E_AYX` is no point");
 }
 
 #[test]
@@ -270,7 +270,7 @@ fn the_draft_guesses_the_new_points_and_lists_what_is_unseen() {
         .program("LBRGI, SPARE", "LBRGI, POR, 1OLR")
         .equations("ASSIGN POR * 1OLR TO HORN;")
         .practice("train_release = 'first-track'\ncutoff = 'machine'");
-    let draft = alder.vital("names").exits(0).tells("unmapped: FIELD_OK, HORN");
+    let draft = alder.vital("names").exits(0).tells("unmapped: HORN");
     let draft = draft
         .prints("2E_AGE = \"RAGE\"")
         .prints("POR = \"TRACK_POWER\"")
@@ -278,7 +278,7 @@ fn the_draft_guesses_the_new_points_and_lists_what_is_unseen() {
     let names = replaced(&draft.out, "ignored = []", "ignored = ['HORN']");
     Alder { names, ..alder }
         .vital("names")
-        .tells("unmapped: FIELD_OK\n")
+        .tells("Every bit and point is mapped")
         .prints("ignored = [\"HORN\"]");
 }
 

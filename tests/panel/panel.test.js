@@ -127,6 +127,29 @@ withPanel("a test on a wired bench prompts at the panel", [SHORT_TIMES, "--wirin
   await it.reads("#result", "INCOMPLETE");
 });
 
+const example = (name) => new URL(`../../examples/${name}`, import.meta.url).pathname;
+const CEDAR = [example("cedar/cedar.toml"), "--logic", example("cedar/vital.ml2"), "--logic", example("cedar/office.gn2")];
+withPanel("a site's bits keep their names, and its tracks lead to them", CEDAR, async (it) => {
+  await it.choose("track", "1T", "Circuits…");
+  await it.press("1TP");
+  await it.reads("#circuit .contact.closed", "1TI");
+  await it.type("shunt 1T");
+  await it.reads("#circuit .contact:not(.closed)", "1TI");
+});
+
+const MISTAKE = ["end-of-siding", "--logic", example("alder-mistake.ml2"), "--names", example("alder.names.toml")];
+withPanel("a failed test leaves the board as it was, with the suspect circuit open and whole", MISTAKE, async (it) => {
+  await it.press("600×");
+  await it.choose("signal", "2E", "Tests…");
+  await it.page.locator("#menu button", { hasText: "236.377 2E 1N" }).first().click();
+  await it.reads("#result", "W2T is occupied, and RAS does not read it");
+  await it.rail("W2T", "occupied");
+  await it.reads("#circuit .contact", "WATP");
+  assert.ok(await it.page.locator("#circuit").evaluate((pane) => pane.scrollWidth <= pane.clientWidth));
+  await it.press("Reset");
+  await it.rail("W2T", "idle");
+});
+
 const MARKUP = "<img src=x onerror=alert(1)>\"&";
 const marked = readFileSync(SHORT_TIMES, "utf8").replace('"CP Alder"', `'${MARKUP}'`);
 withPanel("names stay text", [file("marked.toml", marked)], async (it) => {

@@ -96,10 +96,12 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         inputs = old_plan.files(&plans[0], new_plan.files(&plans[1], inputs));
         let is_one_plan = plan_text(&plans[0]) == plan_text(&plans[1]);
         let logics = [old.load(&plans[0])?, new.load(&plans[usize::from(!is_one_plan)])?];
-        change = Some(Change::between(
+        let mut between = Change::between(
             &Subject::new(&logics[0], old.file_name()),
             &Subject::new(&logics[1], new.file_name()),
-        ));
+        );
+        between.logic_changed |= differences.as_ref().is_some_and(|it| !it.is_empty());
+        change = Some(between);
         let time = Duration::from_secs(options.seconds.into());
         let programs = programs.as_ref().filter(|_| is_one_plan);
         behaviour = programs

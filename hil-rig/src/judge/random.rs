@@ -12,10 +12,11 @@ use vital_plans::practice::StopProof;
 use vital_plans::{Plan, SignalKind, Worked};
 
 use super::explain::{Failure, explain, steps_of};
-use super::prover::Refutation;
+use super::prover::{Proof, Refutation, every_route_clears};
 use super::sequences::Section;
 use super::sheet::{Entry, write_cause};
 use super::shrink::Run;
+use crate::bench::script::{Finding, Verdict};
 use crate::bench::{Action, Bench, Halt};
 use crate::plant::field::{Gap, Neighbour, WireFault, Work};
 use crate::plant::io::{Control, Point};
@@ -126,6 +127,15 @@ pub fn first_breach(ready: &Bench, runs: u32, seed: u64) -> Option<(Run, Violati
     run.clone().shortest_breach(ready, violation.rule.principle(), 0).or(Some((run, violation)))
 }
 
+/// Why some route never clears, if one does not. Logic that is dead breaks no rule.
+fn deadness(ready: &Bench) -> Option<String> {
+    match every_route_clears(ready) {
+        Proof::Proved => None,
+        Proof::Refuted(refutation) => Some(refutation.seen),
+        Proof::Undecided(why) => Some(why.to_string()),
+    }
+}
+
 /// What a set of random runs came to.
 pub struct Runs {
     pub entry: Entry,
@@ -148,6 +158,11 @@ impl Runs {
         };
         let mut entry =
             Entry::without_steps(Section::Random, &subject, &ready, refutation.as_ref());
+        if let Some(seen) = (entry.verdict == Verdict::Passed).then(|| deadness(&ready)).flatten() {
+            let expected = "a plant that random runs can put to work".into();
+            let finding = Finding { expected, seen, ..Finding::default() };
+            entry = Entry::stopped_by(Section::Random, &subject, Verdict::Incomplete, finding);
+        }
         entry.notes = ready.remarks();
         if let Some((refutation, (.., finding))) = refutation.as_ref().zip(entry.stopped.as_mut()) {
             let title = format!("{} {subject}", Section::Random.rule());

@@ -148,14 +148,14 @@ impl Change {
                 .collect();
             (!words.is_empty()).then(|| (name.clone(), words))
         });
-        let (logic_changed, passed) = (!old.tested.has_logic_of(&new.tested), old.locking_tests());
+        let passed = old.locking_tests();
         let due =
             new.locking_tests().into_iter().filter(|(name, steps)| passed.get(name) != Some(steps));
         Self {
             routes_added: only(&now, &was),
             routes_removed: only(&was, &now),
             routes_changed: changed.collect(),
-            logic_changed,
+            logic_changed: !old.tested.has_logic_of(&new.tested),
             tests_due: due.map(|it| it.0).collect(),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::sections::Reader;
 use super::tokens::Token;
-use super::{Board, Declared, List, Station};
+use super::{Board, Declared, List, Settings, Station};
 use crate::{Problem, Span};
 
 const LISTS: [(&str, Declared); 5] = [
@@ -31,7 +31,7 @@ struct Place {
 
 impl<'a> Reader<'a> {
     pub(super) fn settings(&mut self) -> Result<(), Problem> {
-        let mut place = Place::default();
+        let (mut place, start) = (Place::default(), self.tokens.taken());
         while !self.is_at_end_of_section() {
             let statements = ["ASSIGN", "NV.ASSIGN", "SET =", "EVALUATE", "TOGGLE"];
             if statements.iter().any(|words| self.tokens.are_next(words)) {
@@ -41,14 +41,29 @@ impl<'a> Reader<'a> {
                     .is_not("a setting")
                     .mend("put it in its own section"));
             }
-            let key = self.tokens.next();
+            let (taken, key) = (self.tokens.taken(), self.tokens.next());
             if self.tokens.take(":") {
                 self.setting(&key, &mut place)?;
             } else if !FILLERS.iter().any(|word| key.is(word)) && key.number().is_none() {
                 self.pass_over(&key, &mut place);
             }
+            let is_list = LISTS.iter().any(|(heading, _)| key.is(heading));
+            let words = if is_list { key.text.into() } else { self.tokens.since(taken) };
+            self.keep_words(&key, words, taken == start || key.is("BOARD") || key.is("LINK"));
         }
         Ok(())
+    }
+
+    /// Keeps what was written, so that a change is noticed even where it is not understood.
+    pub(super) fn keep_words(&mut self, first: &Token<'_>, words: String, is_heading: bool) {
+        match self.unit().settings.last_mut().filter(|_| !is_heading) {
+            Some(settings) => settings.text += &format!(" {words}"),
+            None => self.unit().settings.push(Settings {
+                heading: words.clone(),
+                offset: first.span.start,
+                text: words,
+            }),
+        }
     }
 
     fn pass_over(&mut self, word: &Token<'_>, place: &mut Place) {

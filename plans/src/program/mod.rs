@@ -20,7 +20,7 @@ use interlocking_core::Millis;
 pub use self::expression::Expression;
 pub use self::numerics::{Block, Comparison, Number, Numeric};
 pub use self::origin::{Link, Origin, Twins, Written};
-pub use self::unit::{Board, List, Protocol, Station, Unit};
+pub use self::unit::{Board, List, Protocol, Settings, Station, Unit};
 use crate::{Problem, Problems, Source, Span, suggest};
 
 /// The programs of one or more units. Their bits are numbered together.

@@ -109,7 +109,7 @@ impl Reader<'_> {
     pub(super) fn blocks(&mut self) -> Result<(), Problem> {
         while !self.tokens.take("END NUMERIC") {
             self.tokens.need("BLOCK")?;
-            let name = self.tokens.name()?.text.into();
+            let name = self.tokens.name()?.text.to_owned();
             self.tokens.need("TRIGGERS ON")?;
             let mut triggers = Vec::new();
             while triggers.is_empty() || self.tokens.take(",") {
@@ -117,12 +117,14 @@ impl Reader<'_> {
                 triggers.push(self.number(&trigger));
             }
             self.tokens.need("AND STALE AFTER")?;
-            let stale = self.tokens.peek().clone();
+            let (taken, stale) = (self.tokens.taken(), self.tokens.peek().clone());
             if self.time()?.0 > 0 {
                 let what = "the stale check of a block is not simulated";
                 let mend =
                     "see on the unit itself that the block is triggered more often than this";
                 self.program.notices.push(stale.problem(what).mend(mend));
+                self.keep_words(&stale, format!("BLOCK {name}"), true);
+                self.keep_words(&stale, format!("STALE AFTER {}", self.tokens.since(taken)), false);
             }
             self.tokens.need(";")?;
             let mut statements = Vec::new();

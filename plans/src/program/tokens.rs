@@ -149,6 +149,16 @@ impl<'a> Tokens<'a> {
         Ok(tokens)
     }
 
+    /// How many words have been taken.
+    pub(super) fn taken(&self) -> usize {
+        self.at
+    }
+
+    /// The words that have been taken after the first so many.
+    pub(super) fn since(&self, taken: usize) -> String {
+        Vec::from_iter(self.list[taken..self.at].iter().map(|it| it.text)).join(" ")
+    }
+
     pub(super) fn peek(&self) -> &Token<'a> {
         &self.list[self.at]
     }

@@ -49,6 +49,20 @@ pub struct Unit {
     pub boards: Vec<Board>,
     /// The stations of all its links.
     pub stations: Vec<Station>,
+    /// The settings of each board, link and block, as written, whether or not they are acted on.
+    pub settings: Vec<Settings>,
+}
+
+/// The settings of one part of a unit, without the bits of its lists.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// As in `BOARD : VIO`.
+    pub heading: String,
+    /// The byte of the text where they start.
+    pub offset: usize,
+    /// Their words, with a space between each two.
+    pub text: String,
 }
 
 /// The bits of a board or a station that go one way.

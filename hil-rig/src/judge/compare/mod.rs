@@ -1,6 +1,7 @@
 //! Compares two versions of a site's programs: what was changed, and whether anything comes of it.
 
 mod reach;
+mod sight;
 mod text;
 
 use std::sync::Arc;
@@ -18,7 +19,7 @@ use super::random;
 use super::sequences::{Pace, Suite};
 use super::shrink::Run;
 use crate::bench::script::{self, telling_states};
-use crate::bench::{Bench, Halt};
+use crate::bench::{Action, Bench, Halt};
 use crate::program::twinned;
 use crate::safety::Rule;
 
@@ -44,13 +45,13 @@ pub enum Behaviour {
 /// What can be told from the programs alone.
 pub fn at_sight(old: &Program, new: &Program) -> Option<Behaviour> {
     let reason = "every output has the same logic and the same timers as before".into();
-    text::are_alike(old, new).then_some(Behaviour::Alike { reason })
+    sight::are_alike(old, new).then_some(Behaviour::Alike { reason })
 }
 
 /// `programs` are as they were read, and `logics` as they were fitted to one plan. The old come first.
 pub fn behaviour(programs: [&Program; 2], logics: [&Logic; 2], time: Duration) -> Behaviour {
     let is_mapped_alike =
-        logics[0].to_string() == logics[1].to_string() || text::are_fitted_alike(logics);
+        logics[0].to_string() == logics[1].to_string() || sight::are_fitted_alike(logics);
     if let Some(behaviour) = at_sight(programs[0], programs[1]).filter(|_| is_mapped_alike) {
         return behaviour;
     }
@@ -63,13 +64,17 @@ pub fn behaviour(programs: [&Program; 2], logics: [&Logic; 2], time: Duration) -
         Ok(()) => {}
         Err(Halt::Unsafe(violation)) if violation.rule == Rule::Differs => {
             let seen = format!("as they get power, {}", violation.seen);
-            return Behaviour::Different { script: format!("# {seen}\nrestart\n"), seen };
+            let check = check_after_restart(logics).unwrap_or_default();
+            return Behaviour::Different { script: format!("# {seen}\nrestart\n{check}"), seen };
         }
         Err(halt) => return undecided(&halt.to_string()),
     }
-    let run = match by_running(&ready, logics[0]) {
-        Some(run) => run,
-        None => match prover::prove_alike(&ready, Limits { time, stops_at_first: true }) {
+    let run = match (by_running(&ready, logics[0]), sight::unrunnable(programs)) {
+        (Some(run), _) => run,
+        (None, Some(why)) => {
+            return undecided(&format!("no test or random run tells them apart, but {why}"));
+        }
+        (None, None) => match prover::prove_alike(&ready, Limits { time, stops_at_first: true }) {
             Proof::Refuted(refutation) => refutation.run,
             Proof::Undecided(_) => {
                 return undecided(
@@ -77,7 +82,7 @@ pub fn behaviour(programs: [&Program; 2], logics: [&Logic; 2], time: Duration) -
                 );
             }
             Proof::Proved => {
-                return match text::unshown(programs, logics) {
+                return match sight::unshown(programs, logics) {
                     Some(why) => undecided(&format!("no input that the plan gives tells them apart, but {why}")),
                     None => Behaviour::Alike { reason: "it is proved for every sequence of inputs, with the equations taken all at once".into() },
                 };
@@ -114,14 +119,34 @@ fn by_running(ready: &Bench, old: &Logic) -> Option<Run> {
     })
 }
 
-/// The lines that the old logic passes after the run, and the new one fails.
+fn at_rest(logic: &Logic) -> Option<Bench> {
+    let mut bench = Bench::new(Arc::new(logic.clone())).without_rules();
+    bench.power_up().ok().map(|()| bench)
+}
+
 fn check_after(run: &Run, logics: [&Logic; 2]) -> Option<String> {
-    let after = |logic: &Logic| {
-        let mut bench = Bench::new(Arc::new(logic.clone())).without_rules();
-        bench.power_up().and_then(|()| run.play(&mut bench)).ok().map(|()| bench.levels().clone())
-    };
-    let (plan, old, new) = (logics[0].plan(), after(logics[0])?, after(logics[1])?);
-    let (line, _) =
-        plan.named().flat_map(|named| telling_states(plan, named, &old, &new)).next()?;
+    let mut benches = [at_rest(logics[0])?, at_rest(logics[1])?];
+    benches.iter_mut().try_for_each(|bench| run.play(bench)).ok()?;
+    check(&benches)
+}
+
+/// The wait after a restart, and the check, that first show a difference.
+fn check_after_restart(logics: [&Logic; 2]) -> Option<String> {
+    let (plan, mut benches) = (logics[0].plan(), [at_rest(logics[0])?, at_rest(logics[1])?]);
+    benches.iter_mut().try_for_each(|bench| bench.act(Action::Restart)).ok()?;
+    (1..=(plan.restart_time() * 2).0 / plan.timing.scan.0).find_map(|scans| {
+        let time = plan.timing.scan * scans;
+        benches.iter_mut().try_for_each(|bench| bench.run_until(time, |_| false).map(drop)).ok()?;
+        Some(format!("wait {}ms\n{}", time.0, check(&benches)?))
+    })
+}
+
+/// A line that the old logic passes as it stands, and the new one fails.
+fn check([old, new]: &[Bench; 2]) -> Option<String> {
+    let plan = old.plan();
+    let (line, _) = plan
+        .named()
+        .flat_map(|named| telling_states(plan, named, old.levels(), new.levels()))
+        .next()?;
     Some(line + "\n")
 }

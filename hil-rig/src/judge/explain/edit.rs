@@ -53,6 +53,9 @@ impl Edit {
         };
         let own = &origin.program.equations[self.equation].expression;
         let alterations = match self.change {
+            Change::Timed(timer, Millis::ZERO) => {
+                vec![(Some(timer), Alteration::Driven(Drive::Circuit, Millis::ZERO))]
+            }
             Change::Timed(timer, delay) => {
                 vec![(Some(timer), Alteration::Driven(Drive::Timer, delay))]
             }
@@ -128,6 +131,10 @@ impl<'a> Editor<'a> {
             for contact @ (_, front) in [(bit, true), (bit, false)] {
                 // What goes beside a member of a group is added to the group instead.
                 for in_series in [true, false].into_iter().filter(|&it| is_in_series != Some(it)) {
+                    // A contact in series with its opposite is only a way to take the part out.
+                    if in_series && needs(part, (bit, !front)) {
+                        continue;
+                    }
                     let is_stick = !in_series && contact == (target, true);
                     let rarity = if is_stick { 1 } else { 3 - kinship + u32::from(!in_series) };
                     let group = if in_series { All } else { Any };
@@ -199,15 +206,27 @@ impl<'a> Editor<'a> {
             let is_repeater = matches!(self.own, Contact(..));
             if it.drive == Drive::Timer || it.drive == Drive::Circuit && is_repeater {
                 for &time in times.iter().filter(|&&time| time != it.delay && time > Millis::ZERO) {
-                    let rarity = if it.drive == Drive::Timer { 1 } else { 2 };
+                    // A timer that has one of the plan's times already is less likely to be wrong.
+                    let rarity =
+                        if it.drive == Drive::Timer && !times.contains(&it.delay) { 1 } else { 2 };
                     self.add(Change::Timed(RelayId::new(relay), time), self.own.clone(), rarity);
                 }
+            }
+            let drop = format!("{}.CLEAR", self.logic.relay_name(RelayId::new(relay)));
+            let mut relays = RelayId::first(self.logic.circuits().relays().len());
+            let is_slow = program.bits[target].timer.is_some_and(|(_, clear)| clear > Millis::ZERO);
+            if let Some(timer) = relays.find(|&id| is_slow && self.logic.relay_name(id) == drop) {
+                self.add(Change::Timed(timer, Millis::ZERO), self.own.clone(), 0);
             }
             if targets.len() == 1 && it.drive != Drive::Timer && self.own.bits().contains(&target) {
                 self.add(Change::Kept(it.drive != Drive::Latch), self.own.clone(), 1);
             }
         }
     }
+}
+
+fn needs(part: &Expression, (bit, front): Literal) -> bool {
+    part.folded(&|other| (other == bit).then_some(!front)).value() == Some(false)
 }
 
 /// Whether one bit could be taken for the other: by their names, or as one only repeats the other.

@@ -179,10 +179,13 @@ impl Explainer<'_> {
             ),
             &Change::Timed(timer, time) => {
                 let now = self.logic.circuits().relays()[timer.index()].delay;
-                (
-                    format!("{} picks up after {now}", self.logic.relay_name(timer)),
-                    format!("a time of {time}"),
-                )
+                let name = self.logic.relay_name(timer);
+                match name.strip_suffix(".CLEAR") {
+                    Some(bit) => {
+                        (format!("{bit} drops only after {now}"), format!("a CLEAR of {time}"))
+                    }
+                    None => (format!("{name} picks up after {now}"), format!("a time of {time}")),
+                }
             }
             Change::Kept(true) => (format!("{coil} is lost in a restart"), "keeping it".into()),
             Change::Kept(false) => (format!("{coil} outlasts a restart"), "not keeping it".into()),

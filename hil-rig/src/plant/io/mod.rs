@@ -28,7 +28,7 @@ pub enum Code {
     ShortIn,
     /// It sends the tumble-down code whenever it has the block. It does, unless this is cut.
     TumbleDownIn,
-    /// It sends the block indication whenever it gives the block. The same holds for it.
+    /// It sends the block indication just when it gives the block. With this cut, it is just when it does not.
     BlockIn,
     /// It is told that our first signal is clear, if perhaps into a short block.
     ShortOut,

@@ -143,7 +143,7 @@ impl Point {
                 format!("the first signal of {name} is clear into a short block")
             }
             Self::Code(_, Code::TumbleDownIn) => format!("{name} can send the tumble-down code"),
-            Self::Code(_, Code::BlockIn) => format!("{name} can send the block indication"),
+            Self::Code(_, Code::BlockIn) => format!("the block indication from {name} is true"),
             Self::Code(_, Code::ShortOut) => {
                 format!("{name} is sent the code for an advance aspect")
             }

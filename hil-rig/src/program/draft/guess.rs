@@ -198,7 +198,7 @@ impl Guesser<'_> {
         self.made.names.inputs.insert(bit, feed);
         self.made.inputs.insert(bit, None);
         for &(other, _) in candidates.iter().filter(|&&(other, _)| is_control && other != bit) {
-            if self.made.names.inputs.get(&other).is_none() {
+            if !self.made.names.inputs.contains_key(&other) {
                 self.fix(other, false, "the same control, by another link");
             }
         }

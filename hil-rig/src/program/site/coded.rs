@@ -8,7 +8,7 @@ use vital_plans::practice::{Choice, Traffic};
 use vital_plans::program::{Declared, Expression};
 use vital_plans::{Problem, Span};
 
-use super::{Site, any, front};
+use super::{Site, any, differs, front};
 use crate::plant::io::{Code, Point};
 use crate::program::Names;
 use crate::program::feed::Feed;
@@ -149,9 +149,11 @@ impl Site<'_> {
                     _ if code == approach => {
                         read(gives, true) * !read(is_clear, false) * !read(is_short, false)
                     }
-                    _ if code == block => {
-                        read(gives, true) * read(|line| Point::Code(line, Code::BlockIn), true)
-                    }
+                    // It is not vital, so it can be wrong either way.
+                    _ if code == block => !differs(
+                        &read(gives, true),
+                        &read(|line| Point::Code(line, Code::BlockIn), true),
+                    ),
                     _ if code == tumble_down => {
                         !read(gives, true)
                             * read(|line| Point::Code(line, Code::TumbleDownIn), true)
@@ -168,6 +170,15 @@ impl Site<'_> {
             let bits = self.cite(unsent);
             self.doubts.push(format!(
                 "the neighbour never sends {bits}, so nothing is known of what they do. In the names file, give each a meaning under [codes], or set it to 0 under [inputs]"
+            ));
+        }
+        let continuity = self.code(end, CONTINUITY, "OUT");
+        if continuity.is_none_or(|bit| {
+            !self.program.bits[bit].is_assigned() || self.program.is_always(bit, false)
+        }) {
+            self.remarks.push(format!(
+                "code 1 is never sent into {}, so the neighbour may take it to be occupied",
+                track.name
             ));
         }
         // None of these lets a train in.

@@ -228,6 +228,7 @@ impl Site<'_> {
                 .at(&receiver.span, "this takes them by position, and any more are 0"),
             );
         }
+        self.warn_of_misplaced(&outputs, &inputs);
         // A unit that shuts down is taken to be missed at once.
         let is_dead = !self.units[from.unit].is_alive.clone();
         let cut = Health {

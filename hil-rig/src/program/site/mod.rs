@@ -7,6 +7,7 @@ mod blocks;
 mod coded;
 mod flashers;
 mod inputs;
+mod link_review;
 mod links;
 mod oscillator;
 mod system;
@@ -98,6 +99,7 @@ impl<'a> Site<'a> {
         site.outputs = site.powered_outputs();
         site.steady_flashers();
         site.doubt_triggers(program);
+        site.review_stale_data(program, &joints);
         site.find_loose_ends();
         site
     }
