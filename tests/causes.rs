@@ -1,6 +1,6 @@
 //! The equation behind a failure, `diff` on two programs, and `properties`.
 
-use crate::program::{Desk, example};
+use crate::program::{Desk, data, example};
 use crate::sites::Site;
 
 /// `old.ml2` is sound, and `new.ml2` has this change.
@@ -91,9 +91,21 @@ fn programs_that_behave_alike_are_proved_so() {
         .vital(DIFF)
         .prints("behave alike:")
         .prints("due again: 0");
-    alder("RAS * (EOS + OSTP)", "RAS * EOS + OSTP * RAS")
-        .vital(DIFF)
-        .prints("The programs behave alike: it is proved");
+    alder("RAS * (EOS + OSTP)", "RAS * EOS + OSTP * RAS").vital(DIFF).prints("has the same logic");
+    // X is up only while BIN is, which no truth table of one equation shows.
+    let read = |file| std::fs::read_to_string(data("programs").join(file)).unwrap();
+    let with = |home: &str| {
+        read("sound.ml2")
+            .replace("ASSIGN BP TO YEL;", &format!("ASSIGN BP TO X; ASSIGN {home} TO YEL;"))
+    };
+    let desk = Desk::new()
+        .with("plan.toml", read("block.toml"))
+        .with("old.names.toml", read("block.names.toml") + "S_ARE = 'RED'\n")
+        .with("old.ml2", with("X"))
+        .with("new.ml2", with("X * BIN"))
+        .with("wrong.ml2", with("BIN"));
+    desk.vital("diff old.ml2 new.ml2 --plan plan.toml").prints("alike: it is proved");
+    desk.vital("diff old.ml2 wrong.ml2 --plan plan.toml").prints("DIFFERENTLY");
     forgets_a_track().vital("diff old.ml2 new.ml2").prints("equation RAS").prints("NOT KNOWN");
 }
 
@@ -135,7 +147,7 @@ fn a_change_in_the_names_file_tells_programs_apart() {
 
 #[test]
 fn only_the_tests_that_a_change_can_reach_fall_due() {
-    let rows = "date,test,equipment,value\n2026-03-16,236.377,2E 1N,pass\n2026-03-16,236.378,2WA 1N,pass\n";
+    let rows = "date,test,equipment,value\n2026-03-16,236.109,MT loss of shunt,6 s\n2026-03-16,236.378,2WA 1N,pass\n";
     let desk = alder("SET = 180:SEC", "SET = 185:SEC").with("r.csv", rows);
     desk.vital("records enter r.db end-of-siding --logic old.ml2 --tester E1 --csv r.csv").exits(0);
     let standings = |program: &str| {
@@ -143,13 +155,17 @@ fn only_the_tests_that_a_change_can_reach_fall_due() {
             "records due r.db end-of-siding --logic {program} --on 2026-04-01 --all --json"
         ));
         let items = due.json()["items"].as_array().unwrap().clone();
-        ["236.377 2E 1N", "236.378 2WA 1N"].map(|test| {
+        ["236.109 MT loss of shunt", "236.378 2WA 1N"].map(|test| {
             let (rule, route) = test.split_once(' ').unwrap();
             let item = items.iter().find(|it| it["rule"] == rule && it["equipment"] == route);
             item.unwrap()["standing"].as_str().unwrap().to_owned()
         })
     };
     assert_eq!(standings("old.ml2"), ["current", "current"]);
+    assert_eq!(standings("new.ml2"), ["current", "changed"]);
+    // The circuits are the same, but the motor's wires have changed places on the board.
+    let crossed = desk.read("old.ml2").replace("SWNWO, SWRWO", "SWRWO, SWNWO");
+    std::fs::write(desk.path("new.ml2"), crossed).unwrap();
     assert_eq!(standings("new.ml2"), ["current", "changed"]);
 }
 

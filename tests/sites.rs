@@ -225,7 +225,7 @@ fn a_lamp_on_a_flasher_is_judged_as_flashing() {
         .flasher()
         .with("2RH * 1RWC TO 2RBYE", "2RH * 1RWC * FL TO 2RBYE")
         .with("~2RBYE TO 2RBRE", "~(2RH * 1RWC) TO 2RBRE");
-    site.vital("test", "--only aspects").exits(1).prints("judged as flashing").prints("R/FY");
+    site.vital("test", "--only aspects").exits(1).prints("judged as flashing").prints("R/fY");
     let red = Site::cedar().flasher().with("~2RBYE TO 2RBRE", "~2RBYE * (FL + 1TP) TO 2RBRE");
     let output = red.vital("test", "--only 382").prints("in a way that the judge cannot read");
     assert_ne!(output.status, 0);
@@ -237,7 +237,9 @@ fn an_output_can_be_fed_back() {
         .with("1NJPI, SPARE", "1NJPI, BACK")
         .with("WWS * 2RAYE TO", "WWS * BACK TO")
         .with("[inputs]", "[inputs]\nBACK = '2E_AYE'");
-    site.run("clear 2E; expect 2E approach within 5s; expect WEST open").exits(0);
+    let steps =
+        "clear 2E; expect 2E approach within 5s; expect WEST closed; wait 0.1s; expect WEST open";
+    site.run(steps).exits(0);
 }
 
 #[test]

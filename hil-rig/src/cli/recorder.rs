@@ -79,7 +79,7 @@ impl RecordArgs {
             (Store::open(path, true)?, Subject::new(logic, args.file_name()));
         let left = tests
             .iter()
-            .map(|it| ((it.section.rule(), it.subject.clone()), subject.test_sha256(it)))
+            .map(|it| ((it.section.rule(), it.subject.clone()), subject.checksums(it)))
             .collect();
         let method = wiring.map_or("the generated tests".into(), |it| it.summary(logic.plan()));
         let run = store.add(|_| {

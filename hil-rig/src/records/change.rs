@@ -12,7 +12,7 @@ use vital_plans::logic::Logic;
 
 use super::{Tested, is_locking};
 use crate::bench::script::Step;
-use crate::judge::compare::reach;
+use crate::judge::compare::{reach, substance};
 use crate::judge::sequences::{Pace, Suite, Test};
 use crate::plant::diagram::Diagram;
 
@@ -34,6 +34,8 @@ pub struct Subject {
     pub suite: Suite,
     /// A railroad's program.
     program: Option<Logic>,
+    /// The checksum of all that it says, its boards and settings too, which its circuits do not show.
+    pub(super) program_sha256: Option<String>,
     /// The checksum of the part of it that each locking test reaches, by its rule and subject.
     reached: OnceLock<HashMap<(&'static str, String), String>>,
 }
@@ -68,7 +70,8 @@ impl Subject {
             diagram: Diagram::of(plan).svg(plan),
         };
         let program = (!logic.is_built_in()).then(|| logic.clone());
-        Self { tested, suite: Suite::new(plan), program, reached: OnceLock::new() }
+        let program_sha256 = logic.origin().map(|origin| sha256(&substance(&origin.program)));
+        Self { tested, suite: Suite::new(plan), program, program_sha256, reached: OnceLock::new() }
     }
 
     pub fn find(&self, rule: &str, equipment: &str) -> Option<&Test> {
@@ -82,8 +85,14 @@ impl Subject {
         self.suite.steps(test, Pace::simulated(self.suite.plan()))
     }
 
-    /// What a record keeps of its test: the steps, and the part of a railroad's program that they reach.
-    pub fn test_sha256(&self, test: &Test) -> String {
+    /// What a record keeps of its test. With a railroad's program, a second checksum follows a `+`.
+    pub fn checksums(&self, test: &Test) -> String {
+        let own = self.test_sha256(test);
+        self.program_sha256.iter().fold(own, |own, whole| format!("{own}+{whole}"))
+    }
+
+    /// Of the steps, and the part of a railroad's program that they reach.
+    pub(super) fn test_sha256(&self, test: &Test) -> String {
         let steps = self.steps_sha256(test);
         let Some(logic) = self.program.as_ref().filter(|_| is_locking(test.section.rule())) else {
             return steps;

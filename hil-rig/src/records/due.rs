@@ -119,18 +119,21 @@ impl Apparatus<'_> {
             due: None,
         };
         let Some((run, record)) = self.last else { return item };
+        let mut checksums = record.steps_sha256.iter().flat_map(|it| it.split('+'));
+        let (of_test, of_program) = (checksums.next(), checksums.next());
         let has_changed = match self.test {
             _ if !is_locking(rule) => false,
-            Some(test) if record.steps_sha256 == Some(subject.test_sha256(test)) => {
+            Some(test) if of_test == Some(&subject.test_sha256(test)) => {
                 subject.is_foreign() == (run.tested.logic == BUILT_IN)
             }
             _ if !run.tested.has_logic_of(&subject.tested) => true,
+            _ if of_program.is_some() && of_program != subject.program_sha256.as_deref() => true,
             // A later release may write other steps for the very same plant.
             Some(_) if record.steps_sha256.is_some() && run.tested.is_plant_of(&subject.tested) => {
                 false
             }
             // An earlier release kept the checksum of the steps alone.
-            Some(test) => record.steps_sha256 != Some(subject.steps_sha256(test)),
+            Some(test) => of_test != Some(&subject.steps_sha256(test)),
             None => run.tested.plan_sha256 != subject.tested.plan_sha256,
         };
         let usual = months.map(|it| record.date.saturating_add(i32::from(it).months()));

@@ -104,7 +104,8 @@ pub struct Record {
     pub amends: Amends,
     /// When it must be tested again, if that is sooner than usual.
     pub again_by: Option<Date>,
-    /// Of the steps that the plan called for, if it is one of the generated tests.
+    /// Of the steps that the plan called for, if it is one of the generated tests. With a railroad's
+    /// program it covers the part that they reach too, and that of the whole program follows a `+`.
     pub steps_sha256: Option<String>,
 }
 

@@ -151,7 +151,7 @@ impl Judge<'_> {
                 .map(|it| some(it).map(String::from));
         let (amends, steps_sha256) = (
             Amends { repairs, replacements, adjustments, condition },
-            test.map(|it| self.subject.test_sha256(it)),
+            test.map(|it| self.subject.checksums(it)),
         );
         if test.is_none() && self.subject.suite.tests.iter().any(|it| it.section.rule() == rule) {
             details = details.replace("the plan's ", "")

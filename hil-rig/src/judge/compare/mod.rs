@@ -13,7 +13,7 @@ use vital_plans::logic::Logic;
 use vital_plans::program::Program;
 
 pub use self::reach::reach;
-pub use self::text::{Difference, differences};
+pub use self::text::{Difference, differences, substance};
 use super::prover::{self, Limits, Proof};
 use super::random;
 use super::sequences::{Pace, Suite};

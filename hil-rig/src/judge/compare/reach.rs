@@ -4,7 +4,7 @@
 //! the test sees, the circuit of every relay that moves in it, and all that is written of their bits.
 
 use fixedbitset::FixedBitSet;
-use interlocking_core::RelayId;
+use interlocking_core::{Drive, RelayId};
 use rayon::prelude::*;
 use vital_plans::logic::Logic;
 use vital_plans::program::Origin;
@@ -13,7 +13,7 @@ use super::text;
 use crate::bench::{Bench, script};
 use crate::judge::sequences::{Pace, Suite, Test};
 use crate::plant::io::{Flow, Point};
-use crate::program::{contacts, terminal};
+use crate::program::{circuit_with, contacts, terminal};
 
 /// A text for each test. If it is the same for two programs, the test cannot tell them apart.
 pub fn reach(logic: &Logic, suite: &Suite, tests: &[&Test]) -> Vec<String> {
@@ -21,20 +21,20 @@ pub fn reach(logic: &Logic, suite: &Suite, tests: &[&Test]) -> Vec<String> {
     let Ok(ready) = Bench::ready(logic.clone()) else {
         return vec![format!("{logic}{}", origin.program.source.text()); tests.len()];
     };
-    let (pace, count) = (Pace::of(&ready), logic.circuits().relays().len());
+    // A pace that was measured would let one slow timer change the times of every test.
+    let pace = Pace::simulated(logic.plan()).patient(true).for_site(&ready);
+    let count = logic.circuits().relays().len();
     let run = |test: &&Test| {
-        let (mut bench, mut moved) = (ready.clone(), FixedBitSet::with_capacity(count));
+        let mut bench = ready.clone();
         bench.start_trace();
         let verdict = script::run(&mut bench, &suite.steps(test, pace)).verdict;
-        if let Some(trace) = bench.take_trace() {
-            moved.extend(trace.moves().skip(count).map(|(relay, _)| relay.index()));
-        }
+        let moves = Vec::from_iter(bench.take_trace().iter().flat_map(|trace| trace.moves()));
         let mut events = Vec::from_iter(
             bench.log().iter().map(|it| format!("{} {}", it.at, bench.words(it.what))),
         );
         // The order within a scan goes by the places of the equations, which any change may shift.
         events.sort_unstable();
-        (format!("{verdict}\n{}", events.join("\n")), moved)
+        (format!("{verdict}\n{}", events.join("\n")), worked(logic, &moves))
     };
     let runs: Vec<_> = tests.par_iter().map(run).collect();
 
@@ -56,6 +56,26 @@ pub fn reach(logic: &Logic, suite: &Suite, tests: &[&Test]) -> Vec<String> {
         format!("{frame}\n{events}\n{}", reached.join("\n"))
     };
     runs.iter().map(text).collect()
+}
+
+/// The relays that move in a trace, and the timers that start. One that runs out may be dropped again
+/// in the same scan, and so never be seen to move.
+fn worked(logic: &Logic, trace: &[(RelayId, bool)]) -> FixedBitSet {
+    let relays = logic.circuits().relays();
+    let timers = RelayId::first(relays.len()).filter(|id| relays[id.index()].drive == Drive::Timer);
+    let mut timers = Vec::from_iter(timers.map(|id| (id, circuit_with(logic, id, |_, _, _| None))));
+    let [mut up, mut worked] = [(); 2].map(|()| FixedBitSet::with_capacity(relays.len()));
+    for (at, &(relay, is_up)) in trace.iter().enumerate() {
+        up.set(relay.index(), is_up);
+        // It opens with how each relay stood.
+        if at >= relays.len() {
+            let started = timers.extract_if(.., |(id, circuit)| {
+                !up[id.index()] && circuit.is_closed(&|other| up[other])
+            });
+            worked.extend(started.map(|(id, _)| id.index()).chain([relay.index()]));
+        }
+    }
+    worked
 }
 
 /// The bits that the plant or any vital output depends on, each with the relays that stand for it.

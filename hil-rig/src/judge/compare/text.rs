@@ -140,6 +140,11 @@ pub(super) fn frame(program: &Program) -> Vec<String> {
         .collect()
 }
 
+/// All that a program says, without its comments and its layout.
+pub fn substance(program: &Program) -> String {
+    [frame(program), facts(program)].concat().join("\n")
+}
+
 /// What it says of each bit: its equation, its timer, its kind and its places in the lists.
 pub(super) fn facts(program: &Program) -> Vec<String> {
     let name = |bit: usize| program.bits[bit].name.clone();

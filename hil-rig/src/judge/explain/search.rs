@@ -40,9 +40,10 @@ impl Candidate {
         self.edit.rarity * 2 + (self.disturbs + 1).ilog(6)
     }
 
-    /// Failures mostly have one cause, so a change that has no part in the others is tried later.
+    /// Failures mostly have one cause, so a change that has no part in the others is tried later. One
+    /// that disturbs much is put back only a little: a wrong relay may stand wrong all day, and do no harm.
     fn delay(&self) -> u32 {
-        self.doubt() + 2 * self.idle as u32
+        self.doubt().min(self.edit.rarity * 2 + 2) + 2 * self.idle as u32
     }
 }
 

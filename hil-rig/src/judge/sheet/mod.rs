@@ -80,7 +80,11 @@ impl Entry {
         let late = (outcome.lateness > Millis::ZERO).then_some(Habit::HoldsLonger);
         let mut notes = Vec::new();
         let habits = outcome.habits.iter().copied().chain(slow).chain(late);
-        for note in habits.map(|habit| habit.words().into()).chain(bench.remarks_on_fit()) {
+        // It may be why the test could not be made.
+        let doubt = bench.doubt().filter(|_| outcome.verdict == Verdict::Incomplete);
+        for note in
+            habits.map(|habit| habit.words().into()).chain(doubt).chain(bench.remarks_on_fit())
+        {
             if !notes.contains(&note) {
                 notes.push(note);
             }

@@ -54,7 +54,11 @@ impl Simulation<'_> {
         let mut failures = Vec::new();
         if let Some(ready) = ready.as_ref().ok().filter(|_| !held.is_empty()) {
             let (pace, tests) = (Pace::of(ready), &suite.tests[suite.tests.len() - held.len()..]);
-            let stopped = tests.iter().enumerate().filter(|&(at, _)| held[at].ran_short);
+            // A doubt about the whole program is a likelier reason for an incomplete test than any equation.
+            let is_explained = |entry: &Entry| {
+                entry.ran_short && (entry.verdict == Verdict::Failed || ready.doubt().is_none())
+            };
+            let stopped = tests.iter().enumerate().filter(|&(at, _)| is_explained(&held[at]));
             failures.extend(stopped.map(|(at, test)| (at, suite.steps(test, pace))));
             failures.retain(|(_, steps)| script::barred(ready, steps).is_none());
         }
