@@ -55,7 +55,10 @@ impl Builder<'_> {
         self.any(signal.routes.iter().filter(|_| signal.short), |b, &route| {
             let is_lined = b.is_lined(route);
             let goes_on = is_ahead(b, requests, &plan.routes[route], Speed::Slow);
-            b.aig.and(is_lined, !goes_on)
+            // A neighbour that warns of a short block has its first signal clear.
+            let is_warned =
+                b.any(plan.routes[route].line, |b, line| b.now[Point::Code(line, Code::ShortIn)]);
+            b.aig.all(&[is_lined, !goes_on, !is_warned])
         })
     }
 
