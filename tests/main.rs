@@ -22,6 +22,7 @@ mod readings;
 mod records;
 mod released;
 mod rulebooks;
+mod rust_tables;
 mod scripts;
 mod sheets;
 mod simulation;

@@ -47,7 +47,14 @@ fn each_fault_is_named_before_a_bus_is_opened() {
         ("MT_TR", "MT_TX", "is no point or element of CP Alder"),
         ("MT_TR", "MT", "each needs its own place"),
         ("'rs485', unit = 1", "'rs458', unit = 1", "did you mean `rs485`?"),
-        ("input = 0", "coil = 0", "write `input`"),
+        ("MT_TR", "2WA_AYE", "write `coil`"),
+        ("input = 0", "input = 0, coil = 0", "has both `coil` and `input`"),
+        ("input = 0", "input = 65536", "from 0 to 65535"),
+        ("unit = 1", "unit = 0", "from 1 to 255"),
+        ("'no-port'", "'no-port', framing = 'mbap'", "this bus is a serial port"),
+        ("'no-port'", "'no-port', stop_bits = 3", "from 1 to 2"),
+        ("'no-chip'", "'no-chip', label = 'pinctrl-rp1'", "both `label` and `chip`"),
+        ("role", "reaction_ms = 900\nrole", "is about an outside controller"),
         ("input = 0", "input = 0, active = 'low'", "a dead wire would turn MT_TR on"),
         ("2E_GZ", "ST_TR", "the code line is not vital"),
         ("bit = 1", "bit = 0", "from 1 to 8"),
@@ -66,11 +73,33 @@ fn a_missing_device_is_named() {
 #[test]
 fn the_drafts_of_every_shipped_plan_load() {
     for plan in vital_plans::library::names() {
-        for role in ["controller", "field"] {
+        for role in ["controller", "field", "controller --boards 16", "field --boards 32"] {
             let desk = Desk::new()
                 .with("w.toml", vital(&format!("io {plan} --draft {role}")).exits(0).out);
             desk.vital(&format!("io {plan} --wiring w.toml")).exits(0);
         }
+    }
+}
+
+#[test]
+fn the_budget_names_settings_that_work() {
+    let draft = vital("io universal-crossover --draft field --boards 8").exits(0).out;
+    let io = |text: String| {
+        Desk::new()
+            .with("w.toml", text)
+            .vital("io universal-crossover --wiring w.toml")
+            .exits(0)
+            .out
+    };
+    assert!(!io(draft.clone()).contains("too slow"));
+    let baud = draft.lines().find(|line| line.starts_with("baud")).unwrap();
+    let slow = draft.replace(baud, "baud = 4800");
+    let sheet = io(slow.clone());
+    let advice =
+        sheet.lines().find(|line| line.contains("too slow for `stale_ms` at 500")).expect(&sheet);
+    let [stale, baud] = [3, 5].map(|at| advice.split('`').nth(at).unwrap());
+    for mended in [format!("{stale}\n{slow}"), slow.replace("baud = 4800", baud)] {
+        assert!(!io(mended).contains("too slow"), "{advice}");
     }
 }
 

@@ -5,6 +5,7 @@ import queue
 import re
 import select
 import signal
+import socket
 import subprocess
 import threading
 import time
@@ -17,7 +18,7 @@ PLAN = (HERE / "../data/plans/short-times.toml").read_text()
 
 
 class Cable:
-    """Joins the ports `<name>.a` and `<name>.b`. Its `state` is sound, pulled or corrupting."""
+    """Joins the ports `<name>.a` and `<name>.b`. Its `state` is sound, pulled or echoing."""
 
     def __init__(self, folder, name):
         self.state = "sound"
@@ -33,14 +34,12 @@ class Cable:
         a, b = (near for near, _ in self.ptys)
         while self.state != "closed":
             for source in select.select([a, b], [], [], 0.1)[0]:
-                data = bytearray(os.read(source, 4096))
-                if self.state == "corrupting":
-                    data[len(data) // 2] ^= 0x04
-                if self.state != "pulled":
+                data, far = os.read(source, 4096), a if source == b else b
+                for end in {"sound": [far], "echoing": [source, far]}.get(self.state, []):
                     try:
-                        os.write(a if source == b else b, data)
+                        os.write(end, data)
                     except BlockingIOError:
-                        pass  # Nobody is reading the other end.
+                        pass  # Nobody is reading that end.
 
     def close(self):
         self.state = "closed"
@@ -53,9 +52,9 @@ class Cable:
 class Vital:
     """A running `vital`, with both its outputs as one stream of lines."""
 
-    def __init__(self, folder, arguments):
+    def __init__(self, folder, command):
         self.process = subprocess.Popen(
-            [VITAL, *arguments.split()],
+            command,
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -118,9 +117,17 @@ class Rig:
     def cable(self, name):
         self.cables[name] = Cable(self.folder, name)
 
-    def start(self, arguments):
-        self.processes.append(Vital(self.folder, arguments))
+    def start(self, arguments, program=None):
+        self.processes.append(Vital(self.folder, [*(program or [VITAL]), *arguments.split()]))
         return self.processes[-1]
+
+    def draft_both_roles(self):
+        """Writes `controller.toml` and `field.toml` as they are drafted, but on free ports."""
+        ports = {5020: free_port(), 10001: free_port()}
+        for role in ["controller", "field"]:
+            self.write(f"{role}.toml", self.start(f"io p.toml --draft {role}").exits(0))
+            for usual, port in ports.items():
+                self.edit(f"{role}.toml", f"tcp = {usual}", f"tcp = {port}")
 
     def wire_both_roles(self):
         """Writes `controller.toml` and `field.toml`, joined by three serial cables.
@@ -141,7 +148,7 @@ class Rig:
                 lambda match, other=other: f'"relays", unit = 1, {other[match[1]]}',
                 points,
             )
-            port = f"baud = 115200, port = '{{}}.{end}'".format
+            port = f"baud = 38400, port = '{{}}.{end}'".format
             self.write(
                 f"{role}.toml",
                 f"""format = 1
@@ -159,6 +166,12 @@ class Rig:
             vital.process.wait()
         for cable in self.cables.values():
             cable.close()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def eventually(holds, within=20):

@@ -5,6 +5,8 @@ import time
 
 import pytest
 
+from rig import free_port
+
 
 def frame(header, *pairs):
     plain, crc = bytes([header, 1, *pairs]), 0
@@ -20,23 +22,29 @@ def frame(header, *pairs):
 RECALL, ON, OFF = frame(0xFD), frame(0xFC, 0, 1), frame(0xFC, 0, 0)
 
 
+def connect(port):
+    return socket.create_connection(("127.0.0.1", port), timeout=10)
+
+
+def say(line, sent):
+    line.sendall(sent)
+    answer = b""
+    while not answer.endswith(b"\xf6"):
+        byte = line.recv(1)
+        assert byte, "the station hung up"
+        answer += byte
+    time.sleep(0.1)
+    return answer
+
+
 def talk(port, *frames):
-    answers = []
-    with socket.create_connection(("127.0.0.1", port), timeout=10) as line:
-        for sent in frames:
-            line.sendall(sent)
-            answers.append(b"")
-            while not answers[-1].endswith(b"\xf6"):
-                answers[-1] += line.recv(1)
-            time.sleep(0.1)
-    return answers
+    with connect(port) as line:
+        return [say(line, sent) for sent in frames]
 
 
 @pytest.fixture
 def station(rig):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     rig.write(
         "w.toml",
         f"""format = 1
@@ -54,12 +62,31 @@ def station(rig):
 
 def test_only_a_fresh_rise_is_a_control(station):
     vital, port = station
-    assert talk(port, RECALL, ON, ON, OFF)[0] == frame(0xF2, 2, 0x80)
-    talk(port, ON, OFF, RECALL, ON, ON)
+    assert talk(port, RECALL, ON, ON, OFF)[0] == frame(0xF2, 2, 0x80, 0xE0, 0)
+    talk(port, ON, RECALL, ON)
+    vital.says("2E_GZ is not acted on")
     assert "request signal" not in vital.text
-    talk(port, OFF, ON, ON, RECALL, ON)
+    talk(port, OFF, RECALL, ON, ON, RECALL, ON)
     vital.says("2E shows approach")
     assert vital.text.count("request signal") == 1
+
+
+def test_no_other_caller_displaces_the_office_or_acts_later(station):
+    vital, port = station
+    with connect(port) as office:
+        say(office, RECALL)
+        silent = [connect(port) for _ in range(100)]
+        time.sleep(1)
+        with connect(port) as second:
+            second.sendall(OFF + ON)
+        vital.says("a second office is ignored")
+        say(office, OFF)
+    time.sleep(1)
+    assert "request signal" not in vital.text
+    talk(port, OFF, ON)
+    vital.says("2E shows approach")
+    for caller in silent:
+        caller.close()
 
 
 def test_it_listens_on_loopback_alone(station):

@@ -1,11 +1,12 @@
-"""Our Modbus device against mbpoll."""
+"""Our Modbus device against mbpoll and pymodbus."""
 
 import re
 import subprocess
 
 import pytest
+from pymodbus.client import ModbusTcpClient
 
-from rig import eventually
+from rig import eventually, free_port
 
 WIRING = """format = 1
 role = 'field'
@@ -21,19 +22,25 @@ buses.rs485 = { kind = 'modbus', side = 'device', port = 'bus.a', baud = 115200 
 COILS, INPUTS, INPUT_REGISTERS, HOLDINGS = 0, 1, 3, 4
 
 
-@pytest.fixture
-def field(rig):
-    rig.cable("bus")
+@pytest.fixture(params=["rtu", "tcp"])
+def field(rig, request):
     rig.write("w.toml", WIRING)
+    if request.param == "rtu":
+        rig.cable("bus")
+        rig.edit("w.toml", "baud = 115200", "baud = 115200, stop_bits = 2")
+        rig.peer = f"-m rtu -b 115200 -P none -s 2 {(rig.folder / 'bus.b').resolve()}"
+    else:
+        rig.port = free_port()
+        rig.edit("w.toml", "port = 'bus.a', baud = 115200", f"tcp = {rig.port}, framing = 'mbap'")
+        rig.peer = f"-m tcp -p {rig.port} 127.0.0.1"
     vital = rig.start("serve p.toml --wiring w.toml")
     vital.says("track relay 1T picks up")
     return vital
 
 
 def mbpoll(rig, unit, table, *, count=None, write=()):
-    port = (rig.folder / "bus.b").resolve()
-    command = f"mbpoll -m rtu -b 115200 -P none -0 -1 -r 0 -a {unit} -t {table}"
-    command += f" -c {count} {port}" if count else f" {port} {' '.join(map(str, write))}"
+    command = f"mbpoll -0 -1 -r 0 -a {unit} -t {table}"
+    command += f" -c {count} {rig.peer}" if count else f" {rig.peer} {' '.join(map(str, write))}"
     done = subprocess.run(command.split(), capture_output=True, text=True)
     if done.returncode:
         return done.stderr
@@ -49,6 +56,19 @@ def test_the_board(rig, field):
     assert mbpoll(rig, 1, COILS, write=[0, 1, 1]) == []
     assert mbpoll(rig, 1, COILS, count=3) == [0, 1, 1]
     field.says("2E shows stop")
+
+
+@pytest.mark.parametrize("field", ["tcp"], indirect=True)
+def test_a_pymodbus_client(rig, field):
+    with ModbusTcpClient("127.0.0.1", port=rig.port) as client:
+        assert client.read_discrete_inputs(0, count=2).bits[:2] == [True, True]
+        assert not client.write_coils(65536 - 1968, [True] * 1968).isError()
+        assert client.read_coils(65535).bits[0]
+        assert client.read_coils(0, device_id=9).exception_code == 0x0B
+        assert client.read_device_information().exception_code == 1
+        for _ in range(3):
+            assert not client.write_coil(0, True).isError()
+        field.says("2E shows approach")
 
 
 def test_the_switch_controller(rig, field):

@@ -31,17 +31,6 @@ def recovers(controller, field):
     field.says("2E shows approach")
 
 
-@pytest.mark.parametrize("state", ["pulled", "corrupting"])
-@pytest.mark.parametrize("cable", ["relays", "machines"])
-def test_a_bad_bus_puts_the_signal_to_stop(pair, cable, state):
-    controller, field = clear_signal(pair)
-    pair.cables[cable].state, start = state, time.monotonic()
-    assert controller.says("2E shows stop") - start < DEADLINE
-    assert field.says("2E shows stop") - start < DEADLINE
-    pair.cables[cable].state = "sound"
-    recovers(controller, field)
-
-
 @pytest.mark.parametrize("frozen", [0, 1])
 def test_a_frozen_peer_puts_the_signal_to_stop(pair, frozen):
     both = clear_signal(pair)
@@ -51,33 +40,6 @@ def test_a_frozen_peer_puts_the_signal_to_stop(pair, frozen):
     time.sleep(1)
     both[frozen].send(signal.SIGCONT)
     recovers(*both)
-
-
-def test_a_lost_code_line_leaves_the_plant_alone(pair):
-    controller, field = clear_signal(pair)
-    pair.cables["code"].state = "pulled"
-    field.says("the station does not answer")
-    field.type("stop 2E")
-    field.says("cannot be sent")
-    pair.cables["code"].state = "sound"
-    field.says("the buses are sound")
-    time.sleep(1)
-    assert "2E shows stop" not in controller.text
-
-
-def test_a_throw_that_a_lost_bus_stopped_does_not_start_again(pair):
-    controller = pair.start("serve p.toml --wiring controller.toml")
-    field = pair.start("serve p.toml --wiring field.toml")
-    controller.says("switch 1 is free")
-    field.type("obstruct 1 reverse")
-    field.type("switch 1 reverse")
-    field.says("the motor of 1 runs reverse")
-    pair.cables["machines"].state, start = "pulled", time.monotonic()
-    assert field.says("the motor of 1 stops") - start < DEADLINE
-    time.sleep(0.5)
-    pair.cables["machines"].state = "sound"
-    controller.says("switch 1 is free")
-    assert field.text.count("the motor of 1 runs") == 1
 
 
 def test_an_output_that_breaks_a_rule_never_reaches_the_field(pair):

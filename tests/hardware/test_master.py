@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from pymodbus_board import COILS, HOLDINGS, INPUT_REGISTERS, INPUTS, Boards
-from rig import eventually
+from rig import eventually, free_port
 
 WIRING = """format = 1
 role = 'controller'
@@ -43,6 +43,23 @@ def test_a_signal_clears_and_a_shunt_drops_it(rig, boards):
     boards.set(1, INPUTS, 9, False)
     eventually(lambda: not boards.get(1, COILS, 2))
     assert boards.get(1, COILS, 3), "a coil that is not ours was written"
+
+
+def test_a_plc_is_worked_over_modbus_tcp_and_found_again(rig):
+    port = free_port()
+    rig.write("w.toml", WIRING)
+    rig.edit("w.toml", "port = 'bus.a', baud = 115200", f"tcp = {port}, framing = 'mbap'")
+    rig.edit("w.toml", "input = 9", "coil = 8200")
+    plc = Boards(port, [0] * 8)
+    plc.set(1, COILS, 8200, True)
+    vital = clear_signal(rig, plc)
+    plc.set(1, COILS, 8200, False)
+    eventually(lambda: not plc.get(1, COILS, 2))
+    plc.close()
+    vital.says("every input is taken as dead")
+    plc = Boards(port, [0] * 8)
+    vital.says("the buses are sound")
+    plc.close()
 
 
 def test_a_switch_is_thrown(rig, boards):

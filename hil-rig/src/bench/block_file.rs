@@ -111,6 +111,10 @@ impl BlockFile {
             file.write_all(format!("{HEAD}\n{text}{END}\n").as_bytes())?;
             file.sync_all()?;
             fs::rename(&draft, &self.0)?;
+            // Windows cannot open a folder, and keeps a rename in its journal.
+            if cfg!(windows) {
+                return Ok(());
+            }
             let folder = self.0.parent().filter(|folder| !folder.as_os_str().is_empty());
             File::open(folder.unwrap_or(Path::new(".")))?.sync_all()
         };

@@ -11,7 +11,7 @@ use super::{Action, Bench, Fact};
 use crate::plant::io::{Code, Face, Levels, Point, bulb_words, noun};
 use crate::plant::protection::Notice;
 use crate::plant::trains::{News, TrainName};
-use crate::wires::hardware::Trouble;
+use crate::wires::hardware::{self, Trouble};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Event {
@@ -29,6 +29,7 @@ pub enum Happening {
     Authority(Notice),
     /// The buses have trouble, or are sound again.
     Buses(Option<Trouble>),
+    Unheeded(hardware::Notice),
 }
 
 impl Happening {
@@ -74,6 +75,9 @@ impl Bench {
             Happening::Train(name, news) => news.words(name, plan),
             Happening::Authority(notice) => self.authorities.words(notice, plan),
             Happening::Changed(point, level) => change_words(plan, point, level),
+            Happening::Unheeded(notice) => {
+                self.hardware().iter().map(|hardware| hardware.notice_words(notice, plan)).collect()
+            }
             Happening::Buses(trouble) => match self.hardware().zip(trouble) {
                 Some((hardware, trouble)) if self.unit.is_outside() => {
                     hardware.words(trouble, plan)

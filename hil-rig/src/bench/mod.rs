@@ -185,7 +185,7 @@ impl Bench {
 
     /// Where each point is. Nothing, if they are all there and all simulated.
     pub fn wiring(&self) -> Option<&Wiring> {
-        self.wired().map(|wired| &*wired.wiring).or_else(|| self.unit.scanned()?.wiring())
+        self.wired().map(|wired| &**wired.wiring()).or_else(|| self.unit.scanned()?.wiring())
     }
 
     /// Whether the logic is our own design, which is held to all that it is meant to do.
@@ -270,7 +270,7 @@ impl Bench {
             Action::Control(control) if !self.admits(control) => return Ok(()),
             _ => {}
         }
-        let outside = self.wired().map(|wired| &wired.wiring).filter(|it| it.role == Role::Field);
+        let outside = self.wired().map(|wired| wired.wiring()).filter(|it| it.role == Role::Field);
         if let (Action::Restart, Some(wiring)) = (action, outside.cloned()) {
             self.note(Happening::Done(action));
             return self.cycle_power(&wiring);

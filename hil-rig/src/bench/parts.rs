@@ -13,7 +13,7 @@ use crate::plant::io::{Control, Levels, Point};
 use crate::plant::trains::Trains;
 use crate::program::terminal;
 use crate::safety::{Links, Rules, Standard};
-use crate::wires::wiring::{Binding, Role, Wiring};
+use crate::wires::wiring::{Role, Wiring};
 
 /// The simulated apparatus, and the wires from it to the logic.
 #[derive(Clone)]
@@ -102,16 +102,14 @@ impl Bench {
         if let Some((logic, _)) = self.logic() {
             return standard_of(logic);
         }
-        let is_wired = |point| {
-            self.wiring().is_some_and(|wiring| matches!(wiring.bindings[point], Binding::Line(_)))
-        };
+        let is_wired = |point| self.wiring().is_some_and(|wiring| wiring.is_wired(point));
         Standard { is_outside: true, ..standard(&self.plan, false, is_wired) }
     }
 
     /// Starts the safety rules afresh on a plant at rest, if they can see enough of it.
     pub(super) fn watch_from_rest(&mut self, wiring: &Wiring) {
         let lag = match wiring.role {
-            Role::Field => wiring.latency + self.plan.timing.reaction(),
+            Role::Field => wiring.answer_time(&self.plan),
             Role::Controller => Millis::ZERO,
         };
         self.watchers.rules = wiring

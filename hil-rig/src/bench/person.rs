@@ -21,7 +21,7 @@ impl Wiring {
     /// For a point between the logic and us.
     fn reach(&self, point: Point) -> Reach {
         match self.bindings[point] {
-            Binding::Simulated | Binding::Line(_) => Reach::Bench,
+            Binding::Simulated | Binding::Line(_) | Binding::Flashed => Reach::Bench,
             Binding::Person => Reach::Person,
             Binding::Absent => Reach::Nobody,
         }

@@ -14,8 +14,9 @@ impl Bench {
     /// Undoes what the last test left.
     pub fn tidy(&mut self) -> Result<(), Halt> {
         let plan = Arc::clone(&self.plan);
+        self.measure_buses()?;
         let Some(wired) = self.wired_mut() else { return Ok(()) };
-        let (wiring, is_unknown) = (Arc::clone(&wired.wiring), wired.is_unknown);
+        let (wiring, is_unknown) = (Arc::clone(wired.wiring()), wired.is_unknown);
         let mut undo = wired.undo.clone();
         // A request that waits shows nowhere.
         let stops =
@@ -33,7 +34,7 @@ impl Bench {
         self.await_buses(&wiring)?;
         for actions in (!keys.is_empty()).then_some(keys).into_iter().chain([undo]) {
             actions.into_iter().try_for_each(|action| self.act(action))?;
-            self.run_until(self.now() + plan.timing.reaction() + wiring.latency, |_| false)?;
+            self.run_until(self.now() + wiring.answer_time(&plan), |_| false)?;
         }
         Ok(())
     }
@@ -46,7 +47,7 @@ impl Bench {
             return Err(Halt::Unable("a safety rule was broken, so the outputs are off".into()));
         }
         let (plan, wiring, is_unknown) =
-            (Arc::clone(&self.plan), Arc::clone(&wired.wiring), wired.is_unknown);
+            (Arc::clone(&self.plan), Arc::clone(wired.wiring()), wired.is_unknown);
         let hold = plan.restart_time().percent(110);
         if is_unknown && (plan.power_levers().next().is_none() || !wiring.has_lock_lights(&plan)) {
             self.run_until(self.now() + hold, |_| false)?;
@@ -72,13 +73,14 @@ impl Bench {
         }
         let by_hand = plan.levers.keys().filter(|&id| plan.levers[id].worked != Worked::Power);
         let normal = by_hand.map(|id| Fact::Indicates(id, Some(Position::Normal)));
-        self.await_rest(normal, plan.timing.reaction() + wiring.latency)?;
+        self.await_rest(normal, wiring.answer_time(&plan))?;
         self.await_buses(&wiring)?;
 
         self.watch_from_rest(&wiring);
         self.start_afresh();
         if let Some(wired) = self.wired_mut() {
             (wired.duty, wired.is_unknown, wired.forced) = (Duty::Judging, false, None);
+            wired.hardware.begin_test();
         }
         Ok(())
     }

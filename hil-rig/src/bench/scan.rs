@@ -32,7 +32,10 @@ impl Bench {
         self.outdoors.field.report(self.time.now, &mut reports);
         if let Some(wired) = &mut self.attached.0 {
             wired.take_in(self.time.now, &mut reports);
-            for control in std::mem::take(&mut wired.from_office) {
+            let (controls, notices) =
+                (std::mem::take(&mut wired.from_office), wired.hardware.take_notices());
+            notices.into_iter().for_each(|notice| self.note(Happening::Unheeded(notice)));
+            for control in controls {
                 if self.admits(control) {
                     self.simulate(control.into());
                 }

@@ -11,7 +11,7 @@ use super::timeline::Timeline;
 use super::{Action, Bench, Halt, Happening};
 use crate::plant::field::{WireFault, Work};
 use crate::plant::io::{Control, Flow, Point};
-use crate::wires::hardware::{Console, Hardware, Trouble, is_interrupted};
+use crate::wires::hardware::{Console, Hardware, Limit, MEASURING_TIME, Trouble, is_interrupted};
 use crate::wires::wiring::{Binding, Role, Wiring};
 
 /// How long an outside controller is left without power, in a restart.
@@ -31,7 +31,8 @@ pub(super) enum Duty {
 
 pub(super) struct Wired {
     pub(super) hardware: Hardware,
-    pub(super) wiring: Arc<Wiring>,
+    /// Whether the buses have been timed, and their latencies set from that.
+    is_measured: bool,
     pub(super) duty: Duty,
     /// Nothing, if nobody is there.
     pub(super) console: Option<Arc<Console>>,
@@ -64,6 +65,10 @@ impl Clone for Attached {
 }
 
 impl Wired {
+    pub(super) fn wiring(&self) -> &Arc<Wiring> {
+        &self.hardware.wiring
+    }
+
     /// Puts what the buses have read in place of what the simulator says of the same points.
     pub(super) fn take_in(&mut self, now: Millis, reports: &mut Vec<(Point, bool)>) {
         reports.retain(|&(point, _)| !self.is_real(point));
@@ -83,17 +88,14 @@ impl Wired {
                 _ => reports.push((point, level)),
             }
         }
-        reports.push((Point::Fresh, self.hardware.trouble(now, self.wiring.stale).is_none()));
+        reports.push((Point::Fresh, self.hardware.trouble(now, Limit::Stale).is_none()));
     }
 
     fn is_real(&self, point: Point) -> bool {
         match point {
             Point::Fresh => true,
             Point::Closed(id, side) => self.is_real(Point::Detector(id, side)),
-            _ => {
-                matches!(self.wiring.bindings[point], Binding::Line(_))
-                    && !self.wiring.role.drives(point)
-            }
+            _ => self.wiring().is_wired(point) && !self.wiring().role.drives(point),
         }
     }
 
@@ -118,15 +120,11 @@ impl Wired {
         self.hardware.write(now);
 
         if self.duty == Duty::Judging
-            && let Some(trouble) = self.hardware.trouble(now, self.wiring.latency.percent(50))
+            && let Some(trouble) = self.hardware.trouble(now, Limit::Latency)
         {
-            let words = self.hardware.words(trouble, plan);
-            return Err(Halt::Lost(format!(
-                "{words}, with `latency_ms` at {}",
-                self.wiring.latency.0
-            )));
+            return Err(Halt::Lost(self.hardware.words(trouble, plan)));
         }
-        let trouble = self.hardware.trouble(now, self.wiring.stale);
+        let trouble = self.hardware.trouble(now, Limit::Stale);
         let is_news = match (self.trouble, trouble) {
             (Some(told), Some(trouble)) => trouble.is_explained && !told.is_explained,
             (told, trouble) => told != trouble,
@@ -159,7 +157,7 @@ impl Bench {
             has_power: wiring.role == Role::Field
                 || wiring.bindings[Point::Power] == Binding::Simulated,
             hardware,
-            wiring,
+            is_measured: false,
             duty: Duty::Serving,
             console: console.map(Arc::new),
             undo: Vec::new(),
@@ -194,6 +192,12 @@ impl Bench {
         self.outdoors.held.get_or_insert(fault);
     }
 
+    /// Puts a level on a wire behind the back of the logic, as a flasher does.
+    #[cfg(test)]
+    pub fn drive_wire(&mut self, point: Point, level: bool) {
+        self.wired_mut().into_iter().for_each(|wired| wired.drive(point, level));
+    }
+
     /// A fault that makes this bench other than the plant that was to be tested.
     pub fn forced(&self) -> Option<WireFault> {
         self.outdoors.held.or_else(|| self.wired()?.forced)
@@ -226,18 +230,35 @@ impl Bench {
 
     /// Runs until every line is keeping up.
     pub(super) fn await_buses(&mut self, wiring: &Wiring) -> Result<(), Halt> {
-        let limit = wiring.latency.percent(50);
         self.run_until(self.now() + wiring.latency, |_| false)?;
+        self.await_lines(wiring, Limit::Latency)
+    }
+
+    fn await_lines(&mut self, wiring: &Wiring, limit: Limit) -> Result<(), Halt> {
         let time = if wiring.role == Role::Field { wiring.boot } else { wiring.stale * 10 };
         self.await_hardware(time, |hardware, now| hardware.trouble(now, limit).is_none())?;
-        match self.hardware().and_then(|hardware| {
+        let words = |hardware: &Hardware| {
             Some(hardware.words(hardware.trouble(self.time.now, limit)?, &self.plan))
-        }) {
-            Some(words) => {
-                Err(Halt::Lost(format!("{words}, with `latency_ms` at {}", wiring.latency.0)))
-            }
-            None => Ok(()),
+        };
+        self.hardware().and_then(words).map_or(Ok(()), |words| Err(Halt::Lost(words)))
+    }
+
+    /// Times the buses, the first time that they all work, and gives each the latency that it needs.
+    pub fn measure_buses(&mut self) -> Result<(), Halt> {
+        let Some(wired) = self.wired_mut().filter(|wired| !wired.is_measured) else {
+            return Ok(());
+        };
+        let wiring = Arc::clone(wired.wiring());
+        if !wiring.buses.is_empty() {
+            wired.duty = Duty::Preparing;
+            self.await_lines(&wiring, Limit::Stale)?;
+            self.run_until(self.now() + MEASURING_TIME, |_| false)?;
         }
+        if let Some(wired) = self.wired_mut() {
+            (wired.hardware.wiring, wired.is_measured) =
+                (Arc::new(wired.hardware.measured()), true);
+        }
+        Ok(())
     }
 
     /// The part of an action that the hardware carries out. The simulator does the rest.
@@ -261,13 +282,13 @@ impl Bench {
 
     /// Gives a control to an outside controller, if that is what the logic is.
     pub(super) fn send_on_wires(&mut self, control: Control) -> Result<(), Halt> {
-        let Some(wiring) = self.wired().map(|it| &it.wiring).filter(|it| it.role == Role::Field)
+        let Some(wiring) = self.wired().map(Wired::wiring).filter(|it| it.role == Role::Field)
         else {
             return Ok(());
         };
         // The last pulse on the line must be over.
         let is_ready = |hardware: &Hardware, now| hardware.can_send(control, now);
-        if !self.await_hardware(wiring.stale + wiring.latency, is_ready)? {
+        if !self.await_hardware(wiring.stale + wiring.latency * 2, is_ready)? {
             return Err(Halt::Lost(format!(
                 "{} cannot be sent",
                 Point::Control(control).name(&self.plan)

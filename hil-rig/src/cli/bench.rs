@@ -167,9 +167,15 @@ impl BenchArgs {
     ) -> Result<Bench, Error> {
         let mut bench = Bench::new(Arc::clone(logic));
         self.force_on(&mut bench)?;
-        bench.attach(Hardware::open(logic.plan(), wiring)?, console);
+        bench.attach(open_hardware(logic.plan(), wiring)?, console);
         Ok(bench)
     }
+}
+
+pub(super) fn open_hardware(plan: &Plan, wiring: &Arc<Wiring>) -> Result<Hardware, Error> {
+    let (hardware, warnings) = Hardware::open(plan, wiring)?;
+    tell(warnings);
+    Ok(hardware)
 }
 
 /// Tells what the bench has to say of its logic. Returns the verdict that can stand.
@@ -182,6 +188,8 @@ pub(super) fn qualified(verdict: Verdict, doubt: Option<&str>, remarks: &[String
 
 pub(super) fn tell_lateness(bench: &Bench) {
     if let Some(hardware) = bench.hardware() {
-        tell(format!("{}\n", hardware.lateness));
+        let mut budget = Vec::new();
+        let _ = hardware.wiring.write_budget(bench.plan(), &mut budget);
+        tell(format!("{}{}\n", String::from_utf8_lossy(&budget), hardware.lateness));
     }
 }

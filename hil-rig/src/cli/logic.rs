@@ -11,7 +11,7 @@ use vital_plans::program::Program;
 
 use super::{Error, PlanArg, tell};
 use crate::bench::script::Verdict;
-use crate::program::{Files, compile, draft};
+use crate::program::{Files, compile, draft, write_rust};
 use crate::records::Subject;
 
 const NOT_FOR_A_UNIT: &str = "\
@@ -76,13 +76,20 @@ pub(super) struct Options {
     plan: Option<PathBuf>,
     #[command(flatten)]
     logic: LogicArgs,
+    /// Print the built-in logic as Rust tables, for the core on a microcontroller
+    #[arg(long, conflicts_with = "logic")]
+    rust: bool,
 }
 
 pub(super) fn print(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     match options.plan.clone() {
         Some(plan) => {
             let logic = options.logic.load(&PlanArg { plan }.load()?)?;
-            write!(out, "{}", printed(&logic))?
+            if options.rust {
+                write_rust(&logic, out)?
+            } else {
+                write!(out, "{}", printed(&logic))?
+            }
         }
         None => options.logic.program()?.map_or(Ok(()), |program| write!(out, "{program}"))?,
     }

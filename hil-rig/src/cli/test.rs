@@ -70,10 +70,10 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     }
     options.selection.apply(&mut suite);
     let (logic, wiring) = options.bench.load(&plan)?;
-    let pace = wiring.as_ref().map_or(Pace::simulated(&plan), |wiring| Pace::wired(&plan, wiring));
-    let pace = pace.patient(!logic.is_built_in());
     if options.list {
-        list(options, &suite, pace, out)?;
+        let pace =
+            wiring.as_ref().map_or(Pace::simulated(&plan), |wiring| Pace::wired(&plan, wiring));
+        list(options, &suite, pace.patient(!logic.is_built_in()), out)?;
         if let Some(wiring) = &wiring {
             tell_estimate(options, &suite, wiring, |_| true)?;
         }
@@ -138,8 +138,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         Ok::<(), Error>(())
     };
     if let Some((bench, kept)) = &mut wired {
-        let pace = pace.for_site(bench);
-        sheet::run_wired(&suite, bench, pace, options.verbose, kept, &mut report)?;
+        sheet::run_wired(&suite, bench, options.verbose, kept, &mut report)?;
     }
     if let Some(start) = simulated {
         let search = options

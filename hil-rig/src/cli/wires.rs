@@ -5,16 +5,17 @@ use std::io::Write;
 use std::sync::Arc;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use interlocking_core::Millis;
 use vital_plans::Plan;
 
-use super::bench::{BenchArgs, PromptArgs};
+use super::bench::{BenchArgs, PromptArgs, open_hardware};
 use super::{Error, PlanArg, Printer};
 use crate::bench::script::Verdict;
 use crate::bench::{Clock, Halt};
 use crate::judge::sheet::Tally;
 use crate::plant::io::{Flow, Point};
-use crate::wires::hardware::{Answer, Console, Hardware, Question, is_interrupted};
+use crate::wires::hardware::{Answer, Console, Hardware, Limit, Question, is_interrupted};
 use crate::wires::wiring::{self, Binding, Role, Wiring};
 
 #[derive(Args)]
@@ -34,6 +35,9 @@ pub(super) struct Options {
         group = "job"
     )]
     draft: Option<Role>,
+    /// With --draft, lay the points out on real Modbus boards of this many relays and inputs
+    #[arg(long, value_name = "N", requires = "draft", conflicts_with = "wiring", value_parser = board_size())]
+    boards: Option<usize>,
     /// Print each input as it changes, with every output off
     #[arg(long, group = "job")]
     watch: bool,
@@ -43,6 +47,10 @@ pub(super) struct Options {
     /// Stop watching after this long
     #[arg(long, value_name = "N", requires = "watch")]
     seconds: Option<u64>,
+}
+
+fn board_size() -> impl TypedValueParser<Value = usize> {
+    PossibleValuesParser::new(["8", "16", "32"]).try_map(|size| size.parse())
 }
 
 /// The buses, scanned with no logic behind them.
@@ -56,7 +64,7 @@ struct Probe<'a> {
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
     let Some(wiring) = options.bench.load(&plan)?.1 else {
-        options.draft.map_or(Ok(()), |role| wiring::draft(&plan, role, out))?;
+        options.draft.map_or(Ok(()), |role| wiring::draft(&plan, role, options.boards, out))?;
         return Ok(Verdict::Passed);
     };
     let is_output =
@@ -81,7 +89,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         })
         .transpose()?;
 
-    let hardware = Hardware::open(&plan, &wiring)?;
+    let hardware = open_hardware(&plan, &wiring)?;
     let mut probe = Probe { plan: &plan, now: hardware.now(), hardware, inputs: Vec::new() };
     // An outside controller shows nothing without its power.
     probe.hardware.set(Point::Power, true);
@@ -90,6 +98,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         Some(console) => probe.walk(&wiring, &console, out)?,
         None => probe.watch(&wiring, options.seconds.map_or(Millis::NEVER, Millis::seconds)),
     };
+    probe.hardware.measured().write_budget(&plan, out)?;
     Ok(if verdict == Verdict::Passed && !forces.is_empty() { Verdict::Incomplete } else { verdict })
 }
 
@@ -101,12 +110,13 @@ impl Probe<'_> {
         self.now = self.hardware.wait(self.now + self.plan.timing.scan);
         self.inputs.clear();
         self.hardware.read(self.now, &mut self.inputs);
+        self.hardware.take_notices();
         self.hardware.write(self.now);
         Ok(())
     }
 
     fn trouble(&self) -> Option<String> {
-        let trouble = self.hardware.trouble(self.now, self.hardware.wiring.stale)?;
+        let trouble = self.hardware.trouble(self.now, Limit::Stale)?;
         Some(self.hardware.words(trouble, self.plan))
     }
 

@@ -186,9 +186,8 @@ impl Plant {
             self.lining.clear();
         }
         let bench = own.as_mut().unwrap_or(&mut self.bench);
-        let pace =
-            bench.hardware().map_or_else(|| Pace::of(bench), |it| Pace::wired(plan, &it.wiring));
-        let steps = suite.steps(test, pace);
+        let measured = bench.measure_buses();
+        let steps = suite.steps(test, Pace::of(bench));
         let words = steps
             .iter()
             .enumerate()
@@ -199,7 +198,8 @@ impl Plant {
             Some(Playing { title: title.clone(), steps: Arc::new(words), ..Playing::default() });
 
         bench.doubt_rest();
-        let outcome = bench.come_to_rest().map(|()| script::run(bench, &steps));
+        let outcome =
+            measured.and_then(|()| bench.come_to_rest()).map(|()| script::run(bench, &steps));
         let result = match &outcome {
             Ok(outcome) => outcome.finding.iter().fold(outcome.verdict.to_string(), |text, it| {
                 format!("{text}: expected {}; seen: {}", it.expected, it.seen)

@@ -51,6 +51,7 @@ impl Window {
                 Happening::Refused(_)
                     | Happening::Authority(_)
                     | Happening::Buses(Some(_))
+                    | Happening::Unheeded(_)
                     | Happening::Changed(Point::Alarm(_), true)
             );
             state.note(event.at, bench.words(event.what), stands_out);

@@ -80,7 +80,8 @@ impl Kind {
         }
     }
 
-    fn has_crc(self) -> bool {
+    /// Whether noise can be told from it.
+    pub fn has_crc(self) -> bool {
         !matches!(self, Self::NoChange | Self::Poll)
     }
 

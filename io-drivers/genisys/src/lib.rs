@@ -11,7 +11,7 @@ mod office;
 mod station;
 
 pub use frame::{Decoder, Dialect, Frame, Kind};
-pub use office::Office;
+pub use office::{Heard, Office};
 pub use station::Station;
 
 /// Controls or indications, by byte address.
@@ -20,7 +20,7 @@ pub type Image = std::collections::BTreeMap<u8, u8>;
 /// The highest byte address that holds controls or indications.
 pub const LAST_BYTE: u8 = 0xDF;
 
-/// The byte in which the office sets a station's mode, and its bits.
+/// The byte in which the office sets a station's mode and the station reports it, and its bits.
 const MODE: u8 = 0xE0;
 const DATABASE_COMPLETE: u8 = 1;
 const CHECKBACK: u8 = 1 << 1;

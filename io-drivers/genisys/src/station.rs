@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use crate::{BROADCASTS, CHECKBACK, Frame, Image, Kind, LAST_BYTE, MODE, SECURE_POLLS_ONLY};
+use crate::{
+    BROADCASTS, CHECKBACK, DATABASE_COMPLETE, Frame, Image, Kind, LAST_BYTE, MODE,
+    SECURE_POLLS_ONLY,
+};
 
 /// Answers an office.
 ///
-/// Control bits are levels, and an office sends them all again after a recall. So a control is a
-/// bit of [`Station::controls`] that goes from a known 0 to 1, and a recall makes every bit unknown.
+/// Control bits are levels, and an office may send them all again at any time. So a control is a bit
+/// of [`Station::controls`] that goes from a known 0 to 1. A recall is routine, and changes none.
 #[derive(Debug)]
 pub struct Station {
     address: u8,
@@ -23,15 +26,14 @@ pub struct Station {
 impl Station {
     /// A station that has heard nothing.
     pub fn new(address: u8) -> Self {
-        let (controls, indications, unacknowledged, last_sent) = Default::default();
         Self {
             address,
             mode: 0,
-            controls,
+            controls: Image::new(),
             checked_back: None,
-            indications,
-            unacknowledged,
-            last_sent,
+            indications: Image::new(),
+            unacknowledged: BTreeSet::new(),
+            last_sent: Vec::new(),
         }
     }
 
@@ -40,14 +42,24 @@ impl Station {
         &self.controls
     }
 
-    /// Call this when the line is new, or has been silent.
+    /// Call this when the line is new, or has been silent. The status byte then asks the office for
+    /// all its controls.
     pub fn forget_controls(&mut self) {
         self.controls.clear();
         self.checked_back = None;
+        self.mode &= !DATABASE_COMPLETE;
+        self.report_status();
+    }
+
+    fn report_status(&mut self) {
+        if self.indications.insert(MODE, self.mode) != Some(self.mode) {
+            self.unacknowledged.insert(MODE);
+        }
     }
 
     /// Sets the indications.
-    pub fn indicate(&mut self, image: Image) {
+    pub fn indicate(&mut self, mut image: Image) {
+        image.insert(MODE, self.mode);
         let changed =
             image.iter().filter(|&(byte, value)| self.indications.get(byte) != Some(value));
         self.unacknowledged.extend(changed.map(|pair| *pair.0));
@@ -72,10 +84,7 @@ impl Station {
                     last_sent.iter().filter(|sent| self.indications.get(&sent.0) == Some(&sent.1));
                 current.for_each(|sent| _ = self.unacknowledged.remove(&sent.0));
             }
-            Kind::Recall => {
-                self.forget_controls();
-                self.unacknowledged.extend(self.indications.keys());
-            }
+            Kind::Recall => self.unacknowledged.extend(self.indications.keys()),
             Kind::Controls if self.mode_after(&frame.pairs) & CHECKBACK != 0 => {
                 self.checked_back = Some(frame.pairs.clone());
                 return Some(Frame { kind: Kind::Checkback, ..frame.clone() });
@@ -97,6 +106,7 @@ impl Station {
 
     fn take(&mut self, pairs: &[(u8, u8)]) {
         self.mode = self.mode_after(pairs);
+        self.report_status();
         self.controls.extend(pairs.iter().copied().filter(|pair| pair.0 <= LAST_BYTE));
     }
 }
@@ -115,21 +125,25 @@ mod tests {
     fn indications_repeat_until_they_are_acknowledged() {
         let mut station = Station::new(7);
         station.indicate([(0, 1), (1, 2)].into());
-        assert_eq!(say(&mut station, Poll, &[]), Some((Indications, vec![(0, 1), (1, 2)])));
-        assert_eq!(say(&mut station, SecurePoll, &[]), Some((Indications, vec![(0, 1), (1, 2)])));
+        let all = |second| Some((Indications, vec![(0, 1), (1, second), (MODE, 0)]));
+        assert_eq!(say(&mut station, Poll, &[]), all(2));
+        assert_eq!(say(&mut station, SecurePoll, &[]), all(2));
         station.indicate([(0, 1), (1, 3)].into());
         assert_eq!(say(&mut station, Acknowledge, &[]), Some((Indications, vec![(1, 3)])));
         assert_eq!(say(&mut station, Acknowledge, &[]), Some((NoChange, vec![])));
-        assert_eq!(say(&mut station, Recall, &[]), Some((Indications, vec![(0, 1), (1, 3)])));
+        assert_eq!(say(&mut station, Recall, &[]), all(3));
         assert_eq!(say(&mut Station::new(8), Recall, &[]), None);
     }
 
     #[test]
-    fn a_recall_makes_the_controls_unknown() {
+    fn a_recall_leaves_the_controls_known_and_the_status_says_when_they_are_not() {
         let mut station = Station::new(7);
-        say(&mut station, Controls, &[(0, 4)]);
+        let complete = Some((Indications, vec![(MODE, DATABASE_COMPLETE)]));
+        assert_eq!(say(&mut station, Controls, &[(0, 4), (MODE, DATABASE_COMPLETE)]), complete);
+        assert_eq!(say(&mut station, Recall, &[]), complete);
         assert_eq!(station.controls(), &[(0, 4)].into());
-        say(&mut station, Recall, &[]);
+        station.forget_controls();
+        assert_eq!(say(&mut station, Acknowledge, &[]), Some((Indications, vec![(MODE, 0)])));
         assert!(station.controls().is_empty());
     }
 

@@ -1,17 +1,48 @@
-//! Modbus RTU for relay boards and switch-machine controllers. It does no I/O of its own.
+//! Modbus for relay boards and switch-machine controllers. It does no I/O of its own.
 //!
 //! This crate is a part of the `vital` program, and changes with it.
 //!
-//! - A master sends a [`Request`], and checks the reply against it.
-//! - A [`Device`] answers as any number of boards and switch controllers on one bus.
+//! - A master sends a [`Request`], and looks for its reply among what comes back.
+//! - At a device, a [`Session`] finds the requests of one master, and a [`Unit`] serves each as a
+//!   board or a switch controller would.
 //! - [`switch`] is the register map of a switch controller.
 
-mod device;
 mod request;
+mod session;
 pub mod switch;
+mod unit;
 
-pub use device::{Device, MOST_BITS, Served, Unit};
-pub use request::{ReplyError, Request};
+pub use request::{ReplyError, Request, Table};
+pub use session::{Message, Session};
+pub use unit::{Served, Unit};
+
+/// How a request or a reply is wrapped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Framing {
+    /// The unit before it and a CRC after it, on a serial line or through a serial server.
+    Rtu,
+    /// Modbus TCP: a transaction number, a length and the unit before it.
+    Mbap,
+}
+
+/// The exception codes that this crate sends or tells apart.
+pub mod exception {
+    /// The device has no such function.
+    pub const FUNCTION: u8 = 1;
+    /// It has no such address.
+    pub const ADDRESS: u8 = 2;
+    /// A count or a value is out of range.
+    pub const VALUE: u8 = 3;
+    /// It cannot do that now.
+    pub const BUSY: u8 = 6;
+    /// A gateway has no answer from the unit.
+    pub const NO_UNIT: u8 = 0x0B;
+}
+
+/// The bit that marks the function of a reply as refused.
+const REFUSED: u8 = 0x80;
+/// The bytes of an MBAP frame that come before its unit.
+const HEADER: usize = 6;
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
 

@@ -10,7 +10,7 @@
 
 mod board;
 mod line;
-#[cfg(feature = "linux")]
+#[cfg(all(feature = "linux", target_os = "linux"))]
 pub mod linux;
 
 pub use board::{Board, Fault, Full};

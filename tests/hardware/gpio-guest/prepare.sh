@@ -1,19 +1,19 @@
 #!/bin/bash
 # Usage: prepare.sh CACHE
-# Unpacks Debian's kernel and QEMU into CACHE/out, and builds gpio-sim. Run apt-get update first.
+# Unpacks Debian's kernel and QEMU, for x86 and Arm, into CACHE/out, and builds gpio-sim. Run apt-get update first.
 set -euo pipefail
 mkdir -p "$1"/{dl,mod,out}
 cd "$1"
 work=$PWD
 
 # Only QEMU's shared libraries are installed: installing qemu-system-x86 can remove a newer qemu-utils.
-mapfile -t libraries < <(apt-get -s install --no-install-recommends qemu-system-x86 | awk '/^Inst lib/{print $2}')
+mapfile -t libraries < <(apt-get -s install --no-install-recommends qemu-system-{x86,arm} | awk '/^Inst lib/{print $2}')
 apt-get install -y -qq --no-remove --no-install-recommends cpio make gcc libelf1 xz-utils "${libraries[@]}" >/dev/null
 
 kernel=$(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image/{sub("linux-image-","",$2); print $2}')
 series=$(cut -d. -f1,2 <<<"$kernel")
 (cd dl && apt-get -qq download "linux-image-$kernel" "linux-headers-$kernel" "linux-headers-${kernel%-amd64}-common" \
-    "linux-kbuild-$series" "linux-source-$series" busybox-static qemu-system-{x86,common,data} seabios 2>/dev/null)
+    "linux-kbuild-$series" "linux-source-$series" busybox-static qemu-system-{x86,arm,common,data} seabios 2>/dev/null)
 
 dpkg -x dl/linux-source-*.deb src
 tar -xf "src/usr/src/linux-source-$series.tar.xz" -C mod --transform 's,.*/,,' --occurrence=1 \

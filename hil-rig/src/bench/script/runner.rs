@@ -233,7 +233,7 @@ impl Runner<'_> {
                 if stopwatch.may_run_long() { Verdict::Incomplete } else { Verdict::Failed };
             return Err(Stop::new(verdict, expected, seen).by(Basis::Plan));
         };
-        let reading = reading.begun_up_to(self.slack);
+        let reading = stopwatch.corrected(reading, self.bench).begun_up_to(self.slack);
         self.readings.push(reading);
         if let Some(at) = try_at {
             self.bench.run_until(at, |_| false)?;

@@ -50,7 +50,15 @@ pub(super) fn watch(
     if !done(bench.levels()) {
         bench.run_until(deadline, done)?;
     }
-    Ok(untrue(bench.levels()).map(|fact| (fact, fact.seen_instead(&plan, bench.levels()))))
+    let miss = untrue(bench.levels()).map(|fact| (fact, fact.seen_instead(&plan, bench.levels())));
+    // Lamps that are told late must not get a signal through the end of the watch.
+    let has_lit = |fact: &Fact| match (*fact, bench.hardware()?) {
+        (Fact::Stop(id), hardware) if how == Watch::Stays && hardware.is_about_to_light(id) => {
+            Some((*fact, format!("a lamp of {} has come on", plan.signals[id].name)))
+        }
+        _ => None,
+    };
+    Ok(miss.or_else(|| facts.iter().find_map(has_lit)))
 }
 
 /// The same, with each signal lit by a shunt in its rear where the plan has approach lighting.
@@ -107,7 +115,8 @@ fn watch_shunted(
     let mut tracks = Vec::from_iter(signals.filter_map(|signal| lighting_track(bench, signal)));
     tracks.sort_unstable();
     tracks.dedup();
-    let latency = bench.wiring().map_or(Millis::ZERO, |wiring| wiring.latency);
+    let latency =
+        bench.wiring().map_or(Millis::ZERO, |wiring| wiring.latency + wiring.lamp_delay());
     for &track in &tracks {
         bench.act(Work::Shunt(track, true).into())?;
     }

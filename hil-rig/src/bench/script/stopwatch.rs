@@ -89,6 +89,18 @@ impl Stopwatch {
         Reading { timer: self.timer, design: self.design, measured, uncertainty }
     }
 
+    /// Takes out what real buses are known to have added, and the doubt that they have not borne out.
+    pub(super) fn corrected(&self, reading: Reading, bench: &Bench) -> Reading {
+        let Some(hardware) = bench.hardware() else { return reading };
+        let told_late = if self.until.signals().is_empty() {
+            Millis::ZERO
+        } else {
+            hardware.wiring.lamp_delay()
+        };
+        let uncertainty = reading.uncertainty - hardware.unused_latency();
+        Reading { measured: reading.measured - told_late, uncertainty, ..reading }
+    }
+
     pub(super) fn words(&self, plan: &Plan) -> String {
         let until = self.until.words(plan);
         match self.attempt {
@@ -109,11 +121,14 @@ impl Stopwatch {
             return Ok(miss.is_none().then(|| self.reading(bench.now() - mark, Millis::ZERO)));
         }
         let has_come = |levels: &Levels| self.until.holds(&plan, levels);
-        let mut last_gap = Millis::ZERO;
+        let (mut last_gap, mut tried_at) = (Millis::ZERO, None);
         while bench.now() - mark < self.patience() {
             let mut gap = self.gap(bench.now() - mark);
             if let Some(control) = self.attempt {
                 bench.act(control.into())?;
+                // On a wire, a try may have had to wait for the last one's pulse to end.
+                let last_try = tried_at.replace(bench.now());
+                last_gap = last_gap.max(last_try.map_or(Millis::ZERO, |at| bench.now() - at));
             }
             let reset = self.leeway.and_then(|leeway| Some((leeway.reset?, leeway.answer)));
             // A move that was allowed must show before its control is put back.

@@ -128,7 +128,7 @@ proptest! {
     #[test]
     fn wiring_files(is_field: bool, damage in any_damage()) {
         let mut sound = Vec::new();
-        wiring::draft(SIDING.plan(), if is_field { Role::Field } else { Role::Controller }, &mut sound)?;
+        wiring::draft(SIDING.plan(), if is_field { Role::Field } else { Role::Controller }, None, &mut sound)?;
         read(Wiring::parse(&damaged(&String::from_utf8(sound)?, &damage), SIDING.plan()));
     }
 

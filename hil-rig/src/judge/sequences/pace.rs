@@ -14,6 +14,10 @@ pub struct Pace {
     pub scan: Millis,
     /// The most that the bench's own wiring takes, out to the logic and back.
     pub latency: Millis,
+    /// The least that a control lasts on a wire, and the gap after it.
+    pub(super) pulse: Millis,
+    /// How late every lamp is told, where the controller flashes its own.
+    pub(super) lamp_delay: Millis,
     /// Whether time costs nothing. If it does, a timer is run out only as often as the procedure
     /// asks, and a simulated train releases the route at other times.
     pub time_is_free: bool,
@@ -39,6 +43,8 @@ impl Pace {
         Self {
             scan: plan.timing.scan,
             latency: Millis::ZERO,
+            pulse: Millis::ZERO,
+            lamp_delay: Millis::ZERO,
             time_is_free: true,
             has_lock_lights: true,
             turning: match (plan.traffic.is_empty(), plan.lines.is_empty()) {
@@ -55,8 +61,13 @@ impl Pace {
         }
     }
 
-    /// For a simulated bench at rest. Logic of another design is first tried for its slowness.
+    /// For a bench at rest. In simulation, logic of another design is first tried for its slowness.
     pub fn of(bench: &Bench) -> Self {
+        if let Some(hardware) = bench.hardware() {
+            return Self::wired(bench.plan(), &hardware.wiring)
+                .patient(!bench.has_built_in_logic())
+                .for_site(bench);
+        }
         let has_lock_lights =
             bench.wiring().is_none_or(|wiring| wiring.has_lock_lights(bench.plan()));
         let pace = Self { has_lock_lights, ..Self::simulated(bench.plan()) }.for_site(bench);
@@ -89,10 +100,17 @@ impl Pace {
     }
 
     pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
+        let on_buses = Self::on_buses(plan, wiring.latency);
         Self {
             has_lock_lights: wiring.has_lock_lights(plan),
             is_patient: wiring.role == Role::Field,
-            ..Self::on_buses(plan, wiring.latency)
+            pulse: wiring.pulse(),
+            lamp_delay: wiring.lamp_delay(),
+            logic_takes: plan.timing.reaction() + wiring.lamp_delay(),
+            // Signals that tumble down are proved at Stop by their lamps.
+            turning: on_buses.turning
+                + if plan.traffic.is_empty() { Millis::ZERO } else { wiring.lamp_delay() },
+            ..on_buses
         }
     }
 
@@ -102,7 +120,14 @@ impl Pace {
         let turning =
             simulated.turning + if plan.traffic.is_empty() { Millis::ZERO } else { latency };
         let longest_hold = plan.restart_time().percent(150) + Millis::seconds(5) + latency;
-        Self { latency, time_is_free: false, turning, longest_hold, ..simulated }
+        Self {
+            latency,
+            pulse: latency.percent(25),
+            time_is_free: false,
+            turning,
+            longest_hold,
+            ..simulated
+        }
     }
 
     /// The least time between two tries of one control. On a wire, each is a pulse and a gap.

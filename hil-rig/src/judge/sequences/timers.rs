@@ -152,7 +152,7 @@ fn loss_of_shunt(w: &mut Writer<'_>, track: TrackId) {
         |kind| plan.tracks[track].routes.iter().copied().find(|&route| plan.kind_of(route) == kind);
     let measure = |w: &mut Writer<'_>, attempt, until| {
         w.set_shunt(track, false);
-        time(w, Timer::Locking, design, attempt, until);
+        time_closely(w, Timer::Locking, design, attempt, until, Millis::ZERO);
     };
     let probe = lever.map(|lever| Move::Throw(lever, Position::Reverse));
     if let Some(probe) = probe.or(route_of(SignalKind::Home).map(Move::Clear)) {
@@ -205,7 +205,14 @@ fn cutoff(w: &mut Writer<'_>, lever: LeverId, position: Position) {
         if !w.follows(|practice| practice.cutoff, Cutoff::Machine) {
             w.unless(Cutoff::Machine);
         }
-        time(w, Timer::Cutoff, cutoff, None, Fact::NotDriven(lever, position));
+        time_closely(
+            w,
+            Timer::Cutoff,
+            cutoff,
+            None,
+            Fact::NotDriven(lever, position),
+            Millis::ZERO,
+        );
         w.note("Without the gauge, the switch can be thrown.");
     } else {
         time(w, Timer::Cutoff, cutoff, None, Fact::Running(lever, false));
@@ -214,12 +221,25 @@ fn cutoff(w: &mut Writer<'_>, lever: LeverId, position: Position) {
     w.line_afresh(lever, position);
 }
 
+/// The timer may count from a proof of Stop, which is as late as the lamps are told.
 pub(super) fn time(
     w: &mut Writer<'_>,
     timer: Timer,
     design: Millis,
     attempt: Option<Control>,
     until: Fact,
+) {
+    time_closely(w, timer, design, attempt, until, w.pace.lamp_delay);
+}
+
+/// `start_delay` is how late the bench itself may make the timer start.
+fn time_closely(
+    w: &mut Writer<'_>,
+    timer: Timer,
+    design: Millis,
+    attempt: Option<Control>,
+    until: Fact,
+    start_delay: Millis,
 ) {
     let leeway = w.pace.is_patient.then(|| Leeway {
         answer: w.pace.answer()
@@ -233,18 +253,18 @@ pub(super) fn time(
         },
     });
     let resolution = match attempt {
-        // A control that never lets up could itself hold the lock on.
-        Some(_) if w.pace.is_patient && !w.pace.time_is_free => {
-            w.pace.between_tries().max(w.pace.scan * 2)
-        }
+        // A control that never lets up could itself hold the lock on. A bus that cannot repeat one
+        // so soon makes the bench wait, and the reading allows for that.
+        Some(_) if w.pace.is_patient && !w.pace.time_is_free => w.pace.scan * 2 + w.pace.pulse * 2,
         Some(_) => w.pace.between_tries(),
         None => w.pace.scan,
     };
     let is_empty = |&id: &TrafficId| !w.is_shunted(&w.plan.traffic[id].tracks);
     let turns = |id: RouteId| w.plan.routes[id].traffic.iter().any(is_empty);
     let may_turn = matches!(until, Fact::Proceed(signal) if w.plan.signals[signal].routes.iter().any(|&id| turns(id)));
-    let latency =
-        w.pace.latency + if may_turn && !w.pace.is_patient { w.pace.turning } else { Millis::ZERO };
+    let latency = w.pace.latency
+        + start_delay
+        + if may_turn && !w.pace.is_patient { w.pace.turning } else { Millis::ZERO };
     w.step(Step::Mark);
     w.step(Step::Time(Stopwatch { timer, design, attempt, until, resolution, latency, leeway }));
 }

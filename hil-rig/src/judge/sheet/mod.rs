@@ -5,6 +5,8 @@ mod junit;
 mod progress;
 mod search;
 mod simulated;
+#[cfg(test)]
+mod tests;
 mod text;
 mod wired;
 

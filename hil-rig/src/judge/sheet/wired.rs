@@ -80,12 +80,11 @@ impl fmt::Display for Estimate {
 pub fn run_wired<E: From<std::io::Error>>(
     suite: &Suite,
     bench: &mut Bench,
-    mut pace: Pace,
     verbose: bool,
     progress: &mut Progress,
     mut report: impl FnMut(Entry) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut halted: Option<Halt> = None;
+    let (mut halted, mut pace) = (None::<Halt>, None);
     for test in &suite.tests {
         if let Some(entry) = progress.finished(test) {
             report(Entry { section: test.section, ..entry.clone() })?;
@@ -116,10 +115,16 @@ fn run_one(
     suite: &Suite,
     test: &Test,
     bench: &mut Bench,
-    pace: &mut Pace,
+    pace: &mut Option<Pace>,
     verbose: bool,
     progress: &mut Progress,
 ) -> Result<Entry, Halt> {
+    let untimed = Pace::of(bench);
+    if pace.is_none() && script::barred(bench, &suite.steps(test, untimed)).is_some() {
+        return Ok(Entry::run(suite, test, bench, untimed, false));
+    }
+    bench.measure_buses()?;
+    let pace = pace.get_or_insert_with(|| Pace::of(bench));
     let (steps, mut tries) = (suite.steps(test, *pace), 1..=TRIES);
     let blocks = steps.iter().flat_map(script::Step::actions).filter_map(|action| match *action {
         Action::Control(Control::Block(device)) => Some(suite.plan().name_of(device)),

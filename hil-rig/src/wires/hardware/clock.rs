@@ -1,4 +1,4 @@
-//! The monotonic clock, and how well the scan keeps to it.
+//! The clock, and how well the scan keeps to it.
 
 use std::fmt;
 use std::time::{Duration, Instant};
@@ -10,20 +10,29 @@ pub fn duration(time: Millis) -> Duration {
     Duration::from_millis(time.0)
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Clock(Instant);
+/// The time of a bench with buses. It is real, but in this program's own tests.
+pub trait Clock: Send + Sync {
+    fn now(&self) -> Millis;
 
-impl Clock {
+    /// Returns how late it woke.
+    fn sleep_until(&self, time: Millis) -> Duration;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct WallClock(Instant);
+
+impl WallClock {
     pub fn start() -> Self {
         Self(Instant::now())
     }
+}
 
-    pub fn now(self) -> Millis {
+impl Clock for WallClock {
+    fn now(&self) -> Millis {
         Millis(self.0.elapsed().as_millis() as u64)
     }
 
-    /// Returns how late it woke.
-    pub fn sleep_until(self, time: Millis) -> Duration {
+    fn sleep_until(&self, time: Millis) -> Duration {
         let due = self.0 + duration(time);
         std::thread::sleep(due.saturating_duration_since(Instant::now()));
         due.elapsed()

@@ -7,20 +7,21 @@ use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::consts::signal::*;
 
-static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let flag = Arc::default();
-    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
-        signal_hook::flag::register(signal, Arc::clone(&flag))
-            .expect("these signals can be caught");
-    }
-    flag
-});
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+#[cfg(unix)]
+const SIGNALS: &[i32] = &[SIGINT, SIGTERM, SIGHUP, SIGQUIT];
+#[cfg(windows)]
+const SIGNALS: &[i32] = &[SIGINT, SIGTERM, SIGBREAK];
 
 /// From now on Ctrl-C and its like only set a flag, so that the outputs can be turned off first.
 pub(super) fn catch_interrupts() {
-    LazyLock::force(&INTERRUPTED);
+    for &signal in SIGNALS {
+        signal_hook::flag::register(signal, Arc::clone(&INTERRUPTED))
+            .expect("these signals can be caught");
+    }
 }
 
 pub fn is_interrupted() -> bool {

@@ -18,7 +18,8 @@ struct State {
     was_on: bool,
     /// Whether it has been off, and on, since the last scan.
     seen: [bool; 2],
-    rose: bool,
+    /// When it last rose from a known 0, if no scan has taken that.
+    rose_at: Option<Millis>,
     /// For an output: what the plant wants, what the bus is told, and since when.
     wanted: bool,
     ordered: bool,
@@ -30,6 +31,8 @@ pub struct Lines {
     states: Vec<State>,
     /// An output is borne out with the time of its orders, which can be a scan old when they are taken.
     scan: Millis,
+    /// The longest that a change can have taken to come in, and that one has taken to go out.
+    pub longest: [Millis; 2],
 }
 
 impl Lines {
@@ -38,6 +41,7 @@ impl Lines {
             wiring: Arc::clone(wiring),
             states: vec![State::default(); wiring.lines.len()],
             scan,
+            longest: Default::default(),
         }
     }
 
@@ -46,21 +50,32 @@ impl Lines {
         line.active == Active::Low && !matches!(line.address, Address::Gpio { .. })
     }
 
-    pub fn hear(&mut self, Sample { line: id, at, level }: Sample) {
+    /// Returns whether it is a control that has been found on, and so does not act.
+    pub fn hear(&mut self, Sample { line: id, at, level }: Sample, came_at: Millis) -> bool {
+        let was_delivered = self.is_delivered(id);
         let (line, state) = (&self.wiring.lines[id], &mut self.states[id]);
+        if self.wiring.depends_on(line) && !(line.outgoing && was_delivered) {
+            let since = if line.outgoing { state.ordered_at } else { state.heard_at };
+            let longest = &mut self.longest[usize::from(line.outgoing)];
+            *longest = (*longest).max(came_at - since);
+        }
         let level = level.map(|level| level != Self::is_inverted(line));
         // The code line knows for itself when it has been lost.
         let is_code = matches!(line.address, Address::Code { .. });
         let before = state.level.filter(|_| is_code || at - state.heard_at <= self.wiring.stale);
-        state.rose |= before == Some(false) && level == Some(true);
+        if before == Some(false) && level == Some(true) {
+            state.rose_at = Some(at);
+        }
+        let is_found_on = before.is_none() && level == Some(true) && state.level != level;
         state.seen[usize::from(level == Some(true))] = true;
         (state.was_on, state.level, state.heard_at) = (before == Some(true), level, at);
+        is_found_on && !line.outgoing && line.point.flow() == Flow::Control
     }
 
     /// Makes a line unknown until it is heard from again.
     pub fn forget(&mut self, id: usize) {
         let state = &mut self.states[id];
-        (state.level, state.rose, state.seen) = (None, false, [true, false]);
+        (state.level, state.rose_at, state.seen) = (None, None, [true, false]);
     }
 
     /// The level of an incoming line for this scan. A control is on once for each rise.
@@ -69,8 +84,7 @@ impl Lines {
     pub fn take(&mut self, id: usize, now: Millis) -> bool {
         let (line, is_fresh) = (&self.wiring.lines[id], !self.is_late(id, now, self.wiring.stale));
         let state = &mut self.states[id];
-        let ([was_off, was_on], rose) =
-            (std::mem::take(&mut state.seen), std::mem::take(&mut state.rose));
+        let ([was_off, was_on], rose_at) = (std::mem::take(&mut state.seen), state.rose_at.take());
         let is_on = state.level == Some(true);
         let is_confirmed = state.was_on || matches!(line.address, Address::Gpio { .. });
         match line.point.flow() {
@@ -80,7 +94,7 @@ impl Lines {
             // For a red lamp it is going out that could be dangerous.
             Flow::Output if matches!(line.point, Point::Red(..)) => is_fresh && is_on && !was_off,
             Flow::Output => is_fresh && (is_on || was_on),
-            Flow::Control => is_fresh && rose,
+            Flow::Control => is_fresh && rose_at.is_some_and(|at| now - at <= self.wiring.stale),
             // Unknown is occupied, locked and out of correspondence.
             Flow::Indication if !is_fresh => !matches!(
                 line.point,
@@ -173,14 +187,14 @@ mod tests {
         Lines::new(&Arc::new(wiring.unwrap()), Millis(100))
     }
 
+    fn hear(lines: &mut Lines, line: usize, at: u64, level: Option<bool>) {
+        lines.hear(Sample { line, at: Millis(at), level }, Millis(at));
+    }
+
     /// Hears each of `0`, `1` and `?`, and then scans.
     fn scan(lines: &mut Lines, line: usize, heard: &str, now: u64) -> bool {
         for level in heard.chars() {
-            lines.hear(Sample {
-                line,
-                at: Millis(now),
-                level: (level != '?').then_some(level == '1'),
-            });
+            hear(lines, line, now, (level != '?').then_some(level == '1'));
         }
         lines.take(line, Millis(now))
     }
@@ -219,7 +233,7 @@ mod tests {
             for (line, (wanted, level)) in
                 [NORMAL, REVERSE].into_iter().zip(wanted.into_iter().zip(far_end))
             {
-                lines.hear(Sample { line, at: Millis(now - 1), level: Some(level) });
+                hear(&mut lines, line, now - 1, Some(level));
                 lines.want(line, wanted);
             }
             lines.orders(Millis(now))[NORMAL..].to_vec()
@@ -234,10 +248,10 @@ mod tests {
     #[test]
     fn an_output_that_does_not_follow_its_orders_is_late() {
         let mut lines = lines();
-        lines.hear(Sample { line: REVERSE, at: Millis(0), level: Some(false) });
+        hear(&mut lines, REVERSE, 0, Some(false));
         lines.want(NORMAL, true);
         lines.orders(Millis(0));
-        lines.hear(Sample { line: NORMAL, at: Millis(490), level: Some(false) });
+        hear(&mut lines, NORMAL, 490, Some(false));
         assert_eq!(
             [500, 501].map(|now| lines.is_late(NORMAL, Millis(now), Millis(500))),
             [false, true]

@@ -6,34 +6,71 @@
 mod buses;
 mod clock;
 mod console;
+mod flashes;
 mod lines;
+mod rounds;
+#[cfg(test)]
+pub mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use interlocking_core::Millis;
-use vital_plans::{Plan, Problems};
+use interlocking_core::{Millis, SignalId};
+use vital_plans::{Plan, Problem, Problems};
 
-use self::buses::Running;
-use self::clock::{Clock, Lateness};
+use self::buses::{Mailbox, Thread};
+use self::clock::{Clock, Lateness, WallClock};
 pub use self::console::{Answer, Asking, Console, Question, is_interrupted};
+use self::flashes::Flashes;
 use self::lines::Lines;
-use crate::plant::io::{Control, Flow, Point};
-use crate::wires::wiring::{Binding, Line, Role, Wiring};
+use self::rounds::Rounds;
+use crate::plant::io::{Control, Point};
+use crate::wires::wiring::{Address, Binding, Wiring};
+
+/// How long every bus must run for its round to be known.
+pub const MEASURING_TIME: Millis = Millis(rounds::WINDOW.0 * 3);
 
 pub struct Hardware {
     pub wiring: Arc<Wiring>,
     pub lateness: Lateness,
     /// The motor current of each switch controller, in tenths of an ampere, by bus and unit.
     pub currents: BTreeMap<(usize, u8), u16>,
-    clock: Clock,
-    buses: Vec<Running>,
-    /// What each bus last complained of, and when.
-    complaints: Vec<Option<(Millis, String)>>,
+    clock: Box<dyn Clock>,
+    buses: Vec<Bus>,
+    /// These come after the buses, which tell them to end when they are dropped.
+    _threads: Vec<Thread>,
     lines: Lines,
+    flashes: Flashes,
+    notices: Vec<Notice>,
     /// The lines of the controls that are being sent.
     pulsing: Vec<usize>,
     last_scan: Millis,
+}
+
+/// The scan's end of a bus.
+struct Bus {
+    mailbox: Mailbox,
+    /// What it last complained of, and when.
+    complaint: Option<(Millis, String)>,
+    rounds: Rounds,
+}
+
+/// Something that was sent to us, and not acted on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notice {
+    /// The control on this line was on when the line was first heard.
+    FoundOn(usize),
+    /// On this bus.
+    SecondOffice(usize),
+}
+
+/// How far behind a line may be.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    /// As far as it can be and still be believed.
+    Stale,
+    /// As far as a test allows for, on its bus.
+    Latency,
 }
 
 /// A line that is not keeping up.
@@ -45,23 +82,56 @@ pub struct Trouble {
 }
 
 impl Hardware {
-    /// Finds every device before it drives anything.
-    pub fn open(plan: &Plan, wiring: &Arc<Wiring>) -> Result<Self, Problems> {
+    /// Finds every device before it drives anything. It returns any warnings too.
+    pub fn open(plan: &Plan, wiring: &Arc<Wiring>) -> Result<(Self, Problems), Problems> {
         console::catch_interrupts();
-        let clock = Clock::start();
-        let buses = buses::start(wiring, clock)
+        let (clock, mut warnings) = (WallClock::start(), wiring.shortfalls());
+        let hardware = buses::start(wiring, clock, &mut warnings)
+            .and_then(|(mailboxes, threads)| {
+                Self::on(plan, wiring, Box::new(clock), mailboxes, threads)
+            })
             .map_err(|problem| Problems::one(&wiring.source, problem))?;
-        Ok(Self {
+        Ok((hardware, Problems::warnings(&wiring.source, warnings)))
+    }
+
+    fn on(
+        plan: &Plan,
+        wiring: &Arc<Wiring>,
+        clock: Box<dyn Clock>,
+        mailboxes: Vec<Mailbox>,
+        threads: Vec<Thread>,
+    ) -> Result<Self, Problem> {
+        let bus =
+            |mailbox| Bus { mailbox, complaint: None, rounds: Rounds::new(wiring.lines.len()) };
+        let mut hardware = Self {
             wiring: Arc::clone(wiring),
             lateness: Lateness::new(plan.timing.scan),
             currents: BTreeMap::new(),
             clock,
-            complaints: vec![None; buses.len()],
-            buses,
+            buses: mailboxes.into_iter().map(bus).collect(),
+            _threads: threads,
             lines: Lines::new(wiring, plan.timing.scan),
+            flashes: Flashes::new(wiring),
+            notices: Vec::new(),
             pulsing: Vec::new(),
-            last_scan: clock.now(),
-        })
+            last_scan: Millis::ZERO,
+        };
+        while hardware.buses.iter().any(|bus| bus.mailbox.is_searching) && !is_interrupted() {
+            hardware.clock.sleep_until(hardware.now() + Millis(5));
+            for Bus { mailbox, .. } in &mut hardware.buses {
+                if let Some(search) = mailbox.reports.try_iter().find_map(|report| report.search) {
+                    mailbox.is_searching = false;
+                    search?;
+                }
+            }
+        }
+        hardware.last_scan = hardware.now();
+        Ok(hardware)
+    }
+
+    /// The wiring, with the round of each bus as it has lately been.
+    pub fn measured(&self) -> Wiring {
+        self.wiring.with_rounds(self.buses.iter().map(|bus| bus.rounds.round()))
     }
 
     pub fn now(&self) -> Millis {
@@ -78,24 +148,49 @@ impl Hardware {
     pub fn read(&mut self, now: Millis, levels: &mut Vec<(Point, bool)>) {
         // Nobody knows what the inputs did while this process stood still.
         let stalled = now - std::mem::replace(&mut self.last_scan, now) > self.wiring.stale;
-        for (number, bus) in self.buses.iter().enumerate() {
+        for (number, bus) in self.buses.iter_mut().enumerate() {
             let mut gap = stalled;
-            for report in bus.reports.try_iter().take(bus.reports.len()) {
+            for report in bus.mailbox.reports.try_iter().take(bus.mailbox.reports.len()) {
                 gap |= report.after_gap;
-                report.samples.into_iter().for_each(|sample| self.lines.hear(sample));
+                bus.rounds.hear(&report);
+                let found_on =
+                    report.samples.into_iter().filter(|&sample| self.lines.hear(sample, report.at));
+                self.notices.extend(found_on.map(|sample| Notice::FoundOn(sample.line)));
+                self.notices
+                    .extend(report.has_second_office.then_some(Notice::SecondOffice(number)));
                 self.currents.extend(
                     report.currents.iter().map(|&(unit, current)| ((number, unit), current)),
                 );
                 if let Some(complaint) = report.complaint {
-                    self.complaints[number] = Some((now, complaint));
+                    bus.complaint = Some((now, complaint));
                 }
             }
-            let on_bus =
-                self.wiring.lines.iter().enumerate().filter(|(_, line)| gap && line.bus == number);
-            on_bus.for_each(|(id, _)| self.lines.forget(id));
+            if gap {
+                self.wiring.lines_of(number).for_each(|(id, _)| self.lines.forget(id));
+            }
         }
         let incoming = self.wiring.lines.iter().enumerate().filter(|(_, line)| !line.outgoing);
         levels.extend(incoming.map(|(id, line)| (line.point, self.lines.take(id, now))));
+        self.flashes.read(now, levels);
+    }
+
+    /// How much of the latency the buses have not needed, since [`Hardware::begin_test`]. Most of it is
+    /// for a lost frame, and a stopwatch is none the worse for one that was not lost.
+    pub fn unused_latency(&self) -> Millis {
+        self.wiring.unused_latency(self.lines.longest[0] + self.lines.longest[1])
+    }
+
+    pub fn begin_test(&mut self) {
+        self.lines.longest = Default::default();
+    }
+
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices)
+    }
+
+    /// Whether the signal has left Stop, although its lamps are told too late to show that yet.
+    pub fn is_about_to_light(&self, signal: SignalId) -> bool {
+        self.flashes.is_about_to_light(signal, self.last_scan)
     }
 
     /// Sets an outgoing line. Any other point is no business of the hardware's.
@@ -108,8 +203,10 @@ impl Hardware {
     }
 
     /// A pulse, and the gap after it, each last this long and until the far end is known to have had them.
-    fn pulse_width(&self) -> Millis {
-        self.wiring.latency.percent(25)
+    fn pulse_width(wiring: &Wiring, line: usize) -> Millis {
+        // A device cannot know that its reply arrived, so it must allow for the master's asking again.
+        let is_unproved = matches!(wiring.lines[line].address, Address::Input { .. });
+        wiring.pulse().max(if is_unproved { wiring.latency.percent(50) } else { Millis::ZERO })
     }
 
     pub fn can_send(&self, control: Control, now: Millis) -> bool {
@@ -117,7 +214,7 @@ impl Hardware {
             Binding::Line(id) => {
                 !self.pulsing.contains(&id)
                     && !self.lines.is_late(id, now, self.wiring.stale)
-                    && self.lines.has_stood(id, now, self.pulse_width())
+                    && self.lines.has_stood(id, now, Self::pulse_width(&self.wiring, id))
             }
             _ => true,
         }
@@ -132,31 +229,36 @@ impl Hardware {
     }
 
     pub fn write(&mut self, now: Millis) {
-        let (width, stale, lines) = (self.pulse_width(), self.wiring.stale, &mut self.lines);
+        let (wiring, lines) = (&self.wiring, &mut self.lines);
         // A control that could not be delivered must not go out when the bus comes back.
-        let is_over =
-            |&mut id: &mut usize| lines.has_stood(id, now, width) || lines.is_late(id, now, stale);
+        let is_over = |&mut id: &mut usize| {
+            lines.has_stood(id, now, Self::pulse_width(wiring, id))
+                || lines.is_late(id, now, wiring.stale)
+        };
         let over: Vec<_> = self.pulsing.extract_if(.., is_over).collect();
         over.into_iter().for_each(|id| lines.want(id, false));
         let orders = self.lines.orders(now);
-        self.buses.iter().for_each(|bus| bus.order(now, &orders));
+        self.buses.iter().for_each(|bus| bus.mailbox.order(now, &orders));
     }
 
     /// The first line that the plant depends on and that is more than `limit` behind.
-    pub fn trouble(&self, now: Millis, limit: Millis) -> Option<Trouble> {
-        let matters = |line: &Line| {
-            self.wiring.role == Role::Field
-                || !matches!(line.point.flow(), Flow::Control | Flow::Indication)
+    pub fn trouble(&self, now: Millis, limit: Limit) -> Option<Trouble> {
+        let wiring = &self.wiring;
+        let most = |bus: usize| match limit {
+            Limit::Stale => wiring.stale,
+            Limit::Latency => wiring.stale.min(wiring.buses[bus].latency.percent(50)),
         };
-        let mut lines = self.wiring.lines.iter().enumerate();
+        let mut lines = wiring.lines.iter().enumerate();
         lines
-            .position(|(id, line)| matters(line) && self.lines.is_late(id, now, limit))
+            .position(|(id, line)| {
+                wiring.depends_on(line) && self.lines.is_late(id, now, most(line.bus))
+            })
             .map(|line| Trouble { line, is_explained: self.complaint(line).is_some() })
     }
 
     /// What the line's bus has lately complained of.
     fn complaint(&self, line: usize) -> Option<&str> {
-        let (at, complaint) = self.complaints[self.wiring.lines[line].bus].as_ref()?;
+        let (at, complaint) = self.buses[self.wiring.lines[line].bus].complaint.as_ref()?;
         (self.last_scan - *at <= self.wiring.stale * 2).then_some(complaint)
     }
 
@@ -167,24 +269,33 @@ impl Hardware {
 
     pub fn words(&self, trouble: Trouble, plan: &Plan) -> String {
         let line = &self.wiring.lines[trouble.line];
-        match self.complaint(trouble.line) {
-            Some(complaint) => {
-                format!("bus {}: {complaint}", self.wiring.buses[line.bus].name)
-            }
-            None => {
-                let fault = if line.outgoing {
-                    "is not known to follow its orders"
-                } else {
-                    "has no fresh reading"
-                };
-                format!("{} ({}) {fault}", line.point.name(plan), self.wiring.place(line))
+        let bus = &self.wiring.buses[line.bus];
+        if let Some(complaint) = self.complaint(trouble.line) {
+            return format!("bus {}: {complaint}", bus.name);
+        }
+        if let Some((fault, mend)) = self.measured().slowness_of(line.bus, bus.latency) {
+            return format!("{fault}; {mend}");
+        }
+        let fault = if line.outgoing {
+            "is not known to follow its orders"
+        } else {
+            "has no fresh reading"
+        };
+        format!("{} ({}) {fault}", line.point.name(plan), self.wiring.place(line))
+    }
+
+    pub fn notice_words(&self, notice: Notice, plan: &Plan) -> String {
+        match notice {
+            Notice::FoundOn(line) => format!(
+                "{} is not acted on: it was on when its line was first heard, so it may be old",
+                self.wiring.lines[line].point.name(plan)
+            ),
+            Notice::SecondOffice(bus) => {
+                format!(
+                    "bus {}: a second office is ignored while the first is there",
+                    self.wiring.buses[bus].name
+                )
             }
         }
-    }
-}
-
-impl Drop for Hardware {
-    fn drop(&mut self) {
-        self.buses.iter_mut().for_each(Running::close);
     }
 }

@@ -2,7 +2,7 @@
 
 use interlocking_core::{Position, SwitchId};
 use vital_genisys::LAST_BYTE;
-use vital_modbus::MOST_BITS;
+use vital_modbus::Framing;
 use vital_plans::{Field, Fields, Problem, suggest};
 use vital_relay_board::Active;
 
@@ -38,18 +38,18 @@ impl<'a> Place<'a> {
     pub(super) fn line(&self, point: Point) -> Result<Line, Problem> {
         let outgoing = self.role.drives(point);
         let keys: &[&str] = match self.kind {
-            BusKind::Gpio { .. } if outgoing => &["line", "readback", "readback_active"],
-            BusKind::Gpio { .. } => &["line", "pull"],
+            BusKind::Gpio(_) if outgoing => &["line", "readback", "readback_active", "pull"],
+            BusKind::Gpio(_) => &["line", "pull"],
             BusKind::Modbus(_) => &["unit", "coil", "input"],
-            BusKind::Genisys { .. } => &["byte", "bit"],
+            BusKind::Genisys(_) => &["byte", "bit"],
         };
         let fields =
             self.entry.table(self.entry.key.into(), &[&["bus", "active"], keys].concat())?;
         let active = polarity(&fields, "active")?.unwrap_or(Active::High);
         let address = match self.kind {
-            BusKind::Gpio { .. } => gpio(&fields, active)?,
-            BusKind::Modbus(port) => self.modbus(&fields, outgoing == port.asks)?,
-            BusKind::Genisys { .. } => self.code(&fields, point)?,
+            BusKind::Gpio(_) => gpio(&fields, active)?,
+            BusKind::Modbus(modbus) => self.modbus(&fields, outgoing, modbus.port.asks)?,
+            BusKind::Genisys(_) => self.code(&fields, point)?,
         };
         let is_gpio = matches!(address, Address::Gpio { .. });
         if active == Active::Low && !is_gpio && point.flow() != Flow::Indication {
@@ -74,14 +74,14 @@ impl<'a> Place<'a> {
     /// Every wire of a switch, on one switch controller.
     pub(super) fn switch(&self, id: SwitchId) -> Result<Vec<Line>, Problem> {
         let is_master = self.role == Role::Controller;
-        if !matches!(self.kind, BusKind::Modbus(port) if port.asks == is_master) {
+        if !matches!(self.kind, BusKind::Modbus(modbus) if modbus.port.asks == is_master) {
             let side = if is_master { "master" } else { "device" };
             return Err(self
                 .entry
                 .problem(format!("a switch controller needs a Modbus bus with side = \"{side}\""))
                 .mend(format!("or bind each wire by itself, as in {}_NWP", self.entry.key)));
         }
-        let unit = unit(&self.entry.table(self.entry.key.into(), &["bus", "unit"])?)?;
+        let unit = self.unit(&self.entry.table(self.entry.key.into(), &["bus", "unit"])?)?;
         let mut wires =
             vec![(Point::Selector(id), SwitchWire::Selector), (Point::DogIn(id), SwitchWire::Lock)];
         for side in Position::BOTH {
@@ -99,9 +99,22 @@ impl<'a> Place<'a> {
         Ok(wires.into_iter().map(line).collect())
     }
 
-    /// The master writes coils, and the device sets inputs.
-    fn modbus(&self, fields: &Fields<'_>, is_coil: bool) -> Result<Address, Problem> {
+    /// The master writes coils, and the device sets inputs. A PLC sets coils of its own too.
+    fn modbus(
+        &self,
+        fields: &Fields<'_>,
+        outgoing: bool,
+        is_master: bool,
+    ) -> Result<Address, Problem> {
+        let is_read_from_coil =
+            is_master && fields.get("input").is_none() && fields.get("coil").is_some();
+        let is_coil = outgoing == is_master || is_read_from_coil;
         let (key, wrong) = if is_coil { ("coil", "input") } else { ("input", "coil") };
+        if let (Some(field), Some(_)) = (fields.get(wrong), fields.get(key)) {
+            return Err(field
+                .problem(format!("{} has both `coil` and `input`", self.entry.key))
+                .mend("remove one of them"));
+        }
         if let Some(field) = fields.get(wrong) {
             let writer = if is_coil { "master" } else { "device" };
             return Err(field
@@ -112,8 +125,15 @@ impl<'a> Place<'a> {
                 .mend(format!("write `{key}`, or check the role and the bus's `side`")));
         }
         let (unit, number) =
-            (unit(fields)?, fields.need(key, "0")?.whole(0..=MOST_BITS as u64 - 1)? as u16);
+            (self.unit(fields)?, fields.need(key, "0")?.whole(0..=u16::MAX.into())? as u16);
         Ok(if is_coil { Address::Coil { unit, number } } else { Address::Input { unit, number } })
+    }
+
+    /// In RTU, 0 is every unit at once.
+    fn unit(&self, fields: &Fields<'_>) -> Result<u8, Problem> {
+        let is_tcp =
+            matches!(self.kind, BusKind::Modbus(modbus) if modbus.framing == Framing::Mbap);
+        Ok(fields.need("unit", "1")?.whole(u64::from(!is_tcp)..=255)? as u8)
     }
 
     fn code(&self, fields: &Fields<'_>, point: Point) -> Result<Address, Problem> {
@@ -130,10 +150,6 @@ impl<'a> Place<'a> {
             bit: fields.need("bit", "1")?.whole(1..=8)? as u8 - 1,
         })
     }
-}
-
-fn unit(fields: &Fields<'_>) -> Result<u8, Problem> {
-    Ok(fields.need("unit", "1")?.whole(1..=255)? as u8)
 }
 
 fn polarity(fields: &Fields<'_>, key: &str) -> Result<Option<Active>, Problem> {

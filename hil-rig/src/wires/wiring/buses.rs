@@ -1,18 +1,121 @@
-//! Reads `[buses]`.
+//! The buses, and how `[buses]` is read.
+
+use std::path::PathBuf;
 
 use interlocking_core::Millis;
-use serialport::Parity;
+use serialport::{Parity, StopBits};
 use vital_genisys::Dialect;
-use vital_plans::{Field, Fields, Problem};
+use vital_modbus::Framing;
+use vital_plans::{Field, Fields, Problem, Span};
 
-use super::{Bus, BusKind, Endpoint, Port, Role};
+use super::Role;
 
-const PORT_KEYS: &[&str] = &["kind", "side", "port", "baud", "parity", "tcp", "timeout_ms"];
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub name: String,
+    pub kind: BusKind,
+    pub span: Span,
+    /// The most that it may take, out and back together.
+    pub latency: Millis,
+    pub(super) given_latency: Option<Millis>,
+    /// Its round, once that has been measured.
+    pub(super) measured: Millis,
+}
 
-type Reader = fn(&Field<'_>, Role) -> Result<BusKind, Problem>;
+#[derive(Clone, Debug)]
+pub enum BusKind {
+    Gpio(GpioChip),
+    Modbus(Modbus),
+    Genisys(CodeLine),
+}
 
-pub(super) fn bus(entry: &Field<'_>, role: Role) -> Result<Bus, Problem> {
-    let kinds = [("gpio", gpio as Reader), ("modbus", modbus), ("genisys", genisys)];
+#[derive(Clone, Debug)]
+pub struct GpioChip {
+    pub name: ChipName,
+    pub debounce: Millis,
+    pub heartbeat: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ChipName {
+    Path(PathBuf),
+    Label(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Modbus {
+    pub port: Port,
+    pub framing: Framing,
+    /// Whether the adapter hears itself, if the file says.
+    pub echoes: Option<bool>,
+    /// Whether the boards have a mode for each relay, if the file says.
+    pub has_modes: Option<bool>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CodeLine {
+    pub port: Port,
+    pub station: u8,
+    pub dialect: Dialect,
+    pub checkback: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub endpoint: Endpoint,
+    /// Whether we speak first, as a Modbus master or a Genisys office.
+    pub asks: bool,
+    /// How long the other end may take to start its answer.
+    pub timeout: Millis,
+}
+
+#[derive(Clone, Debug)]
+pub enum Endpoint {
+    Serial(Serial),
+    /// Host and port. The end that asks connects, and the other listens.
+    Tcp(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Serial {
+    pub path: String,
+    pub baud: u32,
+    pub parity: Parity,
+    pub stop_bits: StopBits,
+}
+
+impl BusKind {
+    pub fn port(&self) -> Option<&Port> {
+        match self {
+            Self::Gpio(_) => None,
+            Self::Modbus(Modbus { port, .. }) | Self::Genisys(CodeLine { port, .. }) => Some(port),
+        }
+    }
+}
+
+impl Bus {
+    pub fn cannot_open(&self, error: &std::io::Error) -> Problem {
+        Problem::new(format!("cannot open {}: {error}", self.kind.device()))
+            .at(&self.span, "for this bus")
+            .mend(
+                "check that it is plugged in, that you may use it, and that no other program does",
+            )
+    }
+}
+
+const SERIAL_KEYS: &[&str] = &["port", "baud", "parity", "stop_bits"];
+const PORT_KEYS: &[&str] = &["side", "tcp", "timeout_ms", "echo"];
+
+type Reader = fn(&Fields<'_>, Role) -> Result<BusKind, Problem>;
+type Keys = &'static [&'static [&'static str]];
+
+/// `latency` is what the file gives for every bus.
+pub(super) fn bus(entry: &Field<'_>, role: Role, latency: Option<Millis>) -> Result<Bus, Problem> {
+    let kinds: [(_, (Reader, Keys)); 3] = [
+        ("gpio", (gpio, &[&["chip", "label", "debounce_ms", "heartbeat"]])),
+        ("modbus", (modbus, &[SERIAL_KEYS, PORT_KEYS, &["framing", "relay_modes"]])),
+        ("genisys", (genisys, &[SERIAL_KEYS, PORT_KEYS, &["station", "crc", "checkback"]])),
+    ];
     let keys = entry.entries()?;
     let kind =
         keys.iter().find(|field| field.key.eq_ignore_ascii_case("kind")).ok_or_else(|| {
@@ -20,8 +123,23 @@ pub(super) fn bus(entry: &Field<'_>, role: Role) -> Result<Bus, Problem> {
                 .at(&entry.key_span, "here")
                 .mend(r#"add kind = "gpio", "modbus" or "genisys""#)
         })?;
-    let kind = kind.choice(&kinds)?(entry, role)?;
-    Ok(Bus { name: entry.key.into(), kind, span: entry.key_span.clone() })
+    let (read, own_keys) = kind.choice(&kinds)?;
+    let fields = entry.table(
+        format!("bus {}", entry.key),
+        &[&["kind", "latency_ms"], &*own_keys.concat()].concat(),
+    )?;
+    Ok(Bus {
+        name: entry.key.into(),
+        kind: read(&fields, role)?,
+        span: entry.key_span.clone(),
+        latency: Millis::ZERO,
+        given_latency: given_latency(&fields)?.or(latency),
+        measured: Millis::ZERO,
+    })
+}
+
+pub(super) fn given_latency(fields: &Fields<'_>) -> Result<Option<Millis>, Problem> {
+    fields.optional("latency_ms", |field| field.whole(20..=10_000).map(Millis))
 }
 
 pub(super) fn millis(
@@ -37,37 +155,57 @@ pub(super) fn gpio_line(field: &Field<'_>) -> Result<u32, Problem> {
     Ok(field.whole(0..=u16::MAX.into())? as u32)
 }
 
-fn table<'a>(entry: &Field<'a>, keys: &[&str]) -> Result<Fields<'a>, Problem> {
-    entry.table(format!("bus {}", entry.key), keys)
-}
-
-fn gpio(entry: &Field<'_>, role: Role) -> Result<BusKind, Problem> {
-    let fields = table(entry, &["kind", "chip", "debounce_ms", "heartbeat"])?;
+fn gpio(fields: &Fields<'_>, role: Role) -> Result<BusKind, Problem> {
+    let name = match (fields.get("label"), fields.get("chip")) {
+        (Some(label), Some(_)) => {
+            return Err(label
+                .problem("this bus has both `label` and `chip`")
+                .mend("remove one of them"));
+        }
+        (Some(label), None) => ChipName::Label(label.text()?.into()),
+        _ => ChipName::Path(
+            fields.need("chip", r#""/dev/gpiochip0", or label = "pinctrl-rp1""#)?.text()?.into(),
+        ),
+    };
     // In the field role, a debounce would hide a lamp or motor that flickers on.
     let debounce = if role == Role::Controller { 20 } else { 0 };
-    Ok(BusKind::Gpio {
-        chip: fields.need("chip", r#""/dev/gpiochip0""#)?.text()?.into(),
-        debounce: millis(&fields, "debounce_ms", 0..=500, debounce)?,
+    Ok(BusKind::Gpio(GpioChip {
+        name,
+        debounce: millis(fields, "debounce_ms", 0..=500, debounce)?,
         heartbeat: fields.optional("heartbeat", gpio_line)?,
-    })
+    }))
 }
 
-fn modbus(entry: &Field<'_>, _: Role) -> Result<BusKind, Problem> {
-    let sides = [("master", true), ("device", false)];
-    Ok(BusKind::Modbus(port(&table(entry, PORT_KEYS)?, &sides, true)?))
+fn modbus(fields: &Fields<'_>, _: Role) -> Result<BusKind, Problem> {
+    let port = port(fields, &[("master", true), ("device", false)], true)?;
+    let framing = fields.optional("framing", |field| {
+        match (field.choice(&[("rtu", Framing::Rtu), ("mbap", Framing::Mbap)])?, &port.endpoint) {
+            (Framing::Mbap, Endpoint::Serial(_)) => Err(field
+                .problem("Modbus TCP has no CRC, and this bus is a serial port")
+                .mend(r#"write "rtu", or give `tcp` in place of `port`"#)),
+            (framing, _) => Ok(framing),
+        }
+    })?;
+    Ok(BusKind::Modbus(Modbus {
+        port,
+        framing: framing.unwrap_or(Framing::Rtu),
+        echoes: fields.optional("echo", Field::flag)?,
+        has_modes: fields.optional("relay_modes", Field::flag)?,
+    }))
 }
 
-fn genisys(entry: &Field<'_>, role: Role) -> Result<BusKind, Problem> {
-    let fields = table(entry, &[PORT_KEYS, &["station", "crc", "checkback"]].concat())?;
+fn genisys(fields: &Fields<'_>, role: Role) -> Result<BusKind, Problem> {
     let dialects = [("0000", Dialect::Zero), ("FFFF", Dialect::Ones)];
     let is_office = role == Role::Field;
     let side = [(if is_office { "office" } else { "station" }, is_office)];
-    Ok(BusKind::Genisys {
-        port: port(&fields, &side, is_office)?,
+    // Each end knows its own frames by their headers, so an echo needs no telling.
+    fields.flag("echo", false)?;
+    Ok(BusKind::Genisys(CodeLine {
+        port: port(fields, &side, is_office)?,
         station: fields.optional("station", |field| field.whole(1..=255))?.unwrap_or(1) as u8,
         dialect: fields.optional("crc", |field| field.choice(&dialects))?.unwrap_or(Dialect::Zero),
-        checkback: fields.optional("checkback", Field::flag)?.unwrap_or(false),
-    })
+        checkback: fields.flag("checkback", false)?,
+    }))
 }
 
 fn port(fields: &Fields<'_>, sides: &[(&str, bool)], usual: bool) -> Result<Port, Problem> {
@@ -77,11 +215,16 @@ fn port(fields: &Fields<'_>, sides: &[(&str, bool)], usual: bool) -> Result<Port
             let parities = [("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)];
             let baud = fields.optional("baud", |field| field.whole(300..=4_000_000))?;
             let parity = fields.optional("parity", |field| field.choice(&parities))?;
-            Endpoint::Serial {
-                path: fields.need("port", r#""/dev/ttyUSB0", or tcp = 10001"#)?.text()?.into(),
+            let stop_bits = fields.optional("stop_bits", |field| field.whole(1..=2))?;
+            Endpoint::Serial(Serial {
+                path: fields
+                    .need("port", r#""/dev/ttyUSB0" or "COM3", or tcp = 10001"#)?
+                    .text()?
+                    .into(),
                 baud: baud.unwrap_or(9600) as u32,
                 parity: parity.unwrap_or(Parity::None),
-            }
+                stop_bits: if stop_bits == Some(2) { StopBits::Two } else { StopBits::One },
+            })
         }
     };
     Ok(Port {
@@ -93,7 +236,7 @@ fn port(fields: &Fields<'_>, sides: &[(&str, bool)], usual: bool) -> Result<Port
 
 /// A port number alone is on loopback.
 fn tcp(fields: &Fields<'_>, field: &Field<'_>) -> Result<Endpoint, Problem> {
-    if let Some(serial) = ["port", "baud", "parity"].iter().find_map(|key| fields.get(key)) {
+    if let Some(serial) = SERIAL_KEYS.iter().find_map(|key| fields.get(key)) {
         let message = format!("`{}` is for a serial port, and this bus has `tcp`", serial.key);
         return Err(serial.problem(message).mend("remove one of them"));
     }

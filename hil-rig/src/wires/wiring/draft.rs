@@ -1,57 +1,95 @@
-//! Drafts a wiring file. The drafts for the two roles fit each other, so they need no hardware.
+//! Drafts a wiring file: for real relay boards, or to fit the other role's draft with no hardware at all.
 
 use std::io::{self, Write};
 
-use vital_plans::{Named, Plan, Switch, Worked};
+use vital_plans::{Named, Plan, Source, Switch, Worked};
 
-use super::Role;
+use super::{Role, Wiring};
 use crate::plant::io::{Flow, Point};
 
-/// Each board of the draft has this many coils, and as many inputs.
-const BOARD_SIZE: usize = 256;
-/// Switch controllers come after the boards.
+/// Switch controllers come after this, and the one board of a draft with no hardware before it.
 const FIRST_SWITCH_UNIT: usize = 11;
 
-pub fn draft(plan: &Plan, role: Role, out: &mut impl Write) -> io::Result<()> {
-    let (role, side) =
-        if role == Role::Controller { ("controller", "master") } else { ("field", "device") };
-    writeln!(
-        out,
-        "# The wiring of {}. As it stands, it joins a second vital that has the other role's draft.
+/// `board` is how many relays, and how many inputs, each real board has.
+pub fn draft(
+    plan: &Plan,
+    role: Role,
+    board: Option<usize>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let role_word = if role == Role::Controller { "controller" } else { "field" };
+    let mut points = Vec::new();
+    write_points(plan, role, board, &mut points)?;
+    let points = String::from_utf8_lossy(&points);
+    let file = |purpose: &str, io: &str| {
+        format!(
+            "# The wiring of {}. {purpose}
 format = 1
-role = \"{role}\"
+role = \"{role_word}\"
 
 [buses.io]
 kind = \"modbus\"
-side = \"{side}\"
-tcp = 5020    # or: port = \"/dev/ttyUSB0\"
+{io}
 
 [buses.code]
 kind = \"genisys\"
 tcp = 10001
 
-[points]",
-        plan.name
-    )?;
+[points]
+{points}",
+            plan.name
+        )
+    };
+    let Some(size) = board else {
+        let side = if role == Role::Controller { "master" } else { "device" };
+        let io = format!("side = \"{side}\"\ntcp = 5020    # or: port = \"/dev/ttyUSB0\"");
+        let purpose = "As it stands, it joins a second vital that has the other role's draft.";
+        return write!(out, "{}", file(purpose, &io));
+    };
+    let purpose = format!("Each unit is a board with {size} relays and {size} inputs.");
+    let port = if cfg!(windows) { "COM3" } else { "/dev/ttyUSB0" };
+    let at = |baud: u32| {
+        file(&purpose, &format!("port = \"{port}\"\nbaud = {baud}    # set every board to this"))
+    };
+    let wiring = Wiring::parse(&Source::new("draft", &at(9600)), plan).map_err(|_| {
+        io::Error::other(format!(
+            "{} needs more boards of {size} than one bus can address",
+            plan.name
+        ))
+    })?;
+    let each_way = Wiring::latency_for_every_test(plan).percent(50).min(wiring.stale);
+    write!(out, "{}", at(wiring.baud_for(0, each_way).unwrap_or(115_200).min(115_200)))
+}
+
+fn write_points(
+    plan: &Plan,
+    role: Role,
+    board: Option<usize>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let mut bind = |name: &str, place: String, meaning: &str| {
         let key = if name.contains('.') { format!("\"{name}\"") } else { name.into() };
         writeln!(out, "{:58}  # {meaning}", format!("{key} = {{ {place} }}"))
     };
-    let has_machine = |switch: &Switch| plan.levers[switch.lever].worked == Worked::Power;
+    let has_controller =
+        |switch: &Switch| board.is_none() && plan.levers[switch.lever].worked == Worked::Power;
     for (unit, switch) in
-        (FIRST_SWITCH_UNIT..).zip(plan.switches.iter().filter(|it| has_machine(it)))
+        (FIRST_SWITCH_UNIT..).zip(plan.switches.iter().filter(|it| has_controller(it)))
     {
         bind(&switch.name, format!("bus = \"io\", unit = {unit}"), "a switch controller")?;
     }
     let points = Point::all(plan);
     let by_itself = |point: &&Point| {
         // A switch controller has no wire for an overload relay.
-        let is_machine =
-            matches!(point.element(), Some(Named::Switch(id)) if has_machine(&plan.switches[id]));
+        let is_machine = matches!(point.element(), Some(Named::Switch(id)) if has_controller(&plan.switches[id]));
+        // On real boards, our own logic has no power switch.
+        let has_no_wire = board.is_some() && role == Role::Controller && **point == Point::Power;
         Role::Field.takes(**point)
             && !point.is_waived(plan)
+            && !has_no_wire
             && (!is_machine || matches!(point, Point::Overload(_)))
     };
+    let (size, master) = board.map_or((1 << 16, Role::Controller), |size| (size, role));
     for flows in
         [&[Flow::Sight, Flow::Input][..], &[Flow::Output], &[Flow::Control], &[Flow::Indication]]
     {
@@ -61,15 +99,12 @@ tcp = 10001
             .filter(|point| flows.contains(&point.flow()))
             .enumerate()
         {
-            let (unit, number) = (1 + at / BOARD_SIZE, at % BOARD_SIZE);
+            let table = if master.drives(*point) { "coil" } else { "input" };
             let place = match point.flow() {
                 Flow::Control | Flow::Indication => {
                     format!("bus = \"code\", byte = {}, bit = {}", at / 8, at % 8 + 1)
                 }
-                Flow::Output => format!("bus = \"io\", unit = {unit}, coil = {number}"),
-                Flow::Input | Flow::Sight => {
-                    format!("bus = \"io\", unit = {unit}, input = {number}")
-                }
+                _ => format!("bus = \"io\", unit = {}, {table} = {}", 1 + at / size, at % size),
             };
             bind(&point.name(plan), place, &point.meaning(plan))?;
         }

@@ -1,20 +1,24 @@
 //! The wiring file: where each point of a plan is, on a real bench.
 
 mod addresses;
+mod budget;
 mod buses;
 mod draft;
 mod read;
+mod schedule;
 mod table;
 
-use std::path::PathBuf;
-
-use interlocking_core::{Millis, Position};
-use vital_genisys::Dialect;
+use interlocking_core::{Head, Millis, Position, SignalId};
 use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source, Span};
 use vital_relay_board::Active;
 
+pub use self::budget::SHORTEST_ROUND;
+pub use self::buses::{Bus, BusKind, CodeLine, Endpoint, Modbus, Port};
+#[cfg(target_os = "linux")]
+pub use self::buses::{ChipName, GpioChip};
 pub use self::draft::draft;
+pub use self::schedule::{Job, Schedule};
 use crate::plant::io::{Control, Flow, Point, PointMap};
 use crate::program::{joined, terminal};
 
@@ -35,13 +39,22 @@ impl Role {
     }
 }
 
+#[derive(Clone)]
 pub struct Wiring {
     pub source: Source,
     pub role: Role,
     /// A line that has not been heard from for this long is dead.
     pub stale: Millis,
-    /// The most that the buses may take, out and back together.
+    /// The most that the buses may take, out and back together, and the controller's slowness.
     pub latency: Millis,
+    /// What the file gives for every bus that has none of its own.
+    latency_for_all: Option<Millis>,
+    /// How much longer than the plan allows an outside controller may take to react.
+    pub slowness: Millis,
+    /// The heads whose lamps an outside controller flashes itself.
+    pub flashed: Vec<(SignalId, Head)>,
+    /// The longest that one of those flashes and its gap may take.
+    flash: Millis,
     /// The most that an outside controller may take to answer, once it has power.
     pub boot: Millis,
     pub buses: Vec<Bus>,
@@ -56,6 +69,31 @@ impl Wiring {
     pub fn of_logic(logic: &Logic) -> Option<Self> {
         let differs = lacking(logic).next().is_some() || !joined(logic).is_empty();
         differs.then(|| Self::simulated(logic.plan()).for_logic(logic))
+    }
+
+    /// Each with its place in [`Wiring::lines`].
+    pub fn lines_of(&self, bus: usize) -> impl Iterator<Item = (usize, &Line)> {
+        self.lines.iter().enumerate().filter(move |(_, line)| line.bus == bus)
+    }
+
+    /// A controller does without its office, but nothing else is done without.
+    pub fn depends_on(&self, line: &Line) -> bool {
+        self.role == Role::Field || !matches!(line.point.flow(), Flow::Control | Flow::Indication)
+    }
+
+    /// How late every lamp is told, so that a flashing one can be told from a steady one.
+    pub fn lamp_delay(&self) -> Millis {
+        if self.flashed.is_empty() { Millis::ZERO } else { self.flash }
+    }
+
+    /// By then, whatever the logic does about something has been seen.
+    pub fn answer_time(&self, plan: &Plan) -> Millis {
+        plan.timing.reaction() + self.latency + self.lamp_delay()
+    }
+
+    /// Whether the point's level comes from a wire, or goes to one.
+    pub fn is_wired(&self, point: Point) -> bool {
+        matches!(self.bindings[point], Binding::Line(_) | Binding::Flashed)
     }
 
     pub fn has(&self, point: Point) -> bool {
@@ -83,8 +121,7 @@ impl Wiring {
     }
 
     fn has_all(&self, plan: &Plan, which: impl Fn(Point) -> bool) -> bool {
-        let is_there =
-            |point| matches!(self.bindings[point], Binding::Simulated | Binding::Line(_));
+        let is_there = |point| self.bindings[point] == Binding::Simulated || self.is_wired(point);
         Point::all(plan).into_iter().filter(|&point| which(point)).all(is_there)
     }
 
@@ -126,6 +163,8 @@ pub enum Binding {
     Simulated,
     /// On one of [`Wiring::lines`].
     Line(usize),
+    /// A flasher with no wire: it is on while a lamp of its head is seen to flash.
+    Flashed,
     /// Worked by hand, or seen by eye.
     Person,
     /// The outside controller has no such point.
@@ -191,40 +230,6 @@ impl Address {
     }
 }
 
-#[derive(Clone, Debug)]
-pub struct Bus {
-    pub name: String,
-    pub kind: BusKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum BusKind {
-    Gpio { chip: PathBuf, debounce: Millis, heartbeat: Option<u32> },
-    Modbus(Port),
-    Genisys { port: Port, station: u8, dialect: Dialect, checkback: bool },
-}
-
-#[derive(Clone, Debug)]
-pub struct Port {
-    pub endpoint: Endpoint,
-    /// Whether we speak first, as a Modbus master or a Genisys office.
-    pub asks: bool,
-    /// How long the other end may take to start its answer.
-    pub timeout: Millis,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Endpoint {
-    Serial {
-        path: String,
-        baud: u32,
-        parity: serialport::Parity,
-    },
-    /// Host and port. The end that asks connects, and the other listens.
-    Tcp(String),
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -235,7 +240,7 @@ mod tests {
         let practice = "\n[practice]\nstop_proof = 'internal'\ntrain_release = 'first-track'";
         let plan = Plan::parse(&Source::new("plan", &(text + practice))).unwrap();
         let mut drafted = Vec::new();
-        draft(&plan, Role::Field, &mut drafted).unwrap();
+        draft(&plan, Role::Field, None, &mut drafted).unwrap();
         let watches_without = |point: &str, instead: &str| {
             let lines = str::from_utf8(&drafted).unwrap().lines();
             let lines = lines.map(|line| if line.starts_with(point) { instead } else { line });

@@ -3,17 +3,26 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use interlocking_core::{Device, LeverId, Millis, SwitchId};
+use interlocking_core::{Device, Lamp, LeverId, Millis, SwitchId, Unit};
 use vital_plans::{Field, Fields, Named, Plan, Problem, Problems, Source, Span, Worked, suggest};
 
 use super::addresses::Place;
-use super::buses::{self, millis};
+use super::buses::{self, GpioChip, millis};
 use super::{Address, Binding, BusKind, Line, Role, Wiring, is_optional};
 use crate::plant::io::{Control, Flow, Point, PointMap};
 
 const FORMAT: u64 = 1;
-const TOP_KEYS: &[&str] =
-    &["format", "role", "stale_ms", "latency_ms", "boot_s", "buses", "points"];
+const TOP_KEYS: &[&str] = &[
+    "format",
+    "role",
+    "stale_ms",
+    "latency_ms",
+    "reaction_ms",
+    "flash_ms",
+    "boot_s",
+    "buses",
+    "points",
+];
 const THE_REST: &str = "*";
 const MOST_NAMED: usize = 16;
 
@@ -48,9 +57,14 @@ impl Wiring {
             if errors.is_empty() {
                 errors.extend(reader.unbound(table));
                 errors.extend(reader.clashes());
+                errors.extend(reader.flashers_without_lamps());
                 reader.leave_out_the_rest();
             }
-            if errors.is_empty() { Ok(reader.wiring) } else { Err(errors) }
+            if !errors.is_empty() {
+                return Err(errors);
+            }
+            reader.wiring.derive_latencies();
+            Ok(reader.wiring)
         })
         .map_err(|errors| Problems::errors(source, errors))
     }
@@ -75,13 +89,28 @@ fn heading(source: &Source, plan: &Plan, top: &Fields<'_>) -> Result<Wiring, Pro
     }
     // Outputs are renewed once a scan, and a bus drops them when they are stale.
     let shortest = (plan.timing.scan.0 * 2).max(50);
+    let latency_for_all = buses::given_latency(top)?;
+    if let Some(field) = ["reaction_ms", "flash_ms"].iter().find_map(|key| top.get(key))
+        && role == Role::Controller
+    {
+        let message =
+            format!("`{}` is about an outside controller, and here the logic is ours", field.key);
+        return Err(field.problem(message).mend("remove it"));
+    }
     Ok(Wiring {
         source: source.clone(),
         role,
         stale: millis(top, "stale_ms", shortest..=5000, shortest.max(500))?,
-        latency: millis(top, "latency_ms", 20..=2000, 300)?,
+        latency: Millis::ZERO,
+        latency_for_all,
+        slowness: millis(top, "reaction_ms", 1..=5000, 0)? - plan.timing.reaction(),
+        flashed: Vec::new(),
+        flash: millis(top, "flash_ms", 500..=3000, 1500)?,
         boot: top.optional("boot_s", Field::seconds)?.unwrap_or(Millis::seconds(60)),
-        buses: buses.iter().map(|entry| buses::bus(entry, role)).collect::<Result<_, _>>()?,
+        buses: buses
+            .iter()
+            .map(|entry| buses::bus(entry, role, latency_for_all))
+            .collect::<Result<_, _>>()?,
         lines: Vec::new(),
         bindings: PointMap::new(plan),
         joined: Vec::new(),
@@ -112,7 +141,13 @@ impl Reader<'_> {
                 !matches!(point, Point::Fresh | Point::Closed(..) | Point::Alarm(_))
             });
         if entry.entries().is_err() {
+            let is_flasher = matches!(point, Some(Point::Lamp(_, Lamp(_, Unit::Flasher))));
             let binding = entry.choice(match role {
+                Role::Field if is_flasher => &[
+                    ("person", Binding::Person),
+                    ("none", Binding::Absent),
+                    ("flashed", Binding::Flashed),
+                ],
                 Role::Controller => &[("sim", Binding::Simulated)],
                 Role::Field => &[("person", Binding::Person), ("none", Binding::Absent)],
             })?;
@@ -225,8 +260,28 @@ impl Reader<'_> {
         if let Some(first) = self.bound_at.replace(point, Some(span.clone())) {
             return Err(twice(&format!("{} is bound twice", point.name(self.plan)), span, &first));
         }
+        if let (Binding::Flashed, Point::Lamp(signal, Lamp(head, _))) = (binding, point) {
+            self.wiring.flashed.push((signal, head));
+        }
         self.wiring.bindings.replace(point, binding);
         Ok(())
+    }
+
+    fn flashers_without_lamps(&self) -> impl Iterator<Item = Problem> {
+        self.wiring.flashed.iter().filter_map(|&(signal, head)| {
+            let lamp = |unit| Point::Lamp(signal, Lamp(head, unit));
+            let is_unwired =
+                |&point: &Point| !self.wiring.is_wired(point) && !point.is_spare(self.plan);
+            let unwired = Unit::ALL.map(lamp).into_iter().find(is_unwired)?;
+            Some(
+                Problem::new(format!(
+                    "no flash can be seen on {}, which is on no bus",
+                    unwired.name(self.plan)
+                ))
+                .at(self.bound_at[lamp(Unit::Flasher)].as_ref()?, "needed here")
+                .mend("give each lamp of the head a place on a bus"),
+            )
+        })
     }
 
     fn unbound(&self, table: &Field<'_>) -> Option<Problem> {
@@ -258,7 +313,7 @@ impl Reader<'_> {
         };
         for bus in &self.wiring.buses {
             take(bus.kind.device(), &bus.span);
-            if let BusKind::Gpio { heartbeat: Some(line), .. } = bus.kind {
+            if let BusKind::Gpio(GpioChip { heartbeat: Some(line), .. }) = bus.kind {
                 take(format!("{} line {line}", bus.name), &bus.span);
             }
         }

@@ -2,9 +2,12 @@
 
 use std::io::{self, Write};
 
+use interlocking_core::Millis;
+use vital_modbus::Framing;
 use vital_plans::Plan;
 use vital_relay_board::Active;
 
+use super::buses::{ChipName, CodeLine, GpioChip, Modbus, Serial};
 use super::{Address, Binding, BusKind, Endpoint, Line, Role, Wiring};
 use crate::plant::io::Point;
 
@@ -12,32 +15,39 @@ impl BusKind {
     /// The chip or port.
     pub fn device(&self) -> String {
         match self {
-            Self::Gpio { chip, .. } => chip.display().to_string(),
-            Self::Modbus(port) | Self::Genisys { port, .. } => match &port.endpoint {
-                Endpoint::Serial { path, .. } => path.clone(),
-                Endpoint::Tcp(address) => address.clone(),
-            },
+            Self::Gpio(GpioChip { name: ChipName::Path(path), .. }) => path.display().to_string(),
+            Self::Gpio(GpioChip { name: ChipName::Label(label), .. }) => {
+                format!("the chip `{label}`")
+            }
+            Self::Modbus(Modbus { port, .. }) | Self::Genisys(CodeLine { port, .. }) => {
+                match &port.endpoint {
+                    Endpoint::Serial(serial) => serial.path.clone(),
+                    Endpoint::Tcp(address) => address.clone(),
+                }
+            }
         }
     }
 
     fn words(&self) -> String {
-        let (what, port) = match self {
-            Self::Gpio { heartbeat: Some(line), .. } => {
-                (format!("GPIO, heartbeat on line {line}"), None)
+        let what = match self {
+            Self::Gpio(GpioChip { heartbeat: Some(line), .. }) => {
+                format!("GPIO, heartbeat on line {line}")
             }
-            Self::Gpio { .. } => ("GPIO, no heartbeat".into(), None),
-            Self::Modbus(port) if port.asks => ("Modbus RTU master".into(), Some(port)),
-            Self::Modbus(port) => ("Modbus RTU device".into(), Some(port)),
-            Self::Genisys { port, station, .. } if port.asks => {
-                (format!("Genisys office of station {station}"), Some(port))
+            Self::Gpio(_) => "GPIO, no heartbeat".into(),
+            Self::Modbus(Modbus { port, framing, .. }) => {
+                let framing = if *framing == Framing::Rtu { "RTU" } else { "TCP" };
+                format!("Modbus {framing} {}", if port.asks { "master" } else { "device" })
             }
-            Self::Genisys { port, station, .. } => {
-                (format!("Genisys station {station}"), Some(port))
+            Self::Genisys(CodeLine { port, station, .. }) if port.asks => {
+                format!("Genisys office of station {station}")
             }
+            Self::Genisys(CodeLine { station, .. }) => format!("Genisys station {station}"),
         };
-        match port.map(|port| &port.endpoint) {
-            Some(Endpoint::Serial { path, baud, parity }) => {
-                format!("{what}, on {path} at {baud} baud, parity {parity}")
+        match self.port().map(|port| &port.endpoint) {
+            Some(Endpoint::Serial(Serial { path, baud, parity, stop_bits })) => {
+                let stops =
+                    if *stop_bits == serialport::StopBits::Two { ", two stop bits" } else { "" };
+                format!("{what}, on {path} at {baud} baud, parity {parity}{stops}")
             }
             _ => format!("{what}, on {}", self.device()),
         }
@@ -63,8 +73,8 @@ impl Wiring {
     /// The points that the plan calls for in this role, and any others that are wired.
     fn listed(&self, plan: &Plan) -> impl Iterator<Item = Point> {
         Point::with_spares(plan).into_iter().filter(|&point| {
-            let is_wired = matches!(self.bindings[point], Binding::Line(_));
-            self.role.takes(point) && (is_wired || !point.is_spare(plan) && !point.is_waived(plan))
+            self.role.takes(point)
+                && (self.is_wired(point) || !point.is_spare(plan) && !point.is_waived(plan))
         })
     }
 
@@ -72,9 +82,12 @@ impl Wiring {
     pub fn summary(&self, plan: &Plan) -> String {
         let needed = || self.listed(plan);
         let count = |binding| needed().filter(|&point| self.bindings[point] == binding).count();
-        let wired =
-            needed().filter(|&point| matches!(self.bindings[point], Binding::Line(_))).count();
+        let wired = needed().filter(|&point| self.is_wired(point)).count();
         let name = self.source.name();
+        let reacts = match self.slowness {
+            Millis::ZERO => String::new(),
+            slowness => format!(" that may take {} to react", plan.timing.reaction() + slowness),
+        };
         match self.role {
             Role::Controller => {
                 format!(
@@ -83,7 +96,7 @@ impl Wiring {
                 )
             }
             Role::Field => format!(
-                "{name}: an outside controller, with {wired} points wired, {} left to a person and {} absent",
+                "{name}: an outside controller{reacts}, with {wired} points wired, {} left to a person and {} absent",
                 count(Binding::Person),
                 count(Binding::Absent)
             ),
@@ -95,13 +108,15 @@ impl Wiring {
         writeln!(
             out,
             "A line is dead after {}. The buses may take {}, out and back.",
-            self.stale, self.latency
+            self.stale,
+            self.latency - self.slowness
         )?;
+        self.write_budget(plan, out)?;
         let width =
             Point::all(plan).iter().map(|point| point.name(plan).len()).max().unwrap_or_default();
         for (number, bus) in self.buses.iter().enumerate() {
             writeln!(out, "\n{}: {}", bus.name, bus.kind.words())?;
-            for (id, line) in self.lines.iter().enumerate().filter(|(_, line)| line.bus == number) {
+            for (id, line) in self.lines_of(number) {
                 let way = if line.outgoing { "out" } else { "in" };
                 let mut place = self.place(line);
                 if line.active == Active::Low {
@@ -123,6 +138,7 @@ impl Wiring {
         }
         for (binding, heading) in [
             (Binding::Simulated, "Simulated"),
+            (Binding::Flashed, "Seen from the flashing of their lamps"),
             (Binding::Person, "Left to a person"),
             (Binding::Absent, "Absent"),
         ] {

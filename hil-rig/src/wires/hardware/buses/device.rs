@@ -1,77 +1,88 @@
 //! The Modbus device side: it plays relay boards and switch controllers for a master.
 
+use std::collections::BTreeMap;
+
 use interlocking_core::Millis;
 use vital_modbus::switch::Status;
-use vital_modbus::{Device, Served, Unit};
+use vital_modbus::{Framing, Message, Served, Session, Unit, exception};
 
-use super::link::Link;
-use super::{Driver, Lines, Post};
+use super::{Driver, Lines, Peer, Post};
 use crate::plant::io::Flow;
-use crate::wires::wiring::{Address, SwitchWire};
+use crate::wires::wiring::{Address, Modbus, SwitchWire};
 
 /// What a played machine draws while its motor has power: 8 A.
 const MOTOR_DECIAMPS: u16 = 80;
+/// In RTU, a write to this unit is for all. Over TCP, it and 255 mean the device itself.
+const EVERY_UNIT: u8 = 0;
+/// A master is taken to send a request this often more, when its reply is lost.
+const MOST_RETRIES: u32 = 2;
 
 pub(super) struct Devices {
-    link: Link,
-    device: Device,
+    modbus: Modbus,
+    units: BTreeMap<u8, Played>,
+    callers: BTreeMap<Peer, Caller>,
+}
+
+struct Played {
+    unit: Unit,
     lines: Lines,
 }
 
-impl Devices {
-    pub(super) fn new(link: Link, lines: Lines, stale: Millis) -> Self {
-        let mut device = Device::default();
-        for (_, line) in &lines {
-            let new = if matches!(line.address, Address::Switch { .. }) {
-                Unit::switch
-            } else {
-                Unit::board
-            };
-            device
-                .units
-                .entry(line.address.unit().unwrap_or_default())
-                .or_insert_with(|| new(stale));
-        }
-        Self { link, device, lines }
-    }
+struct Caller {
+    session: Session,
+    /// Replies that wait for the gap that ends their request.
+    replies: Vec<(Millis, Message)>,
+    last: Option<Message>,
+    /// How often the last request has been repeated.
+    repeats: u32,
+}
 
-    fn show_orders(&mut self, post: &Post, now: Millis) {
-        for (&address, unit) in &mut self.device.units {
-            unit.tick(now);
-            let deciamps = unit.motor().map_or(0, |_| MOTOR_DECIAMPS);
-            let mut status = Status { deciamps, ..Status::default() };
-            for (id, line) in
-                self.lines.iter().filter(|(_, line)| line.address.unit() == Some(address))
-            {
-                let on = post.wanted(*id);
-                match line.address {
-                    Address::Input { number, .. } => unit.set_input(number, on),
-                    Address::Switch { wire: SwitchWire::Detector(side), .. } => {
-                        status.detected[side as usize] = on
-                    }
-                    Address::Switch { wire: SwitchWire::Selector, .. } => status.in_motor = on,
-                    Address::Switch { wire: SwitchWire::Lock, .. } => status.locked = on,
-                    _ => {}
+impl Caller {
+    /// A master that has several requests and repeats one has not had its reply. One that has no
+    /// other repeats it for ever.
+    fn is_retrying(&mut self, request: &Message) -> bool {
+        self.repeats = match self.last.replace(request.clone()) {
+            None => MOST_RETRIES + 1,
+            Some(last) if last == *request => self.repeats.saturating_add(1),
+            Some(_) => 0,
+        };
+        (1..=MOST_RETRIES).contains(&self.repeats)
+    }
+}
+
+impl Played {
+    fn serve(&mut self, request: &Message, peer: Peer, post: &Post) -> Served {
+        self.unit.tick(post.now);
+        let deciamps = self.unit.motor().map_or(0, |_| MOTOR_DECIAMPS);
+        let mut status = Status { deciamps, ..Status::default() };
+        for (id, line) in self.lines.iter().filter(|(_, line)| line.outgoing) {
+            let on = post.wanted(*id);
+            match line.address {
+                Address::Input { number, .. } => self.unit.set_input(number, on),
+                Address::Switch { wire: SwitchWire::Detector(side), .. } => {
+                    status.detected[side as usize] = on
                 }
+                Address::Switch { wire: SwitchWire::Selector, .. } => status.in_motor = on,
+                Address::Switch { wire: SwitchWire::Lock, .. } => status.locked = on,
+                _ => {}
             }
-            unit.set_status(status);
         }
+        self.unit.set_status(status);
+        self.unit.serve(request, peer, post.now)
     }
 
     /// Our outputs have reached the master only once it has read them.
-    fn report(&self, served: &Served, post: &mut Post, now: Millis) {
-        let unit = &self.device.units[&served.unit];
-        for (id, line) in
-            self.lines.iter().filter(|(_, line)| line.address.unit() == Some(served.unit))
-        {
+    fn report(&self, served: &Served, at: Millis, post: &mut Post) {
+        for (id, line) in &self.lines {
             match line.address {
+                _ if !line.outgoing && !served.is_from_writer => {}
                 Address::Coil { number, .. } => {
                     // A control rises only from a 0 that the master wrote.
                     let unwritten = (line.point.flow() != Flow::Control).then_some(false);
-                    post.read(*id, now, unit.coil(number).or(unwritten))
+                    post.read(*id, at, self.unit.coil(number).or(unwritten))
                 }
                 Address::Switch { wire: SwitchWire::Motor(side), .. } => {
-                    post.read(*id, now, Some(unit.motor() == Some(side)))
+                    post.read(*id, at, Some(self.unit.motor() == Some(side)))
                 }
                 Address::Input { number, .. } if !served.read.contains(&number.into()) => {}
                 Address::Switch { .. } if !served.read.contains(&0) => {}
@@ -81,22 +92,99 @@ impl Devices {
     }
 }
 
-impl Driver for Devices {
-    fn is_passive(&self) -> bool {
-        true
+impl Devices {
+    pub(super) fn new(modbus: &Modbus, lines: Lines, stale: Millis) -> Self {
+        let mut units = BTreeMap::new();
+        for (id, line) in lines {
+            let new = if matches!(line.address, Address::Switch { .. }) {
+                Unit::switch
+            } else {
+                Unit::board
+            };
+            let played = units.entry(line.address.unit().unwrap_or_default());
+            played
+                .or_insert_with(|| Played { unit: new(stale), lines: Vec::new() })
+                .lines
+                .push((id, line));
+        }
+        Self { modbus: modbus.clone(), units, callers: BTreeMap::new() }
     }
 
-    fn cycle(&mut self, post: &mut Post) {
-        let bytes = self.link.receive();
-        if bytes.is_empty() {
-            return;
+    /// The unit that answers at an address.
+    fn unit_at(&self, address: u8) -> Option<u8> {
+        let means_itself =
+            self.modbus.framing == Framing::Mbap && matches!(address, EVERY_UNIT | u8::MAX);
+        let sole = self.units.keys().next().filter(|_| means_itself && self.units.len() == 1);
+        self.units.contains_key(&address).then_some(address).or(sole.copied())
+    }
+
+    fn serve(
+        &mut self,
+        request: &Message,
+        peer: Peer,
+        at: Millis,
+        post: &mut Post,
+    ) -> Option<Message> {
+        let is_rtu = self.modbus.framing == Framing::Rtu;
+        if is_rtu && request.unit == EVERY_UNIT {
+            for played in self.units.values_mut().filter(|_| request.is_write()) {
+                let served = played.serve(request, peer, post);
+                if served.reply.is_write() {
+                    played.report(&served, at, post);
+                }
+            }
+            return None;
         }
-        let now = post.refresh();
-        self.show_orders(post, now);
-        if let Some(served) = self.device.receive(&bytes, now) {
-            self.link.pause();
-            self.link.send(&served.reply);
-            self.report(&served, post, now);
+        let Some(address) = self.unit_at(request.unit) else {
+            return (!is_rtu).then(|| request.refused(exception::NO_UNIT));
+        };
+        let (played, caller) = (self.units.get_mut(&address)?, self.callers.get_mut(&peer)?);
+        let mut served = played.serve(request, peer, post);
+        if caller.is_retrying(request) {
+            served.read = 0..0;
         }
+        played.report(&served, at, post);
+        Some(served.reply)
+    }
+}
+
+impl Driver for Devices {
+    fn hear(&mut self, peer: Peer, at: Millis, bytes: &[u8], post: &mut Post) {
+        let Modbus { framing, echoes, .. } = self.modbus;
+        let session = || Session::new(framing, echoes);
+        let caller = self.callers.entry(peer).or_insert_with(|| Caller {
+            session: session(),
+            replies: Vec::new(),
+            last: None,
+            repeats: 0,
+        });
+        let (requests, due) =
+            (caller.session.receive(bytes, at), post.now + self.modbus.port.gap());
+        if framing == Framing::Rtu && !requests.is_empty() {
+            caller.replies.clear();
+        }
+        for request in requests {
+            let reply = request.map_or_else(Some, |request| self.serve(&request, peer, at, post));
+            self.callers
+                .entry(peer)
+                .and_modify(|caller| caller.replies.extend(reply.map(|reply| (due, reply))));
+        }
+    }
+
+    fn lose(&mut self, peer: Peer, _: &mut Post) {
+        self.callers.remove(&peer);
+        self.units.values_mut().for_each(|played| played.unit.release(peer));
+    }
+
+    fn poll(&mut self, post: &mut Post) -> Millis {
+        let now = post.now;
+        for (&peer, Caller { session, replies, .. }) in &mut self.callers {
+            for (_, reply) in replies.extract_if(.., |(due, _)| *due <= now) {
+                let done = now + self.modbus.port.time_for(reply.body.len() + 3);
+                post.send(peer, session.send(&reply, done));
+            }
+        }
+        let waiting = self.callers.values().flat_map(|caller| &caller.replies);
+        waiting.map(|&(due, _)| due).min().unwrap_or(Millis::NEVER)
     }
 }

@@ -1,28 +1,26 @@
 //! A relay board on GPIO lines.
 
-use std::thread::sleep;
-use std::time::Duration;
-
 use interlocking_core::Millis;
-use vital_plans::{Problem, Span};
+use vital_plans::Problem;
 use vital_relay_board::linux::{self, Chip, Pin};
 use vital_relay_board::{Active, Board, Fault, Input, Output};
 
 use super::{Driver, Lines, Post};
-use crate::wires::wiring::{Address, Bus, Line};
+use crate::wires::wiring::{Address, Bus, ChipName, GpioChip, Line};
 
-const CYCLE: Duration = Duration::from_millis(4);
+const CYCLE: Millis = Millis(4);
+/// How often a chip that has gone is looked for.
+const RETRY: Millis = Millis(200);
 /// Inputs on one chip, and outputs.
 const MOST_LINES: usize = 256;
 
 pub(super) struct Gpio {
-    chip: Chip,
-    span: Span,
-    debounce: Millis,
-    heartbeat: Option<u32>,
+    settings: GpioChip,
+    /// That of the chip that was first opened. After unplugging, another chip may get its path.
+    label: String,
     inputs: Lines,
     outputs: Lines,
-    /// Nothing, until every device of the bench has been found.
+    /// Nothing, until every device of the bench has been found, and while the chip is gone.
     board: Option<Box<Board<Pin, Pin, MOST_LINES>>>,
     /// The orders for which the heartbeat last changed.
     beat_for: Option<Millis>,
@@ -35,42 +33,90 @@ fn pins(line: &Line) -> (u32, bool, Option<(u32, Active)>) {
     }
 }
 
+fn open_chip(name: &ChipName) -> Result<Chip, linux::Error> {
+    match name {
+        ChipName::Path(path) => Chip::open(path),
+        ChipName::Label(label) => Chip::labelled(label),
+    }
+}
+
+/// The kernel reports success for a pull that the chip cannot give, so only its make can tell.
+fn doubt_of_pull(label: &str, toward_off_of: Active) -> Option<&'static str> {
+    const WITH_BOTH: [&str; 3] = ["pinctrl-bcm2", "pinctrl-rp1", "gpio-sim"];
+    match toward_off_of {
+        _ if WITH_BOTH.iter().any(|make| label.starts_with(make)) => None,
+        Active::Low if label.starts_with("mcp23") => None,
+        Active::High if label.starts_with("mcp23") => Some("has no pull-down"),
+        Active::Low => Some("is not known to have a pull-up"),
+        Active::High => Some("is not known to have a pull-down"),
+    }
+}
+
 impl Gpio {
-    pub(super) fn new(
+    /// Checks that every line is there and free, and takes none.
+    pub(super) fn open(
         bus: &Bus,
-        chip: Chip,
+        settings: &GpioChip,
         lines: Lines,
-        debounce: Millis,
-        heartbeat: Option<u32>,
-    ) -> Self {
-        let (outputs, inputs) = lines.into_iter().partition(|(_, line)| line.outgoing);
-        Self {
-            chip,
-            span: bus.span.clone(),
-            debounce,
-            heartbeat,
-            inputs,
-            outputs,
-            board: None,
-            beat_for: None,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
+        let mut chip = open_chip(&settings.name).map_err(|error| bus.cannot_open(&error))?;
+        let (outputs, inputs): (Lines, Lines) =
+            lines.into_iter().partition(|(_, line)| line.outgoing);
+        if inputs.len().max(outputs.len()) > MOST_LINES {
+            let limit = format!("a chip can have {MOST_LINES} inputs and as many outputs");
+            return Err(Problem::new(limit).at(&bus.span, "here"));
         }
+        let mut wanted = Vec::from_iter(settings.heartbeat.map(|line| (line, None, &bus.span)));
+        for (_, line) in inputs.iter().chain(&outputs) {
+            let (number, pull, readback) = pins(line);
+            wanted.push((number, (pull && !line.outgoing).then_some(line.active), &line.span));
+            wanted.extend(
+                readback.map(|(contact, active)| (contact, pull.then_some(active), &line.span)),
+            );
+        }
+        let label = chip.label().to_owned();
+        for (number, pull, span) in wanted {
+            if let Some(doubt) = pull.and_then(|active| doubt_of_pull(&label, active)) {
+                warnings.push(
+                    Problem::new(format!("the chip `{label}` {doubt}, so a broken wire on line {number} may read as on"))
+                        .at(span, "here")
+                        .mend("fit a resistor that pulls it toward off, and write `pull = false`"),
+                );
+            }
+            let fault = match chip.holder(number) {
+                Ok(None) => continue,
+                Ok(Some(holder)) => format!("line {number} is in use by {holder}"),
+                Err(_) if number >= chip.lines() => {
+                    format!("there is no line {number}: the chip has {}, from 0", chip.lines())
+                }
+                Err(error) => format!("line {number} cannot be looked at: {error}"),
+            };
+            return Err(Problem::new(fault).at(span, "here").mend("`gpioinfo` lists the lines"));
+        }
+        Ok(Self { settings: settings.clone(), label, inputs, outputs, board: None, beat_for: None })
     }
 
+    /// The descriptor of a chip that was unplugged is dead for good, so the chip is opened afresh.
     fn take_lines(&mut self) -> Result<Box<Board<Pin, Pin, MOST_LINES>>, linux::Error> {
-        const COUNTED: &str = "the probe counted the lines";
-        let chip = &mut self.chip;
-        let heartbeat = self.heartbeat.map(|line| chip.output(line, Active::High)).transpose()?;
+        const COUNTED: &str = "the lines have been counted";
+        let mut chip = open_chip(&self.settings.name)?;
+        if chip.label() != self.label {
+            return Err(linux::Error::other(format!("the chip there is now `{}`", chip.label())));
+        }
+        let heartbeat =
+            self.settings.heartbeat.map(|line| chip.output(line, Active::High)).transpose()?;
         let mut board = Box::new(Board::new(heartbeat.map(|pin| Output::new(pin, Active::High))));
         for (_, line) in &self.inputs {
             let (number, pull, _) = pins(line);
             let pin = chip.input(number, pull.then_some(line.active))?;
-            board.add_input(Input::new(pin, line.active, self.debounce)).expect(COUNTED);
+            board.add_input(Input::new(pin, line.active, self.settings.debounce)).expect(COUNTED);
         }
         for (_, line) in &self.outputs {
-            let (number, _, readback) = pins(line);
+            let (number, pull, readback) = pins(line);
             let mut output = Output::new(chip.output(number, line.active)?, line.active);
             if let Some((contact, active)) = readback {
-                output = output.with_readback(chip.input(contact, Some(active))?, active);
+                output = output.with_readback(chip.input(contact, pull.then_some(active))?, active);
             }
             board.add_output(output).expect(COUNTED);
         }
@@ -79,47 +125,29 @@ impl Gpio {
 }
 
 impl Driver for Gpio {
-    fn probe(&mut self) -> Result<(), Problem> {
-        if self.inputs.len().max(self.outputs.len()) > MOST_LINES {
-            return Err(Problem::new(format!(
-                "a chip can have {MOST_LINES} inputs and as many outputs"
-            ))
-            .at(&self.span, "here"));
-        }
-        let mut wanted: Vec<_> =
-            self.heartbeat.map(|line| (line, &self.span)).into_iter().collect();
-        for (_, line) in self.inputs.iter().chain(&self.outputs) {
-            let (number, _, readback) = pins(line);
-            wanted.extend(
-                [number]
-                    .into_iter()
-                    .chain(readback.map(|pair| pair.0))
-                    .map(|number| (number, &line.span)),
-            );
-        }
-        for (number, span) in wanted {
-            let fault = match self.chip.holder(number) {
-                Ok(None) => continue,
-                Ok(Some(holder)) => format!("line {number} is in use by {holder}"),
-                Err(_) => {
-                    format!("there is no line {number}: the chip has {}, from 0", self.chip.lines())
-                }
-            };
-            return Err(Problem::new(fault).at(span, "here").mend("`gpioinfo` lists the lines"));
-        }
-        Ok(())
-    }
-
-    fn cycle(&mut self, post: &mut Post) {
-        sleep(CYCLE);
-        let now = post.refresh();
-        let Some(board) = &mut self.board else {
+    fn poll(&mut self, post: &mut Post) -> Millis {
+        if self.board.is_none() && post.has_begun && !post.is_ending {
             match self.take_lines() {
                 Ok(board) => self.board = Some(board),
-                Err(error) => post.complain(format!("its lines cannot be taken: {error}")),
+                Err(error) => {
+                    post.complain(format!("its lines cannot be taken: {error}"));
+                    return post.now + RETRY;
+                }
             }
-            return;
-        };
+        }
+        self.cycle(post);
+        post.now + CYCLE
+    }
+
+    fn has_ended(&mut self) -> bool {
+        self.board = None;
+        true
+    }
+}
+
+impl Gpio {
+    fn cycle(&mut self, post: &mut Post) {
+        let (Some(board), now) = (&mut self.board, post.now) else { return };
         if let Err(fault) = board.poll(now, |output| post.wanted(self.outputs[output].0)) {
             self.inputs.iter().chain(&self.outputs).for_each(|(id, _)| post.read(*id, now, None));
             if let Fault::Welded(output) = fault {
@@ -128,7 +156,6 @@ impl Driver for Gpio {
                     "the relay on line {line} is welded: replace it, and start again"
                 ));
             }
-            // A chip that was unplugged must be taken afresh.
             self.board = None;
             return post.complain(fault.to_string());
         }
@@ -143,9 +170,5 @@ impl Driver for Gpio {
         if orders.is_some() && std::mem::replace(&mut self.beat_for, orders) != orders {
             board.beat();
         }
-    }
-
-    fn make_safe(&mut self) {
-        self.board = None;
     }
 }

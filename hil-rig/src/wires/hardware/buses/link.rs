@@ -1,55 +1,95 @@
-//! A serial port or a TCP connection, which opens itself again when it is lost.
+//! A serial port, a TCP connection that is made again when it is lost, or a listener.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpListener, TcpStream, ToSocketAddrs};
-use std::thread::sleep;
-use std::time::{Duration, Instant};
 
 use interlocking_core::Millis;
+use serialport::SerialPort;
 
-use crate::wires::hardware::clock::duration;
+use super::{Arrival, Departure, Peer, SOLE_PEER};
+use crate::wires::hardware::clock::{Clock, WallClock, duration};
 use crate::wires::wiring::{Endpoint, Port};
 
-/// How long one read waits.
-const TICK: Duration = Duration::from_millis(2);
-const RETRY: Duration = Duration::from_millis(20);
-/// With a parity bit.
-const BITS_PER_BYTE: u32 = 11;
+const RETRY: Millis = Millis(20);
+/// From each peer at a time, so that one that babbles does not hold up the rest.
+const MOST_BYTES: usize = 512;
+const MOST_PEERS: usize = 32;
 
-trait Stream: Read + Write + Send {}
+enum Stream {
+    Serial(Box<dyn SerialPort>),
+    Tcp(TcpStream),
+}
 
-impl<T: Read + Write + Send> Stream for T {}
+impl Stream {
+    fn tcp(stream: TcpStream) -> io::Result<Self> {
+        stream.set_nonblocking(true)?;
+        stream.set_nodelay(true)?;
+        Ok(Self::Tcp(stream))
+    }
+
+    /// Never waits. The end of the stream is an error.
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let result = match self {
+            Self::Serial(port) if port.bytes_to_read()? == 0 => return Ok(0),
+            Self::Serial(port) => port.read(buffer),
+            Self::Tcp(stream) => stream.read(buffer),
+        };
+        match result {
+            Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+            {
+                Ok(0)
+            }
+            other => other,
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Serial(port) => port.write_all(bytes),
+            Self::Tcp(stream) => stream.write_all(bytes),
+        }
+    }
+}
+
+struct Connection {
+    peer: Peer,
+    stream: Stream,
+    /// When it was last found to have no more bytes.
+    emptied_at: Millis,
+    /// The number of the last write to it. One that has never earned an answer has 0.
+    last_write: u64,
+}
 
 pub(super) struct Link {
     port: Port,
+    patience: Millis,
     listener: Option<TcpListener>,
-    stream: Option<Box<dyn Stream>>,
-    stale: Duration,
-    listened_at: Instant,
-    heard_at: Instant,
-    /// Whether the peer may be a new one, since this was last cleared.
-    pub(super) is_new: bool,
-    /// Why there is no stream.
-    pub(super) error: Option<String>,
+    connections: Vec<Connection>,
+    /// When a connection was last looked for.
+    looked_at: Millis,
+    last_peer: Peer,
+    writes: u64,
+    arrivals: Vec<Arrival>,
 }
 
 impl Link {
-    /// A TCP peer need not be there yet.
-    pub(super) fn open(port: &Port, stale: Millis) -> io::Result<Self> {
-        let (now, stale) = (Instant::now(), duration(stale));
+    /// A TCP peer need not be there yet. `patience` is for each try to reach it.
+    pub(super) fn open(port: &Port, patience: Millis, now: Millis) -> io::Result<Self> {
         let mut link = Self {
             port: port.clone(),
+            patience,
             listener: None,
-            stream: None,
-            stale,
-            listened_at: now,
-            heard_at: now,
-            is_new: true,
-            error: None,
+            connections: Vec::new(),
+            looked_at: now,
+            last_peer: SOLE_PEER,
+            writes: 0,
+            arrivals: Vec::new(),
         };
         match &port.endpoint {
-            Endpoint::Serial { .. } => link.stream = Some(link.connect()?),
-            Endpoint::Tcp(_) if port.asks => {}
+            Endpoint::Serial(_) => link.add(SOLE_PEER, link.connect()?, now),
+            Endpoint::Tcp(_) if port.asks => link.looked_at = now - RETRY,
             Endpoint::Tcp(address) => {
                 link.listener.insert(TcpListener::bind(address)?).set_nonblocking(true)?
             }
@@ -57,124 +97,103 @@ impl Link {
         Ok(link)
     }
 
-    fn connect(&self) -> io::Result<Box<dyn Stream>> {
-        let stream = match (&self.port.endpoint, &self.listener) {
-            (Endpoint::Serial { path, baud, parity }, _) => {
-                return Ok(Box::new(
-                    serialport::new(path, *baud).parity(*parity).timeout(TICK).open()?,
-                ));
+    fn connect(&self) -> io::Result<Stream> {
+        match &self.port.endpoint {
+            Endpoint::Serial(serial) => {
+                // On Windows a write lasts until its last byte has left.
+                let longest_write = RETRY + self.port.time_for(MOST_BYTES);
+                let builder =
+                    serialport::new(&serial.path, serial.baud).timeout(duration(longest_write));
+                let port = builder.parity(serial.parity).stop_bits(serial.stop_bits).open()?;
+                // Nobody knows how long these have waited.
+                port.clear(serialport::ClearBuffer::Input)?;
+                Ok(Stream::Serial(port))
             }
-            (_, Some(listener)) => listener.accept()?.0,
-            (Endpoint::Tcp(address), None) => {
-                let mut places = address.to_socket_addrs()?;
-                let connect = |place| TcpStream::connect_timeout(&place, self.stale);
-                let first = places.next().map_or(Err(ErrorKind::NotFound.into()), connect);
-                places.fold(first, |stream, place| stream.or_else(|_| connect(place)))?
-            }
-        };
-        stream.set_nonblocking(false)?;
-        stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(TICK))?;
-        stream.set_write_timeout(Some(RETRY))?;
-        Ok(Box::new(stream))
-    }
-
-    /// A listener gives a silent peer's place to the next that calls.
-    fn stream(&mut self) -> Option<&mut Box<dyn Stream>> {
-        if self.stream.is_none() || self.listener.is_some() && self.heard_at.elapsed() > self.stale
-        {
-            match self.connect() {
-                Ok(stream) => {
-                    (self.stream, self.is_new, self.error) = (Some(stream), true, None);
-                    self.heard_at = Instant::now();
-                }
-                Err(error) if self.stream.is_none() => {
-                    self.error = (error.kind() != ErrorKind::WouldBlock).then(|| error.to_string());
-                    sleep(RETRY);
-                }
-                Err(_) => {}
+            Endpoint::Tcp(address) => {
+                let connect = |place| TcpStream::connect_timeout(&place, duration(self.patience));
+                let places = address.to_socket_addrs()?;
+                let none = Err(ErrorKind::NotFound.into());
+                Stream::tcp(places.fold(none, |stream, place| stream.or_else(|_| connect(place)))?)
             }
         }
-        self.stream.as_mut()
     }
 
-    pub(super) fn send(&mut self, bytes: &[u8]) {
-        if self.stream().is_some_and(|stream| stream.write_all(bytes).is_err()) {
-            self.stream = None;
-        }
+    fn add(&mut self, peer: Peer, stream: Stream, emptied_at: Millis) {
+        self.connections.push(Connection { peer, stream, emptied_at, last_write: 0 });
     }
 
-    /// What has come, after a short wait. What piled up while this process stood still is dropped.
-    pub(super) fn receive(&mut self) -> Vec<u8> {
-        let mut buffer = [0; 4096];
-        let count = match self.stream().map(|stream| stream.read(&mut buffer)) {
-            Some(Ok(count @ 1..)) => count,
-            Some(Err(error))
-                if matches!(
-                    error.kind(),
-                    ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted
-                ) =>
+    fn close(&mut self, peer: Peer) {
+        let closed = self.connections.extract_if(.., |connection| connection.peer == peer);
+        self.arrivals.extend(closed.map(|_| Arrival::Closed(peer)));
+    }
+
+    /// Every caller is taken at once: in the listener's backlog, a control would grow old unseen.
+    fn accept(&mut self, now: Millis) {
+        for _ in 0..MOST_PEERS {
+            let Some(Ok((stream, _))) = self.listener.as_ref().map(TcpListener::accept) else {
+                self.looked_at = now;
+                return;
+            };
+            if self.connections.len() == MOST_PEERS
+                && let Some(idlest) =
+                    self.connections.iter().min_by_key(|connection| connection.last_write)
             {
-                0
+                self.close(idlest.peer);
             }
-            _ => {
-                if self.stream.take().is_some() {
-                    sleep(RETRY);
+            if let Ok(stream) = Stream::tcp(stream) {
+                self.last_peer += 1;
+                self.add(self.last_peer, stream, self.looked_at);
+            }
+        }
+    }
+
+    /// All that has happened since the last call.
+    pub(super) fn receive(&mut self, clock: WallClock) -> Vec<Arrival> {
+        if self.listener.is_some() {
+            self.accept(clock.now());
+        } else if self.connections.is_empty() && clock.now() - self.looked_at >= RETRY {
+            match self.connect() {
+                Ok(stream) => self.add(SOLE_PEER, stream, clock.now()),
+                Err(error) => self.arrivals.push(Arrival::Down(error.to_string())),
+            }
+            self.looked_at = clock.now();
+        }
+        let (now, mut buffer) = (clock.now(), [0; MOST_BYTES]);
+        self.connections.retain_mut(|Connection { peer, stream, emptied_at, .. }| {
+            let Ok(count) = stream.read(&mut buffer) else {
+                self.arrivals.push(Arrival::Closed(*peer));
+                return false;
+            };
+            if count > 0 {
+                self.arrivals.push(Arrival::Bytes {
+                    peer: *peer,
+                    at: *emptied_at,
+                    bytes: buffer[..count].into(),
+                });
+            }
+            if count < MOST_BYTES {
+                *emptied_at = now;
+            }
+            true
+        });
+        std::mem::take(&mut self.arrivals)
+    }
+
+    pub(super) fn carry_out(&mut self, departure: Departure) {
+        match departure {
+            Departure::Bytes(peer, bytes) => {
+                self.writes += 1;
+                if let Some(connection) =
+                    self.connections.iter_mut().find(|connection| connection.peer == peer)
+                {
+                    connection.last_write = self.writes;
+                    if connection.stream.write(&bytes).is_err() {
+                        self.close(peer);
+                    }
                 }
-                0
             }
-        };
-        if count > 0 {
-            self.heard_at = Instant::now();
+            Departure::HangUp(_) if matches!(self.port.endpoint, Endpoint::Serial(_)) => {}
+            Departure::HangUp(peer) => self.close(peer),
         }
-        if self.listened_at.elapsed() > self.stale && count > 0 {
-            return Vec::new();
-        }
-        self.listened_at = Instant::now();
-        buffer[..count].into()
-    }
-
-    /// How long these bytes are on the wire.
-    fn time_for(&self, bytes: usize) -> Duration {
-        match self.port.endpoint {
-            Endpoint::Serial { baud, .. } => {
-                Duration::from_secs(1) * BITS_PER_BYTE * bytes as u32 / baud
-            }
-            Endpoint::Tcp(_) => Duration::ZERO,
-        }
-    }
-
-    /// Leaves the silence that ends a frame on a serial bus.
-    pub(super) fn pause(&self) {
-        sleep(self.time_for(4));
-    }
-
-    /// Sends a request, and gives `answered` all that has come back, until it is content or the
-    /// time is up.
-    pub(super) fn ask(
-        &mut self,
-        request: &[u8],
-        mut answered: impl FnMut(&[u8]) -> bool,
-    ) -> Vec<u8> {
-        const LONGEST_ANSWER: usize = 1100;
-        // A late answer to an earlier request must not pass for this one's.
-        self.pause();
-        let limit = Instant::now() + duration(self.port.timeout);
-        while self.stream.is_some() && !self.receive().is_empty() && Instant::now() < limit {}
-        self.send(request);
-
-        let (start, mut answer) = (Instant::now(), Vec::new());
-        self.listened_at = start;
-        while self.stream.is_some()
-            && answer.len() < LONGEST_ANSWER
-            && start.elapsed()
-                < duration(self.port.timeout) + self.time_for(request.len() + answer.len())
-        {
-            answer.extend(self.receive());
-            if answered(&answer) {
-                break;
-            }
-        }
-        answer
     }
 }

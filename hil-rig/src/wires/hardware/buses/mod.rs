@@ -1,26 +1,54 @@
-//! A thread for each bus. The scan and the buses only ever leave messages for each other.
+//! The buses. The scan and a bus only ever leave messages for each other.
+//!
+//! A [`Worker`] is one bus. It takes bytes and a time, and gives bytes, so it is the same in a
+//! thread with a real port as on a simulated line.
 
-mod code_line;
+mod code_bits;
 mod device;
+mod exchange;
+#[cfg(target_os = "linux")]
 mod gpio;
 mod link;
 mod master;
-
-#[cfg(test)]
-mod tests;
+mod office;
+mod polled;
+mod station;
+mod thread;
 
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 use interlocking_core::Millis;
 use vital_plans::Problem;
 
-use super::clock::Clock;
+pub use self::thread::{Thread, start};
 use crate::wires::wiring::{BusKind, Line, Wiring};
 
 /// More than a bus can send in the longest scan.
 const MOST_REPORTS: usize = 2048;
+
+/// One connection of those that a listener holds. Any other port has only [`SOLE_PEER`].
+pub type Peer = u64;
+pub const SOLE_PEER: Peer = 0;
+
+/// What a port has for its bus.
+#[derive(Clone, Debug)]
+pub enum Arrival {
+    /// `at` is the earliest that they can have come.
+    Bytes { peer: Peer, at: Millis, bytes: Vec<u8> },
+    /// Whatever comes after this is from somebody new.
+    Closed(Peer),
+    /// Why the port cannot be opened again.
+    Down(String),
+}
+
+/// What a bus has for its port.
+#[derive(Debug)]
+pub enum Departure {
+    Bytes(Peer, Vec<u8>),
+    /// A serial port has nobody to hang up on.
+    HangUp(Peer),
+}
 
 /// What the scan wants on every line, by its place in the wiring.
 #[derive(Clone)]
@@ -29,7 +57,13 @@ struct Orders {
     levels: Arc<[bool]>,
 }
 
-/// How a line stood at the far end. For an output, `at` is the time of the orders that it bears out.
+/// With no orders, everything is off.
+fn wanted(orders: &Option<Orders>, line: usize) -> bool {
+    orders.as_ref().is_some_and(|orders| orders.levels[line])
+}
+
+/// How a line stood at the far end, at `at` or later. For an output, `at` is the time of the orders
+/// that it bears out.
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
     pub line: usize,
@@ -40,63 +74,62 @@ pub struct Sample {
 
 #[derive(Debug, Default)]
 pub struct Report {
+    pub at: Millis,
     pub samples: Vec<Sample>,
     /// Why some lines are missing.
     pub complaint: Option<String>,
     /// The motor current of each switch controller, in tenths of an ampere, by unit.
     pub currents: Vec<(u8, u16)>,
+    /// Whether a second office has begun to be ignored.
+    pub has_second_office: bool,
+    /// Whether every device is there. It is told once.
+    pub search: Option<Result<(), Problem>>,
     /// Whether reports before this one were lost.
     pub after_gap: bool,
 }
 
-/// One bus, in its thread.
+/// One protocol, from one end. It drives nothing until its first orders.
 trait Driver: Send {
-    /// Looks for each device, and drives nothing.
-    fn probe(&mut self) -> Result<(), Problem> {
-        Ok(())
-    }
-
-    /// Whether it only answers. It then starts first, so that a peer's probe can find it.
-    fn is_passive(&self) -> bool {
+    /// Whether it looks for its devices, and reports [`Report::search`].
+    fn searches(&self) -> bool {
         false
     }
 
-    /// One round of work. It must take a little time, and never long.
-    fn cycle(&mut self, post: &mut Post);
+    fn hear(&mut self, _: Peer, _at: Millis, _bytes: &[u8], _: &mut Post) {}
 
-    /// Turns every output off, as far as it can.
-    fn make_safe(&mut self) {}
+    fn lose(&mut self, _: Peer, _: &mut Post) {}
+
+    /// Does what is due, and returns when there will be more, if nothing is heard first.
+    fn poll(&mut self, post: &mut Post) -> Millis;
+
+    /// Asked once the scan has gone: whether every output is off, as far as that can be done.
+    fn has_ended(&mut self) -> bool {
+        true
+    }
 }
 
 /// A bus's lines, each with its place in the wiring.
 type Lines = Vec<(usize, Line)>;
 
-/// A driver's end of the channels.
+/// All that a driver knows of the world, and all that it tells.
+#[derive(Default)]
 struct Post {
-    clock: Clock,
+    now: Millis,
     stale: Millis,
-    inbox: Receiver<Orders>,
-    outbox: Sender<Report>,
-    /// Nothing, before the first scan and after one that has hung.
+    /// Nothing, before the first scan, after one that has hung, and at the end.
     orders: Option<Orders>,
-    closed: bool,
+    /// Whether there have ever been orders.
+    has_begun: bool,
+    is_ending: bool,
+    /// Why the port is not open, if it is not.
+    port_error: Option<String>,
     report: Report,
+    departures: Vec<Departure>,
 }
 
 impl Post {
-    /// Takes the latest orders, and returns the time.
-    fn refresh(&mut self) -> Millis {
-        match self.inbox.try_recv() {
-            Ok(orders) => self.orders = Some(orders),
-            Err(error) => self.closed = error == TryRecvError::Disconnected,
-        }
-        let now = self.clock.now();
-        self.orders.take_if(|orders| now - orders.at > self.stale);
-        now
-    }
-
     fn wanted(&self, line: usize) -> bool {
-        self.orders.as_ref().is_some_and(|orders| orders.levels[line])
+        wanted(&self.orders, line)
     }
 
     fn read(&mut self, line: usize, at: Millis, level: Option<bool>) {
@@ -110,122 +143,125 @@ impl Post {
         }
     }
 
+    fn with_port_error(&self, words: String) -> String {
+        self.port_error.iter().fold(words, |words, error| format!("{words} ({error})"))
+    }
+
     fn complain(&mut self, complaint: String) {
-        self.report.complaint = Some(complaint);
+        self.report.complaint = Some(self.with_port_error(complaint));
     }
 
-    fn send(&mut self) {
-        if !self.report.samples.is_empty() || self.report.complaint.is_some() {
-            self.report.after_gap = self.outbox.try_send(std::mem::take(&mut self.report)).is_err();
-        }
+    fn send(&mut self, peer: Peer, bytes: Vec<u8>) {
+        self.departures.push(Departure::Bytes(peer, bytes));
+    }
+
+    fn hang_up(&mut self, peer: Peer) {
+        self.departures.push(Departure::HangUp(peer));
     }
 }
 
-/// The scan's end. Dropping it leaves the bus's outputs off.
-pub struct Running {
-    /// The second end is for taking back orders that the bus has not got to.
-    orders: Option<(Sender<Orders>, Receiver<Orders>)>,
+/// The bus's end of its channels, and its driver.
+pub struct Worker {
+    driver: Box<dyn Driver>,
+    post: Post,
+    inbox: Receiver<Orders>,
+    outbox: Sender<Report>,
+}
+
+/// The scan's end. Dropping it has the bus turn its outputs off.
+pub struct Mailbox {
+    orders: Sender<Orders>,
+    /// For taking back orders that the bus has not got to.
+    unread: Receiver<Orders>,
     pub reports: Receiver<Report>,
-    thread: Option<JoinHandle<()>>,
+    /// Whether the bus has yet to tell if its devices are there.
+    pub is_searching: bool,
 }
 
-/// Makes its driver safe however the thread ends.
-struct Guard(Box<dyn Driver>);
-
-impl Drop for Guard {
-    fn drop(&mut self) {
-        self.0.make_safe();
-    }
-}
-
-impl Running {
-    fn start(driver: Box<dyn Driver>, clock: Clock, stale: Millis) -> Self {
-        let ((sender, inbox), (outbox, reports)) = (bounded(1), bounded(MOST_REPORTS));
-        let orders = Some((sender, inbox.clone()));
-        let mut post = Post {
-            clock,
-            stale,
-            inbox,
-            outbox,
-            orders: None,
-            closed: false,
-            report: Report::default(),
-        };
-        let thread = thread::spawn(move || {
-            let mut guard = Guard(driver);
-            while !post.closed {
-                post.refresh();
-                guard.0.cycle(&mut post);
-                post.send();
-            }
-        });
-        Self { orders, reports, thread: Some(thread) }
-    }
-
+impl Mailbox {
     /// Never waits.
     pub fn order(&self, at: Millis, levels: &Arc<[bool]>) {
-        if let Some((sender, taker)) = &self.orders {
-            let _ = taker.try_recv();
-            let _ = sender.try_send(Orders { at, levels: Arc::clone(levels) });
-        }
-    }
-
-    /// Tells the thread to end, so that a slow bus does not keep the others on.
-    pub fn close(&mut self) {
-        self.orders = None;
+        let _ = self.unread.try_recv();
+        let _ = self.orders.try_send(Orders { at, levels: Arc::clone(levels) });
     }
 }
 
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.close();
-        let _ = self.thread.take().map(JoinHandle::join);
+impl Worker {
+    /// It opens no port. For GPIO it looks at the chip, and may have something to warn of.
+    pub fn new(
+        wiring: &Wiring,
+        number: usize,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<(Self, Mailbox), Problem> {
+        let bus = &wiring.buses[number];
+        let lines: Lines = wiring.lines_of(number).map(|(id, line)| (id, line.clone())).collect();
+        let driver: Box<dyn Driver> = match &bus.kind {
+            #[cfg(target_os = "linux")]
+            BusKind::Gpio(chip) => Box::new(gpio::Gpio::open(bus, chip, lines, warnings)?),
+            #[cfg(not(target_os = "linux"))]
+            BusKind::Gpio(_) => {
+                let _ = warnings;
+                return Err(Problem::new("GPIO works only on Linux")
+                    .at(&bus.span, "for this bus")
+                    .mend("put its points on a Modbus relay board"));
+            }
+            BusKind::Modbus(modbus) if modbus.port.asks => {
+                Box::new(master::Master::new(modbus, wiring.schedules(number)))
+            }
+            BusKind::Modbus(modbus) => Box::new(device::Devices::new(modbus, lines, wiring.stale)),
+            BusKind::Genisys(line) if line.port.asks => {
+                Box::new(office::AsOffice::new(line, lines))
+            }
+            BusKind::Genisys(line) => Box::new(station::AsStation::new(line, lines)),
+        };
+        Ok(Self::of(driver, wiring.stale))
     }
-}
 
-/// Opens every bus and finds every device, and only then starts those that drive anything.
-pub fn start(wiring: &Wiring, clock: Clock) -> Result<Vec<Running>, Problem> {
-    let drivers =
-        (0..wiring.buses.len()).map(|bus| open(wiring, bus)).collect::<Result<Vec<_>, _>>()?;
-    let (passive, mut active): (Vec<_>, Vec<_>) =
-        drivers.into_iter().enumerate().partition(|(_, driver)| driver.is_passive());
-    let run = |(bus, driver)| (bus, Running::start(driver, clock, wiring.stale));
-    let mut running: Vec<_> = passive.into_iter().map(run).collect();
-    active.iter_mut().try_for_each(|(_, driver)| driver.probe())?;
-    running.extend(active.into_iter().map(run));
-    running.sort_by_key(|pair| pair.0);
-    Ok(running.into_iter().map(|pair| pair.1).collect())
-}
+    fn of(driver: Box<dyn Driver>, stale: Millis) -> (Self, Mailbox) {
+        let ((orders, inbox), (outbox, reports)) = (bounded(1), bounded(MOST_REPORTS));
+        let mailbox =
+            Mailbox { orders, unread: inbox.clone(), reports, is_searching: driver.searches() };
+        (Self { driver, post: Post { stale, ..Post::default() }, inbox, outbox }, mailbox)
+    }
 
-fn open(wiring: &Wiring, number: usize) -> Result<Box<dyn Driver>, Problem> {
-    let bus = &wiring.buses[number];
-    let lines: Lines =
-        wiring.lines.iter().cloned().enumerate().filter(|(_, line)| line.bus == number).collect();
-    let cannot_open = |error: &dyn std::fmt::Display| {
-        Problem::new(format!("cannot open {}: {error}", bus.kind.device()))
-            .at(&bus.span, "for this bus")
-            .mend(
-                "check that it is plugged in, that you may use it, and that no other program does",
-            )
-    };
-    let link = |port| link::Link::open(port, wiring.stale).map_err(|error| cannot_open(&error));
-    Ok(match &bus.kind {
-        BusKind::Gpio { chip, debounce, heartbeat } => {
-            let chip =
-                vital_relay_board::linux::Chip::open(chip).map_err(|error| cannot_open(&error))?;
-            Box::new(gpio::Gpio::new(bus, chip, lines, *debounce, *heartbeat))
+    /// Returns when to come back if nothing arrives first, and what to send now.
+    pub fn step(&mut self, now: Millis, arrivals: Vec<Arrival>) -> (Millis, Vec<Departure>) {
+        let Self { driver, post, .. } = self;
+        match self.inbox.try_recv() {
+            Ok(orders) => (post.orders, post.has_begun) = (Some(orders), true),
+            Err(error) => post.is_ending |= error == TryRecvError::Disconnected,
         }
-        BusKind::Modbus(port) if port.asks => {
-            Box::new(master::Master::new(link(port)?, &lines, wiring.stale))
-        }
-        BusKind::Modbus(port) => Box::new(device::Devices::new(link(port)?, lines, wiring.stale)),
-        &BusKind::Genisys { ref port, station, dialect, checkback } => {
-            let line = code_line::CodeLine::new(link(port)?, lines, dialect);
-            if port.asks {
-                Box::new(line.office(station, checkback))
-            } else {
-                Box::new(line.station(station))
+        post.now = now;
+        post.orders.take_if(|orders| post.is_ending || now - orders.at > post.stale);
+        for arrival in arrivals {
+            match arrival {
+                Arrival::Bytes { peer, at, bytes } if now - at <= post.stale => {
+                    post.port_error = None;
+                    driver.hear(peer, at, &bytes, post);
+                }
+                // They piled up while this process stood still, and may hold an old control.
+                Arrival::Bytes { peer, .. } => {
+                    post.hang_up(peer);
+                    driver.lose(peer, post);
+                }
+                Arrival::Closed(peer) => driver.lose(peer, post),
+                Arrival::Down(error) => post.port_error = Some(error),
             }
         }
-    })
+        let wake = driver.poll(post);
+        let report = &post.report;
+        if !report.samples.is_empty()
+            || report.complaint.is_some()
+            || report.search.is_some()
+            || report.has_second_office
+        {
+            let report = Report { at: now, ..std::mem::take(&mut post.report) };
+            post.report.after_gap = self.outbox.try_send(report).is_err();
+        }
+        (wake, std::mem::take(&mut post.departures))
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.post.is_ending && self.driver.has_ended()
+    }
 }

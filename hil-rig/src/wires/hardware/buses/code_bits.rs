@@ -1,0 +1,52 @@
+//! The lines of a Genisys code line, as bits of its two images.
+
+use interlocking_core::Millis;
+use vital_genisys::Image;
+
+use super::{Lines, Post};
+use crate::wires::wiring::Address;
+
+pub(super) struct CodeBits {
+    incoming: Vec<Bit>,
+    outgoing: Vec<Bit>,
+}
+
+struct Bit {
+    line: usize,
+    byte: u8,
+    mask: u8,
+}
+
+impl CodeBits {
+    pub(super) fn new(lines: Lines) -> Self {
+        let mut all = Self { incoming: Vec::new(), outgoing: Vec::new() };
+        for (id, line) in lines {
+            let Address::Code { byte, bit } = line.address else { continue };
+            let bits = if line.outgoing { &mut all.outgoing } else { &mut all.incoming };
+            bits.push(Bit { line: id, byte, mask: 1 << bit });
+        }
+        all
+    }
+
+    pub(super) fn image(&self, post: &Post) -> Image {
+        let mut image = Image::new();
+        for bit in &self.outgoing {
+            *image.entry(bit.byte).or_default() |= if post.wanted(bit.line) { bit.mask } else { 0 };
+        }
+        image
+    }
+
+    pub(super) fn read(&self, image: &Image, at: Millis, post: &mut Post) {
+        for bit in &self.incoming {
+            post.read(bit.line, at, image.get(&bit.byte).map(|value| value & bit.mask != 0));
+        }
+    }
+
+    /// The far end holds this image, or else nobody knows what it holds.
+    pub(super) fn confirm(&self, image: Option<&Image>, at: Millis, post: &mut Post) {
+        for bit in &self.outgoing {
+            let value = image.and_then(|image| image.get(&bit.byte));
+            post.read(bit.line, at, value.map(|value| value & bit.mask != 0));
+        }
+    }
+}

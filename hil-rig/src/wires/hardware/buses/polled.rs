@@ -1,0 +1,255 @@
+//! One unit, as the master polls it.
+//!
+//! An RTU reply does not say which request it is for, and a late one looks like any other. So each
+//! read is sent again until it is answered, and the next is one whose reply looks different. As a
+//! line keeps its bytes in order, a reply then belongs to some sending of the present read, and
+//! what it tells is dated from the first. Writes go out in every turn whatever comes back, and
+//! their receipts date nothing.
+
+use interlocking_core::Millis;
+use vital_modbus::switch::Status;
+use vital_modbus::{ReplyError, Request, Table, exception};
+use vital_plans::Span;
+
+use super::{Orders, Post, wanted};
+use crate::wires::wiring::{Job, Schedule, SwitchWire};
+
+/// A lost frame is sent again within the turn, unless the unit is lost altogether.
+const TRIES: u32 = 3;
+/// How long a unit is left unread after a lost reply, if all its replies look alike.
+const QUIET: Millis = Millis::seconds(5);
+/// A Waveshare board keeps its own address in one register, and a mode for each relay in others.
+const OWN_ADDRESS: u16 = 0x4000;
+const RELAY_MODES: u16 = 0x1000;
+const RELAYS_WITH_MODES: u16 = 8;
+
+#[derive(Clone, Copy, thiserror::Error, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    #[error(transparent)]
+    Reply(#[from] ReplyError),
+    #[error("is not a switch controller")]
+    NoSwitch,
+    #[error("has coil {0} in a mode that ignores the bus")]
+    Mode(u16),
+}
+
+impl Fault {
+    /// Whether asking again could go better.
+    pub(super) fn may_pass(self) -> bool {
+        match self {
+            Self::Reply(ReplyError::Exception(code)) => code > exception::VALUE,
+            other => matches!(other, Self::Reply(_)),
+        }
+    }
+}
+
+/// What is asked once, when a unit has been found.
+#[derive(Clone, Copy)]
+enum Check {
+    Make,
+    Modes,
+}
+
+/// The first sending of the read that is open.
+struct Asked {
+    at: Millis,
+    orders: Option<Orders>,
+    transaction: u16,
+}
+
+#[derive(Default)]
+struct Turn {
+    /// The orders that its writes carry.
+    orders: Option<Orders>,
+    next_write: usize,
+    tries: u32,
+    fault: Option<Fault>,
+    /// Whether it began with no read left open, and so clears the line of older receipts.
+    is_whole: bool,
+    is_over: bool,
+}
+
+pub(super) struct Polled {
+    schedule: Schedule,
+    writes: Vec<Job>,
+    reads: Vec<Job>,
+    next_read: usize,
+    asked: Option<Asked>,
+    turn: Turn,
+    /// Whether the last turn was whole, so that a receipt in this one is for this one's write.
+    is_in_step: bool,
+    quiet_until: Millis,
+    check: Option<Check>,
+    /// Whether it has answered all its reads.
+    is_there: bool,
+    /// What ended the last turn badly.
+    pub(super) fault: Option<Fault>,
+}
+
+impl Polled {
+    /// With no `has_modes`, the board is asked what make it is.
+    pub(super) fn new(schedule: Schedule, has_modes: Option<bool>) -> Self {
+        let may_have_modes =
+            schedule.coils.iter().any(|bit| bit.outgoing && bit.number < RELAYS_WITH_MODES);
+        let check = has_modes.map_or(Some(Check::Make), |has| has.then_some(Check::Modes));
+        Self {
+            writes: schedule.writes(),
+            reads: schedule.reads(),
+            schedule,
+            next_read: 0,
+            asked: None,
+            turn: Turn::default(),
+            is_in_step: false,
+            quiet_until: Millis::ZERO,
+            check: check.filter(|_| may_have_modes),
+            is_there: false,
+            fault: None,
+        }
+    }
+
+    pub(super) fn is_found(&self) -> bool {
+        self.is_there && self.check.is_none()
+    }
+
+    pub(super) fn complaint(&self, fault: Fault) -> (String, &Span) {
+        (format!("unit {} {fault}", self.schedule.unit), &self.schedule.span)
+    }
+
+    pub(super) fn begin_turn(&mut self, post: &Post) {
+        let next_write = if post.has_begun { 0 } else { self.writes.len() };
+        let is_whole = self.asked.is_none() && self.next_read == 0;
+        self.turn = Turn { orders: post.orders.clone(), next_write, is_whole, ..Turn::default() };
+    }
+
+    /// The next request of the turn. `transaction` is a number that it has not had before.
+    pub(super) fn request(&mut self, transaction: u16, post: &Post) -> Option<Request> {
+        let (framing, unit) = (self.schedule.framing, self.schedule.unit);
+        if let Some(write) = self.writes.get(self.turn.next_write) {
+            let request =
+                self.schedule.request(write, |line| wanted(&self.turn.orders, line), post.stale);
+            return Some(request.framed(framing, transaction));
+        }
+        if post.now < self.quiet_until {
+            self.turn.fault = self.fault;
+        }
+        if self.turn.is_over || post.is_ending || post.now < self.quiet_until {
+            self.fault = self.turn.fault;
+            self.is_in_step = self.turn.is_whole && self.fault.is_none();
+            return None;
+        }
+        let (at, orders) = (post.now, self.turn.orders.clone());
+        let asked = self.asked.get_or_insert(Asked { at, orders, transaction });
+        let request = match self.check.filter(|_| self.is_there) {
+            Some(Check::Make) => Request::read(unit, Table::Holdings, OWN_ADDRESS, 1),
+            Some(Check::Modes) => {
+                Request::read(unit, Table::Holdings, RELAY_MODES, RELAYS_WITH_MODES)
+            }
+            None => self.schedule.request(&self.reads[self.next_read], |_| false, post.stale),
+        };
+        Some(request.framed(framing, asked.transaction))
+    }
+
+    /// Takes what became of the last request.
+    pub(super) fn take(&mut self, reply: Result<Vec<u16>, ReplyError>, post: &mut Post) {
+        let is_write = self.turn.next_write < self.writes.len();
+        let is_lost = reply.as_ref().is_err_and(|&error| Fault::from(error).may_pass());
+        let is_blind = !is_write && self.is_there && self.schedule.has_like_replies();
+        let is_sound = self.fault.or(self.turn.fault).is_none();
+        self.turn.tries += 1;
+        if is_lost
+            && self.turn.tries < TRIES
+            && !is_blind
+            && (is_sound || !self.is_there || post.is_ending)
+        {
+            return;
+        }
+        self.turn.tries = 0;
+        if is_write {
+            self.turn.next_write += 1;
+            self.turn.fault = self.turn.fault.or(reply.err().map(Fault::from));
+            return;
+        }
+        let outcome = match self.check.filter(|_| self.is_there) {
+            Some(check) => self.take_check(check, &reply.unwrap_or_default()),
+            None => self.take_read(reply, post),
+        };
+        if let Err(fault) = outcome {
+            (self.turn.fault, self.turn.is_over) = (Some(fault), true);
+            if is_blind && is_lost {
+                (self.asked, self.quiet_until, self.fault) = (None, post.now + QUIET, Some(fault));
+            }
+        }
+    }
+
+    /// Most boards refuse these reads, and some ignore them.
+    fn take_check(&mut self, check: Check, words: &[u16]) -> Result<(), Fault> {
+        let has_modes = matches!(check, Check::Make) && words == [u16::from(self.schedule.unit)];
+        let is_deaf = |number: u16| words.get(usize::from(number)).is_some_and(|&mode| mode != 0);
+        let mut driven = self.schedule.coils.iter().filter(|bit| bit.outgoing);
+        if let (Check::Modes, Some(bit)) = (check, driven.find(|bit| is_deaf(bit.number))) {
+            return Err(Fault::Mode(bit.number));
+        }
+        (self.check, self.asked) = (has_modes.then_some(Check::Modes), None);
+        self.turn.is_over = !has_modes;
+        Ok(())
+    }
+
+    fn take_read(
+        &mut self,
+        reply: Result<Vec<u16>, ReplyError>,
+        post: &mut Post,
+    ) -> Result<(), Fault> {
+        let job = &self.reads[self.next_read];
+        match (job, reply) {
+            (Job::Read(_, bits), Ok(values)) => {
+                let asked = self.asked.as_ref().expect("the read was asked");
+                for bit in bits {
+                    // A board can acknowledge a write and ignore it, so its coils are read back.
+                    let at = if bit.outgoing {
+                        asked.orders.as_ref().map(|orders| orders.at)
+                    } else {
+                        Some(asked.at)
+                    };
+                    let level = values[usize::from(bit.number - bits[0].number)] == 1;
+                    at.into_iter().for_each(|at| post.read(bit.line, at, Some(level)));
+                }
+            }
+            (Job::Status, Ok(words)) => {
+                self.take_status(Status::decode(&words).ok_or(Fault::NoSwitch)?, post)
+            }
+            (Job::Marker(_), Err(error)) if !Fault::from(error).may_pass() => {}
+            (_, Ok(_)) => {}
+            (_, Err(error)) if !self.is_there && self.schedule.adapt(job, error) => {
+                (self.reads, self.next_read, self.asked) = (self.schedule.reads(), 0, None);
+                return Ok(());
+            }
+            (_, Err(error)) => return Err(error.into()),
+        }
+        (self.asked, self.next_read) = (None, (self.next_read + 1) % self.reads.len());
+        if self.next_read == 0 {
+            self.is_there |= self.turn.is_whole;
+            self.turn.is_over = !self.is_there || self.check.is_none();
+        }
+        Ok(())
+    }
+
+    fn take_status(&self, status: Status, post: &mut Post) {
+        let Some(asked) = &self.asked else { return };
+        let has_command = self.is_in_step && self.turn.is_whole && self.turn.fault.is_none();
+        post.report.currents.push((self.schedule.unit, status.deciamps));
+        for &(wire, line) in &self.schedule.wires {
+            let level = match wire {
+                SwitchWire::Motor(_) => {
+                    if let Some(orders) = self.turn.orders.as_ref().filter(|_| has_command) {
+                        post.read(line, orders.at, Some(orders.levels[line] && !status.timed_out));
+                    }
+                    continue;
+                }
+                SwitchWire::Detector(side) => status.detected[side as usize] && status.locked,
+                SwitchWire::Selector => status.in_motor,
+                SwitchWire::Lock => status.locked,
+            };
+            post.read(line, asked.at, Some(level));
+        }
+    }
+}

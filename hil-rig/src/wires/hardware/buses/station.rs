@@ -1,0 +1,109 @@
+//! The field's end of a Genisys code line.
+//!
+//! A listener can have many callers, and only one is the office: the first to send a frame with a
+//! sound CRC. It stays so until it leaves or falls silent. What any other sends meanwhile is
+//! thrown away as it comes, so that it cannot act later.
+
+use std::collections::BTreeMap;
+
+use interlocking_core::Millis;
+use vital_genisys::{Decoder, Frame, Station};
+
+use super::code_bits::CodeBits;
+use super::{Driver, Lines, Peer, Post};
+use crate::wires::wiring::CodeLine;
+
+/// An office may have many stations to poll. Silence for longer than this is a lost line.
+const OFFICE_SILENCE: Millis = Millis::seconds(10);
+/// A caller that sends this many bytes and no frame is hung up on. The longest frame is half as long.
+const MOST_NOISE: usize = 2048;
+
+pub(super) struct AsStation {
+    line: CodeLine,
+    bits: CodeBits,
+    station: Station,
+    callers: BTreeMap<Peer, Caller>,
+    /// The office, and when it last spoke to this station.
+    office: Option<(Peer, Millis)>,
+}
+
+struct Caller {
+    decoder: Decoder,
+    heard_at: Millis,
+    /// The bytes since its last frame.
+    noise: usize,
+    is_ignored: bool,
+}
+
+impl AsStation {
+    pub(super) fn new(line: &CodeLine, lines: Lines) -> Self {
+        let (bits, station) = (CodeBits::new(lines), Station::new(line.station));
+        Self { line: line.clone(), bits, station, callers: BTreeMap::new(), office: None }
+    }
+
+    fn lose_office(&mut self, post: &mut Post) {
+        if self.office.take().is_some() {
+            self.station.forget_controls();
+            self.bits.read(self.station.controls(), post.now, post);
+        }
+    }
+
+    fn take(&mut self, frame: &Frame, peer: Peer, at: Millis, post: &mut Post) {
+        // Indications from a scan that has stopped would be lies.
+        let ordered_at = post.orders.as_ref().map(|orders| orders.at);
+        if ordered_at.is_none()
+            || self.office.is_some_and(|(_, heard_at)| at - heard_at > OFFICE_SILENCE)
+        {
+            self.lose_office(post);
+        }
+        let is_for_us =
+            [self.line.station, 0].contains(&frame.station) && !frame.kind.is_from_field();
+        let Some(ordered_at) = ordered_at.filter(|_| is_for_us) else { return };
+        if self.office.is_some_and(|(office, _)| office != peer) {
+            let Some(caller) = self.callers.get_mut(&peer).filter(|_| frame.kind.has_crc()) else {
+                return;
+            };
+            post.report.has_second_office |= !std::mem::replace(&mut caller.is_ignored, true);
+            return;
+        }
+        if frame.kind.has_crc() || self.office.is_some() {
+            self.office = Some((peer, at));
+        }
+        let image = self.bits.image(post);
+        self.station.indicate(image.clone());
+        if let Some(answer) = self.station.answer(frame) {
+            post.send(peer, answer.encode(self.line.dialect));
+            self.bits.confirm(Some(&image), ordered_at, post);
+        }
+        self.bits.read(self.station.controls(), at, post);
+    }
+}
+
+impl Driver for AsStation {
+    fn hear(&mut self, peer: Peer, at: Millis, bytes: &[u8], post: &mut Post) {
+        let decoder = || Decoder::new(self.line.dialect);
+        let new = || Caller { decoder: decoder(), heard_at: at, noise: 0, is_ignored: false };
+        let caller = self.callers.entry(peer).or_insert_with(new);
+        // The start of a frame that has waited so long is too old to act on.
+        if at - std::mem::replace(&mut caller.heard_at, at) > post.stale {
+            caller.decoder = decoder();
+        }
+        let frames = Vec::from_iter(bytes.iter().filter_map(|&byte| caller.decoder.push(byte)));
+        caller.noise = if frames.is_empty() { caller.noise + bytes.len() } else { 0 };
+        if caller.noise > MOST_NOISE {
+            post.hang_up(peer);
+        }
+        frames.iter().for_each(|frame| self.take(frame, peer, at, post));
+    }
+
+    fn lose(&mut self, peer: Peer, post: &mut Post) {
+        self.callers.remove(&peer);
+        if self.office.is_some_and(|(office, _)| office == peer) {
+            self.lose_office(post);
+        }
+    }
+
+    fn poll(&mut self, _: &mut Post) -> Millis {
+        Millis::NEVER
+    }
+}

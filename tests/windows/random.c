@@ -1,0 +1,7 @@
+/* Stands in for bcryptprimitives.dll, under a Wine that has none. */
+
+#include <windows.h>
+
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T count) { return RtlGenRandom(bytes, (ULONG)count); }
