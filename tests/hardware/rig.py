@@ -4,6 +4,7 @@ import os
 import queue
 import re
 import select
+import shlex
 import signal
 import socket
 import subprocess
@@ -118,14 +119,18 @@ class Rig:
         self.cables[name] = Cable(self.folder, name)
 
     def start(self, arguments, program=None):
-        self.processes.append(Vital(self.folder, [*(program or [VITAL]), *arguments.split()]))
+        self.processes.append(Vital(self.folder, [*(program or [VITAL]), *shlex.split(arguments)]))
         return self.processes[-1]
+
+    def draft(self, role):
+        command = [VITAL, "io", "p.toml", "--draft", role]
+        return subprocess.check_output(command, cwd=self.folder, text=True)
 
     def draft_both_roles(self):
         """Writes `controller.toml` and `field.toml` as they are drafted, but on free ports."""
         ports = {5020: free_port(), 10001: free_port()}
         for role in ["controller", "field"]:
-            self.write(f"{role}.toml", self.start(f"io p.toml --draft {role}").exits(0))
+            self.write(f"{role}.toml", self.draft(role))
             for usual, port in ports.items():
                 self.edit(f"{role}.toml", f"tcp = {usual}", f"tcp = {port}")
 
@@ -140,7 +145,7 @@ class Rig:
             ("controller", "a", "device", "master"),
             ("field", "b", "master", "device"),
         ]:
-            points = self.start(f"io p.toml --draft {role}").exits(0).split("[points]")[1]
+            points = self.draft(role).split("[points]")[1]
             points = points.replace('"io", unit = 11', '"machines", unit = 11')
             other = {"coil": "input", "input": "coil"}
             points = re.sub(

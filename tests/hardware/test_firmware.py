@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 import tty
 
@@ -15,14 +16,16 @@ FIRMWARE = TOP / "target/thumbv7em-none-eabihf/firmware/vital-firmware-example"
 TEST = "test p.toml --wiring w.toml"
 
 LOCKING = ["236.109", "236.308", "236.309", "236.377", "236.378", "236.379", "236.380", "236.382"]
-# They take a quarter of an hour, nearly all of it waiting, so their parts run side by side.
+# They take half an hour, nearly all of it waiting, so their parts run side by side.
 PARTS = [
     "--only 236.380 --subject 2E",
     "--only 236.380,236.379 --subject 2WA",
     "--only 236.380,236.379 --subject 2WB",
     "--only 236.109",
-    "--only 236.379 --subject 2E",
-    "--only 236.308,236.309",
+    "--only 236.379 --subject '2E 1N'",
+    "--only 236.379 --subject '2E 1R'",
+    "--only 236.308",
+    "--only 236.309",
     "--only 236.377,236.378",
     "--only 236.380,236.382 --subject switch",
 ]
@@ -50,7 +53,7 @@ def test_the_locking_tests_pass(board, part):
 
 def test_the_parts_are_all_the_locking_tests(rig):
     def listed(part):
-        command = [VITAL, "test", "p.toml", "--list", "--json", *part.split()]
+        command = [VITAL, "test", "p.toml", "--list", "--json", *shlex.split(part)]
         tests = json.loads(subprocess.check_output(command, cwd=rig.folder))["tests"]
         return {(test["rule"], test["subject"]) for test in tests}
 

@@ -91,13 +91,13 @@ said "the chips are .gpio-sim-rig."
 echo "A chip is found by its label, and again after it has been unplugged."
 pull 6 down
 ./vital serve short-times.toml --wiring w.toml <console >log 2>&1 &
-soon said "MT reads clear"
-said "pull-" && exit 1
+soon said "the buses are sound"
+said "warning: the chip" && exit 1
 echo 0 >"$LIVE"
 soon said "every input is taken as dead: bus pi"
-: >log
 echo 1 >"$LIVE"
-soon said "the buses are sound"
+is_sound_again() { [ "$(grep -c "the buses are sound" log)" -gt 1 ]; }
+soon is_sound_again
 kill $!
 wait $!
 
@@ -110,4 +110,4 @@ sed -i 's/gpio-sim-rig/mcp23017/' w.toml
 said "has no pull-down, so a broken wire on line 6"
 sed -i 's/readback = 6/readback = 6, pull = false/' w.toml
 ./vital serve short-times.toml --wiring w.toml --seconds 1 >log 2>&1
-! said "pull-"
+! said "warning: the chip"

@@ -57,7 +57,8 @@ tcp = 10001
             plan.name
         ))
     })?;
-    let each_way = Wiring::latency_for_every_test(plan).percent(50).min(wiring.stale);
+    // A fifth is left for the time that real boards and adapters take to answer.
+    let each_way = Wiring::latency_for_every_test(plan).percent(50).min(wiring.stale).percent(80);
     write!(out, "{}", at(wiring.baud_for(0, each_way).unwrap_or(115_200).min(115_200)))
 }
 
