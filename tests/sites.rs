@@ -173,6 +173,26 @@ fn codes_go_from_unit_to_unit_and_a_shunt_takes_them_away() {
 }
 
 #[test]
+fn a_short_block_goes_on_when_the_neighbour_warns_of_its_own() {
+    let site = |sends_clear: &str| {
+        let mut site = Site::intermediates().with("2E = { at", "2E = { short = true, at");
+        let (_, program) = &mut site.files[2];
+        *program = program.replace(
+            "ASSIGN EH TO EC.L.CODE.7.OUT;",
+            &format!("ASSIGN {sends_clear} TO EC.L.CODE.7.OUT; ASSIGN EH TO EC.L.CODE.8.OUT;"),
+        );
+        site
+    };
+    let steps = "neighbour EAST short; wait 1s; expect 1E clear for 5s";
+    site("EC.R.CODE.7.IN + EC.R.CODE.8.IN").run(steps).exits(0);
+    site("EH")
+        .vital("prove", "")
+        .exits(1)
+        .prints("no other was tried")
+        .prints("the next block is short");
+}
+
+#[test]
 fn a_code_that_lets_a_train_in_toward_another_fails() {
     let site = Site::intermediates().equations("ASSIGN ~EH TO EC.L.CODE.2.OUT;");
     site.vital("test", "").exits(1).prints("WEST is given the block");

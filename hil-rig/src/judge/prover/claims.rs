@@ -17,6 +17,8 @@ const STORED_RESTORE: &str = "With `cutoff = \"restore\"`, only `vital test` sho
 
 const ONE_ORDER: &str = "`settles` is proved with all picks together. In another order, the program was only searched for a scan that never ends.";
 
+const NO_START: &str = "This rule is broken as the plant gets power, so no other was tried.";
+
 pub struct Claim {
     pub name: &'static str,
     pub words: &'static str,
@@ -56,7 +58,11 @@ impl Claims {
             Err(Halt::Unsafe(violation)) => {
                 let claim = violation.rule.claim();
                 let proof = Proof::Refuted(Refutation::at_power_up(logic.plan(), violation));
-                Self { claims: vec![Claim::new(claim, proof)], notes: Vec::new(), proofs: None }
+                Self {
+                    claims: vec![Claim::new(claim, proof)],
+                    notes: vec![NO_START.into()],
+                    proofs: None,
+                }
             }
             Err(halt) => return Err(halt),
         };
