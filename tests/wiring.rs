@@ -54,6 +54,7 @@ fn each_fault_is_named_before_a_bus_is_opened() {
         ("'no-port'", "'no-port', framing = 'mbap'", "this bus is a serial port"),
         ("'no-port'", "'no-port', stop_bits = 3", "from 1 to 2"),
         ("'no-chip'", "'no-chip', label = 'pinctrl-rp1'", "both `label` and `chip`"),
+        ("'*' = 'sim'", "'*' = 'sim'\nstale_ms = 900", "move it up"),
         ("role", "reaction_ms = 900\nrole", "is about an outside controller"),
         ("input = 0", "input = 0, active = 'low'", "a dead wire would turn MT_TR on"),
         ("2E_GZ", "ST_TR", "the code line is not vital"),

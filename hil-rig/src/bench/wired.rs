@@ -252,13 +252,27 @@ impl Bench {
         if !wiring.buses.is_empty() {
             wired.duty = Duty::Preparing;
             self.await_lines(&wiring, Limit::Stale)?;
-            self.run_until(self.now() + MEASURING_TIME, |_| false)?;
+            // A computer that was busy for a moment must not cost the run its closest tests.
+            let most = Wiring::latency_for_every_test(&self.plan).max(wiring.latency);
+            for _ in 0..3 {
+                self.run_until(self.now() + MEASURING_TIME, |_| false)?;
+                if self.hardware().is_some_and(|hardware| hardware.measured().latency <= most) {
+                    break;
+                }
+            }
         }
         if let Some(wired) = self.wired_mut() {
             (wired.hardware.wiring, wired.is_measured) =
                 (Arc::new(wired.hardware.measured()), true);
         }
         Ok(())
+    }
+
+    /// Whether the latency is to have room for a lost frame, from the next test on.
+    pub fn allow_for_loss(&mut self, allows: bool) {
+        if let Some(Wired { hardware, .. }) = self.wired_mut() {
+            hardware.wiring = Arc::new(hardware.wiring.allowing_for_loss(allows));
+        }
     }
 
     /// The part of an action that the hardware carries out. The simulator does the rest.
@@ -290,7 +304,7 @@ impl Bench {
         let is_ready = |hardware: &Hardware, now| hardware.can_send(control, now);
         if !self.await_hardware(wiring.stale + wiring.latency * 2, is_ready)? {
             return Err(Halt::Lost(format!(
-                "{} cannot be sent",
+                "{} cannot be sent: its bus has not been seen to take it off",
                 Point::Control(control).name(&self.plan)
             )));
         }

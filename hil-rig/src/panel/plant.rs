@@ -11,7 +11,8 @@ use super::window::{REFRESH, Window};
 use crate::bench::script::{self, Finding, Step, Verdict};
 use crate::bench::{Action, Bench, Halt, Happening, Reach};
 use crate::judge::explain::{Failure, explain};
-use crate::judge::sequences::{Pace, Suite};
+use crate::judge::sequences::Suite;
+use crate::judge::sheet::pace_for;
 use crate::plant::io::{Control, Point};
 
 pub(super) struct Plant {
@@ -187,7 +188,7 @@ impl Plant {
         }
         let bench = own.as_mut().unwrap_or(&mut self.bench);
         let measured = bench.measure_buses();
-        let steps = suite.steps(test, Pace::of(bench));
+        let steps = suite.steps(test, pace_for(&suite, test, bench));
         let words = steps
             .iter()
             .enumerate()

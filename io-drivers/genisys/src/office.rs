@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 
 use crate::{CHECKBACK, DATABASE_COMPLETE, Frame, Image, Kind, LAST_BYTE, MODE};
 
-/// Everything is recalled this often, and the controls are then sent again. That mends whatever a
-/// repeated or lost frame has left wrong at either end.
-const POLLS_BETWEEN_RECALLS: u32 = 8;
+/// The controls go out again this often, for a station that has lost them. On a line that repeats
+/// frames everything is recalled first, as a repeated acknowledgement can lose a change.
+const POLLS_BETWEEN_CONTROLS: u32 = 8;
 /// A message is taken to be lost for good once this many more have gone unanswered.
 const MOST_OPEN: usize = 256;
 
@@ -45,6 +45,7 @@ pub struct Office {
     /// The answer since the last message, if there has been one.
     answer: Option<Kind>,
     polls: u32,
+    has_seen_stray: bool,
     /// Whether the station has been seen to report the "database complete" bit.
     keeps_status: bool,
     has_lost_controls: bool,
@@ -64,6 +65,7 @@ impl Office {
             open: VecDeque::new(),
             answer: None,
             polls: 0,
+            has_seen_stray: false,
             keeps_status: false,
             has_lost_controls: false,
         }
@@ -90,18 +92,23 @@ impl Office {
         (self.indications, self.delivered) = (None, None);
     }
 
+    /// Call this when the line has been silent for so long that no answer can still be on its way.
+    pub fn close_all(&mut self) {
+        self.open.clear();
+        self.doubt();
+    }
+
     /// The frame to send, given the controls as they should be.
     pub fn next(&mut self, controls: &Image) -> &Frame {
         let kind = self.choose(controls);
         let mut pairs = Vec::new();
         match kind {
             Kind::Controls => {
-                self.sending = controls.clone();
+                (self.sending, self.polls) = (controls.clone(), 0);
                 pairs.extend(controls.iter().map(|(&byte, &value)| (byte, value)));
                 pairs.push((MODE, self.mode));
             }
-            Kind::Recall => self.polls = 0,
-            Kind::Execute => {}
+            Kind::Recall | Kind::Execute => {}
             _ => self.polls += 1,
         }
         self.open.drain(..self.open.len().saturating_sub(MOST_OPEN));
@@ -123,9 +130,10 @@ impl Office {
             Some(Kind::Checkback) if self.indications.is_some() => Kind::Execute,
             _ if self.indications.is_none() => Kind::Recall,
             _ if is_due => Kind::Controls,
-            Some(Kind::Indications) if self.polls < POLLS_BETWEEN_RECALLS => Kind::Acknowledge,
-            _ if self.polls < POLLS_BETWEEN_RECALLS => Kind::SecurePoll,
-            _ => Kind::Recall,
+            _ if self.polls >= POLLS_BETWEEN_CONTROLS && self.has_seen_stray => Kind::Recall,
+            _ if self.polls >= POLLS_BETWEEN_CONTROLS => Kind::Controls,
+            Some(Kind::Indications) => Kind::Acknowledge,
+            _ => Kind::SecurePoll,
         }
     }
 
@@ -138,6 +146,7 @@ impl Office {
         };
         let oldest = self.open.iter().position(could_answer);
         let Some(oldest) = oldest.filter(|_| frame.station == self.station) else {
+            self.has_seen_stray |= frame.station == self.station && frame.kind.is_from_field();
             return Heard::Stray;
         };
         if self.open.len() == 1 && !self.accept(frame) {
@@ -157,7 +166,8 @@ impl Office {
         match self.sent.kind {
             Kind::Controls if self.mode & CHECKBACK != 0 => return false,
             Kind::Controls | Kind::Execute => self.delivered = Some(self.sending.clone()),
-            Kind::Recall => self.indications = Some(Image::new()),
+            // A station may spread its answer to a recall over several frames.
+            Kind::Recall => _ = self.indications.get_or_insert_default(),
             _ => {}
         }
         if let Some(indications) = &mut self.indications {

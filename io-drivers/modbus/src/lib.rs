@@ -37,6 +37,11 @@ pub mod exception {
     pub const BUSY: u8 = 6;
     /// A gateway has no answer from the unit.
     pub const NO_UNIT: u8 = 0x0B;
+
+    /// Whether it is the unit's own last word. It is not if the unit is still at work, or a gateway speaks.
+    pub fn is_final(code: u8) -> bool {
+        !matches!(code, 5 | BUSY | 0x0A | NO_UNIT)
+    }
 }
 
 /// The bit that marks the function of a reply as refused.

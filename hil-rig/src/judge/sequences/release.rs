@@ -94,7 +94,9 @@ pub(super) fn no_train(w: &mut Writer<'_>, id: RouteId) {
     if ENTRY_TIME - w.pace.beat() < w.pace.latency.percent(50)
         && w.follows(|practice| practice.train_release, TrainRelease::Sequence)
     {
-        w.step(Step::Unable("the latency of the buses is too long to drop two tracks a moment apart"));
+        w.step(Step::Unable(
+            "the latency of the buses is too long to drop two tracks a moment apart",
+        ));
     }
     let rivals = batches(w.plan, w.rivals.of(id)).swap_remove(0);
     w.line_routes(rivals.iter().copied());

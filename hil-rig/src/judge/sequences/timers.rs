@@ -221,7 +221,8 @@ fn cutoff(w: &mut Writer<'_>, lever: LeverId, position: Position) {
     w.line_afresh(lever, position);
 }
 
-/// The timer may count from a proof of Stop, which is as late as the lamps are told.
+/// A locking timer may count from the controller's own lamps, or from the proof of Stop, which is as
+/// late as the lamps are told.
 pub(super) fn time(
     w: &mut Writer<'_>,
     timer: Timer,
@@ -229,10 +230,11 @@ pub(super) fn time(
     attempt: Option<Control>,
     until: Fact,
 ) {
-    time_closely(w, timer, design, attempt, until, w.pace.lamp_delay);
+    let doubt = if timer == Timer::Locking { w.pace.lamp_delay } else { Millis::ZERO };
+    time_closely(w, timer, design, attempt, until, doubt);
 }
 
-/// `start_delay` is how late the bench itself may make the timer start.
+/// `start_delay` is how far from the mark the timer may have started, because of the bench itself.
 fn time_closely(
     w: &mut Writer<'_>,
     timer: Timer,

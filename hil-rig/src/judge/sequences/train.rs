@@ -120,7 +120,9 @@ impl Writer<'_> {
             return FEDERAL_LOSS + self.pace.latency.percent(50);
         }
         if self.plan.needs_loss_of_shunt(track) {
-            self.step(Step::Unable("the loss-of-shunt time must exceed 5 s by the latency of the buses"));
+            self.step(Step::Unable(
+                "the loss-of-shunt time must exceed 5 s by the latency of the buses",
+            ));
         }
         time - self.pace.latency.percent(50)
     }

@@ -23,7 +23,7 @@ pub use self::search::SEARCH_SECONDS;
 use self::search::search;
 pub use self::simulated::Simulation;
 pub use self::text::{TextSheet, write_cause, write_finding};
-pub use self::wired::{Estimate, run_wired};
+pub use self::wired::{Estimate, pace_for, run_wired};
 use crate::bench::script::{self, Authority, Finding, Habit, Reading, Verdict};
 use crate::bench::{Bench, Halt};
 use crate::judge::prover::Refutation;

@@ -34,10 +34,13 @@ impl Estimate {
         wiring: &Wiring,
         is_attended: bool,
     ) -> Self {
-        let (plan, pace) = (suite.plan(), Pace::wired(suite.plan(), wiring));
+        let plan = suite.plan();
+        let [pace, tight] =
+            [true, false].map(|allows| Pace::wired(plan, &wiring.allowing_for_loss(allows)));
         let mut estimate = Self { time: plan.power_up_hold(), ..Self::default() };
         for test in tests {
-            let steps = suite.steps(test, pace);
+            let steps =
+                suite.steps(test, if has_time_for(suite, test, pace) { pace } else { tight });
             let needs = || steps.iter().map(|step| step.need(wiring, plan));
             estimate.tests += 1;
             if needs().max() > Some(if is_attended { Need::Person } else { Need::Nothing }) {
@@ -76,6 +79,19 @@ impl fmt::Display for Estimate {
     }
 }
 
+fn has_time_for(suite: &Suite, test: &Test, pace: Pace) -> bool {
+    !suite.steps(test, pace).iter().any(|step| matches!(step, script::Step::Unable(_)))
+}
+
+/// The pace of a bench for one test. On wires, a test that has no time for a lost frame goes without it.
+pub fn pace_for(suite: &Suite, test: &Test, bench: &mut Bench) -> Pace {
+    bench.allow_for_loss(true);
+    if bench.hardware().is_some() && !has_time_for(suite, test, Pace::of(bench)) {
+        bench.allow_for_loss(false);
+    }
+    Pace::of(bench)
+}
+
 /// Reports each test in order. Once the bench is lost for good, the rest are incomplete.
 pub fn run_wired<E: From<std::io::Error>>(
     suite: &Suite,
@@ -84,7 +100,7 @@ pub fn run_wired<E: From<std::io::Error>>(
     progress: &mut Progress,
     mut report: impl FnMut(Entry) -> Result<(), E>,
 ) -> Result<(), E> {
-    let (mut halted, mut pace) = (None::<Halt>, None);
+    let (mut halted, mut slowness) = (None::<Halt>, Millis::ZERO);
     for test in &suite.tests {
         if let Some(entry) = progress.finished(test) {
             report(Entry { section: test.section, ..entry.clone() })?;
@@ -92,7 +108,7 @@ pub fn run_wired<E: From<std::io::Error>>(
         }
         let entry = match halted
             .clone()
-            .map_or_else(|| run_one(suite, test, bench, &mut pace, verbose, progress), Err)
+            .map_or_else(|| run_one(suite, test, bench, &mut slowness, verbose, progress), Err)
         {
             Ok(entry) => entry,
             Err(halt) => Entry::not_run(test, halted.insert(halt)),
@@ -115,17 +131,18 @@ fn run_one(
     suite: &Suite,
     test: &Test,
     bench: &mut Bench,
-    pace: &mut Option<Pace>,
+    slowness: &mut Millis,
     verbose: bool,
     progress: &mut Progress,
 ) -> Result<Entry, Halt> {
-    let untimed = Pace::of(bench);
-    if pace.is_none() && script::barred(bench, &suite.steps(test, untimed)).is_some() {
+    let untimed = pace_for(suite, test, bench);
+    if script::barred(bench, &suite.steps(test, untimed)).is_some() {
         return Ok(Entry::run(suite, test, bench, untimed, false));
     }
     bench.measure_buses()?;
-    let pace = pace.get_or_insert_with(|| Pace::of(bench));
-    let (steps, mut tries) = (suite.steps(test, *pace), 1..=TRIES);
+    let mut pace = pace_for(suite, test, bench);
+    pace.slowness = *slowness;
+    let (steps, mut tries) = (suite.steps(test, pace), 1..=TRIES);
     let blocks = steps.iter().flat_map(script::Step::actions).filter_map(|action| match *action {
         Action::Control(Control::Block(device)) => Some(suite.plan().name_of(device)),
         _ => None,
@@ -133,20 +150,21 @@ fn run_one(
     let blocks = Vec::from_iter(BTreeSet::from_iter(blocks));
     loop {
         if script::barred(bench, &steps).is_some() {
-            return Ok(Entry::run(suite, test, bench, *pace, false));
+            return Ok(Entry::run(suite, test, bench, pace, false));
         }
         bench.come_to_rest()?;
         progress
             .note_blocks(&blocks)
             .map_err(|why| Halt::Unable(format!("the progress cannot be saved: {why}")))?;
-        let entry = Entry::run(suite, test, bench, *pace, verbose);
+        let entry = Entry::run(suite, test, bench, pace, verbose);
         if entry.verdict != Verdict::Passed {
             bench.doubt_rest();
         }
         // A refusal shows nothing if it was watched for less time than the logic takes to answer.
         let was_hasty = entry.verdict == Verdict::Passed && entry.lateness > Millis::ZERO;
         if was_hasty {
-            *pace = pace.slower_by(entry.lateness);
+            pace = pace.slower_by(entry.lateness);
+            *slowness = pace.slowness;
         }
         if !entry.was_lost && !was_hasty {
             return Ok(entry);

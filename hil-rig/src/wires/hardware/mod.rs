@@ -131,7 +131,7 @@ impl Hardware {
 
     /// The wiring, with the round of each bus as it has lately been.
     pub fn measured(&self) -> Wiring {
-        self.wiring.with_rounds(self.buses.iter().map(|bus| bus.rounds.round()))
+        self.wiring.with_rounds(self.buses.iter().map(|bus| bus.rounds.measured()))
     }
 
     pub fn now(&self) -> Millis {
@@ -152,7 +152,7 @@ impl Hardware {
             let mut gap = stalled;
             for report in bus.mailbox.reports.try_iter().take(bus.mailbox.reports.len()) {
                 gap |= report.after_gap;
-                bus.rounds.hear(&report);
+                bus.rounds.hear(&report, &self.wiring);
                 let found_on =
                     report.samples.into_iter().filter(|&sample| self.lines.hear(sample, report.at));
                 self.notices.extend(found_on.map(|sample| Notice::FoundOn(sample.line)));
@@ -273,8 +273,16 @@ impl Hardware {
         if let Some(complaint) = self.complaint(trouble.line) {
             return format!("bus {}: {complaint}", bus.name);
         }
-        if let Some((fault, mend)) = self.measured().slowness_of(line.bus, bus.latency) {
+        let measured = self.measured();
+        if let Some((fault, mend)) = measured.slowness_of(line.bus) {
             return format!("{fault}; {mend}");
+        }
+        if measured.buses[line.bus].latency > bus.latency.percent(120) {
+            return format!(
+                "bus {} has slowed to {} ms a round",
+                bus.name,
+                measured.budget(line.bus).round.0
+            );
         }
         let fault = if line.outgoing {
             "is not known to follow its orders"

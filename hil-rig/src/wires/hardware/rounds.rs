@@ -3,16 +3,23 @@
 use interlocking_core::Millis;
 
 use super::buses::Report;
+use crate::wires::wiring::{Measured, Wiring};
 
 /// The least time over which the longest wait is taken.
 pub const WINDOW: Millis = Millis(500);
 
+#[derive(Clone, Copy)]
+struct Heard {
+    came_at: Millis,
+    dated: Millis,
+}
+
 #[derive(Clone, Default)]
 pub struct Rounds {
     /// When each line was last heard from, by its place in the wiring.
-    heard_at: Vec<Option<Millis>>,
+    heard_at: Vec<Option<Heard>>,
     /// The longest wait of any line, in each of the last two windows and in the one that is open.
-    longest: [Millis; 3],
+    longest: [Measured; 3],
     opened_at: Millis,
 }
 
@@ -21,21 +28,25 @@ impl Rounds {
         Self { heard_at: vec![None; lines], ..Self::default() }
     }
 
-    pub fn hear(&mut self, report: &Report) {
+    pub fn hear(&mut self, report: &Report, wiring: &Wiring) {
+        let [_, before, open] = &mut self.longest;
         for sample in report.samples.iter().filter(|sample| sample.level.is_some()) {
-            if let Some(last) = self.heard_at[sample.line].replace(report.at) {
-                self.longest[2] = self.longest[2].max(report.at - last);
+            let heard = Heard { came_at: report.at, dated: sample.at };
+            let Some(last) = self.heard_at[sample.line].replace(heard) else { continue };
+            open.round = open.round.max(report.at - last.came_at);
+            if !wiring.lines[sample.line].outgoing {
+                open.age = open.age.max(report.at - last.dated);
             }
         }
         // On a slow bus a window lasts until every line has had its turn.
-        if report.at - self.opened_at >= WINDOW.max(self.longest[1].min(self.longest[2])) {
-            (self.longest, self.opened_at) =
-                ([self.longest[1], self.longest[2], Millis::ZERO], report.at);
+        if report.at - self.opened_at >= WINDOW.max(before.round.min(open.round)) {
+            (self.longest, self.opened_at) = ([*before, *open, Measured::default()], report.at);
         }
     }
 
     /// It is the better of two windows, so that one lost frame is not taken for the bus's habit.
-    pub fn round(&self) -> Millis {
-        self.longest[0].min(self.longest[1])
+    pub fn measured(&self) -> Measured {
+        let [one, other, _] = self.longest;
+        Measured { round: one.round.min(other.round), age: one.age.min(other.age) }
     }
 }

@@ -1,11 +1,9 @@
-//! How long each bus takes, what latency that calls for, and what setting would mend one that is too slow.
+//! How long each bus takes, and what latency that calls for.
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
 
 use interlocking_core::Millis;
 use serialport::{Parity, StopBits};
-use vital_plans::{Plan, Problem};
 
 use super::{Address, BusKind, Endpoint, Job, Port, Wiring};
 
@@ -15,7 +13,6 @@ pub const SHORTEST_ROUND: Millis = Millis(10);
 const LEAST_LATENCY: Millis = Millis(300);
 /// For the threads at the two ends to wake.
 const SLACK: Millis = Millis(20);
-const BAUDS: [u32; 6] = [9600, 19_200, 38_400, 57_600, 115_200, 230_400];
 
 impl Port {
     /// How long these bytes are on the wire.
@@ -41,6 +38,14 @@ impl Port {
     }
 }
 
+/// What a bus has been seen to take. It is all zero until then.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Measured {
+    pub round: Millis,
+    /// The oldest that a reading has got.
+    pub age: Millis,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Budget {
     /// From one reading of a line to the next.
@@ -48,24 +53,28 @@ pub struct Budget {
     /// The most that a line then takes, to be read, or written and read back.
     turn: Millis,
     /// What a lost frame adds.
-    retry: Millis,
+    pub retry: Millis,
 }
 
 impl Budget {
     /// The furthest that a line falls behind, while no frame is lost.
-    fn behind(self) -> Millis {
+    pub(super) fn behind(self) -> Millis {
         self.round + self.turn + SLACK
     }
 
     /// The same, with one lost, and rounded up.
-    fn each_way(self) -> Millis {
+    pub(super) fn each_way(self) -> Millis {
         Millis((self.behind() + self.retry).0.next_multiple_of(10))
     }
 
     /// For a bus that has been seen to be slower than its bytes.
-    fn at_least(self, round: Millis) -> Self {
+    fn at_least(self, Measured { round, age }: Measured) -> Self {
         let round = round.max(self.round);
-        Self { round, turn: Millis(self.turn.0 * round.0 / self.round.0.max(1)), ..self }
+        Self {
+            round,
+            turn: Millis(self.turn.0 * round.0 / self.round.0.max(1)).max(age - round),
+            ..self
+        }
     }
 }
 
@@ -75,7 +84,7 @@ impl Wiring {
         self.worked_out(bus, self.buses[bus].kind.port()).at_least(self.buses[bus].measured)
     }
 
-    fn worked_out(&self, bus: usize, port: Option<&Port>) -> Budget {
+    pub(super) fn worked_out(&self, bus: usize, port: Option<&Port>) -> Budget {
         let mut budget = Budget::default();
         match (&self.buses[bus].kind, port) {
             (BusKind::Modbus(_), Some(port)) => {
@@ -126,7 +135,13 @@ impl Wiring {
     /// Gives each bus the latency that it needs, unless the file does, and the bench that of the slowest.
     pub(super) fn derive_latencies(&mut self) {
         for bus in 0..self.buses.len() {
-            let derived = (self.budget(bus).each_way().min(self.stale) * 2).max(LEAST_LATENCY);
+            let budget = self.budget(bus);
+            let budget = if self.allows_for_loss {
+                budget
+            } else {
+                Budget { retry: Millis::ZERO, ..budget }
+            };
+            let derived = (budget.each_way().min(self.stale) * 2).max(LEAST_LATENCY);
             self.buses[bus].latency = self.buses[bus].given_latency.unwrap_or(derived);
         }
         let slowest = self.buses_that_matter().map(|bus| self.buses[bus].latency).max();
@@ -153,111 +168,22 @@ impl Wiring {
             - (taken + SLACK * 2).max(self.given_latency().unwrap_or_default()).max(LEAST_LATENCY)
     }
 
-    pub fn with_rounds(&self, rounds: impl Iterator<Item = Millis>) -> Self {
+    /// Without the allowance, a lost frame has a test begun again. But some tests have no time for it.
+    pub fn allowing_for_loss(&self, allows_for_loss: bool) -> Self {
+        let mut wiring = Self { allows_for_loss, ..self.clone() };
+        wiring.derive_latencies();
+        wiring
+    }
+
+    pub fn with_rounds(&self, rounds: impl Iterator<Item = Measured>) -> Self {
         let mut wiring = self.clone();
         wiring.buses.iter_mut().zip(rounds).for_each(|(bus, round)| bus.measured = round);
         wiring.derive_latencies();
         wiring
     }
 
-    fn buses_that_matter(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn buses_that_matter(&self) -> impl Iterator<Item = usize> {
         (0..self.buses.len())
             .filter(|&bus| self.lines_of(bus).any(|(_, line)| self.depends_on(line)))
-    }
-
-    /// The lowest usual speed at which a serial bus needs no more than this each way.
-    pub(super) fn baud_for(&self, bus: usize, each_way: Millis) -> Option<u32> {
-        let mut port = self.buses[bus].kind.port()?.clone();
-        // What has been measured beyond the bytes is the devices' own time, which no speed shortens.
-        let extra = self.budget(bus).each_way() - self.worked_out(bus, Some(&port)).each_way();
-        BAUDS.into_iter().find(|&baud| {
-            let Endpoint::Serial(serial) = &mut port.endpoint else { return false };
-            serial.baud = baud;
-            self.worked_out(bus, Some(&port)).each_way() + extra <= each_way
-        })
-    }
-
-    /// If the bus cannot keep within `stale_ms` or this latency: that, and the settings that would work.
-    pub fn slowness_of(&self, bus: usize, latency: Millis) -> Option<(String, String)> {
-        let (budget, name) = (self.budget(bus), &self.buses[bus].name);
-        let needs = budget.each_way();
-        let (key, limit) = match needs > self.stale {
-            true => ("stale_ms", self.stale),
-            false => (budget.behind() * 2 > latency).then_some(("latency_ms", latency))?,
-        };
-        let mut settings =
-            Vec::from_iter((needs > self.stale).then(|| format!("`stale_ms = {}`", needs.0)));
-        if key == "latency_ms"
-            || self.buses[bus].given_latency.is_some_and(|given| given < needs * 2)
-        {
-            settings.push(format!("`latency_ms = {}`", (needs * 2).0));
-        }
-        let baud = self.baud_for(
-            bus,
-            self.stale.min(self.buses[bus].given_latency.unwrap_or(Millis::NEVER).percent(50)),
-        );
-        let or_baud =
-            baud.map(|baud| format!(", and so would `baud = {baud}`")).unwrap_or_default();
-        Some((
-            format!(
-                "bus {name} takes {} ms a round, which is too slow for `{key}` at {}",
-                budget.round.0, limit.0
-            ),
-            format!("{} would work{or_baud}", settings.join(" with ")),
-        ))
-    }
-
-    /// The most latency at which the tests that time a shunt can be made. Loss of shunt must be tried for
-    /// 5 s with the latency to spare, and two tracks must be dropped well within a second of each other.
-    pub fn latency_for_every_test(plan: &Plan) -> Millis {
-        let spare = plan.tracks.iter().map(|track| track.loss_of_shunt - Millis::seconds(5));
-        let two_tracks = Millis((Millis::seconds(1) - plan.timing.scan).0 * 2 / 3);
-        spare.filter(|&spare| spare > Millis::ZERO).fold(two_tracks, Millis::min)
-    }
-
-    /// A warning for each bus that is too slow for its settings.
-    pub fn shortfalls(&self) -> Vec<Problem> {
-        let warning = |bus: usize| {
-            let (fault, mend) = self.slowness_of(bus, self.buses[bus].latency)?;
-            Some(Problem::new(fault).at(&self.buses[bus].span, "this bus").mend(mend))
-        };
-        self.buses_that_matter().filter_map(warning).collect()
-    }
-
-    pub fn write_budget(&self, plan: &Plan, out: &mut impl Write) -> io::Result<()> {
-        let width = self.buses.iter().map(|bus| bus.name.len()).fold(3, usize::max);
-        if self.buses_that_matter().next().is_some() {
-            writeln!(out, "\n{:width$}     round  lost frame     latency", "Bus")?;
-        }
-        let (most, mut advice) = (Self::latency_for_every_test(plan), Vec::new());
-        for number in self.buses_that_matter() {
-            let (bus, budget) = (&self.buses[number], self.budget(number));
-            let how = match bus.given_latency {
-                Some(_) => "as given",
-                None if bus.measured > Millis::ZERO => "as measured",
-                None => "from the wiring",
-            };
-            let [round, retry, latency] =
-                [budget.round, budget.retry, bus.latency].map(|time| time.0);
-            writeln!(
-                out,
-                "{:width$}  {round:5} ms  {retry:7} ms  {latency:7} ms, {how}",
-                bus.name
-            )?;
-            if let Some((fault, mend)) = self.slowness_of(number, bus.latency) {
-                advice.push(format!("The {fault}: {mend}."));
-            }
-            if bus.latency + self.slowness > most {
-                let baud = self.baud_for(number, (most - self.slowness).percent(50));
-                let mend = baud
-                    .map(|baud| format!(" Bus {} needs no more with `baud = {baud}`.", bus.name));
-                advice.push(format!(
-                    "Over {} ms, a test that times a shunt may be incomplete.{}",
-                    most.0,
-                    mend.unwrap_or_default()
-                ));
-            }
-        }
-        advice.iter().try_for_each(|line| writeln!(out, "{line}"))
     }
 }

@@ -8,7 +8,7 @@ use vital_genisys::Dialect;
 use vital_modbus::Framing;
 use vital_plans::{Field, Fields, Problem, Span};
 
-use super::Role;
+use super::{Measured, Role};
 
 #[derive(Clone, Debug)]
 pub struct Bus {
@@ -18,8 +18,7 @@ pub struct Bus {
     /// The most that it may take, out and back together.
     pub latency: Millis,
     pub(super) given_latency: Option<Millis>,
-    /// Its round, once that has been measured.
-    pub(super) measured: Millis,
+    pub(super) measured: Measured,
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +122,7 @@ pub(super) fn bus(entry: &Field<'_>, role: Role, latency: Option<Millis>) -> Res
                 .at(&entry.key_span, "here")
                 .mend(r#"add kind = "gpio", "modbus" or "genisys""#)
         })?;
+    keys.iter().filter(|field| field.key != "latency_ms").try_for_each(refuse_if_misplaced)?;
     let (read, own_keys) = kind.choice(&kinds)?;
     let fields = entry.table(
         format!("bus {}", entry.key),
@@ -134,8 +134,18 @@ pub(super) fn bus(entry: &Field<'_>, role: Role, latency: Option<Millis>) -> Res
         span: entry.key_span.clone(),
         latency: Millis::ZERO,
         given_latency: given_latency(&fields)?.or(latency),
-        measured: Millis::ZERO,
+        measured: Measured::default(),
     })
+}
+
+/// In TOML, a key that is added at the end of a file falls into its last table.
+pub(super) fn refuse_if_misplaced(field: &Field<'_>) -> Result<(), Problem> {
+    match ["stale_ms", "latency_ms", "reaction_ms", "flash_ms", "boot_s"].contains(&field.key) {
+        true => Err(Problem::new(format!("`{}` is about the whole file", field.key))
+            .at(&field.key_span, "here")
+            .mend("move it up, above the first [table]")),
+        false => Ok(()),
+    }
 }
 
 pub(super) fn given_latency(fields: &Fields<'_>) -> Result<Option<Millis>, Problem> {

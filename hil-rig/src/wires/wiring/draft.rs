@@ -9,6 +9,8 @@ use crate::plant::io::{Flow, Point};
 
 /// Switch controllers come after this, and the one board of a draft with no hardware before it.
 const FIRST_SWITCH_UNIT: usize = 11;
+/// Few boards have a higher speed than this.
+const FASTEST_BOARD: u32 = 115_200;
 
 /// `board` is how many relays, and how many inputs, each real board has.
 pub fn draft(
@@ -59,7 +61,14 @@ tcp = 10001
     })?;
     // A fifth is left for the time that real boards and adapters take to answer.
     let each_way = Wiring::latency_for_every_test(plan).percent(50).min(wiring.stale).percent(80);
-    write!(out, "{}", at(wiring.baud_for(0, each_way).unwrap_or(115_200).min(115_200)))
+    let baud = wiring.baud_for(0, each_way).filter(|&baud| baud <= FASTEST_BOARD);
+    if baud.is_none() {
+        writeln!(
+            out,
+            "# One bus of these boards may be too slow: see the budget, and use larger boards or more buses."
+        )?;
+    }
+    write!(out, "{}", at(baud.unwrap_or(FASTEST_BOARD)))
 }
 
 fn write_points(

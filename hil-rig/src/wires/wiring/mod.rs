@@ -1,6 +1,7 @@
 //! The wiring file: where each point of a plan is, on a real bench.
 
 mod addresses;
+mod advice;
 mod budget;
 mod buses;
 mod draft;
@@ -13,7 +14,7 @@ use vital_plans::logic::Logic;
 use vital_plans::{Plan, Source, Span};
 use vital_relay_board::Active;
 
-pub use self::budget::SHORTEST_ROUND;
+pub use self::budget::{Measured, SHORTEST_ROUND};
 pub use self::buses::{Bus, BusKind, CodeLine, Endpoint, Modbus, Port};
 #[cfg(target_os = "linux")]
 pub use self::buses::{ChipName, GpioChip};
@@ -49,6 +50,8 @@ pub struct Wiring {
     pub latency: Millis,
     /// What the file gives for every bus that has none of its own.
     latency_for_all: Option<Millis>,
+    /// Whether a latency that is derived has room for a lost frame.
+    allows_for_loss: bool,
     /// How much longer than the plan allows an outside controller may take to react.
     pub slowness: Millis,
     /// The heads whose lamps an outside controller flashes itself.

@@ -103,6 +103,7 @@ fn heading(source: &Source, plan: &Plan, top: &Fields<'_>) -> Result<Wiring, Pro
         stale: millis(top, "stale_ms", shortest..=5000, shortest.max(500))?,
         latency: Millis::ZERO,
         latency_for_all,
+        allows_for_loss: true,
         slowness: millis(top, "reaction_ms", 1..=5000, 0)? - plan.timing.reaction(),
         flashed: Vec::new(),
         flash: millis(top, "flash_ms", 500..=3000, 1500)?,
@@ -135,6 +136,7 @@ impl Role {
 
 impl Reader<'_> {
     fn entry(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        buses::refuse_if_misplaced(entry)?;
         let role = self.wiring.role;
         let point =
             self.points.get(&entry.key.to_ascii_uppercase()).copied().filter(|point| {

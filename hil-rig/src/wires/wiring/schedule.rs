@@ -150,7 +150,9 @@ impl Schedule {
             (Job::Read(..), ReplyError::Exception(exception::ADDRESS)) => {
                 std::mem::take(&mut self.bridges_gaps)
             }
-            (Job::Marker(_), ReplyError::Silent) => self.markers.pop().is_some(),
+            (Job::Marker(_), ReplyError::Silent | ReplyError::Exception(_)) => {
+                self.markers.pop().is_some()
+            }
             _ => false,
         }
     }

@@ -38,6 +38,9 @@ pub(super) struct Master {
     /// The request that is awaiting its reply, and what has come since it was sent.
     request: Option<Request>,
     received: Vec<u8>,
+    /// Whether a unit that does not answer is holding the round up. Changed outputs then go out of turn,
+    /// so that a signal's going to Stop does not wait behind it.
+    is_held_up: bool,
 }
 
 impl Master {
@@ -54,13 +57,33 @@ impl Master {
             transaction: 0,
             request: None,
             received: Vec::new(),
+            is_held_up: false,
         }
     }
 
     fn conclude(&mut self, reply: Result<Vec<u16>, ReplyError>, post: &mut Post) {
         self.request = None;
         self.exchange.end(post.now);
-        self.units[self.round[0]].take(reply, post);
+        if !self.is_held_up {
+            let unit = &mut self.units[self.round[0]];
+            self.is_held_up = reply.is_err()
+                && post.has_begun
+                && post.now - unit.answered_at > post.stale.percent(50);
+            unit.take(reply, post);
+        }
+    }
+
+    fn send(&mut self, request: Request, post: &mut Post) {
+        self.received.clear();
+        self.exchange.send(request.frame().into(), request.reply_length(), post);
+        self.request = Some(request);
+    }
+
+    /// The units that answer come first.
+    fn changed_write(&mut self, post: &Post) -> Option<Request> {
+        let mut units = Vec::from_iter(&mut self.units);
+        units.sort_by_key(|unit| std::cmp::Reverse(unit.answered_at));
+        units.into_iter().find_map(|unit| unit.changed_write(self.transaction, post))
     }
 
     /// The units that answer come first.
@@ -114,6 +137,14 @@ impl Driver for Master {
                 self.conclude(Err(request.fault(&self.received)), post);
                 continue;
             }
+            self.transaction = self.transaction.wrapping_add(1);
+            if self.is_held_up {
+                match self.changed_write(post) {
+                    Some(request) => self.send(request, post),
+                    None => self.is_held_up = false,
+                }
+                continue;
+            }
             if post.is_ending && self.phase != Phase::Ending {
                 self.phase = Phase::Ending;
                 self.begin_round(post.now);
@@ -131,13 +162,8 @@ impl Driver for Master {
             if !std::mem::replace(&mut self.is_in_turn, true) {
                 self.units[at].begin_turn(post);
             }
-            self.transaction = self.transaction.wrapping_add(1);
             match self.units[at].request(self.transaction, post) {
-                Some(request) => {
-                    self.received.clear();
-                    self.exchange.send(request.frame().into(), request.reply_length(), post);
-                    self.request = Some(request);
-                }
+                Some(request) => self.send(request, post),
                 None => self.end_turn(post),
             }
         }

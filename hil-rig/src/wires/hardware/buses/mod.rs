@@ -57,11 +57,6 @@ struct Orders {
     levels: Arc<[bool]>,
 }
 
-/// With no orders, everything is off.
-fn wanted(orders: &Option<Orders>, line: usize) -> bool {
-    orders.as_ref().is_some_and(|orders| orders.levels[line])
-}
-
 /// How a line stood at the far end, at `at` or later. For an output, `at` is the time of the orders
 /// that it bears out.
 #[derive(Clone, Copy, Debug)]
@@ -128,8 +123,9 @@ struct Post {
 }
 
 impl Post {
+    /// With no orders, everything is off.
     fn wanted(&self, line: usize) -> bool {
-        wanted(&self.orders, line)
+        self.orders.as_ref().is_some_and(|orders| orders.levels[line])
     }
 
     fn read(&mut self, line: usize, at: Millis, level: Option<bool>) {

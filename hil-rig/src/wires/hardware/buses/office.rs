@@ -17,6 +17,11 @@ const FEW_DOUBTS: u32 = 2;
 /// in time, each further failure is followed by a silence, in which the late ones drain away.
 const FEW_FAILURES: u32 = 2;
 const QUIET: Millis = Millis::seconds(2);
+/// A station that never says "no change" cannot close the open messages. After this many prompt answers
+/// in a row, a silence closes them.
+const MOST_PROMPT_DOUBTS: u32 = 8;
+/// A copy of a frame follows it by no more than this.
+const LONGEST_REPEAT: Millis = Millis(100);
 
 pub(super) struct AsOffice {
     line: CodeLine,
@@ -35,6 +40,8 @@ pub(super) struct AsOffice {
     doubts: u32,
     /// The answers that have failed to come in time, since the indications were last known.
     failures: u32,
+    /// The doubtful answers since one last failed to come in time.
+    prompt_doubts: u32,
     quiet_until: Millis,
 }
 
@@ -52,6 +59,7 @@ impl AsOffice {
             heard: 0,
             doubts: 0,
             failures: 0,
+            prompt_doubts: 0,
             quiet_until: Millis::ZERO,
         }
     }
@@ -61,9 +69,9 @@ impl AsOffice {
             self.bits.confirm(None, post.now, post);
         }
         if let Some(indications) = self.office.indications() {
-            self.bits.read(indications, self.sent_before, post);
+            self.bits.read(indications, self.sent_before.max(self.sent_at - LONGEST_REPEAT), post);
             self.exchange.judge_connection(true, post);
-            (self.doubts, self.failures) = (0, 0);
+            (self.doubts, self.failures, self.prompt_doubts) = (0, 0, 0);
         }
         if let (Some(delivered), Some(at)) = (self.office.delivered(), self.ordered_at) {
             self.bits.confirm(Some(delivered), at, post);
@@ -72,7 +80,13 @@ impl AsOffice {
 
     fn complain(&self, post: &mut Post) {
         post.complain(match (self.doubts > FEW_DOUBTS, self.heard) {
-            (true, _) => "the station answers later than `timeout_ms`".into(),
+            _ if self.prompt_doubts > FEW_DOUBTS => {
+                "an answer was lost, and any later one may be that one".into()
+            }
+            (true, _) => format!(
+                "the station answers later than `timeout_ms`, which is {}: raise it",
+                self.line.port.timeout.0
+            ),
             (false, 0) if post.port_error.is_some() => "the station does not answer".into(),
             (false, 0) => "the station does not answer: check `station` and `crc`".into(),
             (false, _) => "the station's answer is corrupt, or not the one called for".into(),
@@ -108,6 +122,10 @@ impl Driver for AsOffice {
                 }
                 Heard::Doubtful => {
                     self.doubts = self.doubts.saturating_add(1);
+                    self.prompt_doubts += 1;
+                    if self.prompt_doubts == MOST_PROMPT_DOUBTS {
+                        self.quiet_until = post.now + QUIET;
+                    }
                     if self.doubts > FEW_DOUBTS {
                         self.complain(post);
                     }
@@ -132,7 +150,7 @@ impl Driver for AsOffice {
         if self.exchange.is_open() && post.now >= self.exchange.due_at() {
             self.exchange.end(post.now);
             self.exchange.judge_connection(false, post);
-            self.failures = self.failures.saturating_add(1);
+            (self.failures, self.prompt_doubts) = (self.failures.saturating_add(1), 0);
             self.quiet_until =
                 if self.failures > FEW_FAILURES { post.now + QUIET } else { post.now };
             self.complain(post);
@@ -145,6 +163,10 @@ impl Driver for AsOffice {
         }
         let due = |this: &Self| this.exchange.due_at().max(this.sent_at + SHORTEST_ROUND);
         if post.now >= due(self) {
+            if self.prompt_doubts >= MOST_PROMPT_DOUBTS {
+                self.office.close_all();
+                self.prompt_doubts = 0;
+            }
             let frame = self.office.next(&self.bits.image(post)).encode(self.line.dialect);
             (self.sent_before, self.sent_at, self.heard) = (self.sent_at, post.now, 0);
             self.ordered_at = post.orders.as_ref().map(|orders| orders.at);

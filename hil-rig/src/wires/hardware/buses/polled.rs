@@ -11,7 +11,7 @@ use vital_modbus::switch::Status;
 use vital_modbus::{ReplyError, Request, Table, exception};
 use vital_plans::Span;
 
-use super::{Orders, Post, wanted};
+use super::{Orders, Post};
 use crate::wires::wiring::{Job, Schedule, SwitchWire};
 
 /// A lost frame is sent again within the turn, unless the unit is lost altogether.
@@ -37,7 +37,7 @@ impl Fault {
     /// Whether asking again could go better.
     pub(super) fn may_pass(self) -> bool {
         match self {
-            Self::Reply(ReplyError::Exception(code)) => code > exception::VALUE,
+            Self::Reply(ReplyError::Exception(code)) => !exception::is_final(code),
             other => matches!(other, Self::Reply(_)),
         }
     }
@@ -59,7 +59,7 @@ struct Asked {
 
 #[derive(Default)]
 struct Turn {
-    /// The orders that its writes carry.
+    /// The orders when it began. Its writes carry these or later ones, never any that have been withdrawn.
     orders: Option<Orders>,
     next_write: usize,
     tries: u32,
@@ -72,6 +72,8 @@ struct Turn {
 pub(super) struct Polled {
     schedule: Schedule,
     writes: Vec<Job>,
+    /// The frame that was last sent for each of them, in RTU.
+    written: Vec<Vec<u8>>,
     reads: Vec<Job>,
     next_read: usize,
     asked: Option<Asked>,
@@ -79,6 +81,8 @@ pub(super) struct Polled {
     /// Whether the last turn was whole, so that a receipt in this one is for this one's write.
     is_in_step: bool,
     quiet_until: Millis,
+    /// When it last answered a read.
+    pub(super) answered_at: Millis,
     check: Option<Check>,
     /// Whether it has answered all its reads.
     is_there: bool,
@@ -94,6 +98,7 @@ impl Polled {
         let check = has_modes.map_or(Some(Check::Make), |has| has.then_some(Check::Modes));
         Self {
             writes: schedule.writes(),
+            written: vec![Vec::new(); schedule.writes().len()],
             reads: schedule.reads(),
             schedule,
             next_read: 0,
@@ -101,6 +106,7 @@ impl Polled {
             turn: Turn::default(),
             is_in_step: false,
             quiet_until: Millis::ZERO,
+            answered_at: Millis::ZERO,
             check: check.filter(|_| may_have_modes),
             is_there: false,
             fault: None,
@@ -121,13 +127,28 @@ impl Polled {
         self.turn = Turn { orders: post.orders.clone(), next_write, is_whole, ..Turn::default() };
     }
 
+    /// The request for one of its writes, and whether that differs from the last.
+    fn write(&mut self, at: usize, post: &Post) -> (Request, bool) {
+        let request = self.schedule.request(&self.writes[at], |line| post.wanted(line), post.stale);
+        let last = std::mem::replace(&mut self.written[at], request.frame().into());
+        let has_changed = last != request.frame();
+        (request, has_changed)
+    }
+
+    /// A write whose orders have changed since it was last sent, to be sent out of turn.
+    pub(super) fn changed_write(&mut self, transaction: u16, post: &Post) -> Option<Request> {
+        let (request, _) = (0..self.writes.len())
+            .map(|at| self.write(at, post))
+            .find(|&(_, has_changed)| has_changed)?;
+        (self.is_in_step, self.turn.is_whole) = (false, false);
+        Some(request.framed(self.schedule.framing, transaction))
+    }
+
     /// The next request of the turn. `transaction` is a number that it has not had before.
     pub(super) fn request(&mut self, transaction: u16, post: &Post) -> Option<Request> {
         let (framing, unit) = (self.schedule.framing, self.schedule.unit);
-        if let Some(write) = self.writes.get(self.turn.next_write) {
-            let request =
-                self.schedule.request(write, |line| wanted(&self.turn.orders, line), post.stale);
-            return Some(request.framed(framing, transaction));
+        if self.turn.next_write < self.writes.len() {
+            return Some(self.write(self.turn.next_write, post).0.framed(framing, transaction));
         }
         if post.now < self.quiet_until {
             self.turn.fault = self.fault;
@@ -217,7 +238,7 @@ impl Polled {
             (Job::Status, Ok(words)) => {
                 self.take_status(Status::decode(&words).ok_or(Fault::NoSwitch)?, post)
             }
-            (Job::Marker(_), Err(error)) if !Fault::from(error).may_pass() => {}
+            (Job::Marker(_), Err(ReplyError::Exception(code))) if exception::is_final(code) => {}
             (_, Ok(_)) => {}
             (_, Err(error)) if !self.is_there && self.schedule.adapt(job, error) => {
                 (self.reads, self.next_read, self.asked) = (self.schedule.reads(), 0, None);
@@ -225,6 +246,7 @@ impl Polled {
             }
             (_, Err(error)) => return Err(error.into()),
         }
+        self.answered_at = post.now;
         (self.asked, self.next_read) = (None, (self.next_read + 1) % self.reads.len());
         if self.next_read == 0 {
             self.is_there |= self.turn.is_whole;

@@ -1,9 +1,9 @@
-//! Our Genisys station, with offices that come and go.
+//! Our Genisys station with offices that come and go, and our office with stations of other habits.
 
 use interlocking_core::Millis;
 use vital_genisys::{Dialect, Frame, Kind};
 
-use super::{Side, World, file};
+use super::{Limit, Noise, Side, World, file};
 use crate::wires::hardware::Notice;
 use crate::wires::hardware::buses::{Arrival, Departure, Peer};
 
@@ -117,4 +117,50 @@ fn a_control_that_waited_in_a_buffer_or_in_halves_does_not_act() {
     let at = station.side.hardware.now() - Millis(501);
     station.world.arrive(Arrival::Bytes { peer: 1, at, bytes: throw });
     assert_eq!(station.side.run(100, "1_RWZ"), 0);
+}
+
+/// An office, and a station that gives `answer` the header of each frame, and sends the indications that it returns.
+fn office(
+    keys: &str,
+    noise: Noise,
+    mut answer: impl FnMut(u8) -> Vec<(u8, u8)> + Send + 'static,
+) -> (World, Side) {
+    let points = "1_NWK = { byte = 0, bit = 1 }; 1_RWK = { byte = 9, bit = 1 }";
+    let (world, wiring) =
+        (World::new(0), file("field", &format!("kind = 'genisys', tcp = 1{keys}"), points));
+    world.set_noise("b", noise);
+    world.script(&wiring, move |bytes| {
+        let pairs = answer(bytes[0]);
+        let kind = if pairs.is_empty() { Kind::NoChange } else { Kind::Indications };
+        Frame { kind, station: 1, pairs }.encode(Dialect::Zero)
+    });
+    let mut side = Side::open(&world, &wiring).unwrap();
+    side.run(3000, "1_RWK");
+    (world, side)
+}
+
+#[test]
+fn a_station_that_never_says_no_change_is_found_again_after_a_lost_frame() {
+    let (world, mut side) = office("", Noise::CALM, |_| vec![(0, 1), (9, 1)]);
+    world.set_noise("b", Noise::CUT);
+    side.run(40, "1_RWK");
+    world.set_noise("b", Noise::CALM);
+    side.run(2500, "1_RWK");
+    assert_eq!(side.run(1000, "1_RWK"), 50);
+}
+
+#[test]
+fn a_station_may_be_slow_and_answer_a_recall_in_parts() {
+    let mut left = Vec::new();
+    let (_, mut side) =
+        office(", timeout_ms = 250", Noise { delay: [0, 180], ..Noise::CALM }, move |header| {
+            if header == 0xFD {
+                left = vec![(9, 1), (0, 1)];
+            }
+            Vec::from_iter(left.pop())
+        });
+    side.hardware.wiring = side.hardware.measured().into();
+    for _ in 0..500 {
+        assert_eq!((side.run(20, "1_RWK"), side.trouble(Limit::Latency)), (1, None));
+    }
 }

@@ -70,6 +70,56 @@ fn a_board_that_is_steadily_late_is_never_sound_again() {
 }
 
 #[test]
+fn a_lamp_does_not_wait_behind_another_board_that_does_not_answer() {
+    for (timeout, moment) in [100, 350, 1000]
+        .into_iter()
+        .flat_map(|timeout| (0..40).map(move |scans| (timeout, scans * 20)))
+    {
+        let is_dead = Arc::new(AtomicBool::new(false));
+        let dies = Arc::clone(&is_dead);
+        let quirk =
+            move |request: &Message| (request.unit == 1 && dies.load(Relaxed)).then(Vec::new);
+        let (bus, points) = (
+            format!("{MASTER}, timeout_ms = {timeout}"),
+            format!("{TRACK}; 2E_AYE = {{ unit = 5, coil = 0 }}"),
+        );
+        let (_, side, board) = with_board(&bus, &points, Noise::CALM, quirk);
+        let mut side = side.unwrap();
+        side.set("2E_AYE", true);
+        side.run(1000, "1T_TR");
+        is_dead.store(true, Relaxed);
+        side.run(500 + moment, "1T_TR");
+        side.set("2E_AYE", false);
+        side.run(timeout + 160, "1T_TR");
+        assert_eq!(board.lock().unwrap().coil(0), Some(false), "{timeout} {moment}");
+    }
+}
+
+#[test]
+fn any_refusal_of_the_marker_will_do() {
+    for code in [1, 4, 6, 0x0B] {
+        let refuses =
+            move |request: &Message| (request.body[0] == 3).then(|| request.refused(code).body);
+        assert!(with_board(MASTER, TRACK, Noise::CALM, refuses).1.unwrap().run(1000, "1T_TR") > 40);
+    }
+}
+
+#[test]
+fn a_write_that_is_sent_again_carries_no_order_that_was_withdrawn() {
+    let (world, side, board) =
+        with_board(&format!("{MASTER}, timeout_ms = 1000"), LAMP, Noise::CALM, |_| None);
+    let mut side = side.unwrap();
+    side.set("2E_AYE", true);
+    side.run(300, "2E_AYE");
+    world.set_noise("b", Noise { drops: [0, 1000], ..Noise::CALM });
+    for (level, time) in [(true, 3500), (false, 1100)] {
+        side.set("2E_AYE", level);
+        side.run(time, "2E_AYE");
+        assert_eq!(board.lock().unwrap().coil(0), Some(level));
+    }
+}
+
+#[test]
 fn a_board_that_is_late_from_the_start_is_named() {
     let refusal = with_board(MASTER, TRACK, late(1000), |_| None).1.err().unwrap();
     assert!(refusal.contains("later than `timeout_ms`"), "{refusal}");
