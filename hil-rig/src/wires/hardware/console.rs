@@ -7,21 +7,24 @@ use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
-use signal_hook::consts::signal::*;
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-#[cfg(unix)]
-const SIGNALS: &[i32] = &[SIGINT, SIGTERM, SIGHUP, SIGQUIT];
-#[cfg(windows)]
-const SIGNALS: &[i32] = &[SIGINT, SIGTERM, SIGBREAK];
-
 /// From now on Ctrl-C and its like only set a flag, so that the outputs can be turned off first.
+#[cfg(unix)]
 pub(super) fn catch_interrupts() {
-    for &signal in SIGNALS {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
         signal_hook::flag::register(signal, Arc::clone(&INTERRUPTED))
             .expect("these signals can be caught");
     }
+}
+
+#[cfg(windows)]
+pub(super) fn catch_interrupts() {
+    static CAUGHT: std::sync::Once = std::sync::Once::new();
+    let interrupt = || INTERRUPTED.store(true, Ordering::Relaxed);
+    CAUGHT.call_once(|| ctrlc::set_handler(interrupt).expect("nothing else catches Ctrl-C"));
 }
 
 pub fn is_interrupted() -> bool {

@@ -53,6 +53,8 @@ struct Bus {
     /// What it last complained of, and when.
     complaint: Option<(Millis, String)>,
     rounds: Rounds,
+    /// When it last reported anything.
+    heard_at: Option<Millis>,
 }
 
 /// Something that was sent to us, and not acted on.
@@ -101,8 +103,12 @@ impl Hardware {
         mailboxes: Vec<Mailbox>,
         threads: Vec<Thread>,
     ) -> Result<Self, Problem> {
-        let bus =
-            |mailbox| Bus { mailbox, complaint: None, rounds: Rounds::new(wiring.lines.len()) };
+        let bus = |mailbox| Bus {
+            mailbox,
+            complaint: None,
+            heard_at: None,
+            rounds: Rounds::new(wiring.lines.len()),
+        };
         let mut hardware = Self {
             wiring: Arc::clone(wiring),
             lateness: Lateness::new(plan.timing.scan),
@@ -152,6 +158,7 @@ impl Hardware {
             let mut gap = stalled;
             for report in bus.mailbox.reports.try_iter().take(bus.mailbox.reports.len()) {
                 gap |= report.after_gap;
+                bus.heard_at = Some(now);
                 bus.rounds.hear(&report, &self.wiring);
                 let found_on =
                     report.samples.into_iter().filter(|&sample| self.lines.hear(sample, report.at));
@@ -272,6 +279,12 @@ impl Hardware {
         let bus = &self.wiring.buses[line.bus];
         if let Some(complaint) = self.complaint(trouble.line) {
             return format!("bus {}: {complaint}", bus.name);
+        }
+        let is_silent = self.buses[line.bus]
+            .heard_at
+            .is_none_or(|at| self.last_scan - at > self.wiring.stale * 2);
+        if is_silent && bus.kind.port().is_some_and(|port| !port.asks) {
+            return format!("bus {}: nobody asks for our units on {}", bus.name, bus.kind.device());
         }
         let measured = self.measured();
         if let Some((fault, mend)) = measured.slowness_of(line.bus) {

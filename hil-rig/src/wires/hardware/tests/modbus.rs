@@ -285,6 +285,7 @@ fn a_device_that_hears_itself_still_drops_its_coils() {
 #[test]
 fn a_device_leaves_the_gap_does_a_broadcast_in_silence_and_refuses_an_unknown_function() {
     let (world, mut side) = played(DEVICE);
+    assert_eq!(side.trouble(Limit::Stale).unwrap(), "bus b: nobody asks for our units on p");
     world.call(0, Request::write_coils(0, 0, &[true]).frame());
     assert_eq!((side.run(20, "2E_AYE"), frames(&world)), (1, vec![]));
     world.call(0, b"\x01\x11\xC0\x2C");
