@@ -72,6 +72,8 @@ fn a_bulletin_lists_what_the_plan_has() {
         .prints("Limit at `fenn`");
     let part = vital("protect drawbridge BRT --suspend").prints("Bridge BR").out;
     assert!(!part.contains("switch 7"));
+    vital("protect subdivision DT --suspend").prints("out of service\n  121\n  142\n");
+    vital("protect subdivision 5T --suspend").prints("236.104 switch 5");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use super::{Error, PlanArg, write_json};
 use crate::bench::script::Verdict;
 use crate::judge::sequences::{Pace, Section, Suite};
 use crate::plant::io::noun;
-use crate::plant::protection::{Protection, bulletin, shunts};
+use crate::plant::protection::{Protection, bulletin, out_of_service, shunts};
 use crate::records::is_locking;
 
 const ADVICE: &str =
@@ -98,7 +98,7 @@ fn protection(plan: &Plan, limits: &[TrackId]) -> (Parts, Value) {
 fn suspension(plan: &Arc<Plan>, limits: &[TrackId]) -> (Parts, Value) {
     let (suite, mut parts) = (Suite::new(plan), bulletin(plan, limits));
     let mut names: Vec<&str> = limits.iter().map(|&it| &*plan.tracks[it].name).collect();
-    names.extend(plan.signals.iter().filter(|it| limits.contains(&it.into)).map(|it| &*it.name));
+    names.extend(out_of_service(plan, limits).map(|it| &*it.name));
     names.extend(
         plan.switches
             .iter()
@@ -107,7 +107,8 @@ fn suspension(plan: &Arc<Plan>, limits: &[TrackId]) -> (Parts, Value) {
     );
     let is_due = |it: Section| {
         is_locking(it.rule())
-            || [Section::Shunting, Section::PointDetection, Section::Obstruction].contains(&it)
+            || [Section::Shunting, Section::Fouling, Section::PointDetection, Section::Obstruction]
+                .contains(&it)
     };
     let tests = suite.tests.iter().filter(|test| {
         let steps = || {

@@ -13,7 +13,7 @@ use vital_plans::{Plan, SignalKind, Worked};
 
 pub use self::authority::{Authorities, Authority, Holder, Kind, Notice, Request};
 pub use self::shunts::shunts;
-pub use self::suspension::bulletin;
+pub use self::suspension::{bulletin, out_of_service};
 use self::unguarded::unguarded;
 
 /// With all of these blocked, no route leads into the limits.

@@ -1,5 +1,7 @@
 //! Where supplemental shunts go, under NORAC special instruction 140-S2.
 
+use std::collections::{BTreeSet, HashSet};
+
 use interlocking_core::TrackId;
 use serde::Serialize;
 use vital_plans::{Plan, Section, SignalKind};
@@ -100,18 +102,20 @@ fn is_pocket(plan: &Plan, block: &[TrackId]) -> bool {
 
 /// Where a block is signalled one way only, the track that trains come from, if that is on the plan.
 fn track_before(plan: &Plan, block: &[TrackId]) -> Option<Option<TrackId>> {
-    let through = |track: &TrackId| {
-        plan.tracks[*track].routes.iter().flat_map(|&it| &plan.routes[it].sections)
-    };
-    let ways: Vec<&Section> =
-        block.iter().flat_map(through).filter(|it| block.contains(&it.track)).collect();
+    let tracks = HashSet::<&TrackId>::from_iter(block);
+    let routes = BTreeSet::from_iter(block.iter().flat_map(|&track| &plan.tracks[track].routes));
+    let sections = routes.into_iter().flat_map(|&route| &plan.routes[route].sections);
+    let ways: Vec<&Section> = sections.filter(|way| tracks.contains(&way.track)).collect();
+    let exits: HashSet<_> = ways.iter().map(|way| (way.track, way.exit)).collect();
+    let facing: HashSet<_> =
+        plan.signals.iter().filter_map(|signal| Some((signal.rear?, signal.at))).collect();
     let is_opposed = |way: &&Section| {
-        ways.iter().any(|it| it.track == way.track && it.exit == way.entry)
-            || plan.signals.iter().any(|it| it.at == way.entry && it.rear == Some(way.track))
+        exits.contains(&(way.track, way.entry)) || facing.contains(&(way.track, way.entry))
     };
+    let left_at: HashSet<_> = ways.iter().map(|way| way.exit).collect();
     let first = ways
         .iter()
-        .find(|way| ways.iter().all(|it| it.exit != way.entry))
+        .find(|way| !left_at.contains(&way.entry))
         .filter(|_| !ways.iter().any(is_opposed))?;
     Some(
         plan.layout

@@ -1,10 +1,20 @@
 //! What a bulletin must state when the signals are suspended.
 
-use interlocking_core::TrackId;
-use vital_plans::{Named, Plan, SignalKind, SwitchKind, Worked};
+use interlocking_core::{RouteId, TrackId};
+use vital_plans::{Named, Plan, Signal, SignalKind, SwitchKind, Worked};
 
 use super::leads_into;
 use crate::plant::io::noun;
+
+/// A block signal shows the state of all its block, so it is out of service if any of that is.
+pub fn out_of_service<'a>(plan: &'a Plan, limits: &[TrackId]) -> impl Iterator<Item = &'a Signal> {
+    let runs_over =
+        |&route: &RouteId| plan.routes[route].tracks.iter().any(|track| limits.contains(track));
+    plan.signals.iter().filter(move |signal| {
+        limits.contains(&signal.into)
+            || signal.kind == SignalKind::Intermediate && signal.routes.iter().any(runs_over)
+    })
+}
 
 /// Headings, each with its lines. One with nothing under it is left out.
 pub fn bulletin(plan: &Plan, limits: &[TrackId]) -> Vec<(&'static str, Vec<String>)> {
@@ -23,7 +33,7 @@ pub fn bulletin(plan: &Plan, limits: &[TrackId]) -> Vec<(&'static str, Vec<Strin
             signals.collect::<String>()
         )
     });
-    let out = plan.signals.iter().filter(|it| is_within(it.into));
+    let out = out_of_service(plan, limits);
     let leading_in = plan.signals.iter().filter(|it| {
         it.kind != SignalKind::Intermediate
             && !is_within(it.into)
