@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
+import { connect } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
@@ -175,4 +177,20 @@ test("only the page that has the token can work the plant", async (t) => {
   assert.equal(await post({ ...token, host: "other.example" }), 403);
   assert.equal(await post(token, "#".repeat(5000)), 413);
   assert.equal(await post(token, "clear 2X"), 400);
+});
+
+test("idle connections keep nobody out, and are closed", async (t) => {
+  const { program, url } = await serve("end-of-siding");
+  t.after(() => program.kill());
+  const closings = [];
+  for (let count = 0; count < 1200; count += 1) {
+    const socket = connect(Number(new URL(url).port), "127.0.0.1").resume();
+    closings.push(once(socket, "close"));
+    await once(socket, "connect");
+  }
+  const status = await new Promise((resolve, reject) => {
+    request(url, { agent: false }, (response) => resolve(response.resume().statusCode)).on("error", reject).end();
+  });
+  assert.equal(status, 200);
+  await Promise.all(closings);
 });

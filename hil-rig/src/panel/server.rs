@@ -1,8 +1,10 @@
 //! The panel's web server.
 
+use std::collections::VecDeque;
 use std::io;
 use std::net::TcpListener;
 use std::sync::{Arc, PoisonError};
+use std::time::Duration;
 
 use axum::Router;
 use axum::extract::{DefaultBodyLimit, Path, Request, State};
@@ -11,7 +13,10 @@ use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use crossbeam_channel::Sender;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
 use serde_json::{Value, json};
+use tokio::task::JoinHandle;
 use vital_plans::Source;
 use vital_plans::logic::Logic;
 
@@ -23,6 +28,8 @@ use crate::judge::sequences::Suite;
 use crate::wires::hardware::{Asking, Question};
 
 const MOST_BYTES: usize = 4096;
+const MOST_CONNECTIONS: usize = 200;
+const LONGEST_IDLE: Duration = Duration::from_secs(15);
 const FASTEST: u32 = 600;
 const POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript";
@@ -71,8 +78,30 @@ pub(super) fn start(site: Site, listener: TcpListener) -> io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     listener.set_nonblocking(true)?;
     let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
-    std::thread::spawn(move || runtime.block_on(async { axum::serve(listener, app).await }));
+    std::thread::spawn(move || runtime.block_on(serve(listener, app)));
     Ok(())
+}
+
+/// Idle connections must not use up the files that the program may have open.
+async fn serve(listener: tokio::net::TcpListener, app: Router) {
+    let mut open = VecDeque::<JoinHandle<_>>::new();
+    loop {
+        let Ok((stream, _)) = listener.accept().await else {
+            tokio::time::sleep(Duration::from_millis(50)).await;
+            continue;
+        };
+        open.retain(|connection| !connection.is_finished());
+        if let Some(oldest) = (open.len() >= MOST_CONNECTIONS).then(|| open.pop_front()).flatten() {
+            oldest.abort();
+        }
+        let mut http = hyper::server::conn::http1::Builder::new();
+        let http = http.timer(TokioTimer::new()).header_read_timeout(LONGEST_IDLE);
+        open.push_back(tokio::spawn(
+            http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(app.clone())),
+        ));
+        // The one that was dropped is closed only once it has had a turn.
+        tokio::task::yield_now().await;
+    }
 }
 
 async fn admit(site: Shared, request: Request, next: Next) -> Result<Response, Refusal> {
