@@ -27,6 +27,7 @@ mod scripts;
 mod sheets;
 mod simulation;
 mod sites;
+mod standing;
 mod tables;
 mod trains;
 mod wiring;

@@ -64,7 +64,11 @@ fn a_new_plan_is_the_shipped_one_and_writes_over_nothing() {
     for plan in vital_plans::library::names() {
         let desk = Desk::new();
         desk.vital(&format!("new p.toml --from {plan}")).exits(0);
-        assert_eq!(desk.vital("table p.toml").out, vital(&format!("table {plan}")).out);
+        let (new, shipped) = (
+            desk.vital("table p.toml").prints("table of P:").out,
+            vital(&format!("table {plan}")).out,
+        );
+        assert_eq!(new.split_once(':').unwrap().1, shipped.split_once(':').unwrap().1);
         desk.vital("new p.toml").exits(2).tells("exists");
     }
 }

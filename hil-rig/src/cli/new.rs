@@ -59,12 +59,34 @@ pub(super) struct Options {
     /// The shipped plan to start from
     #[arg(long, value_name = "PLAN", default_value = "end-of-siding", value_parser = PossibleValuesParser::new(library::names()))]
     from: String,
+    /// The name of the place, by which its records are kept [default: from the file's name]
+    #[arg(long, value_name = "NAME", value_parser = super::name)]
+    name: Option<String>,
+}
+
+impl Options {
+    /// `cp-vista.toml` is CP Vista. With the shipped plan's own name, all new plans would share their records.
+    fn place(&self) -> String {
+        let stem = self.file.file_stem().unwrap_or_default().to_string_lossy();
+        let capital = |word: &str| match word.split_at_checked(1) {
+            Some((first, rest)) if !word.eq_ignore_ascii_case("cp") => first.to_uppercase() + rest,
+            _ => word.to_uppercase(),
+        };
+        let words = stem.split(['-', '_', ' ']).filter(|word| !word.is_empty()).map(capital);
+        self.name.clone().unwrap_or(Vec::from_iter(words).join(" "))
+    }
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let mut text = String::from(HEAD);
     for line in library::shipped(&options.from).iter().flat_map(|it| it.text().lines()) {
-        text += &format!("{line}\n");
+        text += &match line.starts_with("name = ") {
+            true => format!(
+                "# Records are kept by this name, and the railroad's.\nname = {}\n",
+                serde_json::json!(options.place())
+            ),
+            false => format!("{line}\n"),
+        };
         text.extend(NOTES.iter().filter(|it| it.0 == line).map(|it| format!("# {}\n", it.1)));
     }
     let written =

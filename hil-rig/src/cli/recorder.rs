@@ -7,11 +7,14 @@ use clap::Args;
 use vital_plans::logic::Logic;
 
 use super::logic::LogicArgs;
+use super::records::{open, question};
 use super::{Error, name, tell};
 use crate::judge::sequences::Test;
 use crate::judge::sheet;
 use crate::plant::io::{Flow, Point};
-use crate::records::{Amends, Entry, Record, Run, Setting, Store, Subject, today};
+use crate::records::{
+    Amends, Entry, Record, Run, Setting, Store, Subject, TimeOfDay, doubt_of_place, today,
+};
 use crate::wires::wiring::{Binding, Wiring};
 
 #[derive(Args)]
@@ -25,11 +28,16 @@ pub(super) struct RecordArgs {
     /// Record that the wiring leads to the apparatus as it is installed, and not to a bench
     #[arg(long, requires_all = ["record", "wiring"])]
     in_field: bool,
+    /// Record the place even if its name is nearly that of another in the file
+    #[arg(long, requires = "record")]
+    new_names: bool,
 }
 
 pub(super) struct Recorder {
     store: Store,
     run: i64,
+    /// Whether the file had been tampered with before this run.
+    pub(super) is_unsound: bool,
     tester: String,
     /// The checksum of the steps of each test that has yet to be recorded.
     left: HashMap<(&'static str, String), String>,
@@ -75,8 +83,9 @@ impl RecordArgs {
         tests: &[&Test],
     ) -> Result<Option<Recorder>, Error> {
         let Some(path) = &self.record else { return Ok(None) };
-        let (mut store, subject) =
-            (Store::open(path, true)?, Subject::new(logic, args.file_name()));
+        let (book, subject) = (open(path, true)?, Subject::new(logic, args.file_name()));
+        question(doubt_of_place(&book, &subject.tested), self.new_names)?;
+        let (is_unsound, mut store) = (!book.chain.faults.is_empty(), book.store);
         let left = tests
             .iter()
             .map(|it| ((it.section.rule(), it.subject.clone()), subject.checksums(it)))
@@ -89,6 +98,7 @@ impl RecordArgs {
         Ok(Some(Recorder {
             store,
             run,
+            is_unsound,
             tester: self.tester.clone().unwrap_or("not stated".into()),
             left,
         }))
@@ -107,6 +117,7 @@ impl Recorder {
         let record = Record {
             run: self.run,
             date: today(),
+            time: TimeOfDay::now(),
             rule: entry.section.rule().into(),
             equipment: entry.subject.clone(),
             result: entry.verdict.into(),

@@ -165,7 +165,8 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             &sheet::json(&suite, if is_wired { "wired" } else { "simulated" }, &entries),
         )?,
     }
-    Ok(Tally::of(entries.iter().map(|entry| entry.verdict)).verdict())
+    let of_records = recorder.filter(|recorder| recorder.is_unsound).map(|_| Verdict::Failed);
+    Ok(Tally::of(entries.iter().map(|entry| entry.verdict).chain(of_records)).verdict())
 }
 
 fn tell_estimate(

@@ -7,7 +7,8 @@ use jiff::civil::Date;
 use serde::Serialize;
 
 use super::change::BUILT_IN;
-use super::{Book, Grade, Intervals, Record, Run, Setting, Subject, is_locking};
+use super::standing::{Outcome, standing};
+use super::{Book, Grade, Intervals, Setting, StoreError, Subject, is_locking, plain};
 use crate::judge::sequences::Test;
 
 /// A plan does not list this apparatus, and every plant has some.
@@ -34,23 +35,34 @@ pub struct Item {
     pub last: Option<Date>,
     pub setting: Option<Setting>,
     pub due: Option<Date>,
+    /// The result that stands and what it says, if that is no pass.
+    pub entry: Option<i64>,
+    pub details: Option<String>,
 }
 
 #[derive(Default)]
 struct Apparatus<'a> {
     name: &'a str,
     test: Option<&'a Test>,
-    last: Option<(&'a Run, &'a Record)>,
+    outcomes: Vec<Outcome<'a>>,
 }
 
-/// As of the first of `days`. What falls due by the second is `Due`.
-pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2]) -> Vec<Item> {
+/// As of the first of `days`. What falls due by the second is `Due`. Results of later days are left
+/// out only `in_retrospect`: otherwise they come from a computer in another time zone.
+pub fn due(
+    book: &Book,
+    subject: &Subject,
+    intervals: &Intervals,
+    days: [Date; 2],
+    in_retrospect: bool,
+) -> Result<Vec<Item>, StoreError> {
+    let pages = book.pages_at(&subject.tested)?;
     let mut all = BTreeMap::<(&str, String), Apparatus<'_>>::new();
     for test in subject.suite.tests.iter().filter(|it| intervals.0.contains_key(it.section.rule()))
     {
         all.insert(
             (test.section.rule(), test.subject.to_lowercase()),
-            Apparatus { name: &test.subject, test: Some(test), last: None },
+            Apparatus { name: &test.subject, test: Some(test), outcomes: Vec::new() },
         );
     }
     let generated: HashSet<_> = subject
@@ -67,28 +79,34 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
             ))
         })
         .collect();
-    let is_here = |run: &Run| {
-        (&run.tested.railroad, &run.tested.place)
-            == (&subject.tested.railroad, &subject.tested.place)
-    };
-    for (run, line) in book.lines().filter(|it| is_here(it.0) && it.0.setting != Setting::Simulated)
+    for outcome in pages
+        .iter()
+        .filter(|page| page.run.setting != Setting::Simulated)
+        .flat_map(|page| page.outcomes())
     {
-        let (record, name) = (&line.record, line.record.equipment.to_lowercase());
+        let (record, name) = (&outcome.line.record, plain(&outcome.line.record.equipment));
         let rule = moved.get(&(&*record.rule, name.clone())).copied().unwrap_or(&record.rule);
         let key = (rule, name);
-        // A generated test that the plan no longer has is of apparatus that is gone.
-        let is_gone = record.steps_sha256.is_some() && !generated.contains(&key);
-        // A failure that is taken back must not let an older pass stand again.
-        let counts = record.result != Grade::Incomplete || line.was_faulty;
-        if counts && record.date <= days[0] && !is_gone {
-            let it = all
-                .entry(key)
-                .or_insert(Apparatus { name: &record.equipment, ..Apparatus::default() });
-            // Once it is installed, the bench says nothing of it.
-            let rank = |it: &(&Run, &Record)| (it.0.setting == Setting::Field, it.1.date);
-            it.last = it.last.into_iter().chain([(run, record)]).max_by_key(rank);
+        let is_too_late = match record.result {
+            _ if in_retrospect => record.date > days[0],
+            Grade::Passed => record.date > days[0].saturating_add(2.days()),
+            _ => false,
+        };
+        // Apparatus whose only reading was taken back is still there, and untested.
+        let is_known = outcome.counts() || record.steps_sha256.is_none();
+        if is_known && !is_too_late && !book.is_retired(outcome) {
+            let new = || Apparatus { name: &record.equipment, ..Apparatus::default() };
+            all.entry(key).or_insert_with(new).outcomes.extend(outcome.counts().then_some(outcome));
         }
     }
+    // A generated test that the plan no longer has is of apparatus that is gone. But a failure is not
+    // lost through a change of name.
+    all.retain(|key, apparatus| {
+        let is_gone = |it: Outcome<'_>| {
+            it.line.record.steps_sha256.is_some() && it.line.record.result == Grade::Passed
+        };
+        generated.contains(key) || !standing(&apparatus.outcomes).is_some_and(is_gone)
+    });
     for (rule, name) in UNLISTED {
         if !all.keys().any(|it| it.0.starts_with(rule)) {
             all.insert((rule, name.into()), Apparatus { name, ..Apparatus::default() });
@@ -99,7 +117,7 @@ pub fn due(book: &Book, subject: &Subject, intervals: &Intervals, days: [Date; 2
         .map(|((rule, _), it)| it.item(rule, subject, intervals.0.get(rule).copied(), days))
         .collect();
     items.sort_by_key(|it| (it.standing, it.due));
-    items
+    Ok(items)
 }
 
 impl Apparatus<'_> {
@@ -117,8 +135,11 @@ impl Apparatus<'_> {
             last: None,
             setting: None,
             due: None,
+            entry: None,
+            details: None,
         };
-        let Some((run, record)) = self.last else { return item };
+        let Some(outcome @ Outcome { run, line }) = standing(&self.outcomes) else { return item };
+        let (record, is_bad) = (&line.record, line.record.result != Grade::Passed);
         let mut checksums = record.steps_sha256.iter().flat_map(|it| it.split('+'));
         let (of_test, of_program) = (checksums.next(), checksums.next());
         let has_changed = match self.test {
@@ -147,6 +168,14 @@ impl Apparatus<'_> {
             }
             due => (Standing::Current, due),
         };
-        Item { standing, last: Some(record.date), setting: Some(run.setting), due, ..item }
+        Item {
+            standing,
+            last: Some(record.date),
+            setting: Some(run.setting),
+            due,
+            entry: is_bad.then_some(line.id),
+            details: is_bad.then(|| outcome.words(&self.outcomes)),
+            ..item
+        }
     }
 }

@@ -4,6 +4,7 @@ use jiff::ZonedDateTime;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::TimeOfDay;
 use crate::bench::script::Verdict;
 
 pub fn today() -> Date {
@@ -21,6 +22,7 @@ pub enum Entry {
         run: i64,
     },
     Correction(Correction),
+    Retirement(Retirement),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -94,6 +96,8 @@ pub struct Amends {
 pub struct Record {
     pub run: i64,
     pub date: Date,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<TimeOfDay>,
     pub rule: String,
     pub equipment: String,
     pub result: Grade,
@@ -122,6 +126,19 @@ pub struct Correction {
     pub amends: Amends,
 }
 
+/// Apparatus has been taken out. What was entered of it before this falls due no more.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Retirement {
+    pub railroad: String,
+    pub place: String,
+    /// With none, it is for every rule.
+    pub rule: Option<String>,
+    pub equipment: String,
+    pub date: Date,
+    pub by: String,
+    pub reason: String,
+}
+
 impl From<Verdict> for Grade {
     fn from(verdict: Verdict) -> Self {
         match verdict {
@@ -145,6 +162,18 @@ impl Setting {
 }
 
 impl Run {
+    pub const ENTERED: &str = "readings entered by the tester";
+
+    /// Whether its results were typed in, and not made by the program.
+    pub fn is_entered(&self) -> bool {
+        self.method == Self::ENTERED
+    }
+
+    /// Whether they came from a file, and so may have been made in any order, long before.
+    pub fn is_from_a_sheet(&self) -> bool {
+        self.is_entered() && self.planned.is_some()
+    }
+
     pub fn starting(
         tested: Tested,
         setting: Setting,

@@ -1,5 +1,6 @@
 //! The records on paper, and for other programs. Users' text stays text in each.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use minijinja::Environment;
@@ -23,13 +24,16 @@ fn render(name: &str, context: Value) -> io::Result<String> {
         .map_err(io::Error::other)
 }
 
-pub fn form(book: &Book, page: &Page) -> io::Result<String> {
-    let mut testers: Vec<_> = page.results.iter().map(|it| &it.record.tester).collect();
-    testers.sort_unstable();
-    testers.dedup();
+/// One form for each run, each on its own sheets.
+pub fn form(book: &Book, pages: &[Page]) -> io::Result<String> {
+    let sheet = |page: &Page| {
+        let testers = BTreeSet::from_iter(page.results.iter().map(|it| &it.record.tester));
+        json!({ "it": page, "tally": page.tally(), "testers": testers })
+    };
+    let sheets = Value::from_iter(pages.iter().map(sheet));
     render(
         "record.html",
-        json!({ "it": page, "tally": page.tally(), "testers": testers, "faults": book.faults, "head": book.hashes.last() }),
+        json!({ "sheets": sheets, "faults": book.chain.faults, "head": book.chain.last.1 }),
     )
 }
 
@@ -40,43 +44,58 @@ pub fn checklist(subject: &Subject) -> io::Result<String> {
         let steps: Vec<_> = suite.steps(test, Pace::by_hand(plan).patient(subject.is_foreign())).iter().filter_map(|it| it.words(plan)).collect();
         json!({ "rule": test.section.rule(), "title": test.section.title(), "subject": test.subject, "steps": steps })
     });
-    render("checklist.html", json!({ "it": subject.tested, "tests": tests.collect::<Value>() }))
+    render(
+        "checklist.html",
+        json!({ "sheets": [{ "it": subject.tested }], "tests": tests.collect::<Value>() }),
+    )
 }
 
-pub fn write_csv<'a>(pages: impl Iterator<Item = &'a Page>, out: impl Write) -> io::Result<()> {
-    const OF_RESULT: [&str; 12] = [
-        "id",
-        "run",
-        "date",
-        "rule",
-        "equipment",
-        "result",
-        "details",
-        "tester",
-        "repairs",
-        "replacements",
-        "adjustments",
-        "condition",
-    ];
-    const OF_RUN: [&str; 6] =
-        ["railroad", "place", "setting", "version", "plan_sha256", "logic_sha256"];
-    // A spreadsheet would take these for the start of a formula.
-    let inert = |text: String| {
-        if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
-            format!("'{text}")
-        } else {
-            text
-        }
-    };
-    let cell = |value: &Value| {
-        value.as_str().map_or_else(
-            || value.as_number().map(ToString::to_string).unwrap_or_default(),
-            String::from,
-        )
-    };
-    let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(OF_RESULT.iter().chain(&OF_RUN).chain(&["run_complete", "corrections"]))?;
-    for page in pages {
+const OF_RESULT: [&str; 12] = [
+    "id",
+    "run",
+    "date",
+    "rule",
+    "equipment",
+    "result",
+    "details",
+    "tester",
+    "repairs",
+    "replacements",
+    "adjustments",
+    "condition",
+];
+const OF_RUN: [&str; 6] =
+    ["railroad", "place", "setting", "version", "plan_sha256", "logic_sha256"];
+
+/// A row for each result.
+pub struct CsvExport<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvExport<W> {
+    pub fn begin(out: W) -> io::Result<Self> {
+        let mut writer = csv::Writer::from_writer(out);
+        writer.write_record(OF_RESULT.iter().chain(&OF_RUN).chain(&[
+            "run_complete",
+            "corrections",
+            "time",
+        ]))?;
+        writer.flush().map(|()| Self(writer))
+    }
+
+    pub fn add(&mut self, page: &Page) -> io::Result<()> {
+        // A spreadsheet would take these for the start of a formula.
+        let inert = |text: String| {
+            if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
+                format!("'{text}")
+            } else {
+                text
+            }
+        };
+        let cell = |value: &Value| {
+            value.as_str().map_or_else(
+                || value.as_number().map(ToString::to_string).unwrap_or_default(),
+                String::from,
+            )
+        };
         let run = json!(page.run);
         for line in &page.results {
             let result = json!(line);
@@ -84,10 +103,10 @@ pub fn write_csv<'a>(pages: impl Iterator<Item = &'a Page>, out: impl Write) -> 
                 .iter()
                 .map(|it| cell(&result[it]))
                 .chain(OF_RUN.iter().map(|it| cell(&run[it])));
-            writer.write_record(
-                cells.chain([page.is_complete.to_string(), line.corrections.join(" ")]).map(inert),
-            )?;
+            let last =
+                [page.is_complete.to_string(), line.corrections.join(" "), cell(&result["time"])];
+            self.0.write_record(cells.chain(last).map(inert))?;
         }
+        self.0.flush()
     }
-    writer.flush()
 }

@@ -6,16 +6,25 @@ mod due;
 mod entry;
 mod export;
 mod intervals;
+mod names;
+mod quantity;
 mod readings;
 mod spreadsheet;
+mod standing;
 mod store;
+mod time_of_day;
 
-pub use self::book::Book;
+pub use self::book::{Book, Heading, Page};
 pub use self::change::{Change, Subject, plan_text, sha256};
 pub use self::due::{Standing, due};
-pub use self::entry::{Amends, Correction, Entry, Grade, Record, Run, Setting, Tested, today};
-pub use self::export::{checklist, form, write_csv};
+pub use self::entry::{
+    Amends, Correction, Entry, Grade, Record, Retirement, Run, Setting, Tested, today,
+};
+pub use self::export::{CsvExport, checklist, form};
 pub use self::intervals::{Intervals, is_locking};
+pub use self::names::{Doubt, doubt_of_equipment, doubt_of_place, is_same, plain};
 pub use self::readings::{Column, Judge};
 pub use self::spreadsheet::{DateOrder, read_spreadsheet};
+pub use self::standing::Outcome;
 pub use self::store::{Store, StoreError};
+pub use self::time_of_day::TimeOfDay;

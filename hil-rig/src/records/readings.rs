@@ -6,7 +6,8 @@ use jiff::civil::Date;
 use vital_plans::suggest;
 
 use super::intervals::RULES;
-use super::{Amends, Grade, Record, Subject};
+use super::quantity::{self, MILLIAMPERES, OHMS, Quantity, SECONDS, Units, VOLTS, split};
+use super::{Amends, Grade, Record, Setting, Subject};
 use crate::bench::script::{Reading, Step, Timer};
 
 /// A thumb on a stopwatch.
@@ -48,25 +49,9 @@ impl Column {
     }
 }
 
-/// Each with its worth in the unit that the limits are in.
-type Units = &'static [(&'static str, f64)];
-
-const VOLTS: Units = &[("V", 1.0), ("volt", 1.0), ("VDC", 1.0)];
-const SECONDS: Units =
-    &[("s", 1.0), ("sec", 1.0), ("second", 1.0), ("min", 60.0), ("minute", 60.0)];
-const OHMS: Units = &[
-    ("megohm", 1e6),
-    ("Mohm", 1e6),
-    ("MΩ", 1e6),
-    ("kilohm", 1e3),
-    ("kohm", 1e3),
-    ("kΩ", 1e3),
-    ("ohm", 1.0),
-    ("Ω", 1.0),
-];
 /// What is measured, with its rule and its units. Any other rule is a plain pass or fail.
 const MEASURED: [(&str, &str, Units); 6] = [
-    ("ground", "236.107", &[("mA", 1.0), ("A", 1e3)]),
+    ("ground", "236.107", MILLIAMPERES),
     ("insulation", "236.108", OHMS),
     ("stopwatch", "236.109", SECONDS),
     ("lamp", "lamp", VOLTS),
@@ -76,6 +61,8 @@ const MEASURED: [(&str, &str, Units); 6] = [
 
 pub struct Judge<'a> {
     pub subject: &'a Subject,
+    /// Where the readings are said to have been taken.
+    pub setting: Setting,
     /// For a row that names none.
     pub tester: Option<&'a str>,
     /// Whether a point in a number could be there to mark thousands.
@@ -112,6 +99,7 @@ impl Judge<'_> {
                     self.quantity(Column::Value, need(Column::Value)?, cell(Column::Unit), units)?;
                 let (unit, units) = match rule {
                     "overload" => ("A", &[("A", 1.0)][..]),
+                    "236.107" if value == 0.0 => ("mA", units),
                     _ => (split(cell(Column::Value)).1.max(cell(Column::Unit)), units),
                 };
                 // Release values are published in milliamperes, whatever the meter shows.
@@ -161,6 +149,7 @@ impl Judge<'_> {
         Ok(Record {
             run: 0,
             date,
+            time: None,
             rule: rule.into(),
             equipment,
             result,
@@ -172,7 +161,6 @@ impl Judge<'_> {
         })
     }
 
-    /// Its worth, and how it is to be shown. The unit may stand after the number, or apart.
     fn quantity(
         &self,
         column: Column,
@@ -180,51 +168,10 @@ impl Judge<'_> {
         apart: &str,
         units: Units,
     ) -> Result<(f64, String), Refusal> {
-        let (digits, after) = split(text);
-        let is_thousands = |mark| {
-            digits.rsplit_once(mark).is_some_and(|(before, last)| {
-                last.len() == 3 && !before.trim_start_matches('0').is_empty()
-            })
-        };
-        if is_thousands(',') || self.doubts_points && is_thousands('.') {
-            return Err((
-                column,
-                format!(
-                    "`{digits}` could have thousands or decimals; write it with no mark for thousands, or not with three decimals"
-                ),
-            ));
-        }
-        let number =
-            digits.replace(',', ".").parse::<f64>().ok().filter(|it| it.is_finite() && *it >= 0.0);
-        let number = number.ok_or((column, format!("`{text}` is not a number of zero or more")))?;
-        let find = |unit: &str| {
-            // Only the case tells a megohm from a milliohm.
-            let is_milli = unit.starts_with('m')
-                && ["mohm", "mω"].contains(&unit.to_lowercase().trim_end_matches('s'));
-            let found = units.iter().find(|it| {
-                !is_milli
-                    && [it.0.to_lowercase(), it.0.to_lowercase() + "s"]
-                        .contains(&unit.to_lowercase())
-            });
-            let names = units.iter().map(|it| it.0).collect::<Vec<_>>().join(", ");
-            found.ok_or((
-                column,
-                format!("`{text}` needs one of these units, and has `{unit}`: {names}"),
-            ))
-        };
-        let unit = match (after, apart) {
-            ("", "") if units == VOLTS || units == SECONDS => &units[0],
-            (one, "") | ("", one) => find(one)?,
-            _ if find(after)?.1 == find(apart)?.1 => find(after)?,
-            _ => return Err((column, format!("`{text}` is not in {apart}"))),
-        };
-        Ok((number * unit.1, format!("{number} {}", unit.0)))
+        let Quantity { worth, shown } =
+            quantity::read(text, apart, units, self.doubts_points).map_err(|why| (column, why))?;
+        Ok((worth, shown))
     }
-}
-
-fn split(text: &str) -> (&str, &str) {
-    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    (number.trim(), unit)
 }
 
 /// A spreadsheet takes `236.380` for a number, and drops its zero.
@@ -248,12 +195,18 @@ pub(super) fn rule(text: &str) -> Result<&'static str, Refusal> {
     })
 }
 
-fn inspection(text: &str) -> Result<Judged, Refusal> {
+/// What a person means by one word for a result.
+pub(super) fn grade(text: &str) -> Option<Grade> {
     match &*text.to_lowercase() {
-        "pass" | "passed" => Ok((Grade::Passed, "by the tester's word".into(), None)),
-        "fail" | "failed" => Ok((Grade::Failed, "by the tester's word".into(), None)),
-        _ => Err((Column::Value, format!("`{text}` is not `pass` or `fail`"))),
+        "pass" | "passed" | "p" | "ok" | "good" => Some(Grade::Passed),
+        "fail" | "failed" | "f" | "bad" => Some(Grade::Failed),
+        _ => None,
     }
+}
+
+fn inspection(text: &str) -> Result<Judged, Refusal> {
+    let grade = grade(text).ok_or((Column::Value, format!("`{text}` is not `pass` or `fail`")))?;
+    Ok((grade, "by the tester's word".into(), None))
 }
 
 fn measurement(
@@ -311,7 +264,9 @@ fn measurement(
                     );
                 }
             };
-            let reading = Reading { timer, design, measured: millis(value), uncertainty: REACTION };
+            // A short timer is read more closely, or one that is just right could never pass.
+            let uncertainty = REACTION.min(design.percent(10));
+            let reading = Reading { timer, design, measured: millis(value), uncertainty };
             let (verdict, limit) = reading.judge();
             (verdict.into(), format!("{reading} {limit}").trim_end().into(), None)
         }

@@ -1,17 +1,18 @@
 //! Reads readings from a CSV file, as a spreadsheet saves it.
 
+use clap::ValueEnum;
 use jiff::civil::Date;
 use vital_plans::{Problem, Problems, Source, Span};
 
-use super::readings::rule;
-use super::{Column, Judge, Record, today};
+use super::readings::{grade, rule};
+use super::{Column, Grade, Judge, Record, Setting, TimeOfDay, is_same, today};
 
 const MOST_ERRORS: usize = 100;
 /// A title may stand above the header, in this many rows.
 const MOST_ABOVE: usize = 20;
 const NEEDED: [Column; 4] = [Column::Date, Column::Test, Column::Equipment, Column::Value];
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 pub enum DateOrder {
     /// Month first
     Mdy,
@@ -85,6 +86,12 @@ pub fn read_spreadsheet(
             .iter()
             .enumerate()
             .find(|(at, it)| !it.is_empty() && names.1.get(*at).is_none_or(String::is_empty));
+        let others = names
+            .1
+            .iter()
+            .zip(&cells)
+            .filter(|(name, text)| column(name).is_none() && !text.is_empty());
+        let others = Vec::from_iter(others.map(|(name, text)| (&**name, &**text)));
         let record = match stray {
             Some((_, text)) => Err(format!(
                 "`{text}` is under no heading; a cell with a `{}` in it needs double quotes",
@@ -93,19 +100,10 @@ pub fn read_spreadsheet(
             None if swallows(&source.text()[span.clone()]) => {
                 Err("a double quote is not closed in its own row".into())
             }
-            None => date(cell(Column::Date), order)
-                .and_then(|date| judge.record(date, cell).map_err(|it| it.1)),
+            None => record(&judge, order, cell, &others),
         };
         match record {
-            Ok(mut record) => {
-                let others = names
-                    .1
-                    .iter()
-                    .zip(&cells)
-                    .filter(|it| column(it.0).is_none() && !it.1.is_empty());
-                record.details.extend(others.map(|(name, text)| format!("; {name}: {text}")));
-                records.push(record);
-            }
+            Ok(record) => records.push(record),
             Err(_) if errors.len() == MOST_ERRORS => break,
             Err(why) => errors.push(Problem::new(why).at(&span, "in this row")),
         }
@@ -115,6 +113,62 @@ pub fn read_spreadsheet(
             .then(|| Problem::new(format!("{} has no readings", source.name()))),
     );
     Problems::check(source, errors).map(|()| records)
+}
+
+/// `others` has the row's further columns. They are kept with it, unless they contradict it.
+fn record<'c>(
+    judge: &Judge<'_>,
+    order: Option<DateOrder>,
+    cell: impl Fn(Column) -> &'c str,
+    others: &[(&str, &str)],
+) -> Result<Record, String> {
+    let (day, time) = split_time(cell(Column::Date));
+    let mut record = judge.record(date(day, order)?, &cell).map_err(|(_, why)| why)?;
+    record.time = TimeOfDay::read(time);
+    let tested = &judge.subject.tested;
+    for &(heading, text) in others {
+        let contradicted = match &*heading.to_lowercase() {
+            "place" => Some(&*tested.place)
+                .filter(|place| !is_same(place, text))
+                .map(|it| format!("the plan is of {it}")),
+            "railroad" => Some(&*tested.railroad)
+                .filter(|railroad| !railroad.is_empty() && !is_same(railroad, text))
+                .map(|it| format!("the plan is of {it}")),
+            "setting" => Setting::from_str(text, true)
+                .ok()
+                .filter(|&it| it != judge.setting)
+                .map(|_| format!("--setting is {}", judge.setting.word())),
+            "result" | "status" | "pass/fail" | "p/f" => {
+                let may_stay = matches!(record.result, Grade::Passed | Grade::Defect);
+                let agrees = match grade(text) {
+                    Some(said) => said == record.result || said == Grade::Passed && may_stay,
+                    // Any other word may mean that it was rejected, or never tested.
+                    None => {
+                        record.result != Grade::Passed || heading.eq_ignore_ascii_case("status")
+                    }
+                };
+                (!agrees).then(|| {
+                    format!("the value is judged {}: {}", record.result.word(), record.details)
+                })
+            }
+            "time" => {
+                record.time = record.time.or(TimeOfDay::read(text));
+                None
+            }
+            _ => None,
+        };
+        if let Some(truth) = contradicted {
+            return Err(format!("its {heading} is `{text}`, but {truth}"));
+        }
+    }
+    if let Some(time) = record.time.filter(|time| time.is_to_come(record.date)) {
+        return Err(format!("{} {} is in the future", record.date, String::from(time)));
+    }
+    // In the details, a semicolon parts one column from the next.
+    record.details.extend(
+        others.iter().map(|(heading, text)| format!("; {heading}: {}", text.replace("; ", ", "))),
+    );
+    Ok(record)
 }
 
 /// By its test, as its date may be missing or wrong.
@@ -153,12 +207,15 @@ fn header((span, names): &Row) -> Result<Vec<Option<Column>>, Problem> {
     })
 }
 
-/// A time of day after it is passed over.
-fn date(text: &str, order: Option<DateOrder>) -> Result<Date, String> {
+/// The date, and any time of day after it.
+fn split_time(text: &str) -> (&str, &str) {
     let end =
         text.find(':').map_or(text.len(), |colon| text[..colon].rfind([' ', 'T']).unwrap_or(colon));
-    let parts: Vec<_> =
-        text[..end].split(['-', '/', '.', ',', ' ']).filter(|it| !it.is_empty()).collect();
+    (&text[..end], text.get(end + 1..).unwrap_or_default())
+}
+
+fn date(text: &str, order: Option<DateOrder>) -> Result<Date, String> {
+    let parts: Vec<_> = text.split(['-', '/', '.', ',', ' ']).filter(|it| !it.is_empty()).collect();
     let read = |[year, month, day]: [usize; 3]| {
         let format = |it: &str| {
             ["%Y %m %d", "%Y %b %d", "%Y %B %d"]
@@ -173,7 +230,7 @@ fn date(text: &str, order: Option<DateOrder>) -> Result<Date, String> {
         ([year, _, _], _) if year.len() == 4 && year.starts_with(char::is_numeric) => {
             vec![read([0, 1, 2])]
         }
-        ([_, _, _], Some(order)) if !text[..end].contains(char::is_alphabetic) => {
+        ([_, _, _], Some(order)) if !text.contains(char::is_alphabetic) => {
             vec![read([month_first, day_first][order as usize])]
         }
         ([_, _, _], _) => vec![read(month_first), read(day_first)],

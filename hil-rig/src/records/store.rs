@@ -12,6 +12,8 @@ use super::change::sha256;
 const APPLICATION: i32 = 0x5649_544c;
 /// How long a writer waits for another.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// Rows are read so many at a time, so that a slow reader keeps no writer waiting.
+const BATCH: i64 = 2000;
 /// Each takes the file from the version that is its place in this list to the next.
 const MIGRATIONS: &[&str] = &["
     CREATE TABLE entries (id INTEGER PRIMARY KEY AUTOINCREMENT, body TEXT NOT NULL, sha256 TEXT NOT NULL) STRICT;
@@ -31,10 +33,14 @@ pub struct Store {
     connection: Connection,
 }
 
-pub struct Row {
-    pub id: i64,
-    pub entry: Entry,
-    pub sha256: String,
+/// What a reading of the whole file found.
+#[derive(Default)]
+pub struct Chain {
+    pub entries: usize,
+    /// The number of the last entry, and its hash.
+    pub last: (i64, String),
+    /// What shows that the file has been tampered with.
+    pub faults: Vec<String>,
 }
 
 type Failure = Box<dyn std::error::Error>;
@@ -80,34 +86,71 @@ impl Store {
             writing.commit()?;
             Ok(first)
         };
-        add().map_err(|why| StoreError { path: self.path.clone(), why: why.to_string() })
+        add().map_err(|why| self.error(why))
     }
 
-    /// Every row that can be read, and what is wrong with the chain.
-    pub fn read(&mut self) -> Result<(Vec<Row>, Vec<String>), StoreError> {
-        let mut read = || -> Result<_, Failure> {
-            let reading = self.connection.transaction()?;
-            let mut query = reading.prepare("SELECT id, body, sha256 FROM entries ORDER BY id")?;
-            let (mut rows, mut faults, mut last) = (Vec::new(), Vec::new(), (0, String::new()));
-            for row in query.query_map([], |row| <(i64, String, String)>::try_from(row))? {
-                let (id, body, sha256) = row?;
-                if id != last.0 + 1 {
-                    faults.push(format!("entry {} is missing", last.0 + 1));
-                } else if sha256 != link(&last.1, id, &body) {
-                    faults.push(format!("entry {id} has been altered"));
+    fn error(&self, why: impl ToString) -> StoreError {
+        StoreError { path: self.path.clone(), why: why.to_string() }
+    }
+
+    /// The next rows after this one, each with its number, body and hash.
+    fn rows(&self, after: i64, last: i64) -> Result<Vec<(i64, String, String)>, StoreError> {
+        let read = || -> rusqlite::Result<_> {
+            let query = "SELECT id, body, sha256 FROM entries WHERE id > ?1 AND id <= ?2 ORDER BY id LIMIT ?3";
+            self.connection
+                .prepare(query)?
+                .query_map([after, last, BATCH], |row| row.try_into())?
+                .collect()
+        };
+        read().map_err(|why| self.error(why))
+    }
+
+    /// Checks the chain, and gives `each` every entry that can be read.
+    pub fn check(&self, mut each: impl FnMut(i64, Entry)) -> Result<Chain, StoreError> {
+        let (highest, mut chain) =
+            (highest(&self.connection).map_err(|why| self.error(why))?, Chain::default());
+        let mut after = i64::MIN;
+        while let rows @ [.., (last, ..)] = &self.rows(after, i64::MAX)?[..] {
+            for (id, body, sha256) in rows {
+                if *id != chain.last.0 + 1 {
+                    chain.faults.push(format!("entry {} is missing", chain.last.0 + 1));
+                } else if *sha256 != link(&chain.last.1, *id, body) {
+                    chain.faults.push(format!("entry {id} has been altered"));
                 }
-                last = (id, sha256.clone());
-                match serde_json::from_str(&body) {
-                    Ok(entry) => rows.push(Row { id, entry, sha256 }),
-                    Err(error) => faults.push(format!("entry {id} cannot be read: {error}")),
+                (chain.last, chain.entries) = ((*id, sha256.clone()), chain.entries + 1);
+                match serde_json::from_str(body) {
+                    Ok(entry) => each(*id, entry),
+                    Err(error) => chain.faults.push(format!("entry {id} cannot be read: {error}")),
                 }
             }
-            faults.extend(
-                (highest(&reading)? > last.0).then(|| format!("entry {} is missing", last.0 + 1)),
-            );
-            Ok((rows, faults))
-        };
-        read().map_err(|why| StoreError { path: self.path.clone(), why: why.to_string() })
+            after = *last;
+        }
+        chain.faults.extend(
+            (highest > chain.last.0).then(|| format!("entry {} is missing", chain.last.0 + 1)),
+        );
+        Ok(chain)
+    }
+
+    /// Gives `each` the entries with these numbers, of those that can be read.
+    pub fn read<E: From<StoreError>>(
+        &self,
+        [first, last]: [i64; 2],
+        mut each: impl FnMut(i64, Entry) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut after = first - 1;
+        while let rows @ [.., (end, ..)] = &self.rows(after, last)?[..] {
+            for (id, body, _) in rows {
+                serde_json::from_str(body).map_or(Ok(()), |entry| each(*id, entry))?;
+            }
+            after = *end;
+        }
+        Ok(())
+    }
+
+    pub fn has_hash(&self, start: &str) -> Result<bool, StoreError> {
+        let query =
+            "SELECT EXISTS (SELECT 1 FROM entries WHERE substr(sha256, 1, length(?1)) = ?1)";
+        self.connection.query_row(query, [start], |row| row.get(0)).map_err(|why| self.error(why))
     }
 }
 
@@ -174,8 +217,8 @@ mod tests {
         assert_eq!(version(&store.connection, false).unwrap(), MIGRATIONS.len());
 
         migrate(&mut store.connection, &next(&["CREATE TABLE more (a)"]), false).unwrap();
-        let (rows, faults) = store.read().unwrap();
-        assert_eq!((rows.len(), faults.len()), (1, 0));
+        let chain = store.check(|_, _| ()).unwrap();
+        assert_eq!((chain.entries, chain.faults.len()), (1, 0));
         assert!(Store::open(&store.path, true).err().unwrap().why.contains("later version"));
     }
 
@@ -186,7 +229,7 @@ mod tests {
         let added =
             (0..1000).take_while(|_| store.add(|run| vec![Entry::End { run }]).is_ok()).count();
         assert!(store.add(|run| vec![Entry::End { run }; 100]).unwrap_err().why.contains("full"));
-        let (rows, faults) = Store::open(&store.path, false).unwrap().read().unwrap();
-        assert_eq!((rows.len(), faults.len()), (added + 1, 0));
+        let chain = Store::open(&store.path, false).unwrap().check(|_, _| ()).unwrap();
+        assert_eq!((chain.entries, chain.faults.len()), (added + 1, 0));
     }
 }

@@ -12,8 +12,8 @@ use vital_plans::Source;
 use super::FileArg;
 use crate::bench::script::Verdict;
 use crate::cli::logic::LogicArgs;
-use crate::cli::{Error, PlanArg, write_json};
-use crate::records::{Intervals, Standing, due, today};
+use crate::cli::{Error, PlanArg, tell, write_json};
+use crate::records::{Intervals, Standing, doubt_of_place, due, today};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -47,12 +47,16 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         .as_ref()
         .map_or(Ok(Intervals::federal()), |path| Intervals::parse(&Source::read(path)?))?;
     let day = options.on.unwrap_or_else(today);
+    doubt_of_place(&book, &subject.tested)
+        .iter()
+        .for_each(|doubt| tell(format!("warning: {}\n", doubt.words)));
     let items = due(
         &book,
         &subject,
         &intervals,
         [day, day.saturating_add(i32::from(options.within).days())],
-    );
+        options.on.is_some(),
+    )?;
     let count =
         |wanted: fn(Standing) -> bool| items.iter().filter(|it| wanted(it.standing)).count();
     let [late, soon, current] = [
@@ -80,6 +84,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
                 .zip(item.setting)
                 .map_or("never".into(), |it| format!("{} ({})", it.0, it.1.word()));
             writeln!(out, "{standing:10}{due:12}{last:22}{:21}{}", item.rule, item.equipment)?;
+            if let Some((entry, details)) = item.entry.zip(item.details.as_ref()) {
+                writeln!(out, "{:10}entry {entry}: {details}", "")?;
+            }
         }
         writeln!(
             out,
@@ -87,5 +94,5 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             subject.tested.place
         )?;
     }
-    Ok(if late == 0 && book.faults.is_empty() { Verdict::Passed } else { Verdict::Failed })
+    Ok(if late == 0 && book.chain.faults.is_empty() { Verdict::Passed } else { Verdict::Failed })
 }

@@ -1,19 +1,20 @@
-//! `vital records enter` and `vital records correct`
+//! `vital records enter`
 
+use std::collections::HashMap;
 use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use vital_plans::Source;
 
-use super::{FileArg, verdict_on};
+use super::{FileArg, open, question};
 use crate::bench::script::Verdict;
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, name, tell};
 use crate::judge::sheet::Tally;
 use crate::records::{
-    Amends, Column, Correction, DateOrder, Entry, Grade, Judge, Record, Run, Setting, Store,
-    read_spreadsheet, today,
+    Column, DateOrder, Entry, Grade, Judge, Outcome, Record, Run, Setting, TimeOfDay,
+    doubt_of_equipment, doubt_of_place, plain, read_spreadsheet, today,
 };
 
 #[derive(Args)]
@@ -36,52 +37,125 @@ pub(super) struct Options {
     /// How to read a date such as 01/02/2026
     #[arg(long, value_name = "ORDER", requires = "csv")]
     dates: Option<DateOrder>,
+    /// Store a place or equipment even if its name is nearly that of another
+    #[arg(long)]
+    new_names: bool,
+}
+
+/// What the place has on record already, by rule and equipment.
+struct Earlier<'a>(HashMap<(String, String), Vec<Outcome<'a>>>);
+
+impl<'a> Earlier<'a> {
+    fn new(outcomes: impl Iterator<Item = Outcome<'a>>) -> Self {
+        let mut all = HashMap::<_, Vec<_>>::new();
+        for outcome in outcomes {
+            let record = &outcome.line.record;
+            all.entry((record.rule.clone(), plain(&record.equipment))).or_default().push(outcome);
+        }
+        Self(all)
+    }
+
+    fn names(&self, rule: &str) -> Vec<&'a str> {
+        let under = self.0.iter().filter(|((other, _), _)| other == rule);
+        under.map(|(_, outcomes)| &*outcomes[0].line.record.equipment).collect()
+    }
+
+    /// The result that this row has been entered as before. The row must add nothing to it.
+    fn twin(&self, row: &Record, setting: Setting) -> Option<Outcome<'a>> {
+        let outcomes = self.0.get(&(row.rule.clone(), plain(&row.equipment)))?;
+        outcomes.iter().copied().find(|Outcome { run, line }| {
+            let old = &line.record;
+            (run.setting, old.date, old.time, &old.details, &old.tester)
+                == (setting, row.date, row.time, &row.details, &row.tester)
+                && (old.amends == row.amends || !line.corrections.is_empty())
+        })
+    }
 }
 
 pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let subject = options.logic.subject(&options.plan)?;
-    let judge =
-        || Judge { subject: &subject, tester: options.tester.as_deref(), doubts_points: false };
+    let (tester, setting) = (options.tester.as_deref(), options.setting);
+    let judge = || Judge { subject: &subject, setting, tester, doubts_points: false };
     let sheet = options
         .csv
         .as_ref()
         .map(|path| read_spreadsheet(&Source::read(path)?, judge(), options.dates))
         .transpose()?;
-    let mut store = Store::open(&options.file.file, true)?;
-    let start = Entry::Run(Run::starting(
-        subject.tested.clone(),
-        options.setting,
-        "readings entered by the tester".into(),
-        sheet.as_ref().map(Vec::len),
-    ));
+    let rows = || sheet.iter().flatten();
+    if !options.file.file.exists() && !options.new_names {
+        // A refusal leaves no new file behind.
+        question(
+            rows()
+                .filter_map(|row| doubt_of_equipment(row, &subject, &[]))
+                .filter(|it| it.is_likely_slip),
+            false,
+        )?;
+    }
+    let mut book = open(&options.file.file, true)?;
+    let pages = book.pages_at(&subject.tested)?;
+    let earlier = Earlier::new(pages.iter().flat_map(|page| page.outcomes()));
+    let doubt = |row: &Record| doubt_of_equipment(row, &subject, &earlier.names(&row.rule));
+    question(
+        doubt_of_place(&book, &subject.tested).into_iter().chain(rows().filter_map(doubt)),
+        options.new_names,
+    )?;
+
+    let start = |planned| {
+        Entry::Run(Run::starting(subject.tested.clone(), setting, Run::ENTERED.into(), planned))
+    };
     let of_run = |run, record: &Record| Entry::Record(Record { run, ..record.clone() });
-    let records = match sheet {
-        Some(records) => {
-            store.add(|run| {
-                [start]
+    let mut grades = Vec::new();
+    if sheet.is_some() {
+        let (mut new, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        for row in rows() {
+            let words = format!("{} {} of {}", row.rule, row.equipment, row.date);
+            if let Some(Outcome { line, .. }) = earlier.twin(row, setting) {
+                let grade = line.record.result;
+                tell(format!(
+                    "warning: {words} is there already, as entry {} ({}), and is not stored again\n",
+                    line.id,
+                    grade.word()
+                ));
+                grades.push(grade);
+                continue;
+            }
+            if !seen.insert((words.clone(), row.time, &row.details)) {
+                tell(format!("warning: {words} is in the sheet twice\n"));
+            }
+            new.push(row);
+        }
+        if !new.is_empty() {
+            book.store.add(|run| {
+                let results = new.iter().map(|row| of_run(run, row));
+                [start(Some(new.len()))]
                     .into_iter()
-                    .chain(records.iter().map(|it| of_run(run, it)))
+                    .chain(results)
                     .chain([Entry::End { run }])
                     .collect()
             })?;
-            records.iter().try_for_each(|it| show(it, out))?;
-            records
         }
-        None => {
-            let (run, mut records) = (store.add(|_| vec![start])?, Vec::new());
-            while let Some(record) = ask(&judge())? {
-                store.add(|_| vec![of_run(run, &record)])?;
-                show(&record, out)?;
-                records.push(record);
+        new.iter().try_for_each(|row| show(row, out))?;
+        grades.extend(new.iter().map(|row| row.result));
+    } else {
+        let run = book.store.add(|_| vec![start(None)])?;
+        while let Some(record) = ask(&judge())? {
+            if let Err(error) = question(doubt(&record), options.new_names) {
+                tell(format!("{error}\n"));
+                grades.push(Grade::Incomplete);
+                continue;
             }
-            store.add(|_| vec![Entry::End { run }])?;
-            records
+            let record = Record { time: TimeOfDay::now(), ..record };
+            book.store.add(|_| vec![of_run(run, &record)])?;
+            show(&record, out)?;
+            grades.push(record.result);
         }
+        book.store.add(|_| vec![Entry::End { run }])?;
+    }
+    grades.extend(book.chain.faults.first().map(|_| Grade::Failed));
+    let verdict = |grade: Grade| {
+        [Verdict::Passed, Verdict::Failed, Verdict::Failed, Verdict::Incomplete][grade as usize]
     };
-    let verdict = |it: &Record| {
-        [Verdict::Passed, Verdict::Failed, Verdict::Failed, Verdict::Incomplete][it.result as usize]
-    };
-    Ok(Tally::of(records.iter().map(verdict)).verdict())
+    Ok(Tally::of(grades.into_iter().map(verdict)).verdict())
 }
 
 fn show(record: &Record, out: &mut impl Write) -> io::Result<()> {
@@ -138,53 +212,4 @@ fn ask(judge: &Judge<'_>) -> Result<Option<Record>, Error> {
         cells[column as usize] = line(words)?.unwrap_or_default();
     }
     judge.record(today(), |it| &cells[it as usize]).map(Some).map_err(|it| Error::Usage(it.1))
-}
-
-#[derive(Args)]
-pub(super) struct CorrectOptions {
-    #[command(flatten)]
-    file: FileArg,
-    /// The number of a result, or of a run for all its results
-    entry: i64,
-    /// Who corrects it
-    #[arg(long, value_name = "NAME", value_parser = name)]
-    by: String,
-    /// Why
-    #[arg(long, value_name = "TEXT", value_parser = name)]
-    reason: String,
-    /// Take a result back. Only a new test can pass
-    #[arg(long, value_parser = ["failed", "incomplete"])]
-    result: Option<String>,
-    #[command(flatten)]
-    amends: Amends,
-}
-
-pub(super) fn correct(options: &CorrectOptions, out: &mut impl Write) -> Result<Verdict, Error> {
-    let (book, mut store) = (options.file.read()?, Store::open(&options.file.file, false)?);
-    let count =
-        book.lines().filter(|it| [it.1.id, it.1.record.run].contains(&options.entry)).count();
-    if count == 0 {
-        return Err(Error::Usage(format!(
-            "entry {} is no result, nor a run that has any",
-            options.entry
-        )));
-    }
-    let result = options
-        .result
-        .as_ref()
-        .map(|it| if it == "failed" { Grade::Failed } else { Grade::Incomplete });
-    let correction = Correction {
-        of: options.entry,
-        date: today(),
-        by: options.by.clone(),
-        reason: options.reason.clone(),
-        result,
-        amends: options.amends.clone(),
-    };
-    writeln!(
-        out,
-        "Entry {} is the correction. Results that it applies to: {count}.",
-        store.add(|_| vec![Entry::Correction(correction)])?
-    )?;
-    Ok(verdict_on(&book))
 }

@@ -1,19 +1,21 @@
 //! `vital records`
 
+mod amend;
 mod due;
 mod enter;
+mod export;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use clap::{Args, Subcommand};
-use serde_json::json;
 
 use super::logic::LogicArgs;
 use super::selection::Selection;
-use super::{Error, PlanArg, tell, write_json};
+use super::{Error, PlanArg, tell};
 use crate::bench::script::Verdict;
-use crate::records::{Book, Store, checklist, form, write_csv};
+use crate::records::{Book, Doubt, Heading, Store, checklist};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -35,7 +37,12 @@ enum Command {
     #[command(
         after_help = "Example: vital records correct tests.db 2 --by E1042 --reason completed --condition in-service"
     )]
-    Correct(enter::CorrectOptions),
+    Correct(amend::CorrectOptions),
+    /// Record that apparatus has been taken out, so that it falls due no more
+    #[command(
+        after_help = "Example: vital records retire tests.db end-of-siding 'cable 9' --by E1042 --reason replaced"
+    )]
+    Retire(amend::RetireOptions),
     /// List what is due and overdue
     #[command(after_help = "Example: vital records due tests.db end-of-siding")]
     Due(due::Options),
@@ -44,7 +51,7 @@ enum Command {
     Verify(VerifyOptions),
     /// Print a run as a form in HTML, or the results as CSV or JSON
     #[command(after_help = "Example: vital records export tests.db > record.html")]
-    Export(ExportOptions),
+    Export(export::Options),
     /// Print a blank checklist of the tests' steps, in HTML
     #[command(
         after_help = "Example: vital records checklist end-of-siding --only 236.378 > checklist.html"
@@ -62,24 +69,48 @@ struct FileArg {
 struct VerifyOptions {
     #[command(flatten)]
     file: FileArg,
-    /// The hash of the last entry, from an earlier check or a printed form. It must still be there
-    #[arg(long, value_name = "SHA256")]
+    /// The hash of the last entry, or its first 8 digits or more, from an earlier check or a printed form. It must still be there
+    #[arg(long, value_name = "SHA256", value_parser = hash)]
     head: Option<String>,
 }
 
-#[derive(Args)]
-struct ExportOptions {
-    #[command(flatten)]
-    file: FileArg,
-    /// Only this run [default: the last for a form, else all]
-    #[arg(long, value_name = "N")]
-    run: Option<i64>,
-    /// Print CSV, for a spreadsheet
-    #[arg(long, conflicts_with = "json")]
-    csv: bool,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
+fn hash(text: &str) -> Result<String, &'static str> {
+    let start = text.trim().trim_end_matches(['.', '…']).to_lowercase();
+    if start.len() >= 8 { Ok(start) } else { Err("give 8 digits or more") }
+}
+
+/// `R2` is the second run. A number alone is that of the run's entry, if any run has that.
+#[derive(Clone, Copy)]
+struct RunName {
+    number: i64,
+    is_counted: bool,
+}
+
+impl FromStr for RunName {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let digits = text.strip_prefix(['R', 'r']);
+        Ok(Self { number: digits.unwrap_or(text).parse()?, is_counted: digits.is_some() })
+    }
+}
+
+impl RunName {
+    fn not_found() -> Error {
+        Error::Usage("there is no such run; see `vital records list`".into())
+    }
+
+    fn find(self, book: &Book) -> Result<&Heading, Error> {
+        let by_entry = book.headings.iter().find(|run| run.id == self.number && !self.is_counted);
+        let by_count = book.headings.iter().find(|run| run.number as i64 == self.number);
+        if let Some((run, _)) = by_entry.zip(by_count).filter(|(one, other)| one.id != other.id) {
+            tell(format!(
+                "note: entry {} is run R{}; write R{0} for the other\n",
+                run.id, run.number
+            ));
+        }
+        by_entry.or(by_count).ok_or_else(Self::not_found)
+    }
 }
 
 #[derive(Args)]
@@ -93,20 +124,45 @@ struct ChecklistOptions {
 }
 
 impl FileArg {
-    /// What can be read of a damaged file still is.
     fn read(&self) -> Result<Book, Error> {
-        let book = Book::read(&mut Store::open(&self.file, false)?)?;
-        book.faults
-            .iter()
-            .for_each(|fault| tell(format!("error: in {}, {fault}\n", self.file.display())));
-        Ok(book)
+        open(&self.file, false)
     }
+}
+
+/// What can be read of a damaged file still is, and it can still be added to.
+pub(super) fn open(path: &Path, may_create: bool) -> Result<Book, Error> {
+    let book = Book::read(Store::open(path, may_create)?)?;
+    book.chain
+        .faults
+        .iter()
+        .for_each(|fault| tell(format!("error: in {}, {fault}\n", path.display())));
+    Ok(book)
+}
+
+/// Tells each doubt of a name. One that is likely a slip stops all, unless the names are said to be `meant`.
+pub(super) fn question(doubts: impl IntoIterator<Item = Doubt>, meant: bool) -> Result<(), Error> {
+    let (mut slips, mut told) = (Vec::new(), std::collections::HashSet::new());
+    for doubt in doubts.into_iter().filter(|doubt| told.insert(doubt.words.clone())) {
+        if doubt.is_likely_slip && !meant {
+            slips.push(doubt.words)
+        } else {
+            tell(format!("warning: {}\n", doubt.words))
+        }
+    }
+    if slips.is_empty() {
+        return Ok(());
+    }
+    Err(Error::Usage(format!(
+        "{}\nNothing is stored. Mend the name, or give --new-names if it is meant.",
+        slips.join("\n")
+    )))
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let book = match &options.command {
         Command::Enter(options) => return enter::enter(options, out),
-        Command::Correct(options) => return enter::correct(options, out),
+        Command::Correct(options) => amend::correct(options, out)?,
+        Command::Retire(options) => amend::retire(options, out)?,
         Command::Due(options) => return due::run(options, out),
         Command::Checklist(options) => {
             let mut subject = options.logic.subject(&options.plan)?;
@@ -116,26 +172,35 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         }
         Command::List(file) => list(file, out)?,
         Command::Verify(options) => verify(options, out)?,
-        Command::Export(options) => export(options, out)?,
+        Command::Export(options) => export::run(options, out)?,
     };
     Ok(verdict_on(&book))
 }
 
 fn verdict_on(book: &Book) -> Verdict {
-    if book.faults.is_empty() { Verdict::Passed } else { Verdict::Failed }
+    if book.chain.faults.is_empty() { Verdict::Passed } else { Verdict::Failed }
 }
 
 fn list(file: &FileArg, out: &mut impl Write) -> Result<Book, Error> {
     let book = file.read()?;
-    for page in book.pages.values() {
+    for page in book.headings.iter().filter_map(|heading| book.page(heading).transpose()) {
+        let page = page?;
         writeln!(
             out,
-            "run {:<6}  {}  {:9}  {}: {}",
+            "run {:<6}  {}  {:9}  {}: {}  (R{})",
             page.id,
             page.run.started,
             page.run.setting.word(),
             page.run.tested.place,
-            page.tally()
+            page.tally(),
+            page.number
+        )?;
+    }
+    for (id, retired) in &book.retirements {
+        writeln!(
+            out,
+            "entry {id:<4}  {}  {}: {} is retired by {}: {}",
+            retired.date, retired.place, retired.equipment, retired.by, retired.reason
         )?;
     }
     Ok(book)
@@ -143,35 +208,21 @@ fn list(file: &FileArg, out: &mut impl Write) -> Result<Book, Error> {
 
 fn verify(options: &VerifyOptions, out: &mut impl Write) -> Result<Book, Error> {
     let mut book = options.file.read()?;
-    if options.head.as_ref().is_some_and(|head| !book.hashes.contains(&head.trim().to_lowercase()))
+    if let Some(head) = &options.head
+        && !book.store.has_hash(head)?
     {
-        book.faults.push("no entry has that hash: the file has been cut short or rewritten".into());
+        book.chain
+            .faults
+            .push("no entry has that hash: the file has been cut short or rewritten".into());
     }
-    match book.faults.first() {
+    let hash = Some(&*book.chain.last.1).filter(|hash| !hash.is_empty()).unwrap_or("of nothing");
+    match book.chain.faults.first() {
         Some(fault) => writeln!(out, "NOT SOUND: {fault}")?,
         None => writeln!(
             out,
-            "{} entries, none altered. The last has the hash {}",
-            book.hashes.len(),
-            book.hashes.last().map_or("of nothing", |it| it)
+            "{} entries, none altered. The last has the hash {hash}",
+            book.chain.entries
         )?,
-    }
-    Ok(book)
-}
-
-fn export(options: &ExportOptions, out: &mut impl Write) -> Result<Book, Error> {
-    let book = options.file.read()?;
-    let pages: Vec<_> =
-        book.pages.values().filter(|page| options.run.is_none_or(|it| it == page.id)).collect();
-    let last = pages
-        .last()
-        .ok_or_else(|| Error::Usage("there is no such run; see `vital records list`".into()))?;
-    match options {
-        ExportOptions { csv: true, .. } => write_csv(pages.into_iter(), out)?,
-        ExportOptions { json: true, .. } => {
-            write_json(out, &json!({ "runs": pages, "faults": book.faults }))?
-        }
-        _ => out.write_all(form(&book, last)?.as_bytes())?,
     }
     Ok(book)
 }
