@@ -152,8 +152,13 @@ impl Writer<'_> {
 
     /// Tries the moves at the start of a time that the stopwatch is counting.
     pub(super) fn refuse_early(&mut self, moves: &[Move], time: Millis) {
-        if time < self.pace.refusal() {
+        let proof = self.pace.stop_proof();
+        if time < proof + self.pace.refusal() {
             self.step(Step::Unable("the time is too short to try a move in it"));
+        }
+        // A move that overtook the proof of Stop would be refused for want of that, and show nothing.
+        if proof > Millis::ZERO {
+            self.wait(proof);
         }
         self.refuse(moves);
     }
@@ -161,7 +166,7 @@ impl Writer<'_> {
     /// Tries the moves at its start, and again as late as can be.
     pub(super) fn refuse_throughout(&mut self, moves: &[Move], time: Millis) {
         self.refuse_early(moves, time);
-        if time >= self.pace.refusal() * 2 {
+        if time >= self.pace.stop_proof() + self.pace.refusal() * 2 {
             self.expect([], When::Until(time - self.pace.refusal()));
             self.refuse(moves);
         }

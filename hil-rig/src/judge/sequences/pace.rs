@@ -139,6 +139,11 @@ impl Pace {
         }
     }
 
+    /// How long after a signal is seen at Stop the proof of that may still be on its way to the logic.
+    pub(super) fn stop_proof(self) -> Millis {
+        if self.pulse == Millis::ZERO { Millis::ZERO } else { self.between_tries() }
+    }
+
     /// By then, anything that is going to happen has been seen.
     pub(super) fn reaction(self) -> Millis {
         self.logic_takes + self.latency

@@ -131,8 +131,19 @@ fn a_broken_controller_fails() {
 }
 
 #[test]
+fn a_move_that_overtakes_the_proof_of_stop_hides_no_missing_approach_track() {
+    for delay in [20, 40, 60, 80] {
+        let (design, title) = broken(5);
+        let mut pair = design.build();
+        pair.world.set_noise("relays", Noise { delay: [delay, 0], ..Noise::CALM });
+        let result = first(&mut pair, title);
+        assert!(result.starts_with("FAILED"), "{delay}: {result}");
+    }
+}
+
+#[test]
 fn a_broken_controller_never_passes_whatever_the_line_does() {
-    let results = weathered(seeds(42), |seed| {
+    let results = weathered(seeds(120), |seed| {
         // Not the last: a controller that loses its inputs in a storm holds as one that was restarted does.
         let (design, title) = broken(seed as usize % (BROKEN - 1));
         in_weather(design, seed).test(|_, other| other.starts_with(title)).remove(0)
