@@ -25,8 +25,9 @@ mod bench;
 
 mod judge;
 
-mod panel;
 mod records;
+
+mod panel;
 
 mod cli;
 mod library;

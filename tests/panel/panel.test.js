@@ -94,6 +94,8 @@ withPanel("a train runs, and a test plays step by step", ["end-of-siding"], asyn
   await it.reads(".train", "T1 0");
 
   await it.press("Pause");
+  await it.page.selectOption("#rules", "236.378");
+  await it.page.fill("#find", "2wa");
   await it.page.selectOption("#tests", "236.378 2WA 1N");
   await it.press("Play");
   await it.reads('#steps [aria-current="true"]', "Once the signal is cancelled");
@@ -118,6 +120,7 @@ withPanel("foul time keeps its blocks until it is reported clear", ["passing-sid
 const BY_HAND = "format = 1\nrole = 'field'\n[points]\n'*' = 'person'\n";
 withPanel("a test on a wired bench prompts at the panel", [SHORT_TIMES, "--wiring", file("w.toml", BY_HAND)], async (it) => {
   assert.ok(await it.page.locator("#pace").isHidden());
+  await it.page.selectOption("#rules", "236.56");
   await it.page.selectOption("#tests", "236.56 MT");
   await it.press("Play");
   await it.reads("#asked", "Apply the 0.06 ohm shunt to MT");

@@ -150,7 +150,7 @@ impl Fact {
     }
 
     /// The points that it is read from.
-    pub(super) fn points(self, plan: &Plan) -> Vec<Point> {
+    pub fn points(self, plan: &Plan) -> Vec<Point> {
         match self {
             Self::Denies(id, position) => vec![Point::Corresponds(id, position)],
             Self::Stop(id)

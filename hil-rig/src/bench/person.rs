@@ -1,11 +1,11 @@
 //! Steps that need hands or eyes.
 
-use interlocking_core::{Desk, LineWire, LockContact, Position, SwitchId};
+use interlocking_core::{Desk, LineWire, LockContact, Millis, Position, SwitchId};
 use vital_plans::Plan;
 
 use super::{Action, Bench, Fact, Halt};
 use crate::plant::field::Work;
-use crate::plant::io::Point;
+use crate::plant::io::{Flow, Point};
 use crate::wires::hardware::{Answer, Question};
 use crate::wires::wiring::{Binding, Role, Wiring};
 
@@ -41,6 +41,13 @@ impl Wiring {
         normal.max(reverse)
     }
 
+    /// Whether a person shunts any track, or stands in for any wire.
+    pub fn has_hands(&self, plan: &Plan) -> bool {
+        let shunts = plan.tracks.keys().map(|id| self.who_does(Work::Shunt(id, true).into(), plan));
+        let wires = Point::all(plan).into_iter().filter(|it| it.flow() != Flow::Sight);
+        shunts.chain(wires.map(|point| self.reach(point))).any(|reach| reach == Reach::Person)
+    }
+
     pub fn who_does(&self, action: Action, plan: &Plan) -> Reach {
         let is_wired = |point| matches!(self.bindings[point], Binding::Line(_));
         match action {
@@ -61,7 +68,7 @@ impl Wiring {
             Action::Train(..) => Reach::Nobody,
             Action::Work(work) => match work {
                 Work::Shunt(id, _) if is_wired(Point::Shunt(id)) => Reach::Bench,
-                Work::Shunt(id, _) => self.reach_apparatus(Point::Track(id)),
+                Work::Shunt(id, _) | Work::Open(id, _) => self.reach_apparatus(Point::Track(id)),
                 Work::Outage(_) => {
                     let feeds = plan.tracks.keys().map(Point::Track).chain([Point::TrackPower]);
                     feeds.map(|input| self.reach_apparatus(input)).max().unwrap_or(Reach::Bench)
@@ -86,6 +93,7 @@ impl Wiring {
                     self.reach_apparatus(Point::Track(plan.switches[id].track))
                 }
                 Work::Door(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Asked)),
+                Work::Prop(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Down)),
                 Work::Unseal(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Sealed)),
                 Work::Burn(id, bulb, _) => self.reach_apparatus(Point::Filament(id, bulb)),
                 Work::Neighbour(id, _) => self
@@ -149,29 +157,39 @@ impl Bench {
     }
 
     pub(super) fn prompt(&mut self, words: &str, sign: Option<(Point, bool)>) -> Result<(), Halt> {
-        self.ask(words, Question::Task, sign).map(drop)
+        let is_done =
+            |bench: &mut Self| Ok(sign.is_some_and(|(point, level)| bench.levels[point] == level));
+        self.ask(words, Question::Task, is_done).map(drop)
     }
 
     /// Asks whether something was seen.
     pub fn confirm(&mut self, words: &str) -> Result<bool, Halt> {
-        self.ask(words, Question::YesOrNo, None)
+        Ok(self.ask(words, Question::YesOrNo, |_| Ok(false))? == Answer::Yes)
     }
 
-    /// The plant runs on meanwhile.
+    /// Asks what a person's stopwatch shows. Nothing, if what it waited for never came.
+    pub(super) fn ask_time(
+        &mut self,
+        words: &str,
+        mut meanwhile: impl FnMut(&mut Self) -> Result<(), Halt>,
+    ) -> Result<Option<Millis>, Halt> {
+        let answer =
+            self.ask(words, Question::Seconds, |bench| meanwhile(bench).map(|()| false))?;
+        Ok(if let Answer::Time(time) = answer { Some(time) } else { None })
+    }
+
+    /// The plant runs on meanwhile. `after_scan` returns true to answer yes itself.
     fn ask(
         &mut self,
         words: &str,
         question: Question,
-        sign: Option<(Point, bool)>,
-    ) -> Result<bool, Halt> {
+        mut after_scan: impl FnMut(&mut Self) -> Result<bool, Halt>,
+    ) -> Result<Answer, Halt> {
         let nobody = || Halt::Unable(format!("nobody is there to answer: {words}"));
         let console = self.wired().and_then(|wired| wired.console.clone()).ok_or_else(nobody)?;
-        let answer = console.ask(words, question, || {
-            self.run_one_scan()
-                .map(|()| sign.is_some_and(|(point, level)| self.levels[point] == level))
-        })?;
-        match answer {
-            Answer::Yes | Answer::No => Ok(answer == Answer::Yes),
+        let meanwhile = || self.run_one_scan().and_then(|()| after_scan(self));
+        match console.ask(words, question, meanwhile)? {
+            answer @ (Answer::Yes | Answer::No | Answer::Time(_)) => Ok(answer),
             Answer::Skip => Err(Halt::Unable(format!("the maintainer skipped this: {words}"))),
             Answer::Nobody => {
                 self.wired_mut().into_iter().for_each(|wired| wired.console = None);

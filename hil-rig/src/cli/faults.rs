@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
+use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
 use vital_plans::logic::Logic;
@@ -19,7 +20,13 @@ use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::script::{Script, Step, Verdict};
 use crate::bench::{Action, Bench};
 use crate::judge::faults::{Allowance, Campaign, Fault, Finding};
+use crate::judge::sequences::{Procedure, Test};
 use crate::plant::field::WireFault;
+
+const FIELD_LIMITS: &str = "\
+The last column counts the missed and undecided faults that the full procedure catches.
+This grades the field procedure as a machine runs it. A person does not time the 1 s of the
+two-track release or the 2 s for which a line is taken.";
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -27,6 +34,9 @@ pub(super) struct Options {
     plan: PlanArg,
     #[command(flatten)]
     logic: LogicArgs,
+    /// The tests to grade. With `field`, the full procedure is tried on whatever that misses
+    #[arg(long, value_enum, default_value_t)]
+    procedure: Procedure,
     /// Try the mistakes that designers make too, on the tests that a bench can run
     #[arg(long, conflicts_with = "fault")]
     mistakes: bool,
@@ -62,8 +72,8 @@ pub(super) struct Options {
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let logic = options.logic.load(&options.plan.load()?)?;
     let each = Duration::from_secs(options.seconds.into());
-    let time = Allowance::new(each, Duration::from_mins(options.minutes.into()));
-    let campaign = Campaign::new(&logic, time)?;
+    let time = || Allowance::new(each, Duration::from_mins(options.minutes.into()));
+    let campaign = Campaign::new(&logic, options.procedure, time())?;
     if let Some((test, _)) = campaign.unsound().find(|it| it.1 == Verdict::Failed) {
         tell(format!(
             "error: {} {} fails with no fault put in; see `vital test`\n",
@@ -96,39 +106,46 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         ));
     }
     let bar = ProgressBar::new(faults.len() as u64);
-    let results: Vec<_> = faults.iter().zip(campaign.run(&faults, || bar.inc(1))).collect();
+    let findings = campaign.run(&faults, || bar.inc(1));
+    let is_field = options.procedure == Procedure::Field;
+    let full = is_field.then(|| Campaign::new(&logic, Procedure::Full, time())).transpose()?;
+    let results = faults.par_iter().zip(findings).with_max_len(1).map(|(fault, finding)| {
+        let in_full = full.as_ref().filter(|_| finding.is_open()).and_then(|it| it.catcher(fault));
+        Graded { fault, finding, in_full }
+    });
+    let results: Vec<_> = results.collect();
     bar.finish_and_clear();
 
     let (mut kinds, mut all) = (BTreeMap::<(bool, &str), Counts>::new(), Counts::default());
-    for (fault, finding) in &results {
-        kinds.entry((matches!(fault, Fault::Mistake(_)), fault.kind())).or_default().add(finding);
-        all.add(finding);
+    for graded @ Graded { fault, .. } in &results {
+        kinds.entry((matches!(fault, Fault::Mistake(_)), fault.kind())).or_default().add(graded);
+        all.add(graded);
     }
     let kinds = kinds.into_iter().map(|((_, kind), counts)| (kind, counts));
     if options.json {
-        let Counts { caught, harmless, missed, undecided } = all;
-        let list: Value =
-            results.iter().map(|(fault, finding)| entry(&logic, fault, finding)).collect();
+        let Counts { caught, harmless, missed, undecided, caught_by_full } = all;
+        let list: Value = results.iter().map(|graded| graded.json(&logic)).collect();
         let (name, kinds) = (&logic.plan().name, BTreeMap::from_iter(kinds));
         write_json(
             out,
-            &json!({ "plan": name, "faults": results.len(), "caught": caught, "harmless": harmless, "missed": missed, "undecided": undecided, "kinds": kinds, "results": list, "doubt": doubt, "remarks": remarks }),
+            &json!({ "plan": name, "procedure": options.procedure, "faults": results.len(), "caught": caught, "harmless": harmless, "missed": missed, "undecided": undecided, "caught_by_full": caught_by_full, "kinds": kinds, "results": list, "doubt": doubt, "remarks": remarks }),
         )?;
     } else {
-        let mut shown = results.iter().filter(|(_, finding)| {
-            let is_open = matches!(finding, Finding::Missed(_) | Finding::Undecided);
-            options.verbose || options.fault.is_some() || is_open
-        });
-        shown.try_for_each(|(fault, finding)| write_finding(out, &logic, fault, finding))?;
-        writeln!(
-            out,
-            "\n{:20}   caught harmless   missed  undecided  miss rate",
-            logic.plan().name
-        )?;
+        let lists_all = options.verbose || options.fault.is_some();
+        for graded in results.iter().filter(|graded| lists_all || graded.finding.is_open()) {
+            // The field procedure misses much of a design, and each script would bury the table.
+            graded.write(out, &logic, lists_all || graded.in_full.is_none())?;
+        }
+        let (name, beside) = (&logic.plan().name, if is_field { "  full catches" } else { "" });
+        writeln!(out, "\n{name:20}   caught harmless   missed  undecided  miss rate{beside}")?;
         for (kind, counts) in kinds.chain([("all faults", all)]) {
-            let Counts { caught, harmless, missed, undecided } = counts;
+            let Counts { caught, harmless, missed, undecided, caught_by_full } = counts;
             let rate = counts.miss_rate();
-            writeln!(out, "{kind:20}{caught:9}{harmless:9}{missed:9}{undecided:11}{rate:9.1} %")?;
+            write!(out, "{kind:20}{caught:9}{harmless:9}{missed:9}{undecided:11}{rate:9.1} %")?;
+            if is_field { writeln!(out, "{caught_by_full:14}")? } else { writeln!(out)? }
+        }
+        if is_field {
+            writeln!(out, "\n{FIELD_LIMITS}")?;
         }
     }
     save_scripts(options, &logic, &results)?;
@@ -153,11 +170,14 @@ struct Counts {
     harmless: usize,
     missed: usize,
     undecided: usize,
+    /// Those of the last two that the full procedure catches, where another is graded.
+    caught_by_full: usize,
 }
 
 impl Counts {
-    fn add(&mut self, finding: &Finding<'_>) {
-        *match finding {
+    fn add(&mut self, graded: &Graded<'_>) {
+        self.caught_by_full += usize::from(graded.in_full.is_some());
+        *match graded.finding {
             Finding::Caught(_) => &mut self.caught,
             Finding::Harmless => &mut self.harmless,
             Finding::Missed(_) => &mut self.missed,
@@ -184,40 +204,53 @@ fn given(steps: &str, plan: &Plan) -> Result<Fault, Error> {
     script.steps.iter().filter_map(fault).collect::<Result<_, _>>().map(Fault::Wires)
 }
 
-fn entry(logic: &Logic, fault: &Fault, finding: &Finding<'_>) -> Value {
-    let (words, kind) = (fault.words(logic), fault.kind());
-    match finding {
-        Finding::Caught(test) => {
-            json!({ "fault": words, "kind": kind, "result": "caught", "rule": test.section.rule(), "subject": test.subject })
-        }
-        Finding::Harmless => json!({ "fault": words, "kind": kind, "result": "harmless" }),
-        Finding::Missed(refutation) => {
-            json!({ "fault": words, "kind": kind, "result": "missed", "script": refutation.script })
-        }
-        Finding::Undecided => {
-            json!({ "fault": words, "kind": kind, "result": "undecided", "script": null })
-        }
-    }
+/// A fault, and what became of it.
+struct Graded<'a> {
+    fault: &'a Fault,
+    finding: Finding<'a>,
+    /// The test of the full procedure that catches what the field procedure does not.
+    in_full: Option<&'a Test>,
 }
 
-fn write_finding(
-    out: &mut impl Write,
-    logic: &Logic,
-    fault: &Fault,
-    finding: &Finding<'_>,
-) -> io::Result<()> {
-    let words = fault.words(logic);
-    match finding {
-        Finding::Caught(test) => {
-            writeln!(out, "caught    {words}: by {} {}", test.section.rule(), test.subject)
+impl Graded<'_> {
+    fn json(&self, logic: &Logic) -> Value {
+        let (words, kind) = (self.fault.words(logic), self.fault.kind());
+        let mut value = match &self.finding {
+            Finding::Caught(test) => {
+                json!({ "fault": words, "kind": kind, "result": "caught", "rule": test.section.rule(), "subject": test.subject })
+            }
+            Finding::Harmless => json!({ "fault": words, "kind": kind, "result": "harmless" }),
+            Finding::Missed(refutation) => {
+                json!({ "fault": words, "kind": kind, "result": "missed", "script": refutation.script })
+            }
+            Finding::Undecided => {
+                json!({ "fault": words, "kind": kind, "result": "undecided", "script": null })
+            }
+        };
+        if let Some(test) = self.in_full {
+            value["caught_by_full"] =
+                json!({ "rule": test.section.rule(), "subject": test.subject });
         }
-        Finding::Harmless => writeln!(out, "harmless  {words}"),
-        Finding::Undecided => {
-            writeln!(out, "UNDECIDED {words}: it was neither proved harmless nor shown to do harm")
-        }
-        Finding::Missed(refutation) => {
-            writeln!(out, "MISSED    {words}")?;
-            refutation.script.lines().try_for_each(|line| writeln!(out, "      {line}"))
+        value
+    }
+
+    fn write(&self, out: &mut impl Write, logic: &Logic, with_script: bool) -> io::Result<()> {
+        let title = |test: &Test| format!("{} {}", test.section.rule(), test.subject);
+        let words = self.fault.words(logic);
+        let beside = self.in_full.map(|test| format!("; the full procedure has {}", title(test)));
+        let beside = beside.unwrap_or_default();
+        match &self.finding {
+            Finding::Caught(test) => writeln!(out, "caught    {words}: by {}", title(test)),
+            Finding::Harmless => writeln!(out, "harmless  {words}"),
+            Finding::Undecided => writeln!(
+                out,
+                "UNDECIDED {words}: it was neither proved harmless nor shown to do harm{beside}"
+            ),
+            Finding::Missed(refutation) => {
+                writeln!(out, "MISSED    {words}{beside}")?;
+                let mut lines = refutation.script.lines().filter(|_| with_script);
+                lines.try_for_each(|line| writeln!(out, "      {line}"))
+            }
         }
     }
 }
@@ -225,12 +258,16 @@ fn write_finding(
 fn save_scripts(
     options: &Options,
     logic: &Arc<Logic>,
-    results: &[(&Fault, Finding<'_>)],
+    results: &[Graded<'_>],
 ) -> Result<(), Error> {
     let Some(folder) = &options.scripts else { return Ok(()) };
     let inputs = options.plan.files(logic.plan(), options.logic.files());
     let misses = results.iter().filter_map(|it| {
-        if let Finding::Missed(refutation) = &it.1 { Some((it.0, refutation)) } else { None }
+        if let Finding::Missed(refutation) = &it.finding {
+            Some((it.fault, refutation))
+        } else {
+            None
+        }
     });
     for (number, (fault, refutation)) in (1..).zip(misses) {
         let script = format!(

@@ -9,7 +9,7 @@ use vital_plans::logic::Logic;
 use super::logic::LogicArgs;
 use super::records::{open, question};
 use super::{Error, name, tell};
-use crate::judge::sequences::Test;
+use crate::judge::sequences::{Procedure, Test};
 use crate::judge::sheet;
 use crate::plant::io::{Flow, Point};
 use crate::records::{
@@ -38,6 +38,7 @@ pub(super) struct Recorder {
     run: i64,
     /// Whether the file had been tampered with before this run.
     pub(super) is_unsound: bool,
+    procedure: Procedure,
     tester: String,
     /// The checksum of the steps of each test that has yet to be recorded.
     left: HashMap<(&'static str, String), String>,
@@ -80,6 +81,7 @@ impl RecordArgs {
         args: &LogicArgs,
         setting: Setting,
         wiring: Option<&Wiring>,
+        procedure: Procedure,
         tests: &[&Test],
     ) -> Result<Option<Recorder>, Error> {
         let Some(path) = &self.record else { return Ok(None) };
@@ -88,9 +90,15 @@ impl RecordArgs {
         let (is_unsound, mut store) = (!book.chain.faults.is_empty(), book.store);
         let left = tests
             .iter()
-            .map(|it| ((it.section.rule(), it.subject.clone()), subject.checksums(it)))
+            .map(|it| {
+                ((it.section.rule(), it.subject.clone()), subject.checksums(subject.in_full(it)))
+            })
             .collect();
         let method = wiring.map_or("the generated tests".into(), |it| it.summary(logic.plan()));
+        let method = match procedure {
+            Procedure::Full => method,
+            Procedure::Field => format!("the field procedure; {method}"),
+        };
         let run = store.add(|_| {
             vec![Entry::Run(Run::starting(subject.tested, setting, method, Some(tests.len())))]
         })?;
@@ -99,6 +107,7 @@ impl RecordArgs {
             store,
             run,
             is_unsound,
+            procedure,
             tester: self.tester.clone().unwrap_or("not stated".into()),
             left,
         }))
@@ -132,6 +141,8 @@ impl Recorder {
             amends: Amends::default(),
             again_by: None,
             steps_sha256: Some(steps),
+            procedure: Some(self.procedure.into()),
+            receipt: None,
         };
         let end = self.left.is_empty().then_some(Entry::End { run: self.run });
         self.store.add(|_| [Entry::Record(record)].into_iter().chain(end).collect())?;

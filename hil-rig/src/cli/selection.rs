@@ -22,13 +22,9 @@ impl Selection {
     }
 
     pub(super) fn apply(&self, suite: &mut Suite) {
-        let words = |text: &str| format!(" {} ", text.trim().to_lowercase().replace(',', ""));
         suite.tests.retain(|test| {
             (self.only.is_empty() || self.only.iter().any(|&section| test.is_under(section)))
-                && self
-                    .subject
-                    .as_ref()
-                    .is_none_or(|subject| words(&test.subject).contains(&words(subject)))
+                && has_words(&test.subject, self.subject.as_deref())
         });
         if suite.tests.is_empty() && !self.only.contains(&Section::Search) {
             tell(format!(
@@ -37,4 +33,10 @@ impl Selection {
             ));
         }
     }
+}
+
+/// Whether the subject has these whole words in it, if any are asked for.
+pub(super) fn has_words(subject: &str, wanted: Option<&str>) -> bool {
+    let words = |text: &str| format!(" {} ", text.trim().to_lowercase().replace(',', ""));
+    wanted.is_none_or(|wanted| words(subject).contains(&words(wanted)))
 }

@@ -15,7 +15,7 @@ use super::selection::Selection;
 use super::{Error, OutputFile, PlanArg, tell, write_json};
 use crate::bench::Bench;
 use crate::bench::script::Verdict;
-use crate::judge::sequences::{Pace, Suite, Test};
+use crate::judge::sequences::{Pace, Procedure, Suite, Test};
 use crate::judge::sheet::{self, Entry, Estimate, Progress, Simulation, Tally, TextSheet};
 use crate::records::{plan_text, sha256};
 use crate::wires::wiring::Wiring;
@@ -29,6 +29,9 @@ pub(super) struct Options {
     plan: PlanArg,
     #[command(flatten)]
     selection: Selection,
+    /// Which tests to make
+    #[arg(long, value_enum, default_value_t)]
+    procedure: Procedure,
     /// With --logic, how long to search the program for a breach once its tests have passed
     #[arg(long, value_name = "N", default_value_t = sheet::SEARCH_SECONDS)]
     search_seconds: u32,
@@ -64,8 +67,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         return Err(Error::Usage("with --json, --junit needs a FILE".into()));
     }
     let plan = options.plan.load()?;
-    let mut suite = Suite::new(&plan);
-    if options.bench.wiring.is_none() {
+    let (mut suite, is_full) =
+        (Suite::of(&plan, options.procedure), options.procedure == Procedure::Full);
+    if options.bench.wiring.is_none() && is_full {
         suite = suite.with_sweeps();
     }
     options.selection.apply(&mut suite);
@@ -76,6 +80,9 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         list(options, &suite, pace.patient(!logic.is_built_in()), out)?;
         if let Some(wiring) = &wiring {
             tell_estimate(options, &suite, wiring, |_| true)?;
+        } else if !is_full {
+            let (ready, is_foreign) = (Bench::ready(Logic::new(&plan)?)?, !logic.is_built_in());
+            tell(format!("{}\n", Estimate::without_wires(&suite, &ready, is_foreign)));
         }
         return Ok(Verdict::Passed);
     }
@@ -97,8 +104,14 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         .iter()
         .filter(|test| wired.as_ref().is_none_or(|(_, kept)| kept.finished(test).is_none()))
         .collect();
-    let mut recorder =
-        options.records.begin(&logic, &options.bench.logic, setting, wiring.as_deref(), &left)?;
+    let mut recorder = options.records.begin(
+        &logic,
+        &options.bench.logic,
+        setting,
+        wiring.as_deref(),
+        options.procedure,
+        &left,
+    )?;
     let heading = match &wiring {
         Some(wiring) if wiring.shows_the_rules_enough(&plan) => wiring.summary(&plan),
         Some(wiring) => wiring.summary(&plan) + "; the safety rules cannot watch",
@@ -141,9 +154,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         sheet::run_wired(&suite, bench, options.verbose, kept, &mut report)?;
     }
     if let Some(start) = simulated {
-        let search = options
-            .selection
-            .has_search()
+        let search = (is_full && options.selection.has_search())
             .then(|| Duration::from_secs(options.search_seconds.into()));
         Simulation { suite: &suite, logic: &logic, verbose: options.verbose, search }
             .run(start, &mut report)?;
@@ -200,7 +211,8 @@ fn open_wired(
         &options.records.destination(),
         env!("CARGO_PKG_VERSION"),
     ];
-    let checksum = sha256(&parts.join("\0"));
+    let procedure = if options.procedure == Procedure::Field { "\0field" } else { "" };
+    let checksum = sha256(&(parts.join("\0") + procedure));
 
     let resumed = options.resume.then(|| Progress::resume(&path, &checksum)).transpose();
     let resumed = resumed

@@ -171,7 +171,7 @@ impl Probe<'_> {
             verdicts.push(match answer {
                 Answer::Yes => Verdict::Passed,
                 Answer::No => Verdict::Failed,
-                Answer::Skip | Answer::Nobody => Verdict::Incomplete,
+                Answer::Time(_) | Answer::Skip | Answer::Nobody => Verdict::Incomplete,
             });
             let (name, meaning) = (point.name(self.plan), point.meaning(self.plan));
             writeln!(out, "{:10}  {name:14}  forced on: {meaning}", verdicts[verdicts.len() - 1])?;

@@ -61,6 +61,7 @@ pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> Value {
         "signals": Value::Object(signals.collect()),
         "elements": Value::Object(elements.collect()),
         "relays": relays,
+        "rules": Value::from_iter(suite.tests.iter().map(|it| (it.section.rule(), it.section.title()))),
         "tests": suite.tests.iter().map(|it| format!("{} {}", it.section.rule(), it.subject)).collect::<Value>(),
     })
 }

@@ -8,6 +8,7 @@ mod board;
 mod desk;
 mod guard;
 mod plant;
+mod round;
 mod server;
 mod window;
 
@@ -25,6 +26,7 @@ use self::window::Window;
 use crate::bench::{Bench, Halt};
 use crate::judge::sequences::Suite;
 use crate::plant::diagram::Diagram;
+use crate::records::Round;
 use crate::wires::hardware::Asking;
 
 pub struct Panel {
@@ -38,6 +40,7 @@ impl Panel {
     pub fn open(
         bench: Bench,
         logic: Arc<Logic>,
+        round: Round,
         listener: TcpListener,
         prompts: (Sender<String>, Asking),
     ) -> io::Result<Self> {
@@ -62,7 +65,7 @@ impl Panel {
             answers,
             asking,
         };
-        server::start(site, listener)?;
+        server::start(site, round, listener)?;
         Ok(Self { plant: Plant::new(bench, suite, window), url })
     }
 

@@ -25,6 +25,7 @@ use super::desk::{Command, Desk, Motion};
 use super::guard::{Guard, Refusal};
 use crate::bench::script::{Script, Step, write_script};
 use crate::judge::sequences::Suite;
+use crate::records::Round;
 use crate::wires::hardware::{Asking, Question};
 
 const MOST_BYTES: usize = 4096;
@@ -33,7 +34,7 @@ const LONGEST_IDLE: Duration = Duration::from_secs(15);
 const FASTEST: u32 = 600;
 const POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript";
-const PAGE: [(&str, &str, &str); 8] = [
+const PAGE: [(&str, &str, &str); 14] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/panel.css", "text/css", include_str!("page/panel.css")),
     ("/main.js", SCRIPT, include_str!("page/main.js")),
@@ -42,6 +43,12 @@ const PAGE: [(&str, &str, &str); 8] = [
     ("/board.js", SCRIPT, include_str!("page/board.js")),
     ("/menu.js", SCRIPT, include_str!("page/menu.js")),
     ("/circuit.js", SCRIPT, include_str!("page/circuit.js")),
+    ("/tests.js", SCRIPT, include_str!("page/tests.js")),
+    ("/round", "text/html; charset=utf-8", include_str!("page/round.html")),
+    ("/round.css", "text/css", include_str!("page/round.css")),
+    ("/round.js", SCRIPT, include_str!("page/round.js")),
+    ("/task.js", SCRIPT, include_str!("page/task.js")),
+    ("/outbox.js", SCRIPT, include_str!("page/outbox.js")),
 ];
 
 pub(super) struct Site {
@@ -58,7 +65,7 @@ pub(super) struct Site {
 type Shared = State<Arc<Site>>;
 
 /// It runs on a thread of its own, for as long as the program does.
-pub(super) fn start(site: Site, listener: TcpListener) -> io::Result<()> {
+pub(super) fn start(site: Site, round: Round, listener: TcpListener) -> io::Result<()> {
     let site = Arc::new(site);
     let api = Router::new()
         .route("/api/plan", get(async |site: Shared| to_json(&site.about)))
@@ -66,7 +73,8 @@ pub(super) fn start(site: Site, listener: TcpListener) -> io::Result<()> {
         .route("/api/moment/{number}", get(moment))
         .route("/api/circuit/{relay}", get(circuit))
         .route("/api/script", get(script))
-        .route("/api/{what}", post(obey));
+        .route("/api/{what}", post(obey))
+        .merge(super::round::routes(round));
     let app = PAGE.iter().fold(api, |app, &(path, kind, text)| {
         app.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
     });
@@ -119,11 +127,11 @@ async fn admit(site: Shared, request: Request, next: Next) -> Result<Response, R
     Ok(response)
 }
 
-fn to_json(value: &Value) -> Response {
+pub(super) fn to_json(value: &Value) -> Response {
     ([(header::CONTENT_TYPE, "application/json")], value.to_string()).into_response()
 }
 
-fn bad(why: impl ToString) -> Refusal {
+pub(super) fn bad(why: impl ToString) -> Refusal {
     (StatusCode::BAD_REQUEST, why.to_string())
 }
 

@@ -10,10 +10,11 @@ use sha2::{Digest, Sha256};
 use vital_plans::Plan;
 use vital_plans::logic::Logic;
 
+use super::checklist::{steps_by_hand, stopwatch};
 use super::{Tested, is_locking};
-use crate::bench::script::Step;
+use crate::bench::script::{Step, Stopwatch};
 use crate::judge::compare::{reach, substance};
-use crate::judge::sequences::{Pace, Suite, Test};
+use crate::judge::sequences::{Pace, Section, Suite, Test};
 use crate::plant::diagram::Diagram;
 
 pub(super) const BUILT_IN: &str = "built in";
@@ -81,7 +82,26 @@ impl Subject {
             .find(|it| it.section.rule() == rule && it.subject.eq_ignore_ascii_case(equipment))
     }
 
-    pub fn steps(&self, test: &Test) -> Vec<Step> {
+    /// The test of the same name in the full procedure. Its steps show more of a change to the plant.
+    pub fn in_full<'a>(&'a self, test: &'a Test) -> &'a Test {
+        let from = self.suite.tests.partition_point(|other| other.section < test.section);
+        let is_namesake = |it: &&Test| (it.section, &it.subject) == (test.section, &test.subject);
+        self.suite.tests[from..].iter().find(is_namesake).unwrap_or(test)
+    }
+
+    /// How a timer's test reads it on paper, where the plan's practice may give it another time.
+    pub(super) fn stopwatch(&self, test: &Test) -> Option<Stopwatch> {
+        (test.section == Section::Timers).then(|| stopwatch(&steps_by_hand(&self.suite, test)))?
+    }
+
+    /// A short mark of the plan and the logic as this test sees them, for a grid that is filled in later.
+    pub(super) fn edition(&self, test: &Test) -> String {
+        let test = self.in_full(test);
+        let program = self.program_sha256.as_deref().unwrap_or_default();
+        sha256(&format!("{}{program}", self.steps_sha256(test)))[..8].into()
+    }
+
+    fn steps(&self, test: &Test) -> Vec<Step> {
         self.suite.steps(test, Pace::simulated(self.suite.plan()))
     }
 

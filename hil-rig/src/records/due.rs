@@ -8,11 +8,11 @@ use serde::Serialize;
 
 use super::change::BUILT_IN;
 use super::standing::{Outcome, standing};
-use super::{Book, Grade, Intervals, Setting, StoreError, Subject, is_locking, plain};
+use super::{Book, Followed, Grade, Intervals, Setting, StoreError, Subject, is_locking, plain};
 use crate::judge::sequences::Test;
 
 /// A plan does not list this apparatus, and every plant has some.
-const UNLISTED: [(&str, &str); 3] =
+pub(super) const UNLISTED: [(&str, &str); 3] =
     [("236.106", "each relay"), ("236.107", "each energy bus"), ("236.108", "each cable")];
 
 /// The most pressing first.
@@ -38,6 +38,10 @@ pub struct Item {
     /// The result that stands and what it says, if that is no pass.
     pub entry: Option<i64>,
     pub details: Option<String>,
+    /// For a test that only the full procedure has: the tests of the field procedure that meet its
+    /// due date too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub met_by: Vec<String>,
 }
 
 #[derive(Default)]
@@ -61,22 +65,15 @@ pub fn due(
     for test in subject.suite.tests.iter().filter(|it| intervals.0.contains_key(it.section.rule()))
     {
         all.insert(
-            (test.section.rule(), test.subject.to_lowercase()),
+            (test.section.rule(), plain(&test.subject)),
             Apparatus { name: &test.subject, test: Some(test), outcomes: Vec::new() },
         );
     }
-    let generated: HashSet<_> = subject
-        .suite
-        .tests
-        .iter()
-        .map(|it| (it.section.rule(), it.subject.to_lowercase()))
-        .collect();
+    let generated: HashSet<_> =
+        subject.suite.tests.iter().map(|it| (it.section.rule(), plain(&it.subject))).collect();
     let moved: HashMap<_, _> = (subject.suite.tests.iter())
         .filter_map(|test| {
-            Some((
-                (test.section.former()?.rule(), test.subject.to_lowercase()),
-                test.section.rule(),
-            ))
+            Some(((test.section.former()?.rule(), plain(&test.subject)), test.section.rule()))
         })
         .collect();
     for outcome in pages
@@ -112,15 +109,81 @@ pub fn due(
             all.insert((rule, name.into()), Apparatus { name, ..Apparatus::default() });
         }
     }
-    let mut items: Vec<_> = all
-        .iter()
-        .map(|((rule, _), it)| it.item(rule, subject, intervals.0.get(rule).copied(), days))
-        .collect();
+    let judge =
+        |rule, it: &Apparatus<'_>| it.item(rule, subject, intervals.0.get(rule).copied(), days);
+    let mut items = Vec::from_iter(all.iter().map(|(&(rule, _), apparatus)| {
+        let stand_ins =
+            apparatus.test.map(|test| subject.suite.stand_ins(test)).unwrap_or_default();
+        let met_by = stand_ins.iter().map(|test| test.subject.clone()).collect();
+        let own = Item { met_by, ..judge(rule, apparatus) };
+        let others = stand_ins.iter().filter_map(|test| all.get(&(rule, plain(&test.subject))));
+        let others = others.map(|other| judge(rule, &other.as_stand_in(subject)));
+        let is_changed = own.standing == Standing::Changed;
+        let is_since_change = |test: &&Test| {
+            let outcomes = all.get(&(rule, plain(&test.subject))).map(|it| &it.outcomes[..]);
+            standing(outcomes.unwrap_or_default())
+                .is_some_and(|it| it.run.tested.is_plant_of(&subject.tested))
+        };
+        match others
+            .min_by_key(|other| (other.standing, other.due, other.setting == Some(Setting::Field)))
+        {
+            Some(_) if is_changed && !stand_ins.iter().all(is_since_change) => own,
+            Some(oldest) => own.or_as(oldest),
+            None => own,
+        }
+    }));
     items.sort_by_key(|it| (it.standing, it.due));
     Ok(items)
 }
 
+impl Standing {
+    /// What must be done now is in capitals.
+    pub fn word(self) -> &'static str {
+        ["FAILED", "CHANGED", "OVERDUE", "UNTESTED", "due", "current"][self as usize]
+    }
+}
+
+impl Item {
+    /// Whether it must be tested now or soon.
+    pub fn is_due(&self) -> bool {
+        self.standing != Standing::Current
+    }
+
+    /// Takes the dates of a later test that stands in for this one. No failure is cleared so.
+    fn or_as(self, other: Self) -> Self {
+        let is_later = self.standing < Standing::Due || other.due > self.due;
+        let is_as_good =
+            other.setting == Some(Setting::Field) || self.setting != Some(Setting::Field);
+        if self.entry.is_some() || other.standing < Standing::Due || !is_later || !is_as_good {
+            return self;
+        }
+        Self {
+            standing: other.standing,
+            last: other.last,
+            setting: other.setting,
+            due: other.due,
+            ..self
+        }
+    }
+}
+
 impl Apparatus<'_> {
+    /// With only the passes that can stand in for another test. One by the full procedure cannot, as
+    /// that has the other test too; nor can one of another program.
+    fn as_stand_in(&self, subject: &Subject) -> Self {
+        let counts = |Outcome { run, line }: &Outcome<'_>| {
+            let is_short =
+                matches!(line.record.procedure, Some(Followed::Field | Followed::Unstated));
+            line.record.result == Grade::Passed
+                && is_short
+                && run.tested.has_logic_of(&subject.tested)
+        };
+        let is_in_doubt =
+            standing(&self.outcomes).is_some_and(|it| it.line.record.result != Grade::Passed);
+        let outcomes = self.outcomes.iter().copied().filter(|it| counts(it) && !is_in_doubt);
+        Self { outcomes: outcomes.collect(), ..*self }
+    }
+
     fn item(
         &self,
         rule: &str,
@@ -137,6 +200,7 @@ impl Apparatus<'_> {
             due: None,
             entry: None,
             details: None,
+            met_by: Vec::new(),
         };
         let Some(outcome @ Outcome { run, line }) = standing(&self.outcomes) else { return item };
         let (record, is_bad) = (&line.record, line.record.result != Grade::Passed);

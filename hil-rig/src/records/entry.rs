@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::TimeOfDay;
 use crate::bench::script::Verdict;
+use crate::judge::sequences::Procedure;
 
 pub fn today() -> Date {
     ZonedDateTime::now().date()
@@ -111,6 +112,31 @@ pub struct Record {
     /// Of the steps that the plan called for, if it is one of the generated tests. With a railroad's
     /// program it covers the part that they reach too, and that of the whole program follows a `+`.
     pub steps_sha256: Option<String>,
+    /// A result from before there were two procedures has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub procedure: Option<Followed>,
+    /// What a tablet called it, so that it is stored once however often it is sent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub receipt: Option<String>,
+}
+
+/// The procedure by which a test was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Followed {
+    Full,
+    Field,
+    /// The tester entered the result, and did not say.
+    Unstated,
+}
+
+impl From<Procedure> for Followed {
+    fn from(procedure: Procedure) -> Self {
+        match procedure {
+            Procedure::Full => Self::Full,
+            Procedure::Field => Self::Field,
+        }
+    }
 }
 
 /// What it leaves out stays as it was.

@@ -7,15 +7,15 @@ use minijinja::Environment;
 use minijinja::value::Serde;
 use serde_json::{Value, json};
 
+use super::Book;
 use super::book::Page;
-use super::{Book, Subject};
-use crate::judge::sequences::Pace;
 
-fn render(name: &str, context: Value) -> io::Result<String> {
+pub(super) fn render(name: &str, context: Value) -> io::Result<String> {
     let mut templates = Environment::new();
     let sources = [
         ("page.html", include_str!("forms/page.html")),
         ("record.html", include_str!("forms/record.html")),
+        ("steps.html", include_str!("forms/steps.html")),
         ("checklist.html", include_str!("forms/checklist.html")),
     ];
     let added = sources.iter().try_for_each(|it| templates.add_template(it.0, it.1));
@@ -37,17 +37,12 @@ pub fn form(book: &Book, pages: &[Page]) -> io::Result<String> {
     )
 }
 
-/// The steps of each test, with room for the results.
-pub fn checklist(subject: &Subject) -> io::Result<String> {
-    let (suite, plan) = (&subject.suite, subject.suite.plan());
-    let tests = suite.tests.iter().map(|test| {
-        let steps: Vec<_> = suite.steps(test, Pace::by_hand(plan).patient(subject.is_foreign())).iter().filter_map(|it| it.words(plan)).collect();
-        json!({ "rule": test.section.rule(), "title": test.section.title(), "subject": test.subject, "steps": steps })
-    });
-    render(
-        "checklist.html",
-        json!({ "sheets": [{ "it": subject.tested }], "tests": tests.collect::<Value>() }),
-    )
+/// A spreadsheet would take some text for the start of a formula.
+pub(super) fn inert(text: String) -> String {
+    match text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
+        true => format!("'{text}"),
+        false => text,
+    }
 }
 
 const OF_RESULT: [&str; 12] = [
@@ -82,14 +77,6 @@ impl<W: Write> CsvExport<W> {
     }
 
     pub fn add(&mut self, page: &Page) -> io::Result<()> {
-        // A spreadsheet would take these for the start of a formula.
-        let inert = |text: String| {
-            if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
-                format!("'{text}")
-            } else {
-                text
-            }
-        };
         let cell = |value: &Value| {
             value.as_str().map_or_else(
                 || value.as_number().map(ToString::to_string).unwrap_or_default(),

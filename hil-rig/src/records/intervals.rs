@@ -8,7 +8,7 @@ const FORMAT: u64 = 1;
 const MOST_MONTHS: u64 = 120;
 
 /// Each rule, with the most months that 49 CFR 236 allows between its tests.
-pub(super) const RULES: [(&str, Option<u8>); 25] = [
+pub(super) const RULES: [(&str, Option<u8>); 26] = [
     ("236.102", Some(6)),
     ("236.102-test", Some(24)),
     ("236.103", Some(3)),
@@ -31,6 +31,7 @@ pub(super) const RULES: [(&str, Option<u8>); 25] = [
     ("236.384", Some(6)),
     ("236.386", Some(3)),
     ("236.387", Some(12)),
+    ("inspection", None),
     ("lamp", None),
     ("motor", None),
     ("overload", None),
@@ -48,6 +49,10 @@ pub struct Intervals(pub(super) BTreeMap<&'static str, u8>);
 impl Intervals {
     pub fn federal() -> Self {
         Self(RULES.iter().filter_map(|it| Some((it.0, it.1?))).collect())
+    }
+
+    pub(super) fn has(&self, rule: &str) -> bool {
+        self.0.contains_key(rule)
     }
 
     pub fn parse(source: &Source) -> Result<Self, Problems> {

@@ -2,6 +2,7 @@
 
 mod book;
 mod change;
+mod checklist;
 mod due;
 mod entry;
 mod export;
@@ -9,22 +10,27 @@ mod intervals;
 mod names;
 mod quantity;
 mod readings;
+mod round;
 mod spreadsheet;
 mod standing;
 mod store;
 mod time_of_day;
+mod workbook;
 
 pub use self::book::{Book, Heading, Page};
 pub use self::change::{Change, Subject, plan_text, sha256};
-pub use self::due::{Standing, due};
+pub use self::checklist::{Checklist, Due};
+pub use self::due::{Item, Standing, due};
 pub use self::entry::{
-    Amends, Correction, Entry, Grade, Record, Retirement, Run, Setting, Tested, today,
+    Amends, Correction, Entry, Followed, Grade, Record, Retirement, Run, Setting, Tested, today,
 };
-pub use self::export::{CsvExport, checklist, form};
+pub use self::export::{CsvExport, form};
 pub use self::intervals::{Intervals, is_locking};
 pub use self::names::{Doubt, doubt_of_equipment, doubt_of_place, is_same, plain};
-pub use self::readings::{Column, Judge};
-pub use self::spreadsheet::{DateOrder, read_spreadsheet};
+pub use self::readings::{Column, Judge, rule};
+pub use self::round::{Judgment, Recording, Rejection, Report, Round};
+pub use self::spreadsheet::{DateOrder, Dates, Sheet, read_spreadsheet};
 pub use self::standing::Outcome;
 pub use self::store::{Store, StoreError};
 pub use self::time_of_day::TimeOfDay;
+pub use self::workbook::read_sheets;

@@ -7,11 +7,10 @@ use vital_plans::suggest;
 
 use super::intervals::RULES;
 use super::quantity::{self, MILLIAMPERES, OHMS, Quantity, SECONDS, Units, VOLTS, split};
-use super::{Amends, Grade, Record, Setting, Subject};
-use crate::bench::script::{Reading, Step, Timer};
+use super::{Amends, Followed, Grade, Record, Setting, Subject};
+use crate::bench::script::{Reading, Timer};
+use crate::judge::sequences::Section;
 
-/// A thumb on a stopwatch.
-const REACTION: Millis = Millis(500);
 const SLIP_AMPERES: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,10 +58,12 @@ const MEASURED: [(&str, &str, Units); 6] = [
     ("overload", "overload", SECONDS),
 ];
 
+#[derive(Clone, Copy)]
 pub struct Judge<'a> {
     pub subject: &'a Subject,
     /// Where the readings are said to have been taken.
     pub setting: Setting,
+    pub procedure: Followed,
     /// For a row that names none.
     pub tester: Option<&'a str>,
     /// Whether a point in a number could be there to mark thousands.
@@ -92,7 +93,15 @@ impl Judge<'_> {
             "the tester is missing; give a column for it, or --tester".into(),
         ))?;
         let test = self.subject.find(rule, &equipment);
-        let (result, mut details, again_by) = match MEASURED.iter().find(|it| it.1 == rule) {
+        let on_plan =
+            test.and_then(|it| self.subject.stopwatch(it)).map(|it| (it.timer, it.design));
+        // A timer that holds nothing which can be seen has no reading to give.
+        let is_untimed =
+            test.is_some() && on_plan.is_none() && grade(cell(Column::Value)).is_some();
+        // Nor has one that never ran out.
+        let has_failed = grade(cell(Column::Value)) == Some(Grade::Failed);
+        let measured = MEASURED.iter().find(|it| it.1 == rule && !is_untimed && !has_failed);
+        let (result, mut details, again_by) = match measured {
             None => inspection(need(Column::Value)?)?,
             Some(&(_, _, units)) => {
                 let (value, shown) =
@@ -120,10 +129,6 @@ impl Judge<'_> {
                         )
                     })
                     .transpose()?;
-                let on_plan =
-                    test.map(|it| self.subject.steps(it)).into_iter().flatten().find_map(|it| {
-                        if let Step::Time(it) = it { Some((it.timer, it.design)) } else { None }
-                    });
                 let (result, words, again_by) =
                     measurement(rule, date, value, reference.map(|it| it.0), on_plan)
                         .map_err(|why| (Column::Reference, why.into()))?;
@@ -158,6 +163,8 @@ impl Judge<'_> {
             amends,
             again_by,
             steps_sha256,
+            procedure: Some(self.procedure),
+            receipt: None,
         })
     }
 
@@ -175,7 +182,7 @@ impl Judge<'_> {
 }
 
 /// A spreadsheet takes `236.380` for a number, and drops its zero.
-pub(super) fn rule(text: &str) -> Result<&'static str, Refusal> {
+pub fn rule(text: &str) -> Result<&'static str, Refusal> {
     let short = |it: &str| {
         it.to_lowercase()
             .replace(',', ".")
@@ -184,7 +191,10 @@ pub(super) fn rule(text: &str) -> Result<&'static str, Refusal> {
             .to_owned()
     };
     let by_name = MEASURED.iter().find(|it| it.0.eq_ignore_ascii_case(text)).map(|it| it.1);
-    by_name.or(RULES.iter().map(|it| it.0).find(|it| short(it) == short(text))).ok_or_else(|| {
+    let by_rule = RULES.iter().map(|it| it.0).find(|it| short(it) == short(text));
+    // Only a program can make the sweeps and the searches.
+    let section = text.replace(',', ".").parse().ok().filter(|&it| it < Section::SneakPaths);
+    by_name.or(by_rule).or(section.map(Section::rule)).ok_or_else(|| {
         (
             Column::Test,
             format!(
@@ -264,9 +274,7 @@ fn measurement(
                     );
                 }
             };
-            // A short timer is read more closely, or one that is just right could never pass.
-            let uncertainty = REACTION.min(design.percent(10));
-            let reading = Reading { timer, design, measured: millis(value), uncertainty };
+            let reading = Reading::by_hand(timer, design, millis(value));
             let (verdict, limit) = reading.judge();
             (verdict.into(), format!("{reading} {limit}").trim_end().into(), None)
         }

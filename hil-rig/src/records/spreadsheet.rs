@@ -4,12 +4,16 @@ use clap::ValueEnum;
 use jiff::civil::Date;
 use vital_plans::{Problem, Problems, Source, Span};
 
+use super::checklist::{EDITION, GUIDANCE};
 use super::readings::{grade, rule};
 use super::{Column, Grade, Judge, Record, Setting, TimeOfDay, is_same, today};
 
 const MOST_ERRORS: usize = 100;
 /// A title may stand above the header, in this many rows.
 const MOST_ABOVE: usize = 20;
+/// A row of a grid with nothing in these was not tested.
+const WRITTEN: [Column; 5] =
+    [Column::Value, Column::Repairs, Column::Replacements, Column::Adjustments, Column::Condition];
 const NEEDED: [Column; 4] = [Column::Date, Column::Test, Column::Equipment, Column::Value];
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -18,6 +22,21 @@ pub enum DateOrder {
     Mdy,
     /// Day first
     Dmy,
+}
+
+/// How the rows' dates are read.
+#[derive(Clone, Copy)]
+pub struct Dates {
+    pub order: Option<DateOrder>,
+    /// For a row that has none.
+    pub usual: Option<Date>,
+}
+
+#[derive(Default)]
+pub struct Sheet {
+    pub records: Vec<Record>,
+    /// The tests of a checklist's grid that were left without a result.
+    pub left_blank: Vec<String>,
 }
 
 type Row = (Span, Vec<String>);
@@ -42,16 +61,18 @@ fn column(name: &str) -> Option<Column> {
     Column::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(name))
 }
 
+/// The delimiter, and how many rows stand above the header.
+pub(super) fn find_header(text: &str) -> Option<(u8, usize)> {
+    let is_header = |row: Row| row.1.iter().filter(|it| column(it).is_some()).count() >= 3;
+    b",;\t|".iter().find_map(|&it| Some((it, rows(text, it).take(MOST_ABOVE).position(is_header)?)))
+}
+
 /// Nothing is returned unless every row is sound.
 pub fn read_spreadsheet(
     source: &Source,
     judge: Judge<'_>,
-    order: Option<DateOrder>,
-) -> Result<Vec<Record>, Problems> {
-    let is_header = |row: &Row| row.1.iter().filter(|it| column(it).is_some()).count() >= 3;
-    let found = b",;\t|".iter().find_map(|&it| {
-        Some((it, rows(source.text(), it).take(MOST_ABOVE).position(|row| is_header(&row))?))
-    });
+    dates: Dates,
+) -> Result<Sheet, Problems> {
     let no_header = || {
         Problems::one(
             source,
@@ -59,7 +80,7 @@ pub fn read_spreadsheet(
                 .mend("start it with: date,test,equipment,value,unit,reference,tester"),
         )
     };
-    let (delimiter, above) = found.ok_or_else(no_header)?;
+    let (delimiter, above) = find_header(source.text()).ok_or_else(no_header)?;
     let mut rows = rows(source.text(), delimiter);
     let title: Vec<_> = rows.by_ref().take(above).collect();
     let names = rows.next().ok_or_else(no_header)?;
@@ -77,7 +98,8 @@ pub fn read_spreadsheet(
         .iter()
         .filter(is_reading)
         .map(|row| Problem::new("a reading stands above the header").at(&row.0, "in this row"));
-    let (mut records, mut errors) = (Vec::new(), Vec::from_iter(above));
+    let (mut sheet, mut errors) = (Sheet::default(), Vec::from_iter(above));
+    let is_grid = names.1.iter().any(|name| name.eq_ignore_ascii_case(EDITION));
     for (span, cells) in rows.filter(|row| row.1.iter().any(|it| !it.is_empty())) {
         let cell = |wanted| {
             columns.iter().zip(&cells).find(|it| *it.0 == Some(wanted)).map_or("", |it| &**it.1)
@@ -91,42 +113,64 @@ pub fn read_spreadsheet(
             .iter()
             .zip(&cells)
             .filter(|(name, text)| column(name).is_none() && !text.is_empty());
-        let others = Vec::from_iter(others.map(|(name, text)| (&**name, &**text)));
+        let mut others = Vec::from_iter(others.map(|(name, text)| (&**name, &**text)));
+        // What the grid only tells the tester is no part of the result.
+        others.retain(|(name, _)| !is_grid || !GUIDANCE.contains(&&*name.to_lowercase()));
+        let is_printed = |&(name, _): &(&str, &str)| {
+            [EDITION, "place", "time"].iter().any(|it| it.eq_ignore_ascii_case(name))
+        };
+        let is_blank = WRITTEN.iter().all(|&column| cell(column).is_empty());
+        let text = &source.text()[span.clone()];
+        if is_grid
+            && is_blank
+            && others.iter().all(is_printed)
+            && stray.is_none()
+            && !swallows(text)
+        {
+            let name = format!("{} {}", cell(Column::Test), cell(Column::Equipment));
+            sheet.left_blank.extend((!cell(Column::Equipment).is_empty()).then_some(name));
+            continue;
+        }
         let record = match stray {
             Some((_, text)) => Err(format!(
                 "`{text}` is under no heading; a cell with a `{}` in it needs double quotes",
                 delimiter as char
             )),
-            None if swallows(&source.text()[span.clone()]) => {
-                Err("a double quote is not closed in its own row".into())
-            }
-            None => record(&judge, order, cell, &others),
+            None if swallows(text) => Err("a double quote is not closed in its own row".into()),
+            None => record(judge, dates, cell, others),
         };
         match record {
-            Ok(record) => records.push(record),
+            Ok(record) => sheet.records.push(record),
             Err(_) if errors.len() == MOST_ERRORS => break,
             Err(why) => errors.push(Problem::new(why).at(&span, "in this row")),
         }
     }
-    errors.extend(
-        (errors.is_empty() && records.is_empty())
-            .then(|| Problem::new(format!("{} has no readings", source.name()))),
-    );
-    Problems::check(source, errors).map(|()| records)
+    Problems::check(source, errors).map(|()| sheet)
 }
 
 /// `others` has the row's further columns. They are kept with it, unless they contradict it.
 fn record<'c>(
-    judge: &Judge<'_>,
-    order: Option<DateOrder>,
+    mut judge: Judge<'_>,
+    dates: Dates,
     cell: impl Fn(Column) -> &'c str,
-    others: &[(&str, &str)],
+    mut others: Vec<(&str, &str)>,
 ) -> Result<Record, String> {
     let (day, time) = split_time(cell(Column::Date));
-    let mut record = judge.record(date(day, order)?, &cell).map_err(|(_, why)| why)?;
+    let day = match (day, dates.usual) {
+        ("", Some(usual)) => usual,
+        ("", None) => return Err("the date is missing; write it in the row, or give --date".into()),
+        _ => date(day, dates.order)?,
+    };
+    let edition = others.extract_if(.., |(name, _)| name.eq_ignore_ascii_case(EDITION)).next();
+    if let Some((_, edition)) = edition {
+        let rule = rule(cell(Column::Test)).map_err(|(_, why)| why)?;
+        judge.procedure =
+            judge.subject.check_edition(edition, rule, cell(Column::Equipment))?.into();
+    }
+    let mut record = judge.record(day, &cell).map_err(|(_, why)| why)?;
     record.time = TimeOfDay::read(time);
     let tested = &judge.subject.tested;
-    for &(heading, text) in others {
+    for &(heading, text) in &others {
         let contradicted = match &*heading.to_lowercase() {
             "place" => Some(&*tested.place)
                 .filter(|place| !is_same(place, text))

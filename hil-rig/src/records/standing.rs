@@ -7,7 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::book::Line;
 use super::time_of_day::split_offset;
-use super::{Grade, Run, Setting, plain};
+use super::{Followed, Grade, Run, Setting, is_locking, plain};
 
 /// Whether a column is a note. Any other may say which wire or which lamp was tested.
 fn is_note(heading: &str) -> bool {
@@ -86,7 +86,8 @@ impl Outcome<'_> {
         let is_one_sitting = self.run.is_entered() && self.line.record.run == other.line.record.run;
         let (first, second) =
             if self.line.id < other.line.id { (self, other) } else { (other, self) };
-        if !second.run.is_from_a_sheet() {
+        // A tablet keeps a result until it has a connection.
+        if !second.run.is_from_a_sheet() && second.line.record.receipt.is_none() {
             return first.line.id == other.line.id && !is_one_sitting;
         }
         // Summer time is no other zone.
@@ -108,7 +109,24 @@ impl Outcome<'_> {
         // A test of the plan has no parts, and a result that was taken back may have had the wrong one.
         let has_parts =
             bad.line.record.steps_sha256.is_none() && !(bad.line.was_faulty && bad.is_doubtful());
-        self.is_good() && self.is_later_than(bad) && (!has_parts || self.part() == bad.part())
+        self.is_good()
+            && self.is_later_than(bad)
+            && (!has_parts || self.part() == bad.part())
+            && !self.is_weaker_than(bad)
+    }
+
+    /// The full procedure tries more of the locking, so its failure may be in a step that the field
+    /// procedure lacks. Both read a timer alike.
+    fn is_weaker_than(self, other: Self) -> bool {
+        let (ours, theirs) = (&self.line.record, &other.line.record);
+        let is_full = match theirs.procedure {
+            None => !other.run.is_entered(),
+            Some(followed) => followed == Followed::Full,
+        };
+        ours.procedure == Some(Followed::Field)
+            && is_full
+            && is_locking(&theirs.rule)
+            && theirs.rule != "236.109"
     }
 
     /// What it says, and why a pass of the same day or later has not cleared it.
@@ -120,6 +138,9 @@ impl Outcome<'_> {
         let why = others.iter().rfind(is_rival).map(|&pass| {
             let why = match pass {
                 _ if pass.run.setting != self.run.setting => "is from the bench",
+                _ if pass.is_weaker_than(self) => {
+                    "is by the field procedure, and this by the full one"
+                }
                 _ if pass.is_later_than(self) => "does not have the same further columns",
                 _ => "is not shown to be later",
             };

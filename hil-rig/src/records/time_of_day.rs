@@ -31,7 +31,11 @@ pub fn split_offset(text: &str) -> (&str, Option<Offset>) {
 
 impl TimeOfDay {
     pub fn now() -> Option<Self> {
-        Self::try_from(ZonedDateTime::now().strftime("%H:%M:%S%:z").to_string()).ok()
+        Self::of(&ZonedDateTime::now())
+    }
+
+    pub fn of(moment: &ZonedDateTime) -> Option<Self> {
+        Self::try_from(moment.strftime("%H:%M:%S%:z").to_string()).ok()
     }
 
     /// Whether that moment of that day is yet to come, by more than two clocks may differ.

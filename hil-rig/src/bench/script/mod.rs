@@ -16,6 +16,7 @@ mod start;
 mod states;
 mod step;
 mod stopwatch;
+mod timing;
 mod trains;
 mod verbs;
 mod words;

@@ -3,11 +3,13 @@
 use vital_plans::Plan;
 use vital_plans::practice::{Blocking, Choice, Selector, StopProof};
 
-use super::{Step, sight};
+use super::{Step, Stopwatch, sight};
 use crate::bench::{Action, Fact, Reach};
 use crate::plant::field::Work;
 use crate::plant::io::Control;
-use crate::wires::wiring::Wiring;
+use crate::wires::wiring::{Role, Wiring};
+
+const NEEDS_WIRES: &str = "the stopwatch needs its control and its sign on wires";
 
 /// What a step asks of a bench beyond its wires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,21 +54,38 @@ impl Step {
                 wiring.who_does(Work::Shunt(track, true).into(), plan),
                 Some("hands cannot time the shunt closely enough: wire a shunt relay to the track"),
             ),
-            Self::Time(stopwatch) => {
-                let tries = stopwatch.attempt.map_or(Reach::Bench, |control| {
-                    wiring.who_does(Action::Control(control), plan)
-                });
-                let reach = tries.max(wiring.who_sees(stopwatch.until, plan));
-                (reach, Some("the stopwatch needs its control and its sign on wires"))
+            Self::Ready(stopwatch) => (stopwatch.who_reads(wiring, plan).min(Reach::Person), None),
+            Self::Time(stopwatch) => (
+                stopwatch.who_reads(wiring, plan),
+                stopwatch.start.is_none().then_some(NEEDS_WIRES),
+            ),
+            Self::TimeEach(ref all) => {
+                let readers = all.iter().map(|stopwatch| stopwatch.who_reads(wiring, plan));
+                (readers.max().unwrap_or(Reach::Bench), Some(NEEDS_WIRES))
             }
-            Self::Note(_) | Self::Wait(_) | Self::Settle(_) | Self::Mark | Self::Unable(_) => {
+            Self::Wait(_) | Self::Settle(_) | Self::Pause(_) | Self::Outwait(_) => {
                 (Reach::Bench, None)
             }
+            Self::Note(_) | Self::Mark | Self::Unable(_) => (Reach::Bench, None),
         };
         match reach {
             Reach::Bench => Need::Nothing,
             Reach::Person => too_quick.map_or(Need::Person, Need::Impossible),
             Reach::Nobody => Need::Impossible("the controller has no such point"),
         }
+    }
+}
+
+impl Stopwatch {
+    /// The bench takes the reading if it can tell when the timer starts, make the tries and see the end.
+    pub(super) fn who_reads(&self, wiring: &Wiring, plan: &Plan) -> Reach {
+        let starts = match self.start {
+            None => Reach::Bench,
+            // The track relay says when a person's shunt went on or came off.
+            Some(Action::Work(Work::Shunt(..))) if wiring.role == Role::Controller => Reach::Bench,
+            Some(start) => wiring.who_does(start, plan),
+        };
+        let tries = self.attempt.map(|control| wiring.who_does(control.into(), plan));
+        starts.max(tries.unwrap_or(Reach::Bench)).max(wiring.who_sees(self.until, plan))
     }
 }

@@ -8,7 +8,7 @@ use vital_plans::Plan;
 use super::finding::Stop;
 use super::sight::{self, Miss, Watch};
 use super::step::expectation;
-use super::{Finding, Habit, Need, Reading, Step, Stopwatch, When};
+use super::{Finding, Habit, Need, Reading, Step, When};
 use crate::bench::{Action, Bench, Fact, Halt, Reach};
 use crate::safety::Basis;
 
@@ -60,9 +60,11 @@ pub(super) struct Runner<'a> {
     pub(super) bench: &'a mut Bench,
     pub(super) plan: Arc<Plan>,
     /// When the stopwatch was started, and how much later the timer may have been.
-    mark: Millis,
-    slack: Millis,
-    readings: Vec<Reading>,
+    pub(super) mark: Millis,
+    pub(super) slack: Millis,
+    /// Every time that it was started.
+    pub(super) marks: Vec<Millis>,
+    pub(super) readings: Vec<Reading>,
     habits: Vec<Habit>,
     pub(super) lateness: Millis,
 }
@@ -87,6 +89,7 @@ pub fn run(bench: &mut Bench, steps: &[Step]) -> Outcome {
         plan,
         mark,
         slack: Millis::ZERO,
+        marks: Vec::new(),
         readings: Vec::new(),
         habits: Vec::new(),
         lateness: Millis::ZERO,
@@ -137,14 +140,22 @@ impl Runner<'_> {
             Step::Note(_) | Step::Brisk(_) | Step::Unless(_) => {}
             Step::Act(action) => self.bench.act(action)?,
             Step::Settle(_) if !self.bench.is_behind() => {}
-            Step::Wait(time) | Step::Settle(time) => self.wait(time)?,
+            Step::Outwait(_) if !self.habits.contains(&Habit::HoldsLonger) => {}
+            Step::Wait(time) | Step::Settle(time) | Step::Pause(time) | Step::Outwait(time) => {
+                self.wait(time)?
+            }
             Step::Expect(ref facts, when) => self.expect(facts, when, sight::watch)?,
             Step::Observe(ref facts, when) => self.observe(facts, when)?,
             Step::Prefer(habit, ref facts, when) => self.prefer(habit, facts, when)?,
             Step::Remark(habit) => self.note(habit),
             Step::Obtain(ref goal) => self.obtain(goal)?,
-            Step::Mark => (self.mark, self.slack) = self.bench.mark(),
+            Step::Ready(stopwatch) => self.get_ready(&stopwatch)?,
+            Step::Mark => {
+                (self.mark, self.slack) = self.bench.mark();
+                self.marks.push(self.mark);
+            }
             Step::Time(stopwatch) => self.time(&stopwatch)?,
+            Step::TimeEach(ref stopwatches) => self.time_each(stopwatches)?,
             Step::Unable(why) => return Err(Stop::unable(why.into())),
         }
         Ok(())
@@ -210,55 +221,5 @@ impl Runner<'_> {
                 "the maintainer saw otherwise".into(),
             )),
         }
-    }
-
-    fn time(&mut self, stopwatch: &Stopwatch) -> Result<(), Stop> {
-        let expected = stopwatch.limits();
-        let is_bisected = stopwatch.leeway.is_some()
-            && stopwatch.attempt.is_some()
-            && self.bench.hardware().is_none();
-        let (reading, try_at) = match is_bisected {
-            true => match stopwatch.bisect(self.bench, self.mark)? {
-                Some([at, seen]) => {
-                    (Some(stopwatch.reading(seen - self.mark, Millis::ZERO)), Some(at))
-                }
-                None => (None, None),
-            },
-            false => (stopwatch.read(self.bench, self.mark)?, None),
-        };
-        let Some(reading) = reading else {
-            let still = stopwatch.until.seen_instead(&self.plan, self.bench.levels());
-            let seen = format!("{still} after {}", stopwatch.patience());
-            let verdict =
-                if stopwatch.may_run_long() { Verdict::Incomplete } else { Verdict::Failed };
-            return Err(Stop::new(verdict, expected, seen).by(Basis::Plan));
-        };
-        let reading = stopwatch.corrected(reading, self.bench).begun_up_to(self.slack);
-        self.readings.push(reading);
-        if let Some(at) = try_at {
-            self.bench.run_until(at, |_| false)?;
-            stopwatch.try_once(self.bench)?;
-        }
-        match reading.judge() {
-            (Verdict::Passed, _) => {}
-            _ if stopwatch.may_run_long() && reading.is_long() => {
-                // What the logic takes to answer is no part of its timer.
-                let answer = stopwatch.leeway.map_or(Millis::ZERO, |leeway| leeway.answer);
-                if reading.measured > reading.design.percent(110) + answer {
-                    self.note(Habit::LongTimer);
-                }
-            }
-            (verdict, limit) => {
-                let stop = Stop::new(verdict, expected, format!("{reading}: {limit}"));
-                let is_federal =
-                    reading.measured - reading.uncertainty < reading.design.percent(90);
-                return Err(stop.by(if is_federal {
-                    Basis::Part236("236.109")
-                } else {
-                    Basis::Plan
-                }));
-            }
-        }
-        Ok(())
     }
 }

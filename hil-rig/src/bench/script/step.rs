@@ -17,6 +17,10 @@ pub enum Step {
     Wait(Millis),
     /// Waits, but only if the logic has not yet seen the last action.
     Settle(Millis),
+    /// A wait for the bench's own wires, which no person needs to be told of.
+    Pause(Millis),
+    /// Waits, but only if the logic has been seen to hold longer than ours in this test.
+    Outwait(Millis),
     /// Every one of these facts must hold.
     Expect(Vec<Fact>, When),
     /// The same, for logic of another design. An indication that it lacks is passed over, and an
@@ -32,10 +36,14 @@ pub enum Step {
     Unless(String),
     /// Says that the next shunts of this track are timed too closely for hands.
     Brisk(TrackId),
+    /// Says that the next action starts this timer, so that a person can have a watch ready.
+    Ready(Stopwatch),
     /// Starts the stopwatch.
     Mark,
     /// Reads the stopwatch when something happens, and judges the time.
     Time(Stopwatch),
+    /// The same for several at once, which count from the last as many marks.
+    TimeEach(Vec<Stopwatch>),
     /// The test can go no further, for this reason.
     Unable(&'static str),
 }
@@ -72,7 +80,9 @@ impl Step {
             Self::Note(text) => format!("# {text}"),
             Self::Act(action) => action.words(plan),
             Self::Wait(time) => format!("wait {time}"),
+            Self::Outwait(time) => format!("if the last move was still refused, wait {time}"),
             Self::Settle(_) | Self::Brisk(_) | Self::Unless(_) | Self::Remark(_) => return None,
+            Self::Pause(_) | Self::Ready(_) => return None,
             Self::Observe(facts, when) => return Self::Expect(facts.clone(), *when).words(plan),
             Self::Prefer(_, facts, when) => {
                 format!("note whether {}", expectation(plan, facts, *when))
@@ -86,6 +96,7 @@ impl Step {
             Self::Expect(facts, when) => format!("see that {}", expectation(plan, facts, *when)),
             Self::Mark => "start the stopwatch".into(),
             Self::Time(stopwatch) => stopwatch.words(plan),
+            Self::TimeEach(all) => Vec::from_iter(all.iter().map(|it| it.words(plan))).join("; "),
             Self::Unable(why) => format!("stop: {why}"),
         })
     }

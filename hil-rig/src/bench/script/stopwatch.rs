@@ -27,6 +27,8 @@ pub struct Stopwatch {
     pub timer: Timer,
     /// The time on the plan.
     pub design: Millis,
+    /// What starts the timer. Only with this can a person take the reading.
+    pub start: Option<Action>,
     /// The move to try again and again, where the timer's end shows only in its being allowed.
     pub attempt: Option<Control>,
     pub until: Fact,
@@ -101,7 +103,7 @@ impl Stopwatch {
         Reading { measured: reading.measured - told_late, uncertainty, ..reading }
     }
 
-    pub(super) fn words(&self, plan: &Plan) -> String {
+    pub fn words(&self, plan: &Plan) -> String {
         let until = self.until.words(plan);
         match self.attempt {
             Some(control) => format!(
@@ -147,13 +149,19 @@ impl Stopwatch {
     }
 
     /// Tries come closest where the verdict hangs on them.
-    fn gap(&self, elapsed: Millis) -> Millis {
+    pub(super) fn gap(&self, elapsed: Millis) -> Millis {
         let close = (self.design.percent(96)..self.design.percent(115)).contains(&elapsed);
         if close { self.resolution } else { self.design.percent(2).max(self.resolution) }
     }
 }
 
 impl Reading {
+    /// A thumb on a stopwatch takes half a second. A short timer is read more closely, or one that is
+    /// just right could never pass.
+    pub fn by_hand(timer: Timer, design: Millis, measured: Millis) -> Self {
+        Self { timer, design, measured, uncertainty: Millis(500).min(design.percent(10)) }
+    }
+
     /// For a time that began up to `later` after the stopwatch did. It can only be shorter for that.
     pub(super) fn begun_up_to(self, later: Millis) -> Self {
         let half = later.percent(50);

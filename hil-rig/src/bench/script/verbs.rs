@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use interlocking_core::{LeverId, Millis, Position, SwitchId};
+use interlocking_core::{LeverId, Millis, Position, SwitchId, TrackId};
 use vital_plans::{Problem, Switch, SwitchKind, Worked, suggest};
 
 use super::states::{DESKS, expectation};
@@ -49,8 +49,10 @@ const VERBS: &[(&str, Reader)] = &[
         ];
         act([Work::Neighbour(w.line()?, w.keyword("`busy`, `stop`, `clear` or `short`", &states)?)])
     }),
-    ("shunt", |w, _| shunts(w, true)),
-    ("unshunt", |w, _| shunts(w, false)),
+    ("shunt", |w, _| tracks(w, Work::Shunt, true)),
+    ("unshunt", |w, _| tracks(w, Work::Shunt, false)),
+    ("open", |w, _| tracks(w, Work::Open, true)),
+    ("close", |w, _| tracks(w, Work::Open, false)),
     ("track-power", |w, _| {
         act([Work::Outage(w.keyword("`off` or `on`", &[("off", true), ("on", false)])?)])
     }),
@@ -83,6 +85,8 @@ const VERBS: &[(&str, Reader)] = &[
     ("relock", |w, _| act([Work::Door(lock(w)?, false)])),
     ("unseal", |w, _| act([Work::Unseal(lock(w)?, true)])),
     ("seal", |w, _| act([Work::Unseal(lock(w)?, false)])),
+    ("prop", |w, _| act([Work::Prop(lock(w)?, true)])),
+    ("unprop", |w, _| act([Work::Prop(lock(w)?, false)])),
     ("raise", |w, _| act(bridge(w)?.map(|end| Work::Throw(end, Position::Reverse)))),
     ("lower", |w, _| act(bridge(w)?.map(|end| Work::Throw(end, Position::Normal)))),
     ("unseat", |w, _| {
@@ -188,12 +192,12 @@ fn link(words: &mut Words<'_>, state: LinkState) -> Steps {
     Err(words.problem(format!("`{name}` is no link of the logic")).mend(mend))
 }
 
-fn shunts(words: &mut Words<'_>, on: bool) -> Steps {
+fn tracks(words: &mut Words<'_>, work: fn(TrackId, bool) -> Work, on: bool) -> Steps {
     let mut tracks = vec![words.track()?];
     while !words.is_done() {
         tracks.push(words.track()?);
     }
-    act(tracks.into_iter().map(|track| Work::Shunt(track, on)))
+    act(tracks.into_iter().map(|track| work(track, on)))
 }
 
 /// With no kind, it only names limits that are yet to be asked for.

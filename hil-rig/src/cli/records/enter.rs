@@ -1,20 +1,22 @@
 //! `vital records enter`
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufRead, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use vital_plans::Source;
+use jiff::civil::Date;
 
 use super::{FileArg, open, question};
 use crate::bench::script::Verdict;
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, name, tell};
+use crate::judge::sequences::Procedure;
 use crate::judge::sheet::Tally;
 use crate::records::{
-    Column, DateOrder, Entry, Grade, Judge, Outcome, Record, Run, Setting, TimeOfDay,
-    doubt_of_equipment, doubt_of_place, plain, read_spreadsheet, today,
+    Column, DateOrder, Dates, Doubt, Entry, Followed, Grade, Judge, Outcome, Record, Run, Setting,
+    Sheet, Store, TimeOfDay, doubt_of_equipment, doubt_of_place, plain, read_sheets,
+    read_spreadsheet, today,
 };
 
 #[derive(Args)]
@@ -25,8 +27,8 @@ pub(super) struct Options {
     plan: PlanArg,
     #[command(flatten)]
     logic: LogicArgs,
-    /// Read them from this file, and not at a prompt
-    #[arg(long, value_name = "FILE")]
+    /// Read them from this CSV file or workbook, and not at a prompt
+    #[arg(long, visible_alias = "workbook", value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Who took them, unless the file says
     #[arg(long, value_name = "NAME", required_unless_present = "csv", value_parser = name)]
@@ -34,6 +36,12 @@ pub(super) struct Options {
     /// Where they were taken
     #[arg(long, default_value = "field")]
     setting: Setting,
+    /// The procedure that was followed, where the file does not say
+    #[arg(long, value_enum)]
+    procedure: Option<Procedure>,
+    /// The day of each row that has none
+    #[arg(long, value_name = "YYYY-MM-DD", requires = "csv")]
+    date: Option<Date>,
     /// How to read a date such as 01/02/2026
     #[arg(long, value_name = "ORDER", requires = "csv")]
     dates: Option<DateOrder>,
@@ -43,26 +51,34 @@ pub(super) struct Options {
 }
 
 /// What the place has on record already, by rule and equipment.
-struct Earlier<'a>(HashMap<(String, String), Vec<Outcome<'a>>>);
+struct Earlier<'a> {
+    outcomes: HashMap<(String, String), Vec<Outcome<'a>>>,
+    /// The equipment under each rule.
+    names: HashMap<&'a str, Vec<&'a str>>,
+}
 
 impl<'a> Earlier<'a> {
     fn new(outcomes: impl Iterator<Item = Outcome<'a>>) -> Self {
-        let mut all = HashMap::<_, Vec<_>>::new();
+        let mut all = Self { outcomes: HashMap::new(), names: HashMap::new() };
         for outcome in outcomes {
             let record = &outcome.line.record;
-            all.entry((record.rule.clone(), plain(&record.equipment))).or_default().push(outcome);
+            let known =
+                all.outcomes.entry((record.rule.clone(), plain(&record.equipment))).or_default();
+            if known.is_empty() {
+                all.names.entry(&record.rule).or_default().push(&record.equipment);
+            }
+            known.push(outcome);
         }
-        Self(all)
+        all
     }
 
-    fn names(&self, rule: &str) -> Vec<&'a str> {
-        let under = self.0.iter().filter(|((other, _), _)| other == rule);
-        under.map(|(_, outcomes)| &*outcomes[0].line.record.equipment).collect()
+    fn names(&self, rule: &str) -> &[&'a str] {
+        self.names.get(rule).map_or(&[], Vec::as_slice)
     }
 
     /// The result that this row has been entered as before. The row must add nothing to it.
     fn twin(&self, row: &Record, setting: Setting) -> Option<Outcome<'a>> {
-        let outcomes = self.0.get(&(row.rule.clone(), plain(&row.equipment)))?;
+        let outcomes = self.outcomes.get(&(row.rule.clone(), plain(&row.equipment)))?;
         outcomes.iter().copied().find(|Outcome { run, line }| {
             let old = &line.record;
             (run.setting, old.date, old.time, &old.details, &old.tester)
@@ -72,44 +88,84 @@ impl<'a> Earlier<'a> {
     }
 }
 
+/// Where the readings of one command go.
+struct Sitting<'a> {
+    store: &'a mut Store,
+    earlier: Earlier<'a>,
+    judge: Judge<'a>,
+}
+
 pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let subject = options.logic.subject(&options.plan)?;
-    let (tester, setting) = (options.tester.as_deref(), options.setting);
-    let judge = || Judge { subject: &subject, setting, tester, doubts_points: false };
-    let sheet = options
-        .csv
-        .as_ref()
-        .map(|path| read_spreadsheet(&Source::read(path)?, judge(), options.dates))
-        .transpose()?;
-    let rows = || sheet.iter().flatten();
+    let judge = Judge {
+        subject: &subject,
+        setting: options.setting,
+        procedure: options.procedure.map_or(Followed::Unstated, Followed::from),
+        tester: options.tester.as_deref(),
+        doubts_points: false,
+    };
+    let rows = options.csv.as_ref().map(|path| read_rows(path, judge, options)).transpose()?;
     if !options.file.file.exists() && !options.new_names {
         // A refusal leaves no new file behind.
-        question(
-            rows()
-                .filter_map(|row| doubt_of_equipment(row, &subject, &[]))
-                .filter(|it| it.is_likely_slip),
-            false,
-        )?;
+        let doubts = rows.iter().flatten().filter_map(|row| doubt_of_equipment(row, &subject, &[]));
+        question(doubts.filter(|doubt| doubt.is_likely_slip), false)?;
     }
     let mut book = open(&options.file.file, true)?;
-    let pages = book.pages_at(&subject.tested)?;
+    let (pages, of_place) =
+        (book.pages_at(&subject.tested)?, doubt_of_place(&book, &subject.tested));
     let earlier = Earlier::new(pages.iter().flat_map(|page| page.outcomes()));
-    let doubt = |row: &Record| doubt_of_equipment(row, &subject, &earlier.names(&row.rule));
-    question(
-        doubt_of_place(&book, &subject.tested).into_iter().chain(rows().filter_map(doubt)),
-        options.new_names,
-    )?;
+    let mut sitting = Sitting { store: &mut book.store, earlier, judge };
+    let doubts = rows.iter().flatten().filter_map(|row| sitting.doubt(row));
+    question(of_place.into_iter().chain(doubts), options.new_names)?;
 
-    let start = |planned| {
-        Entry::Run(Run::starting(subject.tested.clone(), setting, Run::ENTERED.into(), planned))
+    let mut grades = match &rows {
+        Some(rows) => sitting.store_rows(rows, out)?,
+        None => sitting.prompt(options.new_names, out)?,
     };
-    let of_run = |run, record: &Record| Entry::Record(Record { run, ..record.clone() });
-    let mut grades = Vec::new();
-    if sheet.is_some() {
-        let (mut new, mut seen) = (Vec::new(), std::collections::HashSet::new());
-        for row in rows() {
+    grades.extend(book.chain.faults.first().map(|_| Grade::Failed));
+    let verdict = |grade: Grade| {
+        [Verdict::Passed, Verdict::Failed, Verdict::Failed, Verdict::Incomplete][grade as usize]
+    };
+    Ok(Tally::of(grades.into_iter().map(verdict)).verdict())
+}
+
+fn read_rows(path: &Path, judge: Judge<'_>, options: &Options) -> Result<Vec<Record>, Error> {
+    if let Some(date) = options.date.filter(|&date| date > today()) {
+        return Err(Error::Usage(format!("{date} is in the future")));
+    }
+    let (dates, mut all) = (Dates { order: options.dates, usual: options.date }, Sheet::default());
+    for source in read_sheets(path, |words| tell(format!("warning: {words}\n")))? {
+        let sheet = read_spreadsheet(&source, judge, dates)?;
+        all.records.extend(sheet.records);
+        all.left_blank.extend(sheet.left_blank);
+    }
+    if all.records.is_empty() {
+        return Err(Error::Usage(format!("{} has no readings", path.display())));
+    }
+    if let [first, ..] = &all.left_blank[..] {
+        let count = all.left_blank.len();
+        tell(format!(
+            "note: rows with no value are not stored: {count}, of which the first is {first}\n"
+        ));
+    }
+    Ok(all.records)
+}
+
+impl Sitting<'_> {
+    fn doubt(&self, row: &Record) -> Option<Doubt> {
+        doubt_of_equipment(row, self.judge.subject, self.earlier.names(&row.rule))
+    }
+
+    fn run(&self, planned: Option<usize>) -> Entry {
+        let tested = self.judge.subject.tested.clone();
+        Entry::Run(Run::starting(tested, self.judge.setting, Run::ENTERED.into(), planned))
+    }
+
+    fn store_rows(&mut self, rows: &[Record], out: &mut impl Write) -> Result<Vec<Grade>, Error> {
+        let (mut grades, mut new, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        for row in rows {
             let words = format!("{} {} of {}", row.rule, row.equipment, row.date);
-            if let Some(Outcome { line, .. }) = earlier.twin(row, setting) {
+            if let Some(Outcome { line, .. }) = self.earlier.twin(row, self.judge.setting) {
                 let grade = line.record.result;
                 tell(format!(
                     "warning: {words} is there already, as entry {} ({}), and is not stored again\n",
@@ -125,37 +181,34 @@ pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, 
             new.push(row);
         }
         if !new.is_empty() {
-            book.store.add(|run| {
-                let results = new.iter().map(|row| of_run(run, row));
-                [start(Some(new.len()))]
-                    .into_iter()
-                    .chain(results)
-                    .chain([Entry::End { run }])
-                    .collect()
+            let start = self.run(Some(new.len()));
+            self.store.add(|run| {
+                let results = new.iter().map(|&row| Entry::Record(Record { run, ..row.clone() }));
+                [start].into_iter().chain(results).chain([Entry::End { run }]).collect()
             })?;
         }
         new.iter().try_for_each(|row| show(row, out))?;
         grades.extend(new.iter().map(|row| row.result));
-    } else {
-        let run = book.store.add(|_| vec![start(None)])?;
-        while let Some(record) = ask(&judge())? {
-            if let Err(error) = question(doubt(&record), options.new_names) {
+        Ok(grades)
+    }
+
+    fn prompt(&mut self, has_new_names: bool, out: &mut impl Write) -> Result<Vec<Grade>, Error> {
+        let (start, mut grades) = (self.run(None), Vec::new());
+        let run = self.store.add(|_| vec![start])?;
+        while let Some(record) = ask(&self.judge)? {
+            if let Err(error) = question(self.doubt(&record), has_new_names) {
                 tell(format!("{error}\n"));
                 grades.push(Grade::Incomplete);
                 continue;
             }
-            let record = Record { time: TimeOfDay::now(), ..record };
-            book.store.add(|_| vec![of_run(run, &record)])?;
+            let record = Record { run, time: TimeOfDay::now(), ..record };
+            self.store.add(|_| vec![Entry::Record(record.clone())])?;
             show(&record, out)?;
             grades.push(record.result);
         }
-        book.store.add(|_| vec![Entry::End { run }])?;
+        self.store.add(|_| vec![Entry::End { run }])?;
+        Ok(grades)
     }
-    grades.extend(book.chain.faults.first().map(|_| Grade::Failed));
-    let verdict = |grade: Grade| {
-        [Verdict::Passed, Verdict::Failed, Verdict::Failed, Verdict::Incomplete][grade as usize]
-    };
-    Ok(Tally::of(grades.into_iter().map(verdict)).verdict())
 }
 
 fn show(record: &Record, out: &mut impl Write) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! `vital records`
 
 mod amend;
+mod checklist;
 mod due;
 mod enter;
 mod export;
@@ -11,11 +12,10 @@ use std::str::FromStr;
 
 use clap::{Args, Subcommand};
 
-use super::logic::LogicArgs;
-use super::selection::Selection;
-use super::{Error, PlanArg, tell};
+pub(super) use self::due::DateArgs;
+use super::{Error, tell};
 use crate::bench::script::Verdict;
-use crate::records::{Book, Doubt, Heading, Store, checklist};
+use crate::records::{Book, Doubt, Heading, Store};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -28,7 +28,7 @@ enum Command {
     /// List the runs
     #[command(after_help = "Example: vital records list tests.db")]
     List(FileArg),
-    /// Enter readings and inspections, at a prompt or from a CSV file, and judge them
+    /// Enter readings and inspections, at a prompt or from a CSV file or workbook, and judge them
     #[command(
         after_help = "Example: vital records enter tests.db end-of-siding --csv readings.csv"
     )]
@@ -52,11 +52,11 @@ enum Command {
     /// Print a run as a form in HTML, or the results as CSV or JSON
     #[command(after_help = "Example: vital records export tests.db > record.html")]
     Export(export::Options),
-    /// Print a blank checklist of the tests' steps, in HTML
+    /// Print the field procedure with a blank for each result, in HTML or CSV
     #[command(
-        after_help = "Example: vital records checklist end-of-siding --only 236.378 > checklist.html"
+        after_help = "Example: vital records checklist end-of-siding --due tests.db > checklist.html"
     )]
-    Checklist(ChecklistOptions),
+    Checklist(checklist::Options),
 }
 
 #[derive(Args)]
@@ -113,16 +113,6 @@ impl RunName {
     }
 }
 
-#[derive(Args)]
-struct ChecklistOptions {
-    #[command(flatten)]
-    plan: PlanArg,
-    #[command(flatten)]
-    logic: LogicArgs,
-    #[command(flatten)]
-    selection: Selection,
-}
-
 impl FileArg {
     fn read(&self) -> Result<Book, Error> {
         open(&self.file, false)
@@ -164,12 +154,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         Command::Correct(options) => amend::correct(options, out)?,
         Command::Retire(options) => amend::retire(options, out)?,
         Command::Due(options) => return due::run(options, out),
-        Command::Checklist(options) => {
-            let mut subject = options.logic.subject(&options.plan)?;
-            options.selection.apply(&mut subject.suite);
-            out.write_all(checklist(&subject)?.as_bytes())?;
-            return Ok(Verdict::Passed);
-        }
+        Command::Checklist(options) => return checklist::run(options, out),
         Command::List(file) => list(file, out)?,
         Command::Verify(options) => verify(options, out)?,
         Command::Export(options) => export::run(options, out)?,

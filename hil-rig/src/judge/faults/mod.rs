@@ -23,7 +23,7 @@ use self::touch::Touches;
 use crate::bench::script::{self, Verdict};
 use crate::bench::{Action, Bench, Halt};
 use crate::judge::prover::{self, Defect, Hints, Limits, Proof, Refutation, SharedProof};
-use crate::judge::sequences::{Pace, Section, Suite, Test};
+use crate::judge::sequences::{Pace, Procedure, Section, Suite, Test};
 
 /// In a plant with more relays than this, the prover is asked about a fault after its first few
 /// tests. To run all the others would take far longer than to prove it harmless.
@@ -41,6 +41,13 @@ pub enum Finding<'a> {
     Undecided,
 }
 
+impl Finding<'_> {
+    /// Whether it is neither caught nor known to be harmless.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Self::Missed(_) | Self::Undecided)
+    }
+}
+
 pub struct Campaign {
     logic: Arc<Logic>,
     suite: Suite,
@@ -55,9 +62,9 @@ pub struct Campaign {
 }
 
 impl Campaign {
-    pub fn new(logic: &Arc<Logic>, time: Allowance) -> Result<Self, Halt> {
-        let (watched, suite) =
-            (Bench::new(Arc::clone(logic)), Suite::new(logic.plan()).with_sweeps());
+    pub fn new(logic: &Arc<Logic>, procedure: Procedure, time: Allowance) -> Result<Self, Halt> {
+        let (watched, suite) = (Bench::new(Arc::clone(logic)), Suite::of(logic.plan(), procedure));
+        let suite = if procedure == Procedure::Full { suite.with_sweeps() } else { suite };
         let mut ready = watched.clone();
         ready.power_up()?;
         let at_rest = relays(&ready);
@@ -77,6 +84,14 @@ impl Campaign {
     /// The tests that do not pass with no fault. They can catch nothing.
     pub fn unsound(&self) -> impl Iterator<Item = (&Test, Verdict)> {
         self.touches.unsound.iter().map(|&(at, verdict)| (&self.suite.tests[at], verdict))
+    }
+
+    /// The first test that catches a fault, if any does. Nothing is proved.
+    pub fn catcher(&self, fault: &Fault) -> Option<&Test> {
+        match self.catch(fault, 0..usize::MAX)? {
+            Finding::Caught(test) => Some(test),
+            _ => None,
+        }
     }
 
     /// Calls `tell` as each fault is decided.
@@ -114,7 +129,9 @@ impl Campaign {
     fn first_tests(&self, fault: &Fault) -> usize {
         let is_large = self.at_rest.len() > MOST_RELAYS_FOR_EVERY_TEST;
         let can_share = fault.defect().is_some() && !self.logic.settles();
-        if is_large && can_share { FIRST_TESTS } else { usize::MAX }
+        // The field procedure is short, and is meant to catch even a harmless fault of the wires.
+        let is_long = self.suite.procedure() == Procedure::Full;
+        if is_large && can_share && is_long { FIRST_TESTS } else { usize::MAX }
     }
 
     /// Tests and the proof take turns, as each is slow to fail at what the other does quickly.

@@ -19,18 +19,35 @@ enum Setup {
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in plan.routes.iter_enumerated() {
-        suite.add(Section::Aspects, &route.name, move |w| {
-            each_aspect(w, id, |w, ahead, _| goes_to_stop(w, id, ahead));
-            if let Some(line) = w.plan.routes[id].line.filter(|_| w.has_coded_traffic()) {
-                w.with_lit(id, |w| coded::warn_of_short_block(w, id, line));
-            }
-        });
+        let has_new = !new_aspects(plan, id).is_empty();
+        suite
+            .add(Section::Aspects, &route.name, move |w| {
+                each_aspect(w, id, |w, ahead, _| goes_to_stop(w, id, ahead));
+                if let Some(line) = w.plan.routes[id].line.filter(|_| w.has_coded_traffic()) {
+                    w.with_lit(id, |w| coded::warn_of_short_block(w, id, line));
+                }
+            })
+            .in_field_if(has_new);
         if plan.signals[route.signal].lamp_proving {
-            suite.add(Section::Lamps, &route.name, move |w| {
-                each_aspect(w, id, |w, _, aspect| each_bulb(w, w.plan.routes[id].signal, aspect))
-            });
+            suite
+                .add(Section::Lamps, &route.name, move |w| {
+                    each_aspect(w, id, |w, _, aspect| {
+                        each_bulb(w, w.plan.routes[id].signal, aspect)
+                    })
+                })
+                .in_field_if(has_new);
         }
     }
+}
+
+/// Those that the route can show, and that no earlier route of its signal can.
+fn new_aspects(plan: &Plan, id: RouteId) -> Vec<AspectId> {
+    let shown = |id: RouteId| {
+        let can_show = move |&&(ahead, _): &&(Ahead, _)| arrange(plan, &[id], ahead).is_some();
+        plan.routes[id].aspects.iter().filter(can_show).map(|&(_, aspect)| aspect)
+    };
+    let earlier = plan.signals[plan.routes[id].signal].routes.iter().take_while(|&&it| it != id);
+    shown(id).filter(|&new| !earlier.clone().any(|&it| shown(it).any(|old| old == new))).collect()
 }
 
 pub(super) fn each_aspect(
@@ -43,9 +60,14 @@ pub(super) fn each_aspect(
     w.must_work = true;
     let at_rest =
         arrange(plan, &[id], Ahead::STOP).filter(Vec::is_empty).map(|_| route.aspects[0].1);
+    let mut shown = Vec::new();
     w.with_lit(id, |w| {
         for &(ahead, aspect) in &route.aspects {
             let Some(setups) = arrange(plan, &[id], ahead) else { continue };
+            if w.is_field() && shown.contains(&aspect) {
+                continue;
+            }
+            shown.push(aspect);
             // On coded track, a shunt that no train led up to tumbles this signal down too.
             if w.has_coded_traffic() && setups.iter().any(|it| matches!(it, Setup::Shunt(_))) {
                 continue;
@@ -57,7 +79,7 @@ pub(super) fn each_aspect(
             w.settles([Fact::Shows(route.signal, aspect)]);
             more(w, ahead, aspect);
             setups.iter().rev().for_each(|setup| setup.undo(w));
-            if let Some(lowest) = at_rest.filter(|_| !setups.is_empty()) {
+            if let Some(lowest) = at_rest.filter(|_| !setups.is_empty() && !w.is_field()) {
                 w.settles([Fact::Shows(route.signal, lowest)]);
             }
         }
@@ -66,7 +88,7 @@ pub(super) fn each_aspect(
 
 /// The next signal alone must not light a home signal.
 fn goes_to_stop(w: &mut Writer<'_>, id: RouteId, ahead: Ahead) {
-    if ahead != Ahead::STOP && w.plan.kind_of(id) == SignalKind::Home {
+    if ahead != Ahead::STOP && w.plan.kind_of(id) == SignalKind::Home && !w.is_field() {
         w.cancel(w.plan.routes[id].signal);
         w.clear(id);
     }

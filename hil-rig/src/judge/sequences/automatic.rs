@@ -5,6 +5,7 @@ use vital_plans::{Plan, SignalKind};
 
 use super::false_clear::lose_proof;
 use super::light::outer_approach;
+use super::release::time_entry;
 use super::timers::time;
 use super::writer::Writer;
 use super::{Section, Suite};
@@ -17,21 +18,25 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in
         plan.routes.iter_enumerated().filter(|it| plan.kind_of(it.0) == SignalKind::Automatic)
     {
-        suite.add(Section::Route, &route.name, move |w| pass_through(w, id));
+        suite.add(Section::Route, &route.name, move |w| pass_through(w, id)).in_field();
         let rivals = plan.conflicts(id).into_iter().filter(|&rival| crosses(plan, id, rival));
         for (at, rival) in rivals.enumerate() {
             let subject = format!("{} against {}", route.name, plan.routes[rival].name);
-            suite.add(Section::Conflicts, &subject, move |w| against(w, id, rival, |_, _| ()));
+            suite
+                .add(Section::Conflicts, &subject, move |w| against(w, id, rival, |_, _| ()))
+                .in_field_if(at == 0);
             suite.add(Section::LossOfShunt, &subject, move |w| against(w, id, rival, lose_shunt));
             if at == 0 {
-                suite.add(Section::Indication, &subject, move |w| unproved(w, id, rival));
+                suite
+                    .add(Section::Indication, &subject, move |w| unproved(w, id, rival))
+                    .in_field();
             }
             if at == 0 && plan.kind_of(rival) == SignalKind::Automatic {
-                suite.add(
-                    Section::Timers,
-                    format!("{} push-button release", route.name),
-                    move |w| push_button(w, id, rival),
-                );
+                suite
+                    .add(Section::Timers, format!("{} push-button release", route.name), move |w| {
+                        push_button(w, id, rival)
+                    })
+                    .in_field();
             }
         }
     }
@@ -129,6 +134,7 @@ fn run_through(w: &mut Writer<'_>, id: RouteId, holds: impl Fn(&[TrackId]) -> Op
 
 fn pass_through(w: &mut Writer<'_>, id: RouteId) {
     let (plan, route) = (w.plan, &w.plan.routes[id]);
+    time_entry(w, id);
     w.take_traffic_for(id);
     w.note("The signal stays at Stop until a train comes.");
     w.stays([Fact::Stop(route.signal)]);

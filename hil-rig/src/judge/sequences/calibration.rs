@@ -4,18 +4,17 @@ use interlocking_core::{Millis, Position, RouteId};
 use rayon::prelude::*;
 use vital_plans::SignalKind;
 
-use super::Pace;
-use super::rivals::Rivals;
 use super::writer::Writer;
+use super::{Pace, Suite};
 use crate::bench::script::{self, Step};
 use crate::bench::{Bench, Fact};
 use crate::plant::io::Control;
 
 /// The most by which a signal or a motor of a simulated plant at rest is later than ours would be.
 pub(super) fn lateness(ready: &Bench, pace: Pace) -> Millis {
-    let (plan, rivals) = (&**ready.plan(), Rivals::new(ready.plan()));
+    let (plan, suite) = (&**ready.plan(), Suite::without_tests(ready.plan()));
     let steps = |write: &dyn Fn(&mut Writer<'_>)| {
-        let mut writer = Writer::new(plan, &rivals, pace);
+        let mut writer = Writer::new(&suite, pace);
         write(&mut writer);
         writer.finish()
     };

@@ -13,11 +13,16 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in home_routes(plan) {
         let signal = &plan.signals[route.signal];
         if let Some(aspect) = signal.call_on {
-            suite.add(Section::CallOn, &route.name, move |w| call_on(w, id, aspect));
+            let test = suite.add(Section::CallOn, &route.name, move |w| call_on(w, id, aspect));
+            if signal.routes[0] == id {
+                test.in_field_as(move |w| show(w, id, aspect, |_, _, _| ()));
+            }
             if signal.lamp_proving && signal.routes[0] == id {
-                suite.add(Section::Lamps, format!("{} call-on", signal.name), move |w| {
-                    dead_lamps(w, id, aspect)
-                });
+                suite
+                    .add(Section::Lamps, format!("{} call-on", signal.name), move |w| {
+                        show(w, id, aspect, each_bulb)
+                    })
+                    .in_field();
             }
         }
         if signal.fleet {
@@ -56,7 +61,13 @@ fn call_on_into(w: &mut Writer<'_>, id: RouteId, way: &Way, aspect: AspectId) ->
     signal
 }
 
-fn dead_lamps(w: &mut Writer<'_>, id: RouteId, aspect: AspectId) {
+/// Has the call-on shown, and does `more` with it.
+fn show(
+    w: &mut Writer<'_>,
+    id: RouteId,
+    aspect: AspectId,
+    more: fn(&mut Writer<'_>, SignalId, AspectId),
+) {
     // Other logic may give a call-on only into a track that is occupied.
     let way = beyond_switches(&w.plan.routes[id]).next().filter(|_| w.pace.is_patient);
     let signal = w.plan.routes[id].signal;
@@ -67,7 +78,7 @@ fn dead_lamps(w: &mut Writer<'_>, id: RouteId, aspect: AspectId) {
             obtain(w, signal, aspect, Millis::ZERO);
         }
     }
-    each_bulb(w, signal, aspect);
+    more(w, signal, aspect);
     w.release(id);
     w.unshunt(way.map(|way| way.track));
 }

@@ -24,7 +24,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             suite.add(Section::Conflicts, &route.name, move |w| conflicts(w, id));
         }
         if !suite.rivals.head_on(plan, id).0.is_empty() {
-            suite.add(Section::Traffic, &route.name, move |w| traffic(w, id));
+            suite.add(Section::Traffic, &route.name, move |w| traffic(w, id)).in_field();
         }
     }
 }
@@ -106,8 +106,13 @@ fn traffic(w: &mut Writer<'_>, id: RouteId) {
         w.cancel_and_try(id, &batch);
         w.unshunt(near);
 
-        w.note("It is held ahead of a train, even one that loses its shunt.");
-        w.run_train(id, &batch, Shunting::Poor);
+        if w.is_field() {
+            w.note("It is held ahead of a train.");
+            w.run_train(id, &batch, Shunting::Good);
+        } else {
+            w.note("It is held ahead of a train, even one that loses its shunt.");
+            w.run_train(id, &batch, Shunting::Poor);
+        }
 
         w.note("It is held by each track of the block alone.");
         w.line_routes(batch.iter().copied());
@@ -123,5 +128,7 @@ fn traffic(w: &mut Writer<'_>, id: RouteId) {
             }
         }
     }
-    race(w, id, opposing[0]);
+    if !w.is_field() {
+        race(w, id, opposing[0]);
+    }
 }

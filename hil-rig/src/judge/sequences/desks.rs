@@ -1,5 +1,7 @@
 //! Local control and maintenance lock-out.
 
+use std::collections::BTreeSet;
+
 use interlocking_core::{Desk, Device, LeverId, PlaceId, Position, RouteId};
 use vital_plans::{Named, Plan};
 
@@ -20,17 +22,25 @@ const SHUT_OUT: [(Option<Desk>, Desk); 4] = [
 ];
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    // The field procedure turns each key once: for a signal, if the panel works any.
+    let mut keys = BTreeSet::new();
+    let has_signal =
+        |place| home_signals(plan).any(|(_, it)| it.place == Some(place) && !it.routes.is_empty());
     for (id, lever) in plan.levers.iter_enumerated() {
         if let Some(place) = lever.place {
             let subject = noun(plan, Named::Device(Device::Lever(id)));
-            suite.add(Section::LocalControl, subject, move |w| work_lever(w, place, id));
+            suite
+                .add(Section::LocalControl, subject, move |w| work_lever(w, place, id))
+                .in_field_if(!has_signal(place) && keys.insert(place));
         }
     }
     for (_, signal) in home_signals(plan) {
         if let (Some(place), Some(&route)) = (signal.place, signal.routes.first()) {
-            suite.add(Section::LocalControl, format!("signal {}", signal.name), move |w| {
-                work_signal(w, place, route)
-            });
+            suite
+                .add(Section::LocalControl, format!("signal {}", signal.name), move |w| {
+                    work_signal(w, place, route)
+                })
+                .in_field_if(keys.insert(place));
             suite.add(Section::LocalControl, format!("{} handed over", signal.name), move |w| {
                 hand_over(w, place, route)
             });

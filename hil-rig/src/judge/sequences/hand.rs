@@ -14,18 +14,22 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (end, switch) in plan.switches.iter_enumerated() {
         let subject = noun(plan, Named::Switch(end));
         if switch.fouling {
-            suite.add(Section::Fouling, &subject, move |w| foul(w, end));
+            suite.add(Section::Fouling, &subject, move |w| foul(w, end)).in_field();
         }
         if switch.kind == SwitchKind::Bridge {
-            suite.add(Section::Bridges, &subject, move |w| bridge(w, end));
+            suite.add(Section::Bridges, &subject, move |w| bridge(w, end)).in_field();
         } else if plan.levers[switch.lever].worked != Worked::Power {
-            suite.add(Section::PointDetection, format!("{subject} normal"), move |w| {
-                controller(w, end)
-            });
+            suite
+                .add(Section::PointDetection, format!("{subject} normal"), move |w| {
+                    controller(w, end)
+                })
+                .in_field();
         }
     }
     for id in plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()) {
-        suite.add(Section::ElectricLocks, lock_name(plan, id), move |w| electric_lock(w, id));
+        suite
+            .add(Section::ElectricLocks, lock_name(plan, id), move |w| electric_lock(w, id))
+            .in_field();
     }
 }
 
@@ -91,11 +95,25 @@ fn detected_both_ways(w: &mut Writer<'_>, end: SwitchId) {
         return;
     }
     let lever = w.plan.switches[end].lever;
+    if w.is_field() {
+        return detected_reverse(w, lever);
+    }
     w.note("Detected both ways at once, it indicates neither.");
     w.act(Work::Jumper(end, Position::Reverse, true));
     w.settles([Fact::Indicates(lever, None)]);
     w.act(Work::Jumper(end, Position::Reverse, false));
     w.sees([Fact::Indicates(lever, Some(Position::Normal))]);
+}
+
+/// With no jumper, the wire for reverse shows only when it is thrown. One that has a lock is thrown in
+/// the test of that.
+fn detected_reverse(w: &mut Writer<'_>, lever: LeverId) {
+    if w.plan.levers[lever].worked == Worked::Hand {
+        for position in [Position::Reverse, Position::Normal] {
+            w.throw(lever, position);
+            w.sees([Fact::Indicates(lever, Some(position))]);
+        }
+    }
 }
 
 fn bridge(w: &mut Writer<'_>, end: SwitchId) {
@@ -125,13 +143,19 @@ fn electric_lock(w: &mut Writer<'_>, id: LeverId) {
     w.note(
         "Opening the door, or working the emergency release, puts every signal over it to Stop.",
     );
-    takes_signals_away(w, id, &[Work::Door(id, true), Work::Unseal(id, true)]);
+    let mut works = vec![Work::Door(id, true), Work::Unseal(id, true)];
+    // The full procedure's sweeps find a dog that is not proved down, in the instant before it drops.
+    works.extend(w.is_field().then_some(Work::Prop(id, true)));
+    takes_signals_away(w, id, &works);
 
     w.note("The emergency release frees it, and it does not indicate until that is sealed again.");
     w.act(Work::Unseal(id, true));
     for position in [Position::Reverse, Position::Normal] {
         w.throw(id, position);
         w.sees(lie(position));
+        if position == Position::Reverse && w.is_field() && !w.pace.is_patient {
+            w.sees([Fact::Indicates(id, Some(position))]);
+        }
     }
     // While it lay reverse it indicated so, and that may still be on its way.
     w.wait(w.pace.reaction());

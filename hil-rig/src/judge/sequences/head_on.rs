@@ -1,5 +1,7 @@
 //! A call-on toward a train that came the other way waits until it has had time to stop.
 
+use std::collections::HashSet;
+
 use interlocking_core::{AspectId, Millis, RouteId, SignalId, TrackId};
 use vital_plans::{Plan, Route, Section as Way, SignalKind};
 
@@ -11,17 +13,23 @@ use crate::bench::script::{Habit, Step, When};
 use crate::plant::io::Control;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
+    // Each way through a track has one timer, and the field procedure runs it once.
+    let mut timed = HashSet::new();
     for (id, route) in home_routes(plan) {
         let Some(aspect) = plan.signals[route.signal].call_on else { continue };
         for opposing in opposing(plan, route) {
             let subject =
                 format!("{} toward a train from {}", route.name, plan.routes[opposing].name);
-            suite.add(Section::CallOn, subject, move |w| against_route(w, id, opposing, aspect));
+            suite
+                .add(Section::CallOn, subject, move |w| against_route(w, id, opposing, aspect))
+                .in_field_if(timed.insert(plan.routes[opposing].sections.last()));
         }
         for (at, way) in beyond_switches(route).enumerate().filter(|it| plan.is_unannounced(it.1)) {
             let subject =
                 format!("{} toward a train in {}", route.name, plan.tracks[way.track].name);
-            suite.add(Section::CallOn, subject, move |w| unannounced(w, id, at, aspect));
+            suite
+                .add(Section::CallOn, subject, move |w| unannounced(w, id, at, aspect))
+                .in_field_if(timed.insert(Some(way)));
         }
     }
 }

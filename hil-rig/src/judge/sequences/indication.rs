@@ -4,21 +4,23 @@ use interlocking_core::{LeverId, Position, RouteId, SwitchId};
 use vital_plans::Plan;
 use vital_plans::practice::Selector;
 
-use super::moves::Move;
+use super::moves::{Move, levers_of};
 use super::rivals::batches;
 use super::writer::Writer;
 use super::{Section, Suite, home_routes, home_signals};
 use crate::bench::Fact;
-use crate::bench::script::Step;
+use crate::bench::script::{Habit, Step};
 use crate::plant::field::{Gap, Work};
 use crate::plant::io::Control;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (_, signal) in home_signals(plan) {
         let Some(&route) = signal.routes.first() else { continue };
-        suite.add(Section::Indication, format!("{} fails to go to Stop", signal.name), move |w| {
-            stays_clear(w, route)
-        });
+        suite
+            .add(Section::Indication, format!("{} fails to go to Stop", signal.name), move |w| {
+                stays_clear(w, route)
+            })
+            .in_field_as(move |w| is_not_proved(w, route));
     }
     for (id, route) in home_routes(plan) {
         if !route.levers.is_empty() {
@@ -51,6 +53,43 @@ fn stays_clear(w: &mut Writer<'_>, route: RouteId) {
     w.refuse_throughout(&moves, w.plan.signals[signal].time);
     w.wait_until_free(signal);
     w.unshunt(near);
+}
+
+/// The railroad's form of that test. It runs no time where the route has a quicker release, as the
+/// same release, refused for want of the proof alone, shows as much.
+fn is_not_proved(w: &mut Writer<'_>, route: RouteId) {
+    let rivals = batches(w.plan, w.rivals.of(route)).swap_remove(0);
+    w.line_routes(rivals.iter().copied());
+    let signal = w.clear(route);
+    let (moves, time) = (w.held_by_signal(route, &rivals), w.plan.signals[signal].time);
+    let is_quick = !w.plan.signals[signal].approach.is_empty() || w.can_release_by_train(route);
+    // A person is not asked what other logic merely prefers, so nothing would be learnt from this.
+    let is_tried = is_quick && w.pace.is_patient && !w.pace.has_hands;
+    if is_tried {
+        w.note("Proved at Stop, the signal may let its route go without running time.");
+        w.cancel_and_pass(route);
+        w.offer(Habit::HoldsLonger, &moves);
+        w.wait_until_free(signal);
+        for &rival in rivals.iter().take(usize::from(levers_of(&moves).next().is_none())) {
+            w.release(rival);
+        }
+        w.line_routes(rivals.iter().copied());
+        w.clear(route);
+    }
+    w.note("Until it is proved at Stop, nothing frees the route.");
+    w.act(Work::Jam(signal, true));
+    w.cancel_and_pass(route);
+    let beyond = time.percent(110) + w.pace.reaction();
+    match is_quick {
+        true if is_tried => w.step(Step::Outwait(beyond)),
+        true if !w.pace.is_patient => w.wait(w.pace.reaction()),
+        _ => w.wait(beyond),
+    }
+    w.refuse(&moves);
+    w.note("With the proof back, the route can be released.");
+    w.act(Work::Jam(signal, false));
+    w.wait(w.pace.reaction());
+    w.release(route);
 }
 
 fn holds_rivals(w: &mut Writer<'_>, route: RouteId) {

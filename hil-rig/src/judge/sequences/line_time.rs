@@ -15,7 +15,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         let outward = &plan.traffic[line.inward.opposite()];
         if let Some(entry) = outward.entry.filter(|_| !outward.resting) {
             let subject = format!("taking the block from {}", line.name);
-            suite.add(Section::Lines, subject, move |w| take_block(w, id, entry));
+            suite.add(Section::Lines, subject, move |w| take_block(w, id, entry)).in_field();
         }
     }
 }
@@ -29,8 +29,11 @@ fn take_block(w: &mut Writer<'_>, id: LineId, entry: RouteId) {
     w.note("No signal clears until the neighbour has had time to hear that the block is taken.");
     w.act(Control::Clear(plan.routes[entry].signal));
     w.waits_for([Fact::Sends(id, LineWire::Block, false)], w.pace.answer());
-    w.step(Step::Mark);
-    w.expect(at_stop, When::Until(LINE_TIME - w.pace.beat()));
+    // No eye can tell two seconds from a little less.
+    if !(w.is_field() && w.pace.has_hands) {
+        w.step(Step::Mark);
+        w.expect(at_stop, When::Until(LINE_TIME - w.pace.beat()));
+    }
     w.clear(entry);
     w.release(entry);
 }

@@ -16,17 +16,24 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         // A block that rests toward the neighbour is never given to it.
         if !outward.resting {
             suite
-                .add(Section::Lines, format!("block to {}", line.name), move |w| give_block(w, id));
+                .add(Section::Lines, format!("block to {}", line.name), move |w| give_block(w, id))
+                .in_field();
         }
-        for &route in &outward.routes {
+        for (at, &route) in outward.routes.iter().enumerate() {
             let subject = format!("{} toward {}", plan.routes[route].name, line.name);
-            suite.add(Section::Lines, subject, move |w| need_block(w, id, route));
+            suite
+                .add(Section::Lines, subject, move |w| need_block(w, id, route))
+                .in_field_if(at == 0);
         }
         let first =
             line.signal.map(|it| &plan.signals[it]).filter(|it| it.kind != SignalKind::Automatic);
-        for &route in first.iter().flat_map(|it| &it.routes) {
+        let routes = || first.iter().flat_map(|it| &it.routes).copied();
+        let fastest = routes().rev().max_by_key(|&route| plan.routes[route].speed);
+        for route in routes() {
             let subject = format!("{} repeated to {}", plan.routes[route].name, line.name);
-            suite.add(Section::Lines, subject, move |w| repeat_signal(w, id, route));
+            suite
+                .add(Section::Lines, subject, move |w| repeat_signal(w, id, route))
+                .in_field_if(Some(route) == fastest);
         }
     }
 }
@@ -41,7 +48,7 @@ fn give_block(w: &mut Writer<'_>, id: LineId) {
         w.unshunt([track]);
         w.let_sticks_drop();
         w.sees(given(true));
-        if w.can_block() {
+        if w.can_block() && !w.is_field() {
             w.set_blocks(&[Device::Track(track)], true);
             w.settles(given(false));
             w.set_blocks(&[Device::Track(track)], false);

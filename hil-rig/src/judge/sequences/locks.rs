@@ -6,6 +6,7 @@ use vital_plans::{Plan, SignalKind, TimeLock};
 
 use super::hand::{lock_name, routes_over};
 use super::timers::time;
+use super::unattended::leaving_unproved;
 use super::writer::Writer;
 use super::{Section, Suite};
 use crate::bench::Fact;
@@ -36,16 +37,22 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             (is_electric, Section::Blocking, |lock, w| lock.blocked(w)),
         ];
         for (_, section, test) in tests.into_iter().filter(|test| test.0) {
-            suite.add(section, lock_name(plan, id), move |w| {
-                Lock::of(w.plan, id).into_iter().for_each(|lock| test(lock, w))
-            });
+            suite
+                .add(section, lock_name(plan, id), move |w| {
+                    Lock::of(w.plan, id).into_iter().for_each(|lock| test(lock, w))
+                })
+                .in_field_if(section != Section::Blocking);
         }
         if lock.can_time_standing(plan) {
-            suite.add(
-                Section::Timers,
-                format!("{} releasing section", lock_name(plan, id)),
-                move |w| Lock::of(w.plan, id).into_iter().for_each(|lock| lock.standing_timer(w)),
-            );
+            suite
+                .add(
+                    Section::Timers,
+                    format!("{} releasing section", lock_name(plan, id)),
+                    move |w| {
+                        Lock::of(w.plan, id).into_iter().for_each(|lock| lock.standing_timer(w))
+                    },
+                )
+                .in_field();
         }
     }
 }
@@ -118,6 +125,7 @@ impl<'a> Lock<'a> {
     }
 
     pub(super) fn runs_its_time(self, w: &mut Writer<'_>, in_full: bool) {
+        let in_full = in_full && !w.is_timed_elsewhere(&lock_name(w.plan, self.id));
         self.is_withheld(w, in_full);
         if in_full {
             self.is_granted(w);
@@ -186,13 +194,28 @@ impl<'a> Lock<'a> {
     }
 
     fn unproved(self, w: &mut Writer<'_>) {
-        for (at, route) in routes_over(w.plan, self.id).into_iter().enumerate() {
+        if let Some(route) = self.leaving.filter(|_| w.is_field()) {
+            leaving_unproved(w, route, self.id);
+        }
+        let mut routes = routes_over(w.plan, self.id);
+        // Where each try runs out a timer, the field procedure makes only one.
+        if w.is_field() {
+            let runs_time = |&id: &RouteId| {
+                let signal = &w.plan.signals[w.plan.routes[id].signal];
+                self.timed.approach.is_empty()
+                    || signal.kind != SignalKind::Intermediate && signal.approach.is_empty()
+            };
+            let slow = Vec::from_iter(routes.extract_if(.., |id| runs_time(id)));
+            routes.extend(slow.first().filter(|_| routes.is_empty()));
+        }
+        for (at, route) in routes.into_iter().enumerate() {
             let signal = w.plan.routes[route].signal;
             w.note("Until each signal over the switch is proved at Stop, no time releases it.");
             w.act(Work::Jam(signal, true));
             w.let_buses_catch_up();
             self.ask(w);
-            let in_full = at == 0 || w.pace.time_is_free || self.timed.approach.is_empty();
+            let in_full =
+                at == 0 && !w.is_field() || w.pace.time_is_free || self.timed.approach.is_empty();
             let time = if in_full { self.timed.time.percent(110) } else { Default::default() };
             w.expect([self.is(false)], When::For(time + w.pace.refusal()));
             w.act(Work::Jam(signal, false));

@@ -6,7 +6,8 @@
 //! needs, and leaves the plant at rest.
 //!
 //! Nothing here knows how the circuits are drawn. The built-in logic is held to all that it is meant
-//! to do, and at once. Any other gets the same tests in the form that `patient` describes.
+//! to do, and at once. Any other gets the same tests in the form that `patient` describes. Some of
+//! the tests, with fewer steps, are also the railroad's own procedure: see `field`.
 
 mod alarms;
 mod aspects;
@@ -18,6 +19,7 @@ mod coded;
 mod conflicts;
 mod desks;
 mod false_clear;
+mod field;
 mod hand;
 mod head_on;
 mod hidden_causes;
@@ -37,6 +39,7 @@ mod rivals;
 mod route;
 mod section;
 mod shunting;
+mod side_by_side;
 mod sneak;
 mod switches;
 mod time;
@@ -55,21 +58,28 @@ use interlocking_core::{RouteId, SignalId};
 use vital_plans::practice::{Blocking, StopProof};
 use vital_plans::{Plan, Route, Signal, SignalKind};
 
+pub use self::field::Procedure;
 pub use self::pace::Pace;
 use self::rivals::Rivals;
 pub use self::section::Section;
+pub use self::side_by_side::Group;
 use self::writer::Writer;
 use crate::bench::Action;
 use crate::bench::script::Step;
 use crate::plant::field::Work;
 
+#[derive(Clone)]
 pub struct Test {
     pub section: Section,
     /// The route, switch, track or timer that it is about. It is unique within the section.
     pub subject: String,
     /// The steps are written only when they are wanted, as a large plan has millions.
-    write: Box<dyn Fn(&mut Writer<'_>) + Send + Sync>,
+    write: Author,
+    /// What writes them for the field procedure, if that has this test.
+    in_field: Option<Author>,
 }
+
+type Author = Arc<dyn Fn(&mut Writer<'_>) + Send + Sync>;
 
 impl Test {
     /// Whether it is, or in an earlier release was, filed under this section.
@@ -82,13 +92,18 @@ impl Test {
 pub struct Suite {
     plan: Arc<Plan>,
     rivals: Rivals,
+    procedure: Procedure,
     pub tests: Vec<Test>,
 }
 
 impl Suite {
+    fn without_tests(plan: &Arc<Plan>) -> Self {
+        let (rivals, procedure) = (Rivals::new(plan), Procedure::Full);
+        Self { plan: Arc::clone(plan), rivals, procedure, tests: Vec::new() }
+    }
+
     pub fn new(plan: &Arc<Plan>) -> Self {
-        let mut suite =
-            Self { plan: Arc::clone(plan), rivals: Rivals::new(plan), tests: Vec::new() };
+        let mut suite = Self::without_tests(plan);
         let authors = [
             shunting::add,
             switches::add,
@@ -138,14 +153,14 @@ impl Suite {
     }
 
     pub fn steps(&self, test: &Test, pace: Pace) -> Vec<Step> {
-        let mut writer = Writer::new(&self.plan, &self.rivals, pace);
+        let mut writer = Writer::new(self, pace);
         (test.write)(&mut writer);
         writer.finish()
     }
 
     /// The steps that clear a route's signal.
     pub fn clearing(&self, route: RouteId, pace: Pace) -> Vec<Step> {
-        let mut writer = Writer::new(&self.plan, &self.rivals, pace);
+        let mut writer = Writer::new(self, pace);
         writer.must_work = true;
         writer.take_traffic_for(route);
         writer.light(route);
@@ -157,8 +172,9 @@ impl Suite {
         section: Section,
         subject: impl Into<String>,
         write: impl Fn(&mut Writer<'_>) + Send + Sync + 'static,
-    ) {
-        self.tests.push(Test { section, subject: subject.into(), write: Box::new(write) });
+    ) -> &mut Test {
+        let write = Arc::new(write);
+        self.tests.push_mut(Test { section, subject: subject.into(), write, in_field: None })
     }
 }
 

@@ -5,6 +5,7 @@ use vital_plans::{Plan, SignalKind, SwitchKind, Worked};
 
 use super::hand::lock_name;
 use super::moves::Move;
+use super::timers::timer_of;
 use super::writer::Writer;
 use super::{Section, Suite};
 use crate::bench::Fact;
@@ -18,10 +19,10 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     {
         let is_bridge = plan.switches[lever.ends[0]].kind == SwitchKind::Bridge;
         let section = if is_bridge { Section::Bridges } else { Section::Route };
-        suite.add(section, lock_name(plan, id), move |w| release(w, id));
+        suite.add(section, lock_name(plan, id), move |w| release(w, id)).in_field();
         for &route in lever.routes.iter().filter(|&&it| plan.kind_of(it) == SignalKind::Home) {
             let subject = format!("{} under {}", lock_name(plan, id), plan.routes[route].name);
-            suite.add(section, subject, move |w| held_by_route(w, id, route));
+            suite.add(section, subject, move |w| held_by_route(w, id, route)).in_field();
         }
     }
 }
@@ -74,7 +75,7 @@ fn release(w: &mut Writer<'_>, id: LeverId) {
         is_refused(w, id);
         w.unshunt([track]);
     }
-    if w.can_block() {
+    if w.can_block() && !w.is_field() {
         w.set_blocks(&[Device::Lever(id)], true);
         is_refused(w, id);
         w.set_blocks(&[Device::Lever(id)], false);
@@ -100,15 +101,24 @@ fn held_by_route(w: &mut Writer<'_>, id: LeverId, route: RouteId) {
         w.step(Step::Unable("the time is too short to try the lock in it"));
     }
     is_refused(w, id);
-    w.expect([], When::Until(time - w.pace.refusal()));
-    is_refused(w, id);
-    w.wait_until_free(signal);
+    if w.is_timed_elsewhere(&timer_of(&w.plan.signals[signal])) {
+        w.release(route);
+    } else {
+        w.expect([], When::Until(time - w.pace.refusal()));
+        is_refused(w, id);
+        w.wait_until_free(signal);
+    }
     w.unshunt(near);
 
     w.note("A train that has passed the signal holds it.");
     let first = w.plan.signals[signal].into;
     w.clear(route);
     w.shunt(first);
+    if let Some(second) = w.plan.routes[route].sections.get(1).filter(|_| w.is_field()) {
+        w.wait(w.pace.dwell());
+        w.shunt(second.track);
+        w.unshunt([second.track]);
+    }
     w.wait_until_free(signal);
     is_refused(w, id);
     w.unshunt([first]);

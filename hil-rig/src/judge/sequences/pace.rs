@@ -21,6 +21,8 @@ pub struct Pace {
     /// Whether time costs nothing. If it does, a timer is run out only as often as the procedure
     /// asks, and a simulated train releases the route at other times.
     pub time_is_free: bool,
+    /// Whether a person does or sees any part of the work.
+    pub has_hands: bool,
     /// Whether the office is told when a signal or switch is locked.
     pub has_lock_lights: bool,
     /// How much longer a signal may take to clear, where a block must first be turned.
@@ -46,6 +48,7 @@ impl Pace {
             pulse: Millis::ZERO,
             lamp_delay: Millis::ZERO,
             time_is_free: true,
+            has_hands: false,
             has_lock_lights: true,
             turning: match (plan.traffic.is_empty(), plan.lines.is_empty()) {
                 (true, _) => Millis::ZERO,
@@ -96,13 +99,21 @@ impl Pace {
 
     /// For a procedure on paper.
     pub fn by_hand(plan: &Plan) -> Self {
-        Self { time_is_free: false, ..Self::simulated(plan) }
+        Self { time_is_free: false, has_hands: true, ..Self::simulated(plan) }
+    }
+
+    /// For the field procedure, which counts in whole seconds and runs out no timer for nothing.
+    pub(super) fn unhurried(self) -> Self {
+        let whole = |time: Millis| Millis::seconds(time.0.div_ceil(1000));
+        let (logic_takes, turning) = (whole(self.logic_takes), whole(self.turning));
+        Self { time_is_free: false, logic_takes, turning, ..self }
     }
 
     pub fn wired(plan: &Plan, wiring: &Wiring) -> Self {
         let on_buses = Self::on_buses(plan, wiring.latency);
         Self {
             has_lock_lights: wiring.has_lock_lights(plan),
+            has_hands: wiring.has_hands(plan),
             is_patient: wiring.role == Role::Field,
             pulse: wiring.pulse(),
             lamp_delay: wiring.lamp_delay(),

@@ -72,6 +72,10 @@ fn patterns(w: &Writer<'_>, id: RouteId) -> Vec<Pattern> {
             &[(first, true, dwell), (beside, true, seen)],
         ));
     }
+    if w.is_field() {
+        patterns.truncate(1);
+        patterns.extend(entry_timer(w, id));
+    }
     let follows = |value| w.follows(|practice| practice.train_release, value);
     patterns.retain(|pattern| !follows(FirstTrack) && !follows(pattern.lawful_under));
     if w.waits_freely() {
@@ -85,18 +89,52 @@ fn patterns(w: &Writer<'_>, id: RouteId) -> Vec<Pattern> {
     patterns
 }
 
+/// Times the second for which the first track must be shunted alone, with no two shunts close together.
+/// Our logic counts it from when the second track reads clear, so that is made to come last.
+fn entry_timer(w: &Writer<'_>, id: RouteId) -> Option<Pattern> {
+    let route = &w.plan.routes[id];
+    let [first, second] = [route.sections[0].track, route.sections.get(1)?.track];
+    let (dwell, clearing) = (w.pace.dwell(), w.plan.tracks[second].loss_of_shunt);
+    let alone = clearing + ENTRY_TIME - w.pace.beat() - dwell;
+    let has_time =
+        w.plan.signals[route.signal].time > (clearing + dwell) * 3 + w.pace.refusal() * 2;
+    let is_fine_enough = !w.pace.has_hands && ENTRY_TIME - w.pace.beat() > w.pace.latency;
+    (!w.pace.is_patient && is_fine_enough && has_time && clearing > dwell * 2).then(|| Pattern {
+        note: "Nor does a second track that has read clear for only a moment.",
+        changes: vec![
+            (second, true, dwell),
+            (second, false, dwell),
+            (first, true, alone),
+            (second, true, dwell),
+        ],
+        lawful_under: TrainRelease::TwoTracks,
+    })
+}
+
+/// The same for a signal that works by itself, where the field procedure has no sweep to do it.
+pub(super) fn time_entry(w: &mut Writer<'_>, id: RouteId) {
+    let Some(pattern) = entry_timer(w, id).filter(|_| w.is_field()) else { return };
+    let route = &w.plan.routes[id];
+    w.with_lit(id, |w| {
+        w.note(pattern.note);
+        make(w, &pattern.changes);
+        w.stays([Fact::SignalLocked(route.signal, true)]);
+        let [first, second] = [0, 1].map(|at| route.sections[at].track);
+        w.unshunt([second]);
+        w.wait(w.pace.dwell());
+        w.shunt(second);
+        w.sees([Fact::SignalLocked(route.signal, false)]);
+        w.unshunt([first, second]);
+    });
+}
+
 /// Failures of the first two tracks must not pass for a train.
 pub(super) fn no_train(w: &mut Writer<'_>, id: RouteId) {
     let route = &w.plan.routes[id];
     let [first, second] = [0, 1].map(|at| route.sections[at].track);
-    [first, second].into_iter().for_each(|track| w.step(Step::Brisk(track)));
     let (dwell, seen) = (w.pace.dwell(), w.pace.reaction());
-    if ENTRY_TIME - w.pace.beat() < w.pace.latency.percent(50)
-        && w.follows(|practice| practice.train_release, TrainRelease::Sequence)
-    {
-        w.step(Step::Unable(
-            "the latency of the buses is too long to drop two tracks a moment apart",
-        ));
+    if !w.is_field() {
+        need_brisk_shunts(w, [first, second]);
     }
     let rivals = batches(w.plan, w.rivals.of(id)).swap_remove(0);
     w.line_routes(rivals.iter().copied());
@@ -117,7 +155,7 @@ pub(super) fn no_train(w: &mut Writer<'_>, id: RouteId) {
         return train_releases(w, id, &rivals, &train);
     }
     w.release(id);
-    if w.can_jam() {
+    if w.can_jam() && !w.is_field() {
         w.note("Nor does a train release a signal that may have been falsely clear.");
         let near = w.bring_train_near(id);
         w.act(Work::Jam(route.signal, true));
@@ -125,6 +163,19 @@ pub(super) fn no_train(w: &mut Writer<'_>, id: RouteId) {
         w.act(Work::Jam(route.signal, false));
         try_pattern(w, id, &rivals, near, &train);
         w.wait_until_free(route.signal);
+    }
+}
+
+fn need_brisk_shunts(w: &mut Writer<'_>, tracks: [TrackId; 2]) {
+    for track in tracks {
+        w.step(Step::Brisk(track));
+    }
+    if ENTRY_TIME - w.pace.beat() < w.pace.latency.percent(50)
+        && w.follows(|practice| practice.train_release, TrainRelease::Sequence)
+    {
+        w.step(Step::Unable(
+            "the latency of the buses is too long to drop two tracks a moment apart",
+        ));
     }
 }
 
@@ -179,7 +230,7 @@ pub(super) fn lose_track_power(w: &mut Writer<'_>, id: RouteId) {
     let signal = w.plan.routes[id].signal;
     let rivals = batches(w.plan, w.rivals.of(id)).swap_remove(0);
     w.line_routes(rivals.iter().copied());
-    for is_cancelled in [false, true] {
+    for is_cancelled in [false, true].into_iter().take(if w.is_field() { 1 } else { 2 }) {
         w.note(match is_cancelled {
             false => "A failure of track power, with the signal clear, releases nothing.",
             true => "Nor does one while its time runs.",
@@ -205,10 +256,15 @@ pub(super) fn lose_track_power(w: &mut Writer<'_>, id: RouteId) {
         w.wait(clearing);
         let spent = clearing + w.pace.dwell() + w.pace.refusal() * 3;
         match w.plan.signals[signal].time {
+            time if time > spent && w.is_field() => w.refuse(&moves),
             time if time > spent => w.refuse_throughout(&moves, time),
             _ => w.step(Step::Unable("the time is too short to tell a release from its end")),
         }
-        w.wait_until_free(signal);
+        if w.is_field() {
+            w.release(id)
+        } else {
+            w.wait_until_free(signal)
+        }
         w.unshunt(near);
     }
 }

@@ -9,7 +9,7 @@ use super::timers::time;
 use super::writer::Writer;
 use crate::bench::Action;
 use crate::bench::script::{Step, Timer, When};
-use crate::plant::field::WireFault;
+use crate::plant::field::{WireFault, Work};
 use crate::plant::io::Point;
 
 impl Lock<'_> {
@@ -66,13 +66,17 @@ impl Lock<'_> {
 
         if self.timed.normally_open && holds_alone {
             let wire = Point::Track(releasing);
+            let [open, close] = match w.is_field() {
+                true => [true, false].map(|on| Work::Open(releasing, on).into()),
+                false => [WireFault::Cut(wire), WireFault::Mend(wire)].map(Action::Wire),
+            };
             w.note("A broken wire is not taken for a train.");
-            w.act(Action::Wire(WireFault::Cut(wire)));
+            w.act(open);
             w.wait(w.pace.reaction());
             self.ask(w);
             w.expect([self.is(false)], When::For(trial));
             self.restore(w);
-            w.act(Action::Wire(WireFault::Mend(wire)));
+            w.act(close);
             w.wait_until_clear(&[releasing]);
         }
     }

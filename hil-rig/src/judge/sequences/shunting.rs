@@ -16,7 +16,10 @@ use crate::plant::io::Control;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, track) in plan.tracks.iter_enumerated() {
-        suite.add(Section::Shunting, &track.name, move |w| shunt_track(w, id));
+        suite
+            .add(Section::Shunting, &track.name, move |w| shunt_track(w, id))
+            // The field procedure shunts any other track to time it.
+            .in_field_if(track.loss_of_shunt == Millis::ZERO);
         if track.loss_of_shunt > Millis::ZERO {
             suite.add(loss_section(plan, &[id]), &track.name, move |w| lose_shunt(w, id));
         }
@@ -25,9 +28,9 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         match plan.kind_of(id) {
             SignalKind::Home => {}
             SignalKind::Intermediate => {
-                suite.add(Section::BlockSignals, &route.name, move |w| shunt_in_turn(w, id))
+                suite.add(Section::BlockSignals, &route.name, move |w| shunt_in_turn(w, id));
             }
-            _ => suite.add(Section::SignalControl, &route.name, move |w| shunt_in_turn(w, id)),
+            _ => _ = suite.add(Section::SignalControl, &route.name, move |w| shunt_in_turn(w, id)),
         }
     }
     for (id, route) in home_routes(plan) {

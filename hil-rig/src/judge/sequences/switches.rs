@@ -39,12 +39,16 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
                 .or(routes().find(|&id| plan.routes[id].needs(switch.lever) == Some(position)));
             let points = Points { end, lever: switch.lever, position, route };
             let subject = format!("{} {position}", noun(plan, Named::Switch(end)));
-            suite.add(Section::PointDetection, &subject, move |w| open_the_point(w, points));
-            suite.add(Section::Indication, &subject, move |w| disagree(w, points));
+            suite
+                .add(Section::PointDetection, &subject, move |w| open_the_point(w, points))
+                .in_field();
+            suite.add(Section::Indication, &subject, move |w| disagree(w, points)).in_field();
             suite.add(Section::Indication, format!("{subject}, with false energy"), move |w| {
                 false_energy(w, points)
             });
-            suite.add(Section::Obstruction, &subject, move |w| obstruct(w, points));
+            suite
+                .add(Section::Obstruction, &subject, move |w| obstruct(w, points))
+                .in_field_as(move |w| gauge(w, points));
         }
     }
 }
@@ -218,6 +222,31 @@ fn obstruct(w: &mut Writer<'_>, points: Points) {
     w.withdraw(&points.signal());
     w.line_afresh(lever, position);
     points.line(w);
+}
+
+/// The railroad's own test, which leaves the cut-off to the test that times it.
+fn gauge(w: &mut Writer<'_>, points: Points) {
+    let Points { end, lever, position, .. } = points;
+    w.line([(lever, position.opposite())]);
+    w.note("Against the gauge the machine does not lock or indicate.");
+    w.act(Work::Obstruct(end, Some((position, Gap::GAUGE))));
+    w.start_throw(lever, position);
+    let mut stroke = w.stroke(lever) + w.pace.reaction();
+    if w.follows(|practice| practice.cutoff, Cutoff::Restore) {
+        // The switch may then go back, and lock there.
+        stroke = stroke.min(w.plan.timing.switch_cutoff.percent(85));
+    }
+    let is_open = [points.out(), Fact::DogOut(end)];
+    w.sees(is_open);
+    w.expect(is_open, When::For(stroke));
+    w.note("The points are run back before the gauge is taken out. Without it, they lock.");
+    match w.has_levels() || w.pace.is_patient && w.plan.practice.cutoff == Cutoff::Restore {
+        true => w.line_afresh(lever, position.opposite()),
+        false => w.line([(lever, position.opposite())]),
+    }
+    w.act(Work::Obstruct(end, None));
+    w.line([(lever, position)]);
+    w.sees([Fact::Lies(end, position)]);
 }
 
 /// The motor is running against the gauge, and the logic may send the switch back.

@@ -5,6 +5,7 @@ use vital_plans::Plan;
 
 use super::moves::levers_of;
 use super::rivals::batches;
+use super::timers::timer_of;
 use super::writer::Writer;
 use super::{Section, Suite, home_routes};
 use crate::bench::Fact;
@@ -15,10 +16,11 @@ const FALSE_START: Millis = Millis::seconds(2);
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in home_routes(plan) {
-        match plan.signals[route.signal].approach.is_empty() {
+        let test = match plan.signals[route.signal].approach.is_empty() {
             true => suite.add(Section::Time, &route.name, move |w| time_locking(w, id)),
             false => suite.add(Section::Approach, &route.name, move |w| approach_locking(w, id)),
-        }
+        };
+        test.in_field();
     }
 }
 
@@ -45,7 +47,9 @@ fn time_locking(w: &mut Writer<'_>, id: RouteId) {
 fn approach_locking(w: &mut Writer<'_>, id: RouteId) {
     let signal = &w.plan.signals[w.plan.routes[id].signal];
     let batches = batches(w.plan, w.rivals.of(id));
-    for &track in &signal.approach {
+    // The approach is the signal's own, so the field procedure tries all of it for one route.
+    let tried = if w.is_field() && signal.routes[0] != id { 1 } else { signal.approach.len() };
+    for &track in &signal.approach[..tried] {
         for batch in &batches {
             w.note(
                 "With a train on this approach track alone, the cancelled signal holds its route.",
@@ -90,7 +94,8 @@ fn false_start(w: &mut Writer<'_>, id: RouteId) {
 
 /// The procedure asks that each time element runs its whole time at least once.
 fn runs_in_full(w: &Writer<'_>, id: RouteId) -> bool {
-    w.pace.time_is_free || w.plan.signals[w.plan.routes[id].signal].routes[0] == id
+    let signal = &w.plan.signals[w.plan.routes[id].signal];
+    w.pace.time_is_free || signal.routes[0] == id && !w.is_timed_elsewhere(&timer_of(signal))
 }
 
 fn run_in_full(w: &mut Writer<'_>, id: RouteId, rivals: &[RouteId], near: Option<TrackId>) {

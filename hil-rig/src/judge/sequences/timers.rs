@@ -2,8 +2,9 @@
 
 use interlocking_core::{Device, LeverId, Millis, Position, RouteId, TrackId, TrafficId};
 use vital_plans::practice::{Cutoff, PowerUp};
-use vital_plans::{Named, Plan, SignalKind, Worked};
+use vital_plans::{Named, Plan, Signal, SignalKind, Worked};
 
+use super::light::outer_approach;
 use super::moves::Move;
 use super::rivals::batches;
 use super::shunting::automatic_route;
@@ -17,32 +18,37 @@ use crate::plant::io::{Control, noun};
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (_, signal) in home_signals(plan) {
         if let Some(&route) = signal.routes.first() {
-            let kind = if signal.approach.is_empty() { "time" } else { "approach" };
-            suite.add(Section::Timers, format!("{} {kind} locking", signal.name), move |w| {
-                locking(w, route)
-            });
+            suite.add(Section::Timers, timer_of(signal), move |w| locking(w, route)).in_field();
         }
     }
     for (id, track) in
         plan.tracks.iter_enumerated().filter(|(_, track)| track.loss_of_shunt > Millis::ZERO)
     {
-        suite.add(Section::Timers, format!("{} loss of shunt", track.name), move |w| {
-            loss_of_shunt(w, id)
-        });
+        suite
+            .add(Section::Timers, format!("{} loss of shunt", track.name), move |w| {
+                loss_of_shunt(w, id)
+            })
+            .in_field();
     }
     for id in plan.power_levers() {
         for position in Position::BOTH {
             let subject =
                 format!("{} cut-off {position}", noun(plan, Named::Device(Device::Lever(id))));
-            suite.add(Section::Timers, subject, move |w| cutoff(w, id, position));
+            suite.add(Section::Timers, subject, move |w| cutoff(w, id, position)).in_field();
         }
     }
     // A shorter hold ends, unseen, before the tracks read clear.
     if let Some((route, _)) = home_routes(plan).next()
         && plan.power_up_hold() >= plan.longest_loss_of_shunt()
     {
-        suite.add(Section::Timers, "power-up hold", move |w| hold(w, route));
+        suite.add(Section::Timers, "power-up hold", move |w| hold(w, route)).in_field();
     }
+}
+
+/// The subject of the test that times a signal's locking.
+pub(super) fn timer_of(signal: &Signal) -> String {
+    let kind = if signal.approach.is_empty() { "time" } else { "approach" };
+    format!("{} {kind} locking", signal.name)
 }
 
 /// Clears the route with a train near, and returns a move that only its locking forbids, if any.
@@ -99,18 +105,59 @@ fn hold(w: &mut Writer<'_>, route: RouteId) {
     if w.follows(|practice| practice.power_up, PowerUp::Locks) {
         return locking_after_restart(w, route);
     }
-    let probe = match w.plan.power_levers().next() {
-        Some(lever) => {
-            w.line([(lever, Position::Normal)]);
-            Move::Throw(lever, Position::Reverse)
-        }
-        None => Move::Clear(route),
+    let plan = w.plan;
+    let throws = plan.power_levers().map(|lever| Move::Throw(lever, Position::Reverse));
+    let probe = match w.is_field() {
+        true => least_held(plan, throws),
+        false => throws.into_iter().next(),
     };
+    let probe = probe.unwrap_or(Move::Clear(route));
+    let automatic = match probe {
+        Move::Clear(route) if plan.kind_of(route) == SignalKind::Automatic => Some(route),
+        _ => None,
+    };
+    match probe {
+        Move::Throw(lever, _) => w.line([(lever, Position::Normal)]),
+        _ => automatic.into_iter().for_each(|route| w.light(route)),
+    }
     w.act(Action::Restart);
     w.unless(PowerUp::Locks);
-    time_until_allowed(w, Timer::Hold, w.plan.power_up_hold(), probe);
-    put_back(w, probe);
+    match automatic {
+        Some(route) => {
+            w.sees([Fact::Stop(plan.routes[route].signal)]);
+            time(w, Timer::Hold, plan.power_up_hold(), None, w.sign_of(probe));
+            w.put_out(route);
+        }
+        None => {
+            time_until_allowed(w, Timer::Hold, plan.power_up_hold(), probe);
+            put_back(w, probe);
+        }
+    }
     w.wait_until_at_rest();
+}
+
+/// The signals run their own times after a restart, and may hide a hold that is short. This is the
+/// move that they let go of soonest.
+fn least_held(plan: &Plan, throws: impl Iterator<Item = Move>) -> Option<Move> {
+    let time = |&route: &RouteId| {
+        let signal = &plan.signals[plan.routes[route].signal];
+        if signal.approach.is_empty() { signal.time } else { Millis::ZERO }
+    };
+    let held_for = |probe: &Move| match *probe {
+        Move::Throw(lever, _) => plan.levers[lever].routes.iter().map(time).max(),
+        Move::Clear(route) => {
+            let own = plan.signals[plan.routes[route].signal].time;
+            plan.conflicts(route).iter().map(time).chain([own]).max()
+        }
+        _ => None,
+    };
+    let is_free_standing = |&route: &RouteId| {
+        plan.kind_of(route) == SignalKind::Automatic
+            && plan.routes[route].traffic.is_empty()
+            && outer_approach(plan, route).is_some()
+    };
+    let automatic = plan.routes.keys().filter(is_free_standing).map(Move::Clear);
+    throws.chain(automatic).min_by_key(held_for)
 }
 
 /// With no hold, the signal's own time runs from the restart.
@@ -267,6 +314,11 @@ fn time_closely(
     let latency = w.pace.latency
         + start_delay
         + if may_turn && !w.pace.is_patient { w.pace.turning } else { Millis::ZERO };
+    let mut stopwatch =
+        Stopwatch { timer, design, start: None, attempt, until, resolution, latency, leeway };
+    if w.is_field() {
+        w.announce(&mut stopwatch);
+    }
     w.step(Step::Mark);
-    w.step(Step::Time(Stopwatch { timer, design, attempt, until, resolution, latency, leeway }));
+    w.step(Step::Time(stopwatch));
 }

@@ -15,9 +15,11 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         let is_used = !traffic.routes.is_empty() || traffic.line.is_some();
         // The opposite direction must show something, if its being held off is to be seen.
         if is_used && (opposite.entry.is_some() || !intermediates(plan, id.opposite()).is_empty()) {
-            suite.add(Section::Traffic, format!("traffic {}", plan.direction(id)), move |w| {
-                hold(w, id)
-            });
+            suite
+                .add(Section::Traffic, format!("traffic {}", plan.direction(id)), move |w| {
+                    hold(w, id)
+                })
+                .in_field();
         }
         if !intermediates(plan, id).is_empty() {
             suite.add(

@@ -1,12 +1,13 @@
 //! The locking of signals that the office does not control: the time of a leaving signal (236.109),
 //! and the indication locking of an automatic one (236.380).
 
-use interlocking_core::{Device, LeverId, Position, RouteId};
+use interlocking_core::{Device, LeverId, Position, RouteId, TrackId};
 use vital_plans::{Plan, SignalKind};
 
 use super::light::outer_approach;
 use super::moves::Move;
-use super::timers::time;
+use super::release::time_entry;
+use super::timers::{time, timer_of};
 use super::writer::Writer;
 use super::{Section, Suite};
 use crate::bench::Fact;
@@ -18,13 +19,14 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         let Some(&route) = signal.routes.first() else { continue };
         match (signal.kind, crossing(plan, route)) {
             (SignalKind::Leaving(lever), _) => {
-                let kind = if signal.approach.is_empty() { "time" } else { "approach" };
-                let subject = format!("{} {kind} locking", signal.name);
-                suite.add(Section::Timers, subject, move |w| leaving_time(w, route, lever));
+                let write = move |w: &mut Writer<'_>| leaving_time(w, route, lever);
+                suite.add(Section::Timers, timer_of(signal), write).in_field();
             }
             (SignalKind::Automatic, Some(rival)) => {
                 let subject = format!("{} falsely clear", signal.name);
-                suite.add(Section::Indication, subject, move |w| falsely_clear(w, route, rival));
+                suite
+                    .add(Section::Indication, subject, move |w| falsely_clear(w, route, rival))
+                    .in_field();
             }
             _ => {}
         }
@@ -57,23 +59,45 @@ fn falsely_clear(w: &mut Writer<'_>, id: RouteId, rival: RouteId) {
     });
 }
 
-/// The time runs from the signal's going to Stop until the block can be turned against it.
-fn leaving_time(w: &mut Writer<'_>, id: RouteId, lever: LeverId) {
+/// Clears a leaving signal, and returns a move that only its locking forbids, if any.
+fn leave(w: &mut Writer<'_>, id: RouteId, near: Option<TrackId>) -> Option<Move> {
     let (plan, route) = (w.plan, &w.plan.routes[id]);
-    let signal = &plan.signals[route.signal];
     let opposing =
         route.traffic.iter().filter_map(|traffic| plan.traffic[traffic.opposite()].entry);
     let opposing = Vec::from_iter(opposing.take(1));
     w.line_routes([id].into_iter().chain(opposing.iter().copied()));
     w.light(id);
-    let near = signal.approach.first().copied();
     if let Some(track) = near {
         w.shunt(track);
     }
-    let probe = match w.probes_with_blocks() {
+    match w.probes_with_blocks() {
         true => Some(Move::Block(Device::Signal(route.signal))),
         false => w.held_by_signal(id, &opposing).first().copied(),
-    };
+    }
+}
+
+pub(super) fn leaving_unproved(w: &mut Writer<'_>, id: RouteId, lever: LeverId) {
+    let signal = w.plan.routes[id].signal;
+    let probe = Vec::from_iter(leave(w, id, None));
+    w.note("Until the leaving signal is proved at Stop, no time frees its route.");
+    w.act(Work::Jam(signal, true));
+    w.let_buses_catch_up();
+    w.throw(lever, Position::Normal);
+    w.sees([Fact::Stop(signal)]);
+    w.wait(w.plan.signals[signal].time.percent(110) + w.pace.reaction());
+    w.refuse(&probe);
+    w.act(Work::Jam(signal, false));
+    w.wait_until_free(signal);
+    w.allow(&probe);
+}
+
+/// The time runs from the signal's going to Stop until the block can be turned against it.
+fn leaving_time(w: &mut Writer<'_>, id: RouteId, lever: LeverId) {
+    let route = &w.plan.routes[id];
+    let signal = &w.plan.signals[route.signal];
+    time_entry(w, id);
+    let near = signal.approach.first().copied();
+    let probe = leave(w, id, near);
     w.let_buses_catch_up();
     w.throw(lever, Position::Normal);
     w.sees([Fact::Stop(route.signal)]);

@@ -7,9 +7,9 @@ use interlocking_core::{
 };
 use vital_plans::{Plan, Worked};
 
-use super::Pace;
 use super::moves::Move;
 use super::rivals::Rivals;
+use super::{Pace, Procedure, Suite};
 use crate::bench::script::{Step, When};
 use crate::bench::{Action, Fact};
 use crate::plant::field::Work;
@@ -18,8 +18,9 @@ use crate::plant::io::Control;
 pub(super) struct Writer<'a> {
     pub(super) plan: &'a Plan,
     pub(super) rivals: &'a Rivals,
+    pub(super) suite: &'a Suite,
     pub(super) pace: Pace,
-    steps: Vec<Step>,
+    pub(super) steps: Vec<Step>,
     /// The levers that the test has lined. The others may lie either way.
     pub(super) lined: BTreeMap<LeverId, Position>,
     pub(super) shunts: BTreeSet<TrackId>,
@@ -36,11 +37,12 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(plan: &'a Plan, rivals: &'a Rivals, pace: Pace) -> Self {
+    pub(super) fn new(suite: &'a Suite, pace: Pace) -> Self {
         Self {
-            plan,
-            rivals,
-            pace,
+            plan: &suite.plan,
+            rivals: &suite.rivals,
+            suite,
+            pace: if suite.procedure == Procedure::Field { pace.unhurried() } else { pace },
             steps: Vec::new(),
             lined: BTreeMap::new(),
             shunts: BTreeSet::new(),
@@ -62,7 +64,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn step(&mut self, step: Step) {
-        self.steps.push(step);
+        if self.is_field() { self.step_unhurried(step) } else { self.steps.push(step) }
     }
 
     pub(super) fn note(&mut self, text: &'static str) {
@@ -234,26 +236,34 @@ impl<'a> Writer<'a> {
 
     /// Cancels the route's signal, and gets its locking off by the quickest lawful way.
     pub(super) fn release(&mut self, id: RouteId) {
+        self.cancel_and_pass(id);
+        self.wait_until_free(self.plan.routes[id].signal);
+    }
+
+    /// Cancels the route's signal. If its time would run, a train then passes to release it.
+    pub(super) fn cancel_and_pass(&mut self, id: RouteId) {
         let route = &self.plan.routes[id];
-        let signal = &self.plan.signals[route.signal];
+        let approach = &self.plan.signals[route.signal].approach;
         self.cancel(route.signal);
-        let must_run_time = signal.approach.is_empty()
-            || signal.approach.iter().any(|track| self.shunts.contains(track));
+        if (approach.is_empty() || self.is_shunted(approach)) && self.can_release_by_train(id) {
+            let [first, second] = [0, 1].map(|at| route.sections[at].track);
+            self.shunt(first);
+            self.wait(self.pace.dwell());
+            self.shunt(second);
+            self.wait(self.pace.reaction());
+            self.unshunt([first, second]);
+        }
+    }
+
+    /// Whether shunts on its first two tracks can free a route sooner than its time would.
+    pub(super) fn can_release_by_train(&self, id: RouteId) -> bool {
+        let route = &self.plan.routes[id];
+        let [first, second, ..] = &route.sections[..] else { return false };
         let train_takes =
             self.pace.dwell() + self.loss_of_shunt(&route.tracks) + self.pace.reaction() * 2;
-        if let [first, second, ..] = &route.sections[..]
-            && must_run_time
+        !self.pace.time_is_free
             && !self.is_shunted(&[first.track, second.track])
-            && !self.pace.time_is_free
-            && train_takes < signal.time
-        {
-            self.shunt(first.track);
-            self.wait(self.pace.dwell());
-            self.shunt(second.track);
-            self.wait(self.pace.reaction());
-            self.unshunt([first.track, second.track]);
-        }
-        self.wait_until_free(route.signal);
+            && train_takes < self.plan.signals[route.signal].time
     }
 
     /// The lock light only paces the test. Whether the locking is off is shown by the next move.

@@ -13,6 +13,7 @@ pub fn json(suite: &Suite, bench: &str, entries: &[Entry]) -> Value {
         "plan": suite.plan().name,
         "railroad": suite.plan().railroad,
         "bench": bench,
+        "procedure": suite.procedure(),
         "practice": suite.plan().practice.declarations(),
         "notes": notes(entries).into_iter().map(note).collect::<Value>(),
         "passed": tally.passed,

@@ -1,5 +1,6 @@
 //! Runs the tests of a plan, and writes up the results.
 
+mod estimate;
 mod json;
 mod junit;
 mod progress;
@@ -16,6 +17,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crossbeam_channel::Sender;
 use interlocking_core::Millis;
 
+pub use self::estimate::Estimate;
 pub use self::json::{json, json_list, timed};
 pub use self::junit::junit;
 pub use self::progress::Progress;
@@ -23,7 +25,7 @@ pub use self::search::SEARCH_SECONDS;
 use self::search::search;
 pub use self::simulated::Simulation;
 pub use self::text::{TextSheet, write_cause, write_finding};
-pub use self::wired::{Estimate, pace_for, run_wired};
+pub use self::wired::{pace_for, run_wired};
 use crate::bench::script::{self, Authority, Finding, Habit, Reading, Verdict};
 use crate::bench::{Bench, Halt};
 use crate::judge::prover::Refutation;

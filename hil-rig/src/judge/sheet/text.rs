@@ -7,7 +7,7 @@ use interlocking_core::Millis;
 use super::{Entry, Tally, hours_and_minutes, notes};
 use crate::bench::Clock;
 use crate::bench::script::{Authority, Finding, Verdict};
-use crate::judge::sequences::{Section, Suite};
+use crate::judge::sequences::{Procedure, Section, Suite};
 
 /// A cause names no more than these.
 const MOST_SUSPECTS: usize = 3;
@@ -33,6 +33,12 @@ impl TextSheet {
         let practice = plan.practice.declarations();
         if !practice.is_empty() {
             writeln!(out, "Practice  {}", practice.join(", "))?;
+        }
+        if suite.procedure() == Procedure::Field {
+            writeln!(
+                out,
+                "Procedure field: it tests the wiring and the timers, and not the whole design"
+            )?;
         }
         writeln!(out, "Bench     {bench}")?;
         let timed = suite.tests.iter().filter(|test| test.section == Section::Timers);

@@ -1,85 +1,19 @@
 //! Runs the tests one after another, on a real bench.
 
 use std::collections::BTreeSet;
-use std::fmt;
 
 use interlocking_core::Millis;
 
-use super::{Entry, Progress, hours_and_minutes};
-use crate::bench::script::{self, Need, Verdict};
+use super::{Entry, Progress};
+use crate::bench::script::{self, Verdict};
 use crate::bench::{Action, Bench, Halt};
-use crate::judge::sequences::{Pace, Suite, Test};
+use crate::judge::sequences::{Group, Pace, Suite, Test};
 use crate::plant::io::Control;
-use crate::wires::wiring::Wiring;
 
 /// A test is begun this often, if the buses or the logic fall behind during it. One that failed never is again.
 const TRIES: usize = 3;
 
-/// What a run will take.
-#[derive(Default)]
-pub struct Estimate {
-    tests: usize,
-    time: Millis,
-    prompts: usize,
-    /// The tests that will be incomplete without being tried.
-    barred: usize,
-}
-
-impl Estimate {
-    /// Runs the tests on a simulated plant that is `ready`, at the pace of the wiring.
-    pub fn of<'a>(
-        suite: &Suite,
-        tests: impl Iterator<Item = &'a Test>,
-        ready: &Bench,
-        wiring: &Wiring,
-        is_attended: bool,
-    ) -> Self {
-        let plan = suite.plan();
-        let [pace, tight] =
-            [true, false].map(|allows| Pace::wired(plan, &wiring.allowing_for_loss(allows)));
-        let mut estimate = Self { time: plan.power_up_hold(), ..Self::default() };
-        for test in tests {
-            let steps =
-                suite.steps(test, if has_time_for(suite, test, pace) { pace } else { tight });
-            let needs = || steps.iter().map(|step| step.need(wiring, plan));
-            estimate.tests += 1;
-            if needs().max() > Some(if is_attended { Need::Person } else { Need::Nothing }) {
-                estimate.barred += 1;
-                continue;
-            }
-            estimate.prompts += needs().filter(|&need| need == Need::Person).count();
-            let time = script::run(&mut ready.clone(), &steps).end;
-            // The buses take a part of their latency at each step that waits for something.
-            let waits = steps.iter().filter(|step| step.is_check()).count();
-            estimate.time = estimate.time
-                + time
-                + wiring.latency.percent(10) * waits as u64
-                + wiring.latency * 3
-                + Millis::seconds(1);
-        }
-        estimate
-    }
-}
-
-impl fmt::Display for Estimate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural = if self.tests == 1 { "" } else { "s" };
-        write!(f, "{} test{plural} will take about {}", self.tests, hours_and_minutes(self.time))?;
-        if self.prompts > 0 {
-            write!(f, ", and the time for {} steps by hand or eye", self.prompts)?;
-        }
-        if self.barred > 0 {
-            write!(
-                f,
-                "; {} need a person or a point that is not there, and will be incomplete",
-                self.barred
-            )?;
-        }
-        f.write_str(".")
-    }
-}
-
-fn has_time_for(suite: &Suite, test: &Test, pace: Pace) -> bool {
+pub(super) fn has_time_for(suite: &Suite, test: &Test, pace: Pace) -> bool {
     !suite.steps(test, pace).iter().any(|step| matches!(step, script::Step::Unable(_)))
 }
 
@@ -101,17 +35,30 @@ pub fn run_wired<E: From<std::io::Error>>(
     mut report: impl FnMut(Entry) -> Result<(), E>,
 ) -> Result<(), E> {
     let (mut halted, mut slowness) = (None::<Halt>, Millis::ZERO);
+    let left = suite.tests.iter().filter(|test| progress.finished(test).is_none());
+    let groups = suite.side_by_side(left, Pace::of(bench));
+    // The results that came with an earlier one of their group.
+    let mut early = Vec::<Entry>::new();
     for test in &suite.tests {
         if let Some(entry) = progress.finished(test) {
             report(Entry { section: test.section, ..entry.clone() })?;
             continue;
         }
-        let entry = match halted
-            .clone()
-            .map_or_else(|| run_one(suite, test, bench, &mut slowness, verbose, progress), Err)
-        {
-            Ok(entry) => entry,
-            Err(halt) => Entry::not_run(test, halted.insert(halt)),
+        let is_its =
+            |entry: &Entry| (entry.section, &entry.subject) == (test.section, &test.subject);
+        if halted.is_none() && !early.iter().any(is_its) {
+            let mut run =
+                |test: &Test| run_one(suite, test, bench, &mut slowness, verbose, progress);
+            let result = match groups.iter().find(|group| group.has(test)) {
+                Some(group) => run_group(group, &mut run, &mut early),
+                None => run(test).map(|entry| early.push(entry)),
+            };
+            halted = result.err();
+        }
+        let entry = match (early.iter().position(is_its), &halted) {
+            (Some(at), _) => early.swap_remove(at),
+            (None, Some(halt)) => Entry::not_run(test, halt),
+            (None, None) => unreachable!("a test has a result unless the bench was lost"),
         };
         // A result that a resumed run will keep must be in the records already.
         report(entry.clone())?;
@@ -125,6 +72,35 @@ pub fn run_wired<E: From<std::io::Error>>(
         progress.note_blocks(&[])?;
     }
     Ok(())
+}
+
+/// Unless they pass together, each is run alone to find the one at fault. If none then fails, what
+/// was seen of them together still stands, against them all.
+fn run_group(
+    group: &Group<'_>,
+    run: &mut impl FnMut(&Test) -> Result<Entry, Halt>,
+    entries: &mut Vec<Entry>,
+) -> Result<(), Halt> {
+    let together = run(&group.together)?;
+    let share = |(at, test): (usize, &&Test)| Entry {
+        subject: test.subject.clone(),
+        readings: Vec::from_iter(together.readings.get(at).copied()),
+        time: Millis(together.time.0 / group.members.len() as u64),
+        ..together.clone()
+    };
+    let shares = group.members.iter().enumerate().map(share);
+    if together.verdict == Verdict::Passed {
+        entries.extend(shares);
+        return Ok(());
+    }
+    let mut alone = Vec::new();
+    let result = group.members.iter().try_for_each(|test| run(test).map(|entry| alone.push(entry)));
+    let is_explained = result.is_ok() && alone.iter().any(|it| it.verdict == Verdict::Failed);
+    match together.verdict == Verdict::Failed && !is_explained {
+        true => entries.extend(shares),
+        false => entries.extend(alone),
+    }
+    result
 }
 
 fn run_one(

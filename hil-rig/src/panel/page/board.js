@@ -1,11 +1,12 @@
 // The model board: the diagram, its state, and pan and zoom.
 
-import { byId, html, setText, svg } from "./dom.js";
+import { byId, html, moveFocus, setText, svg } from "./dom.js";
 
 /** A drag of fewer pixels is a click. */
 const SLOP = 4;
 /** A small plan is not blown up past this. */
 const MOST_FIT = 1.9;
+const MARGIN = 60;
 
 export class ModelBoard {
   /**
@@ -24,11 +25,41 @@ export class ModelBoard {
     this.trains = root.appendChild(svg("g", {}));
     for (const label of this.labels) {
       label.prepend(svg("title", {}));
-      label.setAttribute("tabindex", "0");
       label.setAttribute("role", "button");
     }
+    this.stopTabAt(this.labels[0]);
     this.fit();
     this.listen(onPick);
+  }
+
+  /**
+   * The whole board is one stop of the Tab key.
+   * @param {EventTarget | null} chosen
+   */
+  stopTabAt(chosen) {
+    for (const label of this.labels) label.setAttribute("tabindex", label === chosen ? "0" : "-1");
+  }
+
+  /**
+   * Marks where to stand and what to watch, and brings them into view.
+   * @param {string[]} stand
+   * @param {string[]} watch
+   */
+  point(stand, watch) {
+    for (const part of [...this.labels, ...this.rails]) {
+      const name = part.getAttribute("data-name") ?? part.getAttribute("data-track") ?? "";
+      part.classList.toggle("stand", stand.includes(name));
+      part.classList.toggle("watch", watch.includes(name));
+    }
+    const marked = this.root.querySelector(".label.stand") ? ".label.stand" : ".label.watch";
+    const boxes = [...this.root.querySelectorAll(marked)].filter((it) => it instanceof SVGGElement).map((it) => it.getBBox());
+    const { clientWidth, clientHeight } = this.root;
+    this.fit();
+    if (boxes.length === 0 || (this.whole.width <= clientWidth && this.whole.height <= clientHeight)) return;
+    const [left, top] = [Math.min(...boxes.map((box) => box.x)), Math.min(...boxes.map((box) => box.y))];
+    const [right, bottom] = [Math.max(...boxes.map((box) => box.x + box.width)), Math.max(...boxes.map((box) => box.y + box.height))];
+    const [width, height] = [Math.max(clientWidth, right - left + MARGIN), Math.max(clientHeight, bottom - top + MARGIN)];
+    this.root.setAttribute("viewBox", `${(left + right - width) / 2} ${(top + bottom - height) / 2} ${width} ${height}`);
   }
 
   fit() {
@@ -75,7 +106,15 @@ export class ModelBoard {
       root.viewBox.baseVal.y += grabbed.y - now.y;
     });
     root.addEventListener("pointerup", (event) => dragged < SLOP && pick(event));
-    root.addEventListener("keydown", (event) => event.key === "Enter" && pick(event));
+    const leftToRight = this.labels.toSorted((a, b) => Number(a.querySelector("rect")?.getAttribute("x")) - Number(b.querySelector("rect")?.getAttribute("x")));
+    root.addEventListener("keydown", (event) => {
+      moveFocus(event, leftToRight);
+      if (this.labels.some((label) => label === document.activeElement)) this.stopTabAt(document.activeElement);
+      if (event.key !== "Enter" && event.key !== " ") return;
+      // The key must not go on to press the menu's first button.
+      event.preventDefault();
+      pick(event);
+    });
     root.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, where(event));

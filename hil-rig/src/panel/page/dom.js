@@ -69,3 +69,24 @@ export function onSubmit(id, act) {
     act();
   });
 }
+
+/**
+ * @param {Blob} blob
+ * @param {string} name
+ */
+export function download(blob, name) {
+  Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name }).click();
+}
+
+/**
+ * The arrow keys go round a group of elements.
+ * @param {KeyboardEvent} event
+ * @param {Element[]} group
+ */
+export function moveFocus(event, group) {
+  const step = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
+  const next = step && group.at((group.findIndex((it) => it === document.activeElement) + step) % group.length);
+  if (!(next instanceof HTMLElement || next instanceof SVGElement)) return;
+  event.preventDefault();
+  next.focus();
+}

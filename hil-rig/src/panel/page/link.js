@@ -15,6 +15,7 @@ import { say } from "./dom.js";
  * @property {Record<string, { circuits: number[], tests: number[] }>} elements
  * @property {string[]} relays Those of the circuits, and then a program's own bits.
  * @property {string[]} tests
+ * @property {Record<string, string>} rules The title of each.
  *
  * @typedef {{ note: string, heads: string[], title: string, blocked: boolean, alarm: boolean }} Label
  * @typedef {{ name: string, at: number[], mph: number, runs_right: boolean }} Train
@@ -38,13 +39,25 @@ export const STALE_MS = 2000;
 
 const headers = { "x-vital-token": new URLSearchParams(location.search).get("token") ?? "" };
 
+export class Refusal extends Error {
+  /**
+   * @param {string} why
+   * @param {number} status
+   */
+  constructor(why, status) {
+    super(why);
+    /** Whether the fault is in what was sent, so that another try would do no good. */
+    this.isFinal = status === 400 || status === 413;
+  }
+}
+
 /**
  * @param {string} path
  * @param {RequestInit} [more]
  */
 export async function ask(path, more) {
   const response = await fetch(`api/${path}`, { headers, signal: AbortSignal.timeout(STALE_MS), ...more });
-  if (!response.ok) throw new Error(await response.text());
+  if (!response.ok) throw new Refusal(await response.text(), response.status);
   return response;
 }
 

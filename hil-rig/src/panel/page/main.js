@@ -2,9 +2,10 @@
 
 import { ModelBoard } from "./board.js";
 import { Circuit } from "./circuit.js";
-import { byId, html, onSubmit, say, setText, typed } from "./dom.js";
+import { byId, download, html, onSubmit, say, setText, typed } from "./dom.js";
 import { STALE_MS, ask, reason, send } from "./link.js";
 import { Menu } from "./menu.js";
+import { TestPicker } from "./tests.js";
 
 const POLL_MS = 150;
 const MOST_LINES = 2000;
@@ -24,7 +25,8 @@ const plan = await ask("plan", { signal: null }).then(
   },
 );
 const circuit = new Circuit(plan.relays);
-const menu = new Menu(plan, (names) => board.markExits(names), (relay) => circuit.follow(relay));
+const picker = new TestPicker(plan);
+const menu = new Menu(plan, (names) => board.markExits(names), (relay) => circuit.follow(relay), (test) => picker.play(test));
 const board = new ModelBoard(plan.svg, (kind, name, near) => menu.pick(kind, name, near));
 
 let lastMoment = 0;
@@ -123,17 +125,14 @@ async function poll() {
 }
 
 async function save() {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(await (await ask("script")).blob());
-  link.download = "rehearsal.txt";
-  link.click();
+  download(await (await ask("script")).blob(), "rehearsal.txt");
 }
 
 document.title = `${plan.name}: vital`;
 setText(byId("name"), plan.name);
 setText(byId("bench"), plan.bench);
 byId("pace").hidden = byId("next-step").hidden = !plan.is_simulated;
-byId("tests").replaceChildren(...plan.tests.map((title) => html("option", title)));
+typed("to-round", HTMLAnchorElement).search = location.search;
 for (const what of ["pace", "answer"]) {
   for (const button of document.querySelectorAll(`[data-${what}]`)) {
     button.addEventListener("click", () => send(what, button.getAttribute(`data-${what}`) ?? ""));
@@ -149,7 +148,6 @@ byId("later").onclick = () => lookBack((past?.number ?? lastMoment) + 1);
 byId("live").onclick = () => lookBack(Infinity);
 byId("stop-test").onclick = () => send("test", "stop");
 onSubmit("command", () => send("act", typed("step", HTMLInputElement).value));
-onSubmit("pick-test", () => send("test", String(typed("tests", HTMLSelectElement).selectedIndex)));
 
 await poll();
 setInterval(() => Date.now() - heardAt >= STALE_MS && showNothing(), POLL_MS);

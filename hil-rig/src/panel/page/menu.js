@@ -1,6 +1,6 @@
 // What a click on the board offers. Each choice is a step of a script.
 
-import { byId, html, say, typed } from "./dom.js";
+import { byId, html, moveFocus, say, typed } from "./dom.js";
 import { send } from "./link.js";
 
 /** @typedef {[words: string, step: string]} Choice `@` in a step stands for the name. */
@@ -56,19 +56,15 @@ function take(step) {
   say("Type who holds it, and any more tracks. Then press Enter.");
 }
 
-/** @param {number} test */
-function play(test) {
-  typed("tests", HTMLSelectElement).selectedIndex = test;
-  send("test", String(test));
-}
-
 export class Menu {
   /**
    * @param {import("./link.js").Plan} plan
    * @param {(names: string[]) => void} markExits
    * @param {(relay: number) => void} showCircuit
+   * @param {(test: number) => void} play
    */
-  constructor(plan, markExits, showCircuit) {
+  constructor(plan, markExits, showCircuit, play) {
+    this.play = play;
     this.showCircuit = showCircuit;
     this.plan = plan;
     this.markExits = markExits;
@@ -76,6 +72,21 @@ export class Menu {
     this.offered = [];
     /** @type {Set<string>} */
     this.trainNames = new Set();
+    /** @type {Element | null} What had the focus before the menu took it. */
+    this.opener = null;
+    document.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape") return;
+      this.offer([]);
+      this.close();
+    });
+    byId("menu").onclick = () => this.close();
+    byId("menu").onkeydown = (event) => moveFocus(event, [...byId("menu").querySelectorAll("button")]);
+  }
+
+  close() {
+    const hadFocus = byId("menu").contains(document.activeElement);
+    byId("menu").hidden = true;
+    if (hadFocus && this.opener instanceof SVGElement) this.opener.focus();
   }
 
   /** @param {import("./link.js").Route[]} routes */
@@ -116,6 +127,7 @@ export class Menu {
     menu.hidden = Boolean(straightest) || !kind;
     if (straightest) send("route", straightest.name);
     if (menu.hidden) return;
+    this.opener = document.activeElement;
 
     const buttons = this.choices(kind, name).map(([words, step]) => html("button", words, () => take(step.replace("@", name))));
     const routes = kind === "signal" ? this.plan.routes.filter((route) => route.entrance === name) : [];
@@ -129,7 +141,7 @@ export class Menu {
     /** @type {[string, HTMLElement[]][]} */
     const lists = [
       ["Circuits…", circuits.map((relay) => html("button", this.plan.relays[relay], () => this.showCircuit(relay)))],
-      ["Tests…", tests.map((test) => html("button", this.plan.tests[test], () => play(test)))],
+      ["Tests…", tests.map((test) => html("button", this.plan.tests[test], () => this.play(test)))],
     ];
     for (const [words, members] of lists.filter(([, members]) => members.length > 0)) {
       const button = html("button", words, () => this.open(name, members, near));
@@ -147,7 +159,7 @@ export class Menu {
   open(name, buttons, near) {
     const menu = byId("menu");
     menu.replaceChildren(html("b", name), ...buttons);
-    menu.onclick = () => (menu.hidden = true);
+    buttons[0]?.focus({ preventScroll: true });
     const board = byId("board").getBoundingClientRect();
     menu.style.left = `${Math.min(near.right - board.left + 6, board.width - menu.offsetWidth)}px`;
     menu.style.top = `${Math.max(0, Math.min(near.top - board.top, board.height - menu.offsetHeight))}px`;

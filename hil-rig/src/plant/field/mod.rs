@@ -55,6 +55,7 @@ struct ElectricLock {
     door_open: bool,
     energised: bool,
     unsealed: bool,
+    propped: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -63,6 +64,8 @@ pub struct Field {
     /// By a test shunt, and by a train.
     shunted: TiVec<TrackId, bool>,
     occupied: TiVec<TrackId, bool>,
+    /// The tracks whose relays have been opened.
+    opened: Vec<TrackId>,
     /// The turnouts that have a shunt on them, and those whose fouling wires are broken.
     fouled: Vec<SwitchId>,
     unbonded: Vec<SwitchId>,
@@ -91,6 +94,7 @@ impl Field {
             plan: Arc::clone(plan),
             shunted: ti_vec![false; plan.tracks.len()],
             occupied: ti_vec![false; plan.tracks.len()],
+            opened: Vec::new(),
             fouled: Vec::new(),
             unbonded: Vec::new(),
             machines: plan.switches.iter().map(|it| Machine::new(it.kind, it.throw)).collect(),
@@ -119,6 +123,12 @@ impl Field {
                 self.shunted[id] = on;
                 self.touched.push(Apparatus::Track(id));
             }
+            Work::Open(id, on) => {
+                self.opened.retain(|&other| other != id);
+                self.opened.extend(on.then_some(id));
+                self.touched.push(Apparatus::Track(id));
+            }
+            Work::Prop(id, on) => self.lock(id).propped = on,
             Work::Foul(id, on) | Work::Unbond(id, on) => {
                 let list =
                     if work == Work::Foul(id, on) { &mut self.fouled } else { &mut self.unbonded };
@@ -199,7 +209,7 @@ impl Field {
         let (lever, lock) = (&self.plan.levers[id], self.locks[id]);
         let is_normal =
             lever.ends.iter().all(|&end| self.machines[end].locked() == Some(Position::Normal));
-        lever.has_electric_lock() && is_normal && !lock.energised && !lock.unsealed
+        lever.has_electric_lock() && is_normal && !(lock.energised || lock.unsealed || lock.propped)
     }
 
     /// Puts energy on an output's wire, or takes it off.
@@ -247,7 +257,10 @@ impl Field {
                 let is_shunted =
                     self.shunted[id] || self.occupied[id] || self.fouled.iter().any(fouls);
                 let has_power = self.track_power != TrackPower::Off;
-                levels.push((Point::Track(id), has_power && !is_shunted));
+                levels.push((
+                    Point::Track(id),
+                    has_power && !is_shunted && !self.opened.contains(&id),
+                ));
                 // A releasing section lies next to the track of its switch.
                 let tracks = &self.plan.tracks;
                 for &lever in tracks[id].neighbours.iter().flat_map(|&next| &tracks[next].levers) {

@@ -14,6 +14,8 @@ pub enum Work {
     Shunt(TrackId, bool),
     /// The same, at the clearance point of a turnout.
     Foul(SwitchId, bool),
+    /// Opens the circuit of the track relay at its test terminal, or closes it.
+    Open(TrackId, bool),
     /// Breaks the fouling wires of a turnout, or mends them.
     Unbond(SwitchId, bool),
     /// Puts a gauge in one side of the points, or takes it out.
@@ -36,6 +38,8 @@ pub enum Work {
     Door(LeverId, bool),
     /// Works the emergency release, or seals it again.
     Unseal(LeverId, bool),
+    /// Holds the dog of an electric lock up, or lets it drop.
+    Prop(LeverId, bool),
     /// Holds the proof of Stop open, or lets it go.
     Jam(SignalId, bool),
     /// Takes a bulb out, or puts it back.
@@ -68,6 +72,8 @@ impl Work {
         let undo = match self {
             Self::Shunt(id, _) => Self::Shunt(id, false),
             Self::Foul(id, _) => Self::Foul(id, false),
+            Self::Open(id, _) => Self::Open(id, false),
+            Self::Prop(id, _) => Self::Prop(id, false),
             Self::Unbond(id, _) => Self::Unbond(id, false),
             Self::Obstruct(id, _) => Self::Obstruct(id, None),
             Self::Pry(id, _) => Self::Pry(id, Gap(0)),
@@ -88,6 +94,30 @@ impl Work {
         (undo != self).then_some(undo)
     }
 
+    /// Where it is done, unless that is everywhere.
+    pub fn element(self) -> Option<Named> {
+        use Work::*;
+        Some(match self {
+            Shunt(id, _) | Open(id, _) => Named::Device(Device::Track(id)),
+            Foul(id, _)
+            | Unbond(id, _)
+            | Obstruct(id, _)
+            | Pry(id, _)
+            | Unseat(id, _)
+            | Hand(id, _)
+            | Motor(id)
+            | Clamp(id, _)
+            | Jumper(id, ..)
+            | Throw(id, _)
+            | Adjust(id, ..) => Named::Switch(id),
+            Door(id, _) | Unseal(id, _) | Prop(id, _) => Named::Device(Device::Lever(id)),
+            Jam(id, _) | Burn(id, ..) => Named::Device(Device::Signal(id)),
+            Neighbour(id, _) => Named::Line(id),
+            Key(id, _) => Named::Place(id),
+            Outage(_) => return None,
+        })
+    }
+
     /// As an instruction to a maintainer.
     pub fn words(self, plan: &Plan) -> String {
         let switch = |id| noun(plan, Named::Switch(id));
@@ -103,6 +133,12 @@ impl Work {
                 format!("apply the 0.06 ohm shunt at the clearance point of {}", switch(id))
             }
             Self::Foul(id, false) => format!("remove the shunt from the turnout of {}", switch(id)),
+            Self::Open(id, true) => {
+                format!("open the track relay of {} at its test terminal", plan.tracks[id].name)
+            }
+            Self::Open(id, false) => format!("close the test terminal of {}", plan.tracks[id].name),
+            Self::Prop(id, true) => format!("hold up the dog of {}", lock(id)),
+            Self::Prop(id, false) => format!("let the dog of {} drop", lock(id)),
             Self::Unbond(id, true) => format!("break the fouling wires of {}", switch(id)),
             Self::Unbond(id, false) => format!("mend the fouling wires of {}", switch(id)),
             Self::Obstruct(id, Some((side, gap))) => format!(

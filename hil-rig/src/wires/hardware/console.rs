@@ -7,6 +7,7 @@ use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
+use interlocking_core::Millis;
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
@@ -40,12 +41,15 @@ pub enum Question {
     Task,
     /// Something to see. A bare Enter is no answer.
     YesOrNo,
+    /// What a stopwatch shows.
+    Seconds,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Answer {
     Yes,
     No,
+    Time(Millis),
     Skip,
     Nobody,
 }
@@ -106,7 +110,11 @@ impl Console {
         question: Question,
         mut meanwhile: impl FnMut() -> Result<bool, E>,
     ) -> Result<Answer, E> {
-        let keys = if question == Question::Task { "Enter when done" } else { "y, n" };
+        let keys = match question {
+            Question::Task => "Enter when done",
+            Question::YesOrNo => "y, n",
+            Question::Seconds => "the seconds, or as 4:05; n if it never came",
+        };
         let show = || _ = writeln!(io::stderr(), "\n{words} [{keys}, s to skip]");
         show();
         let start = Instant::now();
@@ -117,12 +125,25 @@ impl Console {
             let Poll::Ready(line) = self.poll() else { continue };
             match (line.map(|line| line.to_lowercase()).as_deref(), question) {
                 (None, _) => break,
-                (Some("y" | "yes"), _) | (Some(""), Question::Task) => return Ok(Answer::Yes),
-                (Some("n" | "no"), Question::YesOrNo) => return Ok(Answer::No),
                 (Some("s" | "skip"), _) => return Ok(Answer::Skip),
+                (Some("n" | "no"), Question::YesOrNo | Question::Seconds) => return Ok(Answer::No),
+                (Some(text), Question::Seconds) => match stopwatch_time(text) {
+                    Some(time) => return Ok(Answer::Time(time)),
+                    None => show(),
+                },
+                (Some("y" | "yes"), _) | (Some(""), Question::Task) => return Ok(Answer::Yes),
                 _ => show(),
             }
         }
         Ok(Answer::Nobody)
     }
+}
+
+/// Reads `245`, `245.3 s` or `4:05`.
+fn stopwatch_time(text: &str) -> Option<Millis> {
+    let (minutes, seconds) = text.split_once(':').unwrap_or(("0", text));
+    let seconds = Duration::try_from_secs_f64(seconds.trim_end_matches(['s', ' ']).parse().ok()?);
+    let time =
+        Duration::from_mins(minutes.parse::<u16>().ok()?.into()).checked_add(seconds.ok()?)?;
+    (time < Duration::from_hours(24)).then(|| Millis(time.as_millis() as u64))
 }

@@ -1,0 +1,154 @@
+//! Takes and judges the readings of a test: by the bench, by a person, or several at once.
+
+use interlocking_core::Millis;
+
+use super::finding::Stop;
+use super::runner::Runner;
+use super::{Habit, Reading, Stopwatch, Verdict};
+use crate::bench::{Action, Bench, Reach};
+use crate::safety::Basis;
+
+impl Runner<'_> {
+    fn is_read_by_hand(&self, stopwatch: &Stopwatch) -> bool {
+        let reader = self.bench.wiring().map(|wiring| stopwatch.who_reads(wiring, &self.plan));
+        reader == Some(Reach::Person)
+    }
+
+    pub(super) fn get_ready(&mut self, stopwatch: &Stopwatch) -> Result<(), Stop> {
+        let Some(start) = stopwatch.start.filter(|_| self.is_read_by_hand(stopwatch)) else {
+            return Ok(());
+        };
+        let (start, then) = (start.words(&self.plan), stopwatch.words(&self.plan));
+        let words =
+            format!("Have a stopwatch ready. Start it at the next step ({start}), and {then}.");
+        Ok(self.bench.prompt(&words, None)?)
+    }
+
+    pub(super) fn time(&mut self, stopwatch: &Stopwatch) -> Result<(), Stop> {
+        if self.is_read_by_hand(stopwatch) {
+            let reading = self.read_by_hand(stopwatch)?.ok_or_else(|| self.never(stopwatch))?;
+            self.readings.push(reading);
+            return self.judge(stopwatch, reading);
+        }
+        let is_bisected = stopwatch.leeway.is_some()
+            && stopwatch.attempt.is_some()
+            && self.bench.hardware().is_none();
+        let (reading, try_at) = match is_bisected {
+            true => match stopwatch.bisect(self.bench, self.mark)? {
+                Some([at, seen]) => {
+                    (Some(stopwatch.reading(seen - self.mark, Millis::ZERO)), Some(at))
+                }
+                None => (None, None),
+            },
+            false => (stopwatch.read(self.bench, self.mark)?, None),
+        };
+        let reading = reading.ok_or_else(|| self.never(stopwatch))?;
+        let reading = stopwatch.corrected(reading, self.bench).begun_up_to(self.slack);
+        self.readings.push(reading);
+        if let Some(at) = try_at {
+            self.bench.run_until(at, |_| false)?;
+            stopwatch.try_once(self.bench)?;
+        }
+        self.judge(stopwatch, reading)
+    }
+
+    /// The bench still makes the tries if it can, while the person watches.
+    fn read_by_hand(&mut self, stopwatch: &Stopwatch) -> Result<Option<Reading>, Stop> {
+        let attempt =
+            stopwatch.attempt.filter(|&it| self.bench.who_does(it.into()) == Reach::Bench);
+        let reset = stopwatch.leeway.and_then(|leeway| leeway.reset);
+        let mut controls = attempt.into_iter().chain(attempt.and(reset)).cycle();
+        let (mut next, plan) = (self.bench.now(), self.plan.clone());
+        let keep_trying = |bench: &mut Bench| {
+            let is_over = bench.who_sees(stopwatch.until) == Reach::Bench
+                && stopwatch.until.holds(&plan, bench.levels());
+            if bench.now() < next || is_over {
+                return Ok(());
+            }
+            next = bench.now() + stopwatch.resolution;
+            controls.next().map_or(Ok(()), |control| bench.act(Action::from(control)))
+        };
+        let task =
+            Stopwatch { attempt: stopwatch.attempt.filter(|_| attempt.is_none()), ..*stopwatch };
+        let words = format!("Now {}. What does it show?", task.words(&self.plan));
+        let measured = self.bench.ask_time(&words, keep_trying)?;
+        Ok(measured.map(|measured| {
+            let reading = Reading::by_hand(stopwatch.timer, stopwatch.design, measured);
+            let tries = attempt.map_or(Millis::ZERO, |_| stopwatch.resolution + stopwatch.latency);
+            Reading { uncertainty: reading.uncertainty.max(tries), ..reading }
+        }))
+    }
+
+    /// Each timer's uncertainty takes in all the time in which it was not being watched.
+    pub(super) fn time_each(&mut self, stopwatches: &[Stopwatch]) -> Result<(), Stop> {
+        struct Running<'a> {
+            stopwatch: &'a Stopwatch,
+            mark: Millis,
+            /// When it was last tried or looked at, and how long before that the last time was.
+            tried_at: Millis,
+            gap: Millis,
+            reading: Option<Reading>,
+        }
+        let marks = &self.marks[self.marks.len() - stopwatches.len()..];
+        let mut all = Vec::from_iter(stopwatches.iter().zip(marks).map(|(stopwatch, &mark)| {
+            Running { stopwatch, mark, tried_at: mark, gap: Millis::ZERO, reading: None }
+        }));
+        while all.iter().any(|timer| timer.reading.is_none()) {
+            for timer in all.iter_mut().filter(|timer| timer.reading.is_none()) {
+                let (stopwatch, now) = (timer.stopwatch, self.bench.now());
+                let (elapsed, idle) = (now - timer.mark, now - timer.tried_at);
+                if stopwatch.until.holds(&self.plan, self.bench.levels()) {
+                    let reading = stopwatch.reading(elapsed, timer.gap.max(idle));
+                    timer.reading = Some(stopwatch.corrected(reading, self.bench));
+                } else if elapsed > stopwatch.patience() {
+                    return Err(self.never(stopwatch));
+                } else if let Some(control) = stopwatch.attempt {
+                    if idle >= stopwatch.gap(elapsed) {
+                        self.bench.act(control.into())?;
+                        let now = self.bench.now();
+                        (timer.gap, timer.tried_at) = (now - timer.tried_at, now);
+                    }
+                } else {
+                    timer.tried_at = now;
+                }
+            }
+            self.bench.run_one_scan()?;
+        }
+        let readings = Vec::from_iter(all.iter().filter_map(|timer| timer.reading));
+        self.readings.extend(&readings);
+        stopwatches.iter().zip(readings).try_for_each(|(it, reading)| self.judge(it, reading))
+    }
+
+    /// For a timer that did not end.
+    fn never(&self, stopwatch: &Stopwatch) -> Stop {
+        let seen = match self.is_read_by_hand(stopwatch) {
+            true => "the maintainer did not see it end".into(),
+            false => {
+                let still = stopwatch.until.seen_instead(&self.plan, self.bench.levels());
+                format!("{still} after {}", stopwatch.patience())
+            }
+        };
+        let verdict = if stopwatch.may_run_long() { Verdict::Incomplete } else { Verdict::Failed };
+        Stop::new(verdict, stopwatch.limits(), seen).by(Basis::Plan)
+    }
+
+    fn judge(&mut self, stopwatch: &Stopwatch, reading: Reading) -> Result<(), Stop> {
+        match reading.judge() {
+            (Verdict::Passed, _) => Ok(()),
+            _ if stopwatch.may_run_long() && reading.is_long() => {
+                // What the logic takes to answer is no part of its timer.
+                let answer = stopwatch.leeway.map_or(Millis::ZERO, |leeway| leeway.answer);
+                if reading.measured > reading.design.percent(110) + answer {
+                    self.note(Habit::LongTimer);
+                }
+                Ok(())
+            }
+            (verdict, limit) => {
+                let stop = Stop::new(verdict, stopwatch.limits(), format!("{reading}: {limit}"));
+                let is_federal =
+                    reading.measured - reading.uncertainty < reading.design.percent(90);
+                Err(stop.by(if is_federal { Basis::Part236("236.109") } else { Basis::Plan }))
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The requests of the tablet's page.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::Response;
+use axum::routing::{get, post};
+use serde_json::{Value, json};
+
+use super::guard::Refusal;
+use super::server::{bad, to_json};
+use crate::records::{Judgment, Rejection, Report, Round};
+
+type Shared = State<Arc<Round>>;
+
+pub(super) fn routes<S>(round: Round) -> Router<S> {
+    let describe = async |round: Shared| aside(move || Ok(round.describe())).await;
+    let judge = async |round: Shared, text: String| take(round, text, Round::judge).await;
+    let store = async |round: Shared, text: String| take(round, text, Round::store).await;
+    Router::new()
+        .route("/api/round", get(describe))
+        .route("/api/round/alive", get(async || ()))
+        .route("/api/round/judge", post(judge))
+        .route("/api/round/result", post(store))
+        .with_state(Arc::new(round))
+}
+
+async fn take(
+    round: Shared,
+    text: String,
+    how: fn(&Round, &Report) -> Result<Judgment, Rejection>,
+) -> Result<Response, Refusal> {
+    let report = serde_json::from_str(&text).map_err(bad)?;
+    aside(move || match how(&round, &report) {
+        Ok(judgment) => Ok(json!(judgment)),
+        Err(Rejection::Bad(why)) => Err(bad(why)),
+        Err(Rejection::NotStored(why)) => Err((StatusCode::SERVICE_UNAVAILABLE, why.to_string())),
+    })
+    .await
+}
+
+/// A busy records file must not keep the board from being shown.
+async fn aside(
+    work: impl FnOnce() -> Result<Value, Refusal> + Send + 'static,
+) -> Result<Response, Refusal> {
+    let done = tokio::task::spawn_blocking(work).await;
+    Ok(to_json(&done.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))??))
+}

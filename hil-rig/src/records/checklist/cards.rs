@@ -1,0 +1,173 @@
+//! Cuts the steps of a test into cards, each with something to do and what must then be seen.
+
+use interlocking_core::{Device, Millis};
+use serde::Serialize;
+use vital_plans::{Named, Plan};
+
+use crate::bench::script::{Habit, Step, When};
+use crate::bench::{Action, Fact};
+
+/// A person is slower than any wait up to this, and watches as long without being told.
+const A_MOMENT: Millis = Millis::seconds(2);
+
+#[derive(Default, Serialize)]
+pub struct Card {
+    /// What these steps are to show.
+    pub purpose: &'static str,
+    pub tasks: Vec<String>,
+    /// The test fails unless each is so.
+    pub must: Vec<String>,
+    /// These only pace the test.
+    pub may: Vec<String>,
+    /// The names, as the diagram has them, of where to stand and of what to watch.
+    pub stand: Vec<String>,
+    pub watch: Vec<String>,
+    /// What must be undone if the test ends here.
+    pub put_back: Vec<String>,
+    pub has_stopwatch: bool,
+    /// Whether the stopwatch's reading is the result.
+    pub is_reading: bool,
+    /// Why the test cannot be made, if it cannot.
+    pub unable: Option<&'static str>,
+}
+
+struct Dealer<'a> {
+    plan: &'a Plan,
+    cards: Vec<Card>,
+    card: Card,
+    undo: Vec<Action>,
+    purpose: &'static str,
+    /// Whether a timer has been announced and not yet read. All that is on one card.
+    is_timing: bool,
+}
+
+pub fn cards(plan: &Plan, steps: &[Step]) -> Vec<Card> {
+    let (cards, card, undo) = (Vec::new(), Card::default(), Vec::new());
+    let mut dealer = Dealer { plan, cards, card, undo, purpose: "", is_timing: false };
+    for (at, step) in steps.iter().enumerate() {
+        dealer.step(step, &steps[at + 1..]);
+    }
+    dealer.deal();
+    dealer.cards
+}
+
+/// Whether the stopwatch is looked at before it is next started.
+fn is_watched(later: &[Step]) -> bool {
+    later.iter().take_while(|step| !matches!(step, Step::Mark)).any(|step| {
+        matches!(step, Step::Expect(_, When::Until(time)) | Step::Observe(_, When::Until(time)) if *time > A_MOMENT)
+    })
+}
+
+impl Dealer<'_> {
+    fn step(&mut self, step: &Step, later: &[Step]) {
+        match *step {
+            Step::Note(note) => self.purpose = note,
+            Step::Act(action) => self.act(action),
+            Step::Obtain(ref goal) => {
+                goal.asks.iter().for_each(|&action| self.act(action));
+                self.look(&goal.until, When::Within(Millis::ZERO), true);
+            }
+            Step::Expect(ref facts, when) | Step::Observe(ref facts, when) => {
+                self.look(facts, when, true)
+            }
+            Step::Prefer(habit, ref facts, when) => {
+                let requires = &self.plan.practice.requires;
+                self.look(facts, when, matches!(habit, Habit::Lacks(it) if requires.contains(&it)));
+            }
+            Step::Wait(time) if time > A_MOMENT => self.task(format!("wait {time}")),
+            // Two shunts in a row are still moved one at a time.
+            Step::Wait(time) if matches!(later.first(), Some(Step::Act(_))) && !self.has_look() => {
+                self.task(format!("wait {time}"))
+            }
+            Step::Mark if !self.is_timing && is_watched(later) => {
+                self.card.tasks.push("start the stopwatch".into());
+                self.card.has_stopwatch = true;
+            }
+            Step::Ready(_) => {
+                self.deal();
+                self.task("start the stopwatch as you do the next thing".into());
+                self.is_timing = true;
+            }
+            Step::Time(stopwatch) => {
+                self.task(stopwatch.words(self.plan));
+                self.point_at(stopwatch.until);
+                (self.card.has_stopwatch, self.card.is_reading, self.is_timing) =
+                    (true, true, false);
+                self.deal();
+            }
+            Step::Unable(why) => self.card.unable = Some(why),
+            _ => {}
+        }
+    }
+
+    fn has_look(&self) -> bool {
+        !self.card.must.is_empty() || !self.card.may.is_empty()
+    }
+
+    fn task(&mut self, words: String) {
+        if self.has_look() && !self.is_timing {
+            self.deal();
+        }
+        if self.card.tasks.is_empty() {
+            self.card.purpose = self.purpose;
+        }
+        self.card.tasks.push(words);
+    }
+
+    fn act(&mut self, action: Action) {
+        self.task(action.words(self.plan));
+        self.undo.retain(|&undo| undo != action && Some(undo) != action.undo(self.plan));
+        self.undo.extend(action.undo(self.plan));
+        match action {
+            Action::Work(work) => {
+                add(&mut self.card.stand, work.element().map(|it| label(self.plan, it)))
+            }
+            Action::Control(control) => {
+                add(&mut self.card.watch, Some(self.plan.name_of(control.device()).into()))
+            }
+            _ => {}
+        }
+    }
+
+    fn look(&mut self, facts: &[Fact], when: When, is_required: bool) {
+        let time = match when {
+            When::For(time) if time > A_MOMENT => format!(" for {time}"),
+            When::Until(time) if time > A_MOMENT => format!(" until the stopwatch shows {time}"),
+            _ => String::new(),
+        };
+        if facts.is_empty() && !time.is_empty() {
+            self.task(format!("wait{time}"));
+        }
+        self.card.has_stopwatch |= !time.is_empty();
+        for &fact in facts {
+            let list = if is_required { &mut self.card.must } else { &mut self.card.may };
+            add(list, Some(fact.words(self.plan) + &time));
+            self.point_at(fact);
+        }
+    }
+
+    fn point_at(&mut self, fact: Fact) {
+        let element = fact.points(self.plan).first().and_then(|point| point.element());
+        add(&mut self.card.watch, element.map(|it| label(self.plan, it)));
+    }
+
+    fn deal(&mut self) {
+        if !self.card.tasks.is_empty() || self.has_look() || self.card.unable.is_some() {
+            self.card.put_back = self.undo.iter().rev().map(|undo| undo.words(self.plan)).collect();
+            self.cards.push(std::mem::take(&mut self.card));
+        }
+    }
+}
+
+fn add(list: &mut Vec<String>, new: Option<String>) {
+    list.extend(new.filter(|new| !list.contains(new)));
+}
+
+/// The diagram knows a switch by its lever, and a line by its edge.
+fn label(plan: &Plan, element: Named) -> String {
+    match element {
+        Named::Switch(end) => plan.name_of(Device::Lever(plan.switches[end].lever)).into(),
+        Named::Line(line) => plan.layout.joints[plan.lines[line].at].name.clone(),
+        _ => plan.name(element).into(),
+    }
+}

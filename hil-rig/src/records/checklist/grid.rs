@@ -1,0 +1,304 @@
+//! Boils the steps of a test down to the lines of its row: what is set up, what is shunted, what
+//! must then be refused, and what must be seen. The instructions say the rest once, for every row.
+
+use std::collections::BTreeMap;
+
+use interlocking_core::{Device, LeverId, Millis, Position, SignalId, TrackId};
+use serde::Serialize;
+use vital_plans::{Named, Plan};
+
+use crate::bench::script::{Habit, Step, When};
+use crate::bench::{Action, Fact};
+use crate::plant::field::{Neighbour, Work};
+use crate::plant::io::{Control, desk_words, noun};
+
+/// Only a longer watch has its time written down.
+const A_GLANCE: Millis = Millis::seconds(10);
+
+#[derive(Clone, Default, PartialEq, Serialize)]
+pub(super) struct Line {
+    pub(super) set_up: String,
+    pub(super) shunt: String,
+    pub(super) refused: Vec<String>,
+    pub(super) seen: Vec<String>,
+}
+
+/// What is in force, in the order in which it was done.
+#[derive(Clone, PartialEq)]
+enum Standing {
+    /// With the name of the route.
+    Cleared(SignalId, String),
+    Cancelled(SignalId),
+    Done(Work),
+    Called(Control),
+    Waited(Millis),
+}
+
+struct Reader<'a> {
+    plan: &'a Plan,
+    lined: BTreeMap<LeverId, Position>,
+    standing: Vec<Standing>,
+    shunts: Vec<TrackId>,
+    /// The controls since the last look.
+    given: Vec<Control>,
+    lines: Vec<Line>,
+}
+
+pub(super) fn lines(plan: &Plan, steps: &[Step]) -> Vec<Line> {
+    let mut reader = Reader::new(plan);
+    steps.iter().for_each(|step| reader.step(step));
+    let mut lines = Vec::<Line>::new();
+    for line in reader.lines {
+        let is_alike = |other: &&mut Line| {
+            (&other.set_up, &other.refused, &other.seen)
+                == (&line.set_up, &line.refused, &line.seen)
+                && !other.shunt.is_empty()
+                && !line.shunt.is_empty()
+        };
+        let is_repeat = lines.contains(&line);
+        match lines.last_mut().filter(is_alike) {
+            Some(last) if last.shunt.ends_with(&line.shunt) => {}
+            Some(last) => last.shunt += &format!(", then {}", line.shunt),
+            None if is_repeat => {}
+            None => lines.push(line),
+        }
+    }
+    lines
+}
+
+/// What stands when a timer is started.
+pub(super) fn before_timer(plan: &Plan, steps: &[Step]) -> Line {
+    let mut reader = Reader::new(plan);
+    steps
+        .iter()
+        .take_while(|step| !matches!(step, Step::Ready(_)))
+        .for_each(|step| reader.step(step));
+    reader.state()
+}
+
+impl<'a> Reader<'a> {
+    fn new(plan: &'a Plan) -> Self {
+        let (standing, shunts, given, lines) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        Self { plan, lined: BTreeMap::new(), standing, shunts, given, lines }
+    }
+
+    fn step(&mut self, step: &Step) {
+        match step {
+            Step::Act(action) => self.act(*action),
+            Step::Obtain(goal) => {
+                goal.asks.iter().for_each(|&action| self.act(action));
+                self.look(&goal.until, When::Within(Millis::ZERO));
+            }
+            Step::Expect(facts, when) | Step::Observe(facts, when) => self.look(facts, *when),
+            Step::Prefer(Habit::Lacks(feature), facts, when)
+                if self.plan.practice.requires.contains(feature) =>
+            {
+                self.look(facts, *when)
+            }
+            Step::Prefer(_, facts, _) => {
+                facts.iter().for_each(|&fact| self.follow(fact));
+                self.given.clear();
+            }
+            Step::Wait(time) if *time > A_GLANCE * 3 => self.standing.push(Standing::Waited(*time)),
+            Step::Settle(_) => self.given.clear(),
+            _ => {}
+        }
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Work(Work::Shunt(track, on)) => {
+                self.shunts.retain(|&other| other != track);
+                self.shunts.extend(on.then_some(track));
+            }
+            Action::Work(work) => {
+                let undo = |work: Work| work.undo().unwrap_or(work);
+                let is_replaced =
+                    |it: &Standing| matches!(it, Standing::Done(done) if undo(*done) == undo(work));
+                self.standing.retain(|it| !is_replaced(it) && !matches!(it, Standing::Waited(_)));
+                self.standing.extend(work.undo().map(|_| Standing::Done(work)));
+            }
+            Action::Control(control) => {
+                if let Control::Stop(signal) = control.office()
+                    && self.is_cleared(signal)
+                    && !self.standing.contains(&Standing::Cancelled(signal))
+                {
+                    self.standing.push(Standing::Cancelled(signal));
+                }
+                self.given.push(control);
+            }
+            _ => {}
+        }
+    }
+
+    fn is_cleared(&self, signal: SignalId) -> bool {
+        self.standing.iter().any(|it| matches!(it, Standing::Cleared(other, _) if *other == signal))
+    }
+
+    fn was_given(&self, control: Control) -> bool {
+        self.given.iter().any(|given| given.office() == control)
+    }
+
+    fn forget(&mut self, signal: SignalId) {
+        self.standing.retain(|standing| match *standing {
+            Standing::Cleared(other, _) | Standing::Cancelled(other) => other != signal,
+            Standing::Called(control) => control.device() != Device::Signal(signal),
+            Standing::Waited(_) => false,
+            Standing::Done(_) => true,
+        });
+    }
+
+    /// Takes note of what a fact that has come true says of the plant.
+    fn follow(&mut self, fact: Fact) {
+        match fact {
+            Fact::Indicates(lever, Some(position)) => {
+                self.lined.insert(lever, position);
+                let is_its = |call: &Control| call.device() == Device::Lever(lever);
+                self.standing.retain(|it| !matches!(it, Standing::Called(call) if is_its(call)));
+            }
+            Fact::Running(lever, true) => {
+                let calls = self.given.iter().filter(|call| call.device() == Device::Lever(lever));
+                self.standing.extend(calls.map(|&call| Standing::Called(call)));
+            }
+            Fact::Proceed(signal) if self.was_given(Control::Clear(signal)) => {
+                self.forget(signal);
+                let routes =
+                    self.plan.signals[signal].routes.iter().map(|&id| &self.plan.routes[id]);
+                let is_lined = |&(lever, position): &(LeverId, Position)| {
+                    self.lined.get(&lever).is_none_or(|&lies| lies == position)
+                };
+                let mut lined = routes.filter(|route| route.levers.iter().all(is_lined));
+                let name =
+                    lined.next().map_or(&self.plan.signals[signal].name, |route| &route.name);
+                self.standing.push(Standing::Cleared(signal, name.clone()));
+            }
+            Fact::Shows(signal, _) if self.was_given(Control::CallOn(signal)) => {
+                self.standing.push(Standing::Called(Control::CallOn(signal)))
+            }
+            // While a train is in the route, that is still what is being tested.
+            Fact::SignalLocked(signal, false)
+                if self.shunts.is_empty()
+                    || self.standing.contains(&Standing::Cancelled(signal)) =>
+            {
+                self.forget(signal)
+            }
+            _ => {}
+        }
+    }
+
+    fn look(&mut self, facts: &[Fact], when: When) {
+        if facts.is_empty() {
+            return;
+        }
+        let holds = !matches!(when, When::Within(_));
+        if !holds {
+            facts.iter().for_each(|&fact| self.follow(fact));
+        }
+        let tries =
+            self.given.iter().filter(|given| holds && !matches!(given.office(), Control::Stop(_)));
+        let mut tries = Vec::from_iter(tries.copied());
+        tries.dedup();
+        let is_refusal = |fact: Fact| match fact {
+            Fact::Stop(signal) => tries.iter().any(|it| it.device() == Device::Signal(signal)),
+            Fact::Indicates(lever, Some(_)) => {
+                tries.iter().any(|it| it.device() == Device::Lever(lever))
+            }
+            _ => false,
+        };
+        let seen = facts.iter().filter(|&&fact| !is_refusal(fact) && self.is_news(fact, holds));
+        let time = match when {
+            When::For(time) | When::Until(time) if time > A_GLANCE => format!(" for {time}"),
+            _ => String::new(),
+        };
+        let seen = Vec::from_iter(seen.map(|fact| fact.words(self.plan) + &time));
+        let refused =
+            Vec::from_iter(tries.iter().map(|&control| self.control_words(control) + &time));
+        self.given.clear();
+        if seen.is_empty() && refused.is_empty() {
+            return;
+        }
+        let state = self.state();
+        let is_same =
+            |last: &&mut Line| (&last.set_up, &last.shunt) == (&state.set_up, &state.shunt);
+        let line = match self.lines.last_mut().filter(is_same) {
+            Some(last) => last,
+            None => self.lines.push_mut(state),
+        };
+        for (list, new) in [(&mut line.refused, refused), (&mut line.seen, seen)] {
+            for words in new {
+                list.extend((!list.contains(&words)).then_some(words));
+            }
+        }
+    }
+
+    /// Whether a fact is the point of a test, and does not merely follow a step that sets it up or ends it.
+    fn is_news(&self, fact: Fact, holds: bool) -> bool {
+        let is_at_rest = self.standing.is_empty() && self.shunts.is_empty();
+        let is_worked = self.standing.iter().any(|it| matches!(it, Standing::Done(_)));
+        match fact {
+            Fact::Stop(signal) => {
+                !is_at_rest && !self.standing.contains(&Standing::Cancelled(signal))
+            }
+            Fact::Proceed(signal) => !self.is_cleared(signal) && (holds || !is_at_rest),
+            Fact::Indicates(_, Some(_)) => holds && is_worked,
+            Fact::Lies(..) => holds && is_worked,
+            Fact::Occupied(track, on) => on && !self.shunts.contains(&track),
+            Fact::Released(_, released) => released || holds,
+            Fact::Sends(_, _, sends) => !sends || holds || !is_at_rest,
+            Fact::SignalLocked(_, locked) | Fact::LeverLocked(_, locked) => locked,
+            Fact::Running(..) | Fact::Blocked(..) | Fact::NotDriven(..) | Fact::InControl(..) => {
+                false
+            }
+            Fact::Denies(..) => is_worked,
+            _ => true,
+        }
+    }
+
+    fn state(&self) -> Line {
+        let words = self.standing.iter().map(|standing| match standing {
+            Standing::Cleared(_, route) => format!("clear {route}"),
+            Standing::Cancelled(signal) => format!("cancel {}", self.plan.signals[*signal].name),
+            Standing::Done(work) => self.work_words(*work),
+            Standing::Called(control) => self.control_words(*control),
+            Standing::Waited(time) => format!("wait {time}"),
+        });
+        let shunts = self.shunts.iter().map(|&track| &*self.plan.tracks[track].name);
+        Line {
+            set_up: Vec::from_iter(words).join("; "),
+            shunt: Vec::from_iter(shunts).join(" + "),
+            ..Line::default()
+        }
+    }
+
+    fn control_words(&self, control: Control) -> String {
+        let name = self.plan.name_of(control.device());
+        let words = match control.office() {
+            Control::Throw(lever, position) if !self.plan.levers[lever].has_electric_lock() => {
+                format!("throw {name} {position}")
+            }
+            Control::Clear(_) => format!("clear {name}"),
+            Control::CallOn(_) => format!("call on at {name}"),
+            other => Action::from(other).words(self.plan),
+        };
+        if control == control.office() { words } else { words + " locally" }
+    }
+
+    fn work_words(&self, work: Work) -> String {
+        let plan = self.plan;
+        match work {
+            Work::Obstruct(end, Some((side, _))) => {
+                format!("gauge in {}, {side} side", noun(plan, Named::Switch(end)))
+            }
+            Work::Burn(..) => "take out each lit bulb in turn".into(),
+            Work::Door(lever, _) => format!("open the door of lock {}", plan.levers[lever].name),
+            Work::Neighbour(line, Neighbour::Busy) => {
+                format!("{} takes the block", plan.lines[line].name)
+            }
+            Work::Neighbour(line, Neighbour::Clear) => {
+                format!("{} clears its signal", plan.lines[line].name)
+            }
+            Work::Key(_, desk) => format!("key to {}", desk.map_or("lock-out", desk_words)),
+            _ => work.words(plan),
+        }
+    }
+}

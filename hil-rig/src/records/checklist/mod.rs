@@ -1,0 +1,205 @@
+//! The work for one visit: the tests and the readings, with a blank for each result.
+//!
+//! The paper, the CSV grid and the tablet all show this one list. What they say of a test is read from
+//! its steps, so that it is the procedure which `vital faults` grades.
+
+mod cards;
+mod grid;
+mod instructions;
+mod paper;
+mod readings;
+
+use std::collections::HashMap;
+
+use clap::ValueEnum;
+use jiff::civil::Date;
+use serde::Serialize;
+
+pub(super) use self::cards::cards;
+use self::instructions::Instructions;
+pub(super) use self::paper::{EDITION, GUIDANCE};
+use super::{Intervals, Item, Standing, Subject, plain};
+use crate::bench::script::{Step, Stopwatch, Timer};
+use crate::judge::sequences::{Pace, Procedure, Section, Suite, Test};
+
+/// The tests that have no interval are made with these, as they show the rest of the wiring.
+const LOCKING: [&str; 5] = ["236.377", "236.378", "236.379", "236.380", "236.381"];
+
+/// How everything at a place stands on a day.
+pub struct Due {
+    pub items: Vec<Item>,
+    pub intervals: Intervals,
+    pub day: Date,
+}
+
+pub struct Checklist<'a> {
+    subject: &'a Subject,
+    suite: Suite,
+    /// The day as of which it has only what is due.
+    due_on: Option<Date>,
+    pub rows: Vec<Row>,
+    /// What is due that it cannot meet.
+    pub cautions: Vec<String>,
+}
+
+/// One result to be had.
+#[derive(Clone, Default, Serialize)]
+pub struct Row {
+    pub rule: &'static str,
+    /// Empty, where the tester must name it.
+    pub equipment: String,
+    /// Why it is due, and what failed if that is why.
+    pub standing: Option<&'static str>,
+    pub failure: Option<String>,
+    /// Whether the result is a number, and its unit if there is only one.
+    pub is_measured: bool,
+    pub unit: &'static str,
+    /// The time on the plan, in seconds.
+    pub design: Option<f64>,
+    pub limit: String,
+    /// The procedure, and the mark of the plan and logic that the steps were written for.
+    pub edition: String,
+    #[serde(skip)]
+    pub steps: Vec<Step>,
+}
+
+impl<'a> Checklist<'a> {
+    /// `is_chosen` is given the rule and the equipment of each row.
+    pub fn new(
+        subject: &'a Subject,
+        procedure: Procedure,
+        due: Option<&Due>,
+        is_chosen: impl Fn(&str, &str) -> bool,
+    ) -> Self {
+        let plan = subject.suite.plan();
+        let wanted = due.map(|due| Wanted::new(due, procedure));
+        let is_due = |rule, name: &str| wanted.as_ref().is_none_or(|it| it.has(rule, name));
+        let suite = Suite::of(plan, procedure).only(|test| {
+            let rule = test.section.rule();
+            is_chosen(rule, &test.subject) && is_due(rule, &test.subject)
+        });
+        let mut rows =
+            Vec::from_iter(suite.tests.iter().map(|test| test_row(subject, &suite, test)));
+        if procedure == Procedure::Field {
+            let readings = readings::rows(subject, due).into_iter();
+            rows.extend(readings.filter(|row| is_chosen(row.rule, &row.equipment)));
+        }
+        let mut cautions = Vec::new();
+        if let Some(Wanted { mut items, .. }) = wanted {
+            for row in &mut rows {
+                let item = items.remove(&(row.rule, plain(&row.equipment)));
+                row.standing = item.map(|item| item.standing.word());
+                row.failure =
+                    item.filter(|it| it.entry.is_some()).and_then(|it| it.details.clone());
+            }
+            let left = items
+                .values()
+                .filter(|it| it.entry.is_some() && is_chosen(&it.rule, &it.equipment));
+            cautions.extend(left.map(|Item { rule, equipment, .. }| {
+                format!("{rule} {equipment} has failed, and no row here can clear it; see `vital records due`, and --full")
+            }));
+            cautions.sort();
+        }
+        Self { subject, suite, due_on: due.map(|due| due.day), rows, cautions }
+    }
+
+    /// The purpose, precautions and steps of a rule's tests.
+    pub fn instructions(&self, rule: &str) -> Instructions {
+        instructions::of(rule, self.suite.plan())
+    }
+}
+
+/// What a checklist of what is due must have.
+struct Wanted<'a> {
+    items: HashMap<(&'a str, String), &'a Item>,
+    due: &'a Due,
+    is_short: bool,
+}
+
+impl<'a> Wanted<'a> {
+    fn new(due: &'a Due, procedure: Procedure) -> Self {
+        let is_short = procedure == Procedure::Field;
+        let open = || due.items.iter().filter(|item| item.is_due());
+        let met = open().filter(|item| is_short && item.entry.is_none());
+        let stand_ins = met.flat_map(|item| item.met_by.iter().map(move |name| (item, name)));
+        let all = stand_ins.chain(open().map(|item| (item, &item.equipment)));
+        let items = all.map(|(item, name)| ((&*item.rule, plain(name)), item)).collect();
+        Self { items, due, is_short }
+    }
+
+    fn has(&self, rule: &'a str, equipment: &str) -> bool {
+        let is_routine =
+            |item: &&Item| LOCKING.contains(&&*item.rule) && item.standing != Standing::Failed;
+        self.items.contains_key(&(rule, plain(equipment)))
+            || self.is_short && !self.due.intervals.has(rule) && self.items.values().any(is_routine)
+    }
+}
+
+/// A plant in the field has logic of another's design, whatever is known of it. But where the lights
+/// alone could show a timer, they are read.
+pub(super) fn steps_by_hand(suite: &Suite, test: &Test) -> Vec<Step> {
+    let pace = Pace::by_hand(suite.plan());
+    let steps = suite.steps(test, pace.patient(true));
+    match test.section == Section::Timers && stopwatch(&steps).is_none() {
+        true => suite.steps(test, pace),
+        false => steps,
+    }
+}
+
+pub(super) fn stopwatch(steps: &[Step]) -> Option<Stopwatch> {
+    steps.iter().find_map(|step| if let Step::Time(it) = step { Some(*it) } else { None })
+}
+
+fn test_row(subject: &Subject, suite: &Suite, test: &Test) -> Row {
+    let steps = match suite.procedure() {
+        Procedure::Field => steps_by_hand(suite, test),
+        Procedure::Full => {
+            suite.steps(test, Pace::by_hand(suite.plan()).patient(subject.is_foreign()))
+        }
+    };
+    let timer = subject.stopwatch(subject.in_full(test));
+    let seconds = |time: interlocking_core::Millis| time.0 as f64 / 1000.0;
+    let limit = timer.map(|Stopwatch { timer, design, .. }| match timer {
+        Timer::Locking => format!("{} to {}", seconds(design), design.percent(110)),
+        Timer::Hold => format!("{design} or more"),
+        Timer::Cutoff => {
+            format!("over {}, under {}", seconds(design.percent(90)), design.percent(110))
+        }
+    });
+    let procedure = if suite.procedure() == Procedure::Field { "field" } else { "full" };
+    Row {
+        rule: test.section.rule(),
+        equipment: test.subject.clone(),
+        is_measured: timer.is_some(),
+        unit: if timer.is_some() { "s" } else { "" },
+        design: timer.map(|stopwatch| seconds(stopwatch.design)),
+        limit: limit.unwrap_or("pass or fail".into()),
+        edition: format!("{procedure}-{}", subject.edition(test)),
+        steps,
+        ..Row::default()
+    }
+}
+
+impl Subject {
+    /// The procedure of a row's edition. A result is of the plant as it was when its steps were
+    /// written, so it is refused if they would now be others.
+    pub fn check_edition(
+        &self,
+        edition: &str,
+        rule: &str,
+        equipment: &str,
+    ) -> Result<Procedure, String> {
+        let (word, mark) = edition.split_once('-').unwrap_or((edition, ""));
+        let procedure = Procedure::from_str(word, true)
+            .map_err(|_| format!("`{edition}` is no edition of a checklist"))?;
+        match self.find(rule, &plain(equipment)) {
+            Some(test) if !mark.is_empty() && !self.edition(test).eq_ignore_ascii_case(mark) => {
+                Err(format!(
+                    "its edition is not that of {rule} {equipment} in this plan and logic; give those \
+                     that the checklist was printed for, or if the row was copied from another, empty its edition"
+                ))
+            }
+            _ => Ok(procedure),
+        }
+    }
+}

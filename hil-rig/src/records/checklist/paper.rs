@@ -1,0 +1,118 @@
+//! The checklist as a page to print, and as a grid for a spreadsheet.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::grid::{self, Line};
+use super::{Checklist, Row, stopwatch};
+use crate::bench::Action;
+use crate::judge::sequences::{Procedure, Section};
+use crate::records::export::{inert, render};
+
+/// The heading that marks a sheet as one of our grids.
+pub(in crate::records) const EDITION: &str = "edition";
+/// The columns of a grid that only guide the tester.
+pub(in crate::records) const GUIDANCE: [&str; 2] = ["limit", "steps"];
+
+impl Checklist<'_> {
+    pub fn html(&self) -> io::Result<String> {
+        let (sheets, plan) = (json!([{ "it": self.subject.tested }]), self.suite.plan());
+        if self.suite.procedure() == Procedure::Full {
+            let tests = self.suite.tests.iter().zip(&self.rows).map(|(test, row)| {
+                let steps = Vec::from_iter(row.steps.iter().filter_map(|step| step.words(plan)));
+                json!({ "rule": row.rule, "title": test.section.title(), "subject": row.equipment, "steps": steps })
+            });
+            return render(
+                "steps.html",
+                json!({ "sheets": sheets, "tests": Value::from_iter(tests) }),
+            );
+        }
+        let parts = self.by_rule().into_iter().map(|(rule, rows)| {
+            let form = match &rows[..] {
+                _ if rule == Section::Timers.rule() => "timers",
+                [first, ..] if first.steps.is_empty() => "readings",
+                _ => "trials",
+            };
+            let rows = Value::from_iter(rows.into_iter().map(|row| self.on_paper(row)));
+            json!({ "rule": rule, "form": form, "instructions": self.instructions(rule), "rows": rows })
+        });
+        let parts = Value::from_iter(parts);
+        render(
+            "checklist.html",
+            json!({ "sheets": sheets, "parts": parts, "due_on": self.due_on, "cautions": self.cautions }),
+        )
+    }
+
+    /// In the order of the work: the switches first, as most visits are for them alone.
+    pub fn by_rule(&self) -> Vec<(&'static str, Vec<&Row>)> {
+        let mut parts = Vec::<(_, Vec<_>)>::new();
+        for row in &self.rows {
+            match parts.iter_mut().find(|(rule, _)| *rule == row.rule) {
+                Some((_, rows)) => rows.push(row),
+                None => parts.push((row.rule, vec![row])),
+            }
+        }
+        parts.sort_by_key(|&(rule, _)| (rule != "inspection", rule != Section::Obstruction.rule()));
+        parts
+    }
+
+    fn on_paper(&self, row: &Row) -> Value {
+        let (plan, mut value) = (self.suite.plan(), json!(row));
+        value["lines"] = json!(self.lines(row));
+        if let Some(stopwatch) = stopwatch(&row.steps) {
+            value["start"] = json!(stopwatch.start.map(|start| start.words(plan)));
+            value["attempt"] = json!(stopwatch.attempt.map(|it| Action::from(it).words(plan)));
+            value["until"] = json!(stopwatch.until.words(plan));
+        }
+        value
+    }
+
+    fn lines(&self, row: &Row) -> Vec<Line> {
+        let lines = match stopwatch(&row.steps) {
+            Some(_) => vec![grid::before_timer(self.suite.plan(), &row.steps)],
+            None => grid::lines(self.suite.plan(), &row.steps),
+        };
+        if lines.is_empty() { vec![Line::default()] } else { lines }
+    }
+
+    /// All that the paper says of a row, on one line.
+    fn in_a_cell(&self, row: &Row) -> String {
+        let line = |Line { set_up, shunt, refused, seen }| {
+            let parts = [
+                ("", set_up),
+                ("shunt ", shunt),
+                ("must be refused: ", refused.join(", ")),
+                ("must be seen: ", seen.join(", ")),
+            ];
+            let parts = parts.into_iter().filter(|(_, text)| !text.is_empty());
+            Vec::from_iter(parts.map(|(heading, text)| format!("{heading}{text}"))).join("; ")
+        };
+        let plan = self.suite.plan();
+        let timing = stopwatch(&row.steps).and_then(|it| {
+            Some(format!("start the stopwatch and {}; {}", it.start?.words(plan), it.words(plan)))
+        });
+        let lines = self.lines(row).into_iter().map(line).chain(timing);
+        Vec::from_iter(lines.filter(|line| !line.is_empty())).join(" / ")
+    }
+
+    pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
+        let mut writer = csv::Writer::from_writer(out);
+        let written = ["tester", "repairs", "replacements", "adjustments", "condition"];
+        let first = ["date", "test", "equipment", "value", "unit", "reference", GUIDANCE[0]];
+        writer.write_record(first.iter().chain(&written).chain(&[
+            GUIDANCE[1],
+            "place",
+            EDITION,
+        ]))?;
+        for row in self.by_rule().into_iter().flat_map(|(_, rows)| rows) {
+            let reference = row.design.map(|design| design.to_string()).unwrap_or_default();
+            let first = ["", row.rule, &row.equipment, "", row.unit, &reference, &row.limit];
+            let last =
+                [&*self.in_a_cell(row), &self.subject.tested.place, &row.edition].map(String::from);
+            let cells = first.into_iter().chain(written.map(|_| "")).map(String::from).chain(last);
+            writer.write_record(cells.map(inert))?;
+        }
+        writer.flush()
+    }
+}
