@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::program::{Desk, Output, data, example, shipped, vital};
 
 /// Each design of a folder, without its extension.
-fn designs(folder: &str) -> Vec<PathBuf> {
+pub fn designs(folder: &str) -> Vec<PathBuf> {
     let files = data("designs").join(folder).read_dir().unwrap().map(|file| file.unwrap().path());
     let programs =
         files.filter(|path| path.extension().is_some_and(|extension| extension == "ml2"));

@@ -2,10 +2,12 @@
 
 mod allocation;
 mod causes;
+mod checklists;
 mod conventional;
 mod design;
 mod designs;
 mod faults;
+mod field;
 mod hazards;
 mod incidents;
 mod layers;

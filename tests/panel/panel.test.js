@@ -197,3 +197,21 @@ test("idle connections keep nobody out, and are closed", async (t) => {
   assert.equal(status, 200);
   await Promise.all(closings);
 });
+
+withPanel("at tablet width the command box is wide, and a menu is worked from the keyboard", ["terminal"], async (it) => {
+  await it.page.setViewportSize({ width: 820, height: 1180 });
+  assert.ok((await it.page.locator("#step").boundingBox()).width > 200);
+  assert.ok((await it.page.locator("#tests option").count()) < 500);
+  const focused = () => it.page.evaluate(() => `${document.activeElement.parentElement.id} ${document.activeElement.dataset.name}`);
+  await it.page.focus("#to-round");
+  await it.page.keyboard.press("Tab");
+  await it.page.keyboard.press("ArrowRight");
+  const label = await focused();
+  await it.page.keyboard.press("Enter");
+  assert.match(await focused(), /^menu/);
+  await it.page.keyboard.press("Escape");
+  assert.ok(await it.page.isHidden("#menu"));
+  assert.equal(await focused(), label);
+  await it.page.keyboard.press("Tab");
+  assert.match(await focused(), /^zoom/);
+});

@@ -44,3 +44,30 @@ export async function open(browser, ...args) {
     },
   };
 }
+
+/** The page for a round, on a tablet that is held upright. */
+export async function openRound(browser, ...args) {
+  const { program, url } = await serve(...args);
+  const page = await browser.newPage({ viewport: { width: 820, height: 1180 }, hasTouch: true });
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error));
+  await page.clock.install();
+  await page.goto(url);
+  // Two taps in quick succession count as one.
+  const tap = (id) => page.clock.fastForward(400).then(() => page.tap(`#${id}`));
+  return {
+    program,
+    page,
+    errors,
+    tap,
+    reads: (selector, hasText) => page.locator(selector, { hasText }).first().waitFor({ state: "attached" }),
+    async begin(title, name) {
+      const group = page.locator("details", { has: page.locator("summary", { hasText: title }) });
+      if ((await group.getAttribute("open")) === null) await group.locator("summary").tap();
+      await group.locator("button", { hasText: name }).first().tap();
+    },
+    async finish() {
+      while (await page.isHidden("#list")) await tap("yes");
+    },
+  };
+}

@@ -15,7 +15,7 @@ use crate::fixtures;
 use crate::judge::sequences::{Pace, Suite};
 use crate::plant::diagram::Diagram;
 use crate::program::{Names, compile};
-use crate::records::{Intervals, Judge, Setting, Subject, read_spreadsheet};
+use crate::records::{Dates, Followed, Intervals, Judge, Setting, Subject, read_spreadsheet};
 use crate::wires::wiring::{self, Role, Wiring};
 
 const ALDER: &str = include_str!("../../../../examples/alder.ml2");
@@ -134,8 +134,8 @@ proptest! {
 
     #[test]
     fn readings_and_intervals(damage in any_damage()) {
-        let judge = Judge { subject: &Subject::new(&SIDING, None), setting: Setting::Field, tester: None, doubts_points: false };
-        read(read_spreadsheet(&damaged(include_str!("../../../../examples/readings.csv"), &damage), judge, None));
+        let judge = Judge { subject: &Subject::new(&SIDING, None), setting: Setting::Field, procedure: Followed::Unstated, tester: None, doubts_points: false };
+        read(read_spreadsheet(&damaged(include_str!("../../../../examples/readings.csv"), &damage), judge, Dates { order: None, usual: None }));
         read(Intervals::parse(&damaged("format = 1\n[months]\n\"236.107\" = 1\nlamp = 6", &damage)));
     }
 }

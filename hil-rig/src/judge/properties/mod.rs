@@ -23,7 +23,7 @@ use crate::bench::script::{self, Step, Verdict, When};
 use crate::bench::{Bench, Fact, Halt};
 use crate::fixtures::{self, Flaw, ready};
 use crate::judge::random::{Event, SEED, any_events, first_breach};
-use crate::judge::sequences::{Pace, Suite};
+use crate::judge::sequences::{Pace, Procedure, Suite};
 use crate::judge::sheet::Entry;
 use crate::plant::io::Control;
 
@@ -96,10 +96,13 @@ proptest! {
     #[test]
     fn every_generated_test_passes(plan in any_plan()) {
         let mut bench = ready(Bench::new(logic(&plan)));
-        let (suite, pace) = (Suite::new(bench.plan()), Pace::simulated(bench.plan()));
-        for test in &suite.tests {
-            let entry = Entry::run(&suite, test, &mut bench, pace, false);
-            prop_assert_eq!(entry.verdict, Verdict::Passed, "{:?}", entry);
+        let pace = Pace::simulated(bench.plan());
+        for procedure in [Procedure::Full, Procedure::Field] {
+            let suite = Suite::of(bench.plan(), procedure);
+            for test in &suite.tests {
+                let entry = Entry::run(&suite, test, &mut bench, pace, false);
+                prop_assert_eq!(entry.verdict, Verdict::Passed, "{:?}: {:?}", procedure, entry);
+            }
         }
     }
 

@@ -106,10 +106,11 @@ fn hold(w: &mut Writer<'_>, route: RouteId) {
         return locking_after_restart(w, route);
     }
     let plan = w.plan;
-    let throws = plan.power_levers().map(|lever| Move::Throw(lever, Position::Reverse));
-    let probe = match w.is_field() {
-        true => least_held(plan, throws),
-        false => throws.into_iter().next(),
+    let mut throws = plan.power_levers().map(|lever| Move::Throw(lever, Position::Reverse));
+    let probe = if w.is_field() {
+        throws.min_by_key(|&throw| held_for(plan, throw))
+    } else {
+        throws.next()
     };
     let probe = probe.unwrap_or(Move::Clear(route));
     let automatic = match probe {
@@ -134,30 +135,46 @@ fn hold(w: &mut Writer<'_>, route: RouteId) {
         }
     }
     w.wait_until_at_rest();
+    if w.is_field() && automatic.is_none() {
+        hold_at_an_automatic_signal(w, held_for(plan, probe));
+    }
 }
 
-/// The signals run their own times after a restart, and may hide a hold that is short. This is the
-/// move that they let go of soonest.
-fn least_held(plan: &Plan, throws: impl Iterator<Item = Move>) -> Option<Move> {
+/// The signals run their own times after a restart, and may hide a hold that is short. This is how
+/// long they hold a move.
+fn held_for(plan: &Plan, probe: Move) -> Millis {
     let time = |&route: &RouteId| {
         let signal = &plan.signals[plan.routes[route].signal];
         if signal.approach.is_empty() { signal.time } else { Millis::ZERO }
     };
-    let held_for = |probe: &Move| match *probe {
+    let longest = match probe {
         Move::Throw(lever, _) => plan.levers[lever].routes.iter().map(time).max(),
-        Move::Clear(route) => {
-            let own = plan.signals[plan.routes[route].signal].time;
-            plan.conflicts(route).iter().map(time).chain([own]).max()
-        }
+        Move::Clear(route) => plan.conflicts(route).iter().map(time).max(),
         _ => None,
     };
-    let is_free_standing = |&route: &RouteId| {
+    longest.unwrap_or_default()
+}
+
+/// Where such times hide the hold from every switch, a train that nears an automatic signal shows it.
+fn hold_at_an_automatic_signal(w: &mut Writer<'_>, hidden_for: Millis) {
+    let (plan, late) = (w.plan, w.plan.power_up_hold().percent(85));
+    let shows_it = |&route: &RouteId| {
         plan.kind_of(route) == SignalKind::Automatic
-            && plan.routes[route].traffic.is_empty()
             && outer_approach(plan, route).is_some()
+            && held_for(plan, Move::Clear(route)) < late
+            && late + w.pace.reaction() * 4 + w.pace.turning < plan.power_up_hold()
     };
-    let automatic = plan.routes.keys().filter(is_free_standing).map(Move::Clear);
-    throws.chain(automatic).min_by_key(held_for)
+    let Some(route) = plan.routes.keys().find(shows_it).filter(|_| hidden_for >= late) else {
+        return;
+    };
+    w.note("Late in the hold, an automatic signal does not clear either.");
+    w.act(Action::Restart);
+    w.wait(late);
+    w.approach(route);
+    w.stays([Fact::Stop(plan.routes[route].signal)]);
+    w.unshunt(outer_approach(plan, route));
+    w.wait(plan.power_up_hold() - late);
+    w.wait_until_at_rest();
 }
 
 /// With no hold, the signal's own time runs from the restart.

@@ -4,6 +4,7 @@ use interlocking_core::{Device, Millis};
 use serde::Serialize;
 use vital_plans::{Named, Plan};
 
+use super::whole_seconds;
 use crate::bench::script::{Habit, Step, When};
 use crate::bench::{Action, Fact};
 
@@ -74,10 +75,12 @@ impl Dealer<'_> {
                 let requires = &self.plan.practice.requires;
                 self.look(facts, when, matches!(habit, Habit::Lacks(it) if requires.contains(&it)));
             }
-            Step::Wait(time) if time > A_MOMENT => self.task(format!("wait {time}")),
+            Step::Wait(time) if time > A_MOMENT => {
+                self.task(format!("wait {}", Millis::seconds(time.0.div_ceil(1000))))
+            }
             // Two shunts in a row are still moved one at a time.
             Step::Wait(time) if matches!(later.first(), Some(Step::Act(_))) && !self.has_look() => {
-                self.task(format!("wait {time}"))
+                self.task(format!("wait {}", Millis::seconds(time.0.div_ceil(1000))))
             }
             Step::Mark if !self.is_timing && is_watched(later) => {
                 self.card.tasks.push("start the stopwatch".into());
@@ -131,8 +134,10 @@ impl Dealer<'_> {
 
     fn look(&mut self, facts: &[Fact], when: When, is_required: bool) {
         let time = match when {
-            When::For(time) if time > A_MOMENT => format!(" for {time}"),
-            When::Until(time) if time > A_MOMENT => format!(" until the stopwatch shows {time}"),
+            When::For(time) if time > A_MOMENT => format!(" for {}", whole_seconds(time)),
+            When::Until(time) if time > A_MOMENT => {
+                format!(" until the stopwatch shows {}", whole_seconds(time))
+            }
             _ => String::new(),
         };
         if facts.is_empty() && !time.is_empty() {

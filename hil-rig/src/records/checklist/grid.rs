@@ -3,10 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use interlocking_core::{Device, LeverId, Millis, Position, SignalId, TrackId};
+use interlocking_core::{Device, LeverId, Millis, Position, RouteId, SignalId, TrackId};
 use serde::Serialize;
 use vital_plans::{Named, Plan};
 
+use super::whole_seconds;
 use crate::bench::script::{Habit, Step, When};
 use crate::bench::{Action, Fact};
 use crate::plant::field::{Neighbour, Work};
@@ -32,6 +33,8 @@ enum Standing {
     Done(Work),
     Called(Control),
     Waited(Millis),
+    /// The first track of a route that was clear has been shunted, and is no longer.
+    Passed(SignalId, TrackId),
 }
 
 struct Reader<'a> {
@@ -76,6 +79,16 @@ pub(super) fn before_timer(plan: &Plan, steps: &[Step]) -> Line {
     reader.state()
 }
 
+/// An aspect says more than "a proceed aspect", and a longer watch more than a shorter.
+fn is_said_better(old: &str, new: &str) -> bool {
+    let vague = old.split_once(" shows a proceed").or(old.split_once(" looks no better"));
+    let is_named = vague.is_some_and(|(signal, _)| {
+        new.starts_with(&format!("{signal} shows ")) && new.ends_with(')')
+    });
+    let untimed = |text| str::rsplit_once(text, " for ").map(|(what, _)| what);
+    is_named || untimed(old).is_some_and(|what| untimed(new) == Some(what))
+}
+
 impl<'a> Reader<'a> {
     fn new(plan: &'a Plan) -> Self {
         let (standing, shunts, given, lines) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -109,6 +122,13 @@ impl<'a> Reader<'a> {
         match action {
             Action::Work(Work::Shunt(track, on)) => {
                 self.shunts.retain(|&other| other != track);
+                let entered = self.plan.signals.keys().find(|&signal| {
+                    let first = |&route: &RouteId| self.plan.routes[route].sections[0].track;
+                    let is_first =
+                        self.plan.signals[signal].routes.iter().map(first).any(|it| it == track);
+                    !on && is_first && self.is_cleared(signal)
+                });
+                self.standing.extend(entered.map(|signal| Standing::Passed(signal, track)));
                 self.shunts.extend(on.then_some(track));
             }
             Action::Work(work) => {
@@ -120,7 +140,8 @@ impl<'a> Reader<'a> {
             }
             Action::Control(control) => {
                 if let Control::Stop(signal) = control.office()
-                    && self.is_cleared(signal)
+                    && (self.is_cleared(signal)
+                        || self.standing.contains(&Standing::Called(Control::CallOn(signal))))
                     && !self.standing.contains(&Standing::Cancelled(signal))
                 {
                     self.standing.push(Standing::Cancelled(signal));
@@ -141,7 +162,9 @@ impl<'a> Reader<'a> {
 
     fn forget(&mut self, signal: SignalId) {
         self.standing.retain(|standing| match *standing {
-            Standing::Cleared(other, _) | Standing::Cancelled(other) => other != signal,
+            Standing::Cleared(other, _)
+            | Standing::Cancelled(other)
+            | Standing::Passed(other, _) => other != signal,
             Standing::Called(control) => control.device() != Device::Signal(signal),
             Standing::Waited(_) => false,
             Standing::Done(_) => true,
@@ -157,6 +180,10 @@ impl<'a> Reader<'a> {
                 self.standing.retain(|it| !matches!(it, Standing::Called(call) if is_its(call)));
             }
             Fact::Running(lever, true) => {
+                // A route whose switch moves has been released.
+                for &route in &self.plan.levers[lever].routes {
+                    self.forget(self.plan.routes[route].signal);
+                }
                 let calls = self.given.iter().filter(|call| call.device() == Device::Lever(lever));
                 self.standing.extend(calls.map(|&call| Standing::Called(call)));
             }
@@ -207,17 +234,30 @@ impl<'a> Reader<'a> {
         };
         let seen = facts.iter().filter(|&&fact| !is_refusal(fact) && self.is_news(fact, holds));
         let time = match when {
-            When::For(time) | When::Until(time) if time > A_GLANCE => format!(" for {time}"),
+            When::For(time) | When::Until(time) if time > A_GLANCE => {
+                format!(" for {}", whole_seconds(time))
+            }
             _ => String::new(),
         };
         let seen = Vec::from_iter(seen.map(|fact| fact.words(self.plan) + &time));
         let refused =
             Vec::from_iter(tries.iter().map(|&control| self.control_words(control) + &time));
+        // A request that is still waiting for its signal is part of the set-up.
+        let is_waiting = |given: &&Control| matches!(given, Control::Clear(signal) if !holds && !self.is_cleared(*signal));
+        let waiting =
+            Vec::from_iter(self.given.iter().filter(is_waiting).map(|&it| Standing::Called(it)));
+        let before = self.standing.len();
+        self.standing.extend(waiting);
+        let state = self.state();
+        self.standing.truncate(before);
         self.given.clear();
+        // A throw that the lock has refused leaves nothing standing.
+        self.standing.retain(|standing| {
+            !matches!(*standing, Standing::Done(Work::Throw(end, to)) if facts.contains(&Fact::Lies(end, to.opposite())))
+        });
         if seen.is_empty() && refused.is_empty() {
             return;
         }
-        let state = self.state();
         let is_same =
             |last: &&mut Line| (&last.set_up, &last.shunt) == (&state.set_up, &state.shunt);
         let line = match self.lines.last_mut().filter(is_same) {
@@ -226,6 +266,7 @@ impl<'a> Reader<'a> {
         };
         for (list, new) in [(&mut line.refused, refused), (&mut line.seen, seen)] {
             for words in new {
+                list.retain(|old| !is_said_better(old, &words));
                 list.extend((!list.contains(&words)).then_some(words));
             }
         }
@@ -237,7 +278,8 @@ impl<'a> Reader<'a> {
         let is_worked = self.standing.iter().any(|it| matches!(it, Standing::Done(_)));
         match fact {
             Fact::Stop(signal) => {
-                !is_at_rest && !self.standing.contains(&Standing::Cancelled(signal))
+                let has_cause = is_worked || !self.shunts.is_empty() || self.is_cleared(signal);
+                has_cause && !self.standing.contains(&Standing::Cancelled(signal))
             }
             Fact::Proceed(signal) => !self.is_cleared(signal) && (holds || !is_at_rest),
             Fact::Indicates(_, Some(_)) => holds && is_worked,
@@ -260,7 +302,10 @@ impl<'a> Reader<'a> {
             Standing::Cancelled(signal) => format!("cancel {}", self.plan.signals[*signal].name),
             Standing::Done(work) => self.work_words(*work),
             Standing::Called(control) => self.control_words(*control),
-            Standing::Waited(time) => format!("wait {time}"),
+            Standing::Waited(time) => format!("wait {}", Millis::seconds(time.0.div_ceil(1000))),
+            Standing::Passed(_, track) => {
+                format!("shunt {} and take it off", self.plan.tracks[*track].name)
+            }
         });
         let shunts = self.shunts.iter().map(|&track| &*self.plan.tracks[track].name);
         Line {

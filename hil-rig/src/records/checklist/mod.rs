@@ -12,6 +12,7 @@ mod readings;
 use std::collections::HashMap;
 
 use clap::ValueEnum;
+use interlocking_core::Millis;
 use jiff::civil::Date;
 use serde::Serialize;
 
@@ -158,7 +159,7 @@ fn test_row(subject: &Subject, suite: &Suite, test: &Test) -> Row {
         }
     };
     let timer = subject.stopwatch(subject.in_full(test));
-    let seconds = |time: interlocking_core::Millis| time.0 as f64 / 1000.0;
+    let seconds = |time: Millis| time.0 as f64 / 1000.0;
     let limit = timer.map(|Stopwatch { timer, design, .. }| match timer {
         Timer::Locking => format!("{} to {}", seconds(design), design.percent(110)),
         Timer::Hold => format!("{design} or more"),
@@ -202,4 +203,9 @@ impl Subject {
             _ => Ok(procedure),
         }
     }
+}
+
+/// A person is not asked to watch for tenths of a second.
+fn whole_seconds(time: Millis) -> Millis {
+    Millis::seconds(time.0 / 1000)
 }

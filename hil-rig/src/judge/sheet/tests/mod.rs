@@ -1,6 +1,7 @@
 //! One bench tests another from the outside, over Modbus and Genisys alone, in virtual time.
 
 mod faults;
+mod field;
 mod suite;
 
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -12,7 +13,7 @@ use vital_plans::{Plan, Source};
 use super::{Entry, Progress, run_wired};
 use crate::bench::Bench;
 use crate::fixtures;
-use crate::judge::sequences::Suite;
+use crate::judge::sequences::{Procedure, Suite};
 use crate::wires::hardware::tests::{World, wiring};
 use crate::wires::wiring::{Role, draft};
 
@@ -125,7 +126,15 @@ impl Pair {
 
     /// Runs the tests that are chosen by their place and their title, as in `236.377 2E 1N`.
     fn test(&mut self, is_chosen: impl Fn(usize, &str) -> bool) -> Vec<Entry> {
-        let (mut suite, mut places) = (Suite::new(self.field.plan()), 0..);
+        self.follow(Procedure::Full, is_chosen)
+    }
+
+    fn follow(
+        &mut self,
+        procedure: Procedure,
+        is_chosen: impl Fn(usize, &str) -> bool,
+    ) -> Vec<Entry> {
+        let (mut suite, mut places) = (Suite::of(self.field.plan(), procedure), 0..);
         suite.tests.retain(|test| {
             is_chosen(places.next().unwrap(), &format!("{} {}", test.section.rule(), test.subject))
         });

@@ -13,9 +13,9 @@ use crate::judge::sheet::Entry;
 use crate::plant::io::Point;
 use crate::wires::hardware::tests::{Noise, World, seeds};
 
-const SHORT_LINE: &str = include_str!("../../../../../tests/data/plans/short-line.toml");
+pub(super) const SHORT_LINE: &str = include_str!("../../../../../tests/data/plans/short-line.toml");
 
-fn all_pass(entries: &[Entry]) {
+pub(super) fn all_pass(entries: &[Entry]) {
     let others =
         Vec::from_iter(entries.iter().filter(|entry| entry.verdict != Verdict::Passed).map(told));
     assert!(others.is_empty(), "{others:#?}");

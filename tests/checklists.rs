@@ -1,0 +1,123 @@
+//! The checklist, and its grid on the way back into the records.
+
+use serde_json::Value;
+
+use crate::program::{Desk, data, shipped, vital};
+
+/// A checklist's grid, with each blank as a tester would fill it on a sound plant.
+fn filled(grid: &str, change: impl Fn(&str, &str) -> Option<&'static str>) -> String {
+    let mut reader = csv::Reader::from_reader(grid.as_bytes());
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(reader.headers().unwrap()).unwrap();
+    for row in reader.records() {
+        let mut cells = Vec::from_iter(row.unwrap().iter().map(String::from));
+        let usual = match (&*cells[1], &*cells[2]) {
+            (_, "") => "",
+            ("lamp", _) => "9.2",
+            ("motor", _) => "24",
+            _ if !cells[5].is_empty() => &cells[5],
+            _ => "pass",
+        };
+        cells[3] = change(&cells[1], &cells[2]).unwrap_or(usual).into();
+        writer.write_record(&cells).unwrap();
+    }
+    String::from_utf8(writer.into_inner().unwrap()).unwrap()
+}
+
+fn enter(desk: Desk, plan: &str, grid: &str, day: &str, status: i32) -> Desk {
+    let desk = desk.with("grid.csv", grid);
+    desk.vital(&format!("records enter r.db {plan} --csv grid.csv --tester E1 --date {day}"))
+        .exits(status);
+    desk
+}
+
+/// What is not current on that day, but for the apparatus that no plan lists.
+fn open(desk: &Desk, plan: &str, day: &str) -> Vec<String> {
+    let json = desk.vital(&format!("records due r.db {plan} --on {day} --within 0 --json")).json();
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let items = json["items"].as_array().unwrap().iter();
+    items
+        .filter(|item| {
+            item["standing"] != "current" && !text(&item["equipment"]).starts_with("each ")
+        })
+        .map(|item| ["standing", "rule", "equipment"].map(|key| text(&item[key])).join(" "))
+        .collect()
+}
+
+fn grid(options: &str) -> String {
+    vital(&format!("records checklist {options} --csv")).exits(0).out
+}
+
+#[test]
+fn a_whole_round_meets_every_due_date() {
+    for plan in ["end-of-siding", "slip-junction", "drawbridge", "subdivision"] {
+        let desk = enter(Desk::new(), plan, &filled(&grid(plan), |_, _| None), "2026-03-02", 0);
+        assert_eq!(open(&desk, plan, "2026-03-03"), [""; 0], "{plan}");
+        assert!(open(&desk, plan, "2028-03-03").iter().any(|it| it.starts_with("overdue 236.379")));
+    }
+}
+
+#[test]
+fn a_month_on_only_the_monthly_tests_are_printed() {
+    let plan = "end-of-siding";
+    let desk = enter(Desk::new(), plan, &filled(&grid(plan), |_, _| None), "2026-03-02", 0);
+    let page =
+        desk.vital("records checklist end-of-siding --due r.db --on 2026-04-01").exits(0).out;
+    assert!(page.contains("Switch obstruction") && page.contains("Inspections"));
+    assert!(!page.contains("Route locking") && !page.contains("Timers"));
+}
+
+#[test]
+fn a_row_that_is_blank_or_has_failed_stays_due() {
+    let change = |rule: &str, name: &str| match (rule, name) {
+        ("236.379", "2E 1R") => Some(""),
+        ("236.109", "2WA time locking") => Some("2:30"),
+        ("236.109", "2WB time locking") => Some("fail"),
+        _ => None,
+    };
+    let plan = "end-of-siding";
+    let desk = enter(Desk::new(), plan, &filled(&grid(plan), change), "2026-03-02", 1);
+    let open = open(&desk, plan, "2026-03-03");
+    for item in [
+        "untested 236.379 2E 1R",
+        "failed 236.109 2WA time locking",
+        "failed 236.109 2WB time locking",
+    ] {
+        assert!(open.iter().any(|it| it == item), "{item}: {open:#?}");
+    }
+}
+
+#[test]
+fn a_grid_of_an_earlier_plan_is_refused() {
+    let changed = shipped("end-of-siding").replace("time_s = 180", "time_s = 200");
+    let grid = filled(&grid("end-of-siding --only 236.378"), |_, _| None);
+    let desk = Desk::new().with("new.toml", changed).with("grid.csv", grid);
+    desk.vital("records enter r.db new.toml --csv grid.csv --tester E1 --date 2026-03-02")
+        .exits(2)
+        .tells("its edition is not that of 236.378 2WA 1N");
+}
+
+#[test]
+fn a_pass_of_the_field_procedure_does_not_clear_a_failure_of_the_full_one() {
+    let plan = "end-of-siding";
+    let [full, field] = ["--full", ""].map(|which| grid(&format!("{plan} --only 236.378 {which}")));
+    let failed = filled(&full, |_, name| (name == "2WA 1N").then_some("fail"));
+    let desk = enter(Desk::new(), plan, &failed, "2026-03-02", 1);
+    let is_failed =
+        |desk: &Desk| open(desk, plan, "2026-03-09").contains(&"failed 236.378 2WA 1N".into());
+    let desk = enter(desk, plan, &filled(&field, |_, _| None), "2026-03-03", 0);
+    assert!(is_failed(&desk));
+    assert!(!is_failed(&enter(desk, plan, &filled(&full, |_, _| None), "2026-03-04", 0)));
+}
+
+/// Its dates, rules and readings are cells of those types, and `236.380` has lost its zero.
+#[test]
+fn a_workbook_is_read_as_its_sheets() {
+    let book = data("records/round.xlsx");
+    Desk::new()
+        .vital(&format!("records enter r.db end-of-siding --workbook {}", book.display()))
+        .exits(1)
+        .prints("passed      2026-03-02  236.380   switch 1 normal")
+        .prints("FAILED      2026-03-02  lamp      2E AY: 8.4 V")
+        .tells("the sheet `Notes`");
+}
