@@ -88,6 +88,29 @@ fn a_row_that_is_blank_or_has_failed_stays_due() {
 }
 
 #[test]
+fn a_result_in_the_wrong_column_is_not_taken_for_a_blank() {
+    let grid = grid("end-of-siding --only 236.382").replacen("pass or fail", "fail", 1);
+    Desk::new()
+        .with("grid.csv", grid)
+        .vital("records enter r.db end-of-siding --csv grid.csv --tester E1 --date 2026-03-02")
+        .exits(2)
+        .tells("the value is missing");
+}
+
+/// With no train near, cancelling frees the route at once, so the order is part of the test.
+#[test]
+fn a_row_gives_its_steps_in_their_order() {
+    let grid = grid("end-of-siding");
+    for words in [
+        "clear 2E 1N; shunt the track; cancel 2E; shunts: W1T; afresh with W2T; must be refused: throw 1 reverse",
+        "clear 2E 1N; shunt W1T; shunt 1T; cancel 2E; take the shunt off 1T",
+        "ST loss of shunt,,s,6,6 to 8 s,,,,,,,\"line 1 reverse; shunt ST",
+    ] {
+        assert!(grid.contains(words), "{words}");
+    }
+}
+
+#[test]
 fn a_grid_of_an_earlier_plan_is_refused() {
     let changed = shipped("end-of-siding").replace("time_s = 180", "time_s = 200");
     let grid = filled(&grid("end-of-siding --only 236.378"), |_, _| None);

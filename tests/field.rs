@@ -39,7 +39,7 @@ fn it_keeps_a_persons_pace() {
 
 #[test]
 fn it_catches_what_changes_in_the_field() {
-    let vista = data("plans/vista.toml").display().to_string();
+    let vista = data("layouts/vista.toml").display().to_string();
     for (plan, kinds) in [
         ("end-of-siding", &["timer at 80 %", "wire stuck on", "wires swapped"][..]),
         ("drawbridge", &["timer at 80 %", "wire stuck on"]),

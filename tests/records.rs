@@ -218,7 +218,7 @@ fn a_correction_is_a_new_entry_and_text_stays_text() {
         .prints("=1+1&lt;b&gt;");
     assert!(!form.out.contains("1<b>"));
     desk.vital("records export r.db --csv").prints(",'=1+1<b>'); DROP TABLE entries;--,");
-    desk.vital("records checklist end-of-siding --only 382")
+    desk.vital("records checklist end-of-siding --only 382 --full")
         .exits(0)
         .prints("gauge 6 inches from the point");
 }

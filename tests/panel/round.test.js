@@ -47,7 +47,7 @@ withRound("a failure that is found with no connection is stored once", async (it
   await it.tap("no");
   await it.page.fill('[name="seen"]', "it stayed red");
   await it.tap("yes");
-  await it.reads("#banner", "1 wait to be sent");
+  await it.reads("#banner", "1 to send");
   assert.deepEqual(it.stored(), []);
 
   // The program now gets it, and each answer is lost.
@@ -67,13 +67,21 @@ withRound("a failure that is found with no connection is stored once", async (it
 });
 
 withRound("a reading is judged as it is typed, and the stopwatch gives one", async (it) => {
+  await it.page.check("#early");
   await it.begin("Lamp voltages", "2E AY");
   for (const [value, words] of [["9.2", "PASSED"], ["9.2.", "9.2."], ["8.4", "FAILED"]]) {
     await it.page.fill('[name="value"]', value);
     await it.reads("#judged", words);
     assert.equal(await it.page.isDisabled("#yes"), value === "9.2.");
   }
+  assert.ok(await it.page.isHidden("#leave"));
   await it.finish();
+  await it.begin("Lamp voltages", "2E AY");
+  await it.page.fill('[name="value"]', "9.2");
+  await it.page.waitForTimeout(1100);
+  await it.finish();
+  await it.reads("#last", "PASSED");
+  assert.equal(it.standing("lamp", "2E AY"), "failed");
 
   await it.begin("Timers", "2WA time locking");
   while (await it.page.isHidden("#ask-value")) await it.tap("yes");

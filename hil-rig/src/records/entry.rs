@@ -126,7 +126,8 @@ pub struct Record {
 pub enum Followed {
     Full,
     Field,
-    /// The tester entered the result, and did not say.
+    /// The tester entered the result, and did not say. It counts as the field procedure, which the
+    /// usual checklist has.
     Unstated,
 }
 

@@ -69,6 +69,9 @@ pub(super) fn read(
             let worth = f64::from(minutes) * 60.0 + worth;
             Ok(Quantity { worth, shown: format!("{worth} s") })
         }
+        _ if seconds.contains(':') => Err(format!(
+            "`{text}` is not minutes and seconds; a spreadsheet makes a time of day of 4:05, so write 245"
+        )),
         _ => Err(format!("`{text}` is not minutes and seconds; write it as 4:05, or as 245 s")),
     }
 }

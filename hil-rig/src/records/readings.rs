@@ -8,7 +8,7 @@ use vital_plans::suggest;
 use super::intervals::RULES;
 use super::quantity::{self, MILLIAMPERES, OHMS, Quantity, SECONDS, Units, VOLTS, split};
 use super::{Amends, Followed, Grade, Record, Setting, Subject};
-use crate::bench::script::{Reading, Timer};
+use crate::bench::script::{Reading, Timer, Verdict};
 use crate::judge::sequences::Section;
 
 const SLIP_AMPERES: f64 = 12.0;
@@ -163,7 +163,12 @@ impl Judge<'_> {
             amends,
             again_by,
             steps_sha256,
-            procedure: Some(self.procedure),
+            procedure: Some(match test {
+                Some(test) if !test.is_in_field() && self.procedure == Followed::Unstated => {
+                    Followed::Full
+                }
+                _ => self.procedure,
+            }),
             receipt: None,
         })
     }
@@ -212,6 +217,12 @@ pub(super) fn grade(text: &str) -> Option<Grade> {
         "fail" | "failed" | "f" | "bad" => Some(Grade::Failed),
         _ => None,
     }
+}
+
+/// The upper limit of a locking time. A move that is tried each second shows a short timer late by
+/// more than a tenth.
+pub(super) fn longest_by_hand(design: Millis) -> Millis {
+    design.percent(110).max(design + Millis::seconds(2))
 }
 
 fn inspection(text: &str) -> Result<Judged, Refusal> {
@@ -275,7 +286,13 @@ fn measurement(
                 }
             };
             let reading = Reading::by_hand(timer, design, millis(value));
-            let (verdict, limit) = reading.judge();
+            let is_only_late = (design..=longest_by_hand(design)).contains(&reading.measured);
+            let (verdict, limit) = match reading.judge() {
+                _ if is_only_late && on_plan.is_some() && timer == Timer::Locking => {
+                    (Verdict::Passed, "")
+                }
+                judged => judged,
+            };
             (verdict.into(), format!("{reading} {limit}").trim_end().into(), None)
         }
         "lamp" | "motor" if reference.is_some() => return Err("this test takes no reference"),

@@ -119,7 +119,10 @@ pub fn read_spreadsheet(
         let is_printed = |&(name, _): &(&str, &str)| {
             [EDITION, "place", "time"].iter().any(|it| it.eq_ignore_ascii_case(name))
         };
-        let is_blank = WRITTEN.iter().all(|&column| cell(column).is_empty());
+        // A result that was typed in the wrong column must not pass for a row that was left out.
+        let is_astray = cells.iter().any(|text| super::readings::grade(text).is_some())
+            || cell(Column::Unit).contains(|letter: char| letter.is_ascii_digit());
+        let is_blank = WRITTEN.iter().all(|&column| cell(column).is_empty()) && !is_astray;
         let text = &source.text()[span.clone()];
         if is_grid
             && is_blank
@@ -208,6 +211,7 @@ fn record<'c>(
     if let Some(time) = record.time.filter(|time| time.is_to_come(record.date)) {
         return Err(format!("{} {} is in the future", record.date, String::from(time)));
     }
+    others.retain(|(heading, _)| edition.is_none() || !heading.eq_ignore_ascii_case("place"));
     // In the details, a semicolon parts one column from the next.
     record.details.extend(
         others.iter().map(|(heading, text)| format!("; {heading}: {}", text.replace("; ", ", "))),

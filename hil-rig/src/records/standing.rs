@@ -7,7 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::book::Line;
 use super::time_of_day::split_offset;
-use super::{Followed, Grade, Run, Setting, is_locking, plain};
+use super::{Amends, Followed, Grade, Record, Run, Setting, is_locking, plain};
 
 /// Whether a column is a note. Any other may say which wire or which lamp was tested.
 fn is_note(heading: &str) -> bool {
@@ -113,20 +113,27 @@ impl Outcome<'_> {
             && self.is_later_than(bad)
             && (!has_parts || self.part() == bad.part())
             && !self.is_weaker_than(bad)
+            && !self.may_be_beside(bad)
     }
 
-    /// The full procedure tries more of the locking, so its failure may be in a step that the field
-    /// procedure lacks. Both read a timer alike.
+    /// The full procedure has more steps in these tests, so its failure may be in one that the field
+    /// procedure lacks. Both read a timer alike. Before there were two, every test was in full.
     fn is_weaker_than(self, other: Self) -> bool {
         let (ours, theirs) = (&self.line.record, &other.line.record);
-        let is_full = match theirs.procedure {
-            None => !other.run.is_entered(),
-            Some(followed) => followed == Followed::Full,
-        };
-        ours.procedure == Some(Followed::Field)
-            && is_full
-            && is_locking(&theirs.rule)
-            && theirs.rule != "236.109"
+        let is_full = |record: &Record| record.procedure.is_none_or(|it| it == Followed::Full);
+        let has_more_steps = is_locking(&theirs.rule) && theirs.rule != "236.109"
+            || ["236.382", "call-on"].contains(&&*theirs.rule);
+        has_more_steps && theirs.steps_sha256.is_some() && is_full(theirs) && !is_full(ours)
+    }
+
+    /// At a tablet, a second reading under one name may be of another wire, unless it tells of a repair.
+    fn may_be_beside(self, other: Self) -> bool {
+        let (ours, theirs) = (&self.line.record, &other.line.record);
+        let Amends { repairs, replacements, adjustments, .. } = &ours.amends;
+        let is_mended = [repairs, replacements, adjustments].iter().any(|it| it.is_some());
+        let is_one_visit =
+            ours.receipt.is_some() && (ours.run, ours.date) == (theirs.run, theirs.date);
+        is_one_visit && ours.steps_sha256.is_none() && !is_mended
     }
 
     /// What it says, and why a pass of the same day or later has not cleared it.
@@ -139,8 +146,9 @@ impl Outcome<'_> {
             let why = match pass {
                 _ if pass.run.setting != self.run.setting => "is from the bench",
                 _ if pass.is_weaker_than(self) => {
-                    "is by the field procedure, and this by the full one"
+                    "is by the field procedure, and this needs the full one"
                 }
+                _ if pass.may_be_beside(self) => "is of the same visit, and tells of no repair",
                 _ if pass.is_later_than(self) => "does not have the same further columns",
                 _ => "is not shown to be later",
             };

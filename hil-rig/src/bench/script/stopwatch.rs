@@ -201,7 +201,7 @@ impl Reading {
     }
 
     /// Whether its only fault is that it runs over.
-    pub(super) fn is_long(&self) -> bool {
+    pub fn is_long(&self) -> bool {
         self.measured > self.design && self.measured - self.uncertainty >= self.design.percent(90)
     }
 }

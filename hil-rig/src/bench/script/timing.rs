@@ -93,7 +93,8 @@ impl Runner<'_> {
         let mut all = Vec::from_iter(stopwatches.iter().zip(marks).map(|(stopwatch, &mark)| {
             Running { stopwatch, mark, tried_at: mark, gap: Millis::ZERO, reading: None }
         }));
-        while all.iter().any(|timer| timer.reading.is_none()) {
+        let mut never = None;
+        while never.is_none() && all.iter().any(|timer| timer.reading.is_none()) {
             for timer in all.iter_mut().filter(|timer| timer.reading.is_none()) {
                 let (stopwatch, now) = (timer.stopwatch, self.bench.now());
                 let (elapsed, idle) = (now - timer.mark, now - timer.tried_at);
@@ -101,7 +102,7 @@ impl Runner<'_> {
                     let reading = stopwatch.reading(elapsed, timer.gap.max(idle));
                     timer.reading = Some(stopwatch.corrected(reading, self.bench));
                 } else if elapsed > stopwatch.patience() {
-                    return Err(self.never(stopwatch));
+                    never = Some(stopwatch);
                 } else if let Some(control) = stopwatch.attempt {
                     if idle >= stopwatch.gap(elapsed) {
                         self.bench.act(control.into())?;
@@ -114,9 +115,16 @@ impl Runner<'_> {
             }
             self.bench.run_one_scan()?;
         }
-        let readings = Vec::from_iter(all.iter().filter_map(|timer| timer.reading));
-        self.readings.extend(&readings);
-        stopwatches.iter().zip(readings).try_for_each(|(it, reading)| self.judge(it, reading))
+        // One that could not be judged must not hide another that has failed.
+        let mut stops = Vec::from_iter(never.map(|stopwatch| self.never(stopwatch)));
+        for timer in &all {
+            stops.extend(
+                timer.reading.and_then(|reading| self.judge(timer.stopwatch, reading).err()),
+            );
+        }
+        self.readings
+            .extend(all.iter().filter_map(|timer| timer.reading).filter(|_| never.is_none()));
+        stops.into_iter().min_by_key(|stop| stop.verdict != Verdict::Failed).map_or(Ok(()), Err)
     }
 
     /// For a timer that did not end.

@@ -142,6 +142,21 @@ fn read_rows(path: &Path, judge: Judge<'_>, options: &Options) -> Result<Vec<Rec
     if all.records.is_empty() {
         return Err(Error::Usage(format!("{} has no readings", path.display())));
     }
+    // Stored so, the failure would stand until another day.
+    let of_grid = || all.records.iter().filter(|row| row.procedure != Some(Followed::Unstated));
+    let is_retested = |bad: &&Record| {
+        of_grid().any(|good| {
+            (&good.rule, &good.equipment, good.date) == (&bad.rule, &bad.equipment, bad.date)
+                && (good.result, bad.result) == (Grade::Passed, Grade::Failed)
+                && bad.steps_sha256.is_some()
+                && good.time.and(bad.time).is_none()
+        })
+    };
+    if let Some(Record { rule, equipment, date, .. }) = of_grid().find(is_retested) {
+        return Err(Error::Usage(format!(
+            "{rule} {equipment} both failed and passed on {date}; give each row its `time`, as in 14:05. Nothing is stored."
+        )));
+    }
     if let [first, ..] = &all.left_blank[..] {
         let count = all.left_blank.len();
         tell(format!(

@@ -32,6 +32,10 @@ pub enum Procedure {
 }
 
 impl Test {
+    pub fn is_in_field(&self) -> bool {
+        self.in_field.is_some()
+    }
+
     /// Makes it a test of the field procedure too.
     pub(super) fn in_field(&mut self) {
         self.in_field_if(true);

@@ -96,10 +96,20 @@ fn run_group(
     let mut alone = Vec::new();
     let result = group.members.iter().try_for_each(|test| run(test).map(|entry| alone.push(entry)));
     let is_explained = result.is_ok() && alone.iter().any(|it| it.verdict == Verdict::Failed);
-    match together.verdict == Verdict::Failed && !is_explained {
-        true => entries.extend(shares),
-        false => entries.extend(alone),
+    if together.verdict == Verdict::Failed && !is_explained {
+        entries.extend(shares);
+        return result;
     }
+    // A timer that was short once has failed, though it is right when it runs again.
+    let was_short = |share: &Entry| {
+        share
+            .readings
+            .iter()
+            .any(|reading| !reading.is_long() && reading.judge().0 == Verdict::Failed)
+    };
+    entries.extend(shares.zip(alone).map(|(share, alone)| {
+        if was_short(&share) && alone.verdict != Verdict::Failed { share } else { alone }
+    }));
     result
 }
 

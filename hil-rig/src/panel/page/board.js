@@ -47,9 +47,10 @@ export class ModelBoard {
    */
   point(stand, watch) {
     for (const part of [...this.labels, ...this.rails]) {
-      const name = part.getAttribute("data-name") ?? part.getAttribute("data-track") ?? "";
-      part.classList.toggle("stand", stand.includes(name));
-      part.classList.toggle("watch", watch.includes(name));
+      // An end of a crossover has its lever's name too.
+      const names = [part.getAttribute("data-name"), part.getAttribute("data-track"), part.querySelector(":scope > text")?.textContent];
+      part.classList.toggle("stand", stand.some((name) => names.includes(name)));
+      part.classList.toggle("watch", watch.some((name) => names.includes(name)));
     }
     const marked = this.root.querySelector(".label.stand") ? ".label.stand" : ".label.watch";
     const boxes = [...this.root.querySelectorAll(marked)].filter((it) => it instanceof SVGGElement).map((it) => it.getBBox());

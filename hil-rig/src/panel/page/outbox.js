@@ -9,7 +9,7 @@ import { Refusal, ask, reason } from "./link.js";
 
 /** The records file may be busy with another writer. */
 const PATIENCE_MS = 10_000;
-const COLUMNS = ["test", "equipment", "value", "unit", "reference", "tester", "repairs", "replacements", "adjustments", "condition"];
+const COLUMNS = ["test", "equipment", "value", "unit", "reference", "tester", "repairs", "replacements", "adjustments", "condition", "railroad", "place", "setting"];
 
 export class Outbox {
   /**

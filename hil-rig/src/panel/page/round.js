@@ -41,7 +41,7 @@ const stored = recording?.stored ?? [];
 const outbox = new Outbox(prefix, (judgment) => stored.push(judgment));
 const board = new ModelBoard(svg, () => {});
 const guide = new Guide(`${prefix} task`, board, (finished) => {
-  if (finished) outbox.keep({ ...finished, report: { ...finished.report, tester: recording?.tester ?? "" } });
+  if (finished) outbox.keep({ ...finished, report: { ...finished.report, railroad, place, tester: recording?.tester ?? "", setting: recording?.setting ?? "simulated" } });
   showList();
   wake();
 });
@@ -107,7 +107,7 @@ function showList() {
   setText(next, left[0] ? `Next: ${instructions[left[0].rule].title}${left[0].equipment && `, ${left[0].equipment}`}` : "Nothing is left on this list");
   setText(byId("progress"), `${due.length - left.length} of ${due.length} done`);
   if (last) showResult(byId("last"), last, last.equipment);
-  byId("save").hidden = outbox.unsent().length === 0;
+  byId("save").hidden = !recording || outbox.unsent().length === 0;
   showBanner();
 }
 
@@ -116,7 +116,7 @@ function showBanner() {
   const refused = unsent.filter((it) => it.refusal).map(({ report, refusal }) => `${report.equipment} is NOT STORED: ${refusal}.`);
   const words = [
     recording ? "" : "For practice: nothing is recorded. Start the panel with --record.",
-    trouble && `${trouble} Go on: results are kept on this tablet, and ${unsent.length} wait to be sent.`,
+    trouble && `${trouble} Go on: results are kept on this tablet, which has ${unsent.length} to send.`,
     ...refused,
   ];
   setText(byId("banner"), words.join(" ").trim());

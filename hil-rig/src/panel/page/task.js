@@ -178,6 +178,8 @@ export class Guide {
       setText(byId("judged"), words);
       typed("yes", HTMLButtonElement).disabled = !isEnabled && now.end !== "left";
     };
+    // A reading that has been taken is recorded, whatever it is.
+    byId("leave").hidden = Boolean(now.end || (now.task.is_measured && now.fields.value));
     tell("", "", canGoOn && !isJudged);
     if (!isJudged) return;
     try {
@@ -186,7 +188,7 @@ export class Guide {
     } catch (error) {
       // A failure must be kept even if the program would refuse it.
       if (error instanceof Refusal && error.isFinal) tell("refused", reason(error), Boolean(now.end));
-      else tell("", "This will be judged when the connection is back.", true);
+      else tell("", now.task.is_measured ? `NOT JUDGED, as there is no connection. Hold it against the limits yourself: ${now.task.limit}.` : "", true);
     }
   }
 
@@ -199,7 +201,7 @@ export class Guide {
     const card = end ? undefined : task.cards[at];
     const isOpening = !end && at < 0;
     const isInspection = isOpening && task.cards.length === 0 && !task.is_measured;
-    const putBack = task.cards[at]?.put_back ?? [];
+    const putBack = end === "done" ? [] : (task.cards[at]?.put_back ?? []);
     const stage = end ? { done: "finished", failed: "failed", left: "not made" }[end] : card && `step ${at + 1} of ${task.cards.length}`;
     setText(byId("title"), [`${instructions.title}${task.equipment && `: ${task.equipment}`}`, stage].filter(Boolean).join(", "));
     setText(byId("purpose"), isOpening ? instructions.purpose : (card?.purpose ?? (end && putBack.length > 0 ? "Put back whatever of this still stands." : "")));
@@ -210,7 +212,7 @@ export class Guide {
     setText(byId("limit"), `Reading${task.unit && `, in ${task.unit}`} (${task.limit})`);
     const hasLook = Boolean(card?.must.length);
     setText(byId("yes"), end ? (end === "left" ? "To the list" : "Record it") : hasLook ? "Yes" : isInspection ? "Pass" : card ? "Done" : task.cards.length > 0 ? "Begin" : "Next");
-    setText(byId("no"), isInspection ? "Fail" : hasLook ? "No" : "It never came");
+    setText(byId("no"), isInspection ? "Fail" : !card?.is_reading ? "No" : hasLook ? "No, or it never came" : "It never came");
     const shown = {
       looks: hasLook,
       watch: !end && (card?.has_stopwatch || (this.isReading(now) && task.unit === "s") || (watch.started > 0 && !watch.stopped)),
@@ -220,8 +222,6 @@ export class Guide {
       amends: end === "done" || end === "failed",
       "ask-seen": end === "failed",
       back: !isOpening,
-      // A reading that has been taken is recorded, whatever it is.
-      leave: !end && !(task.is_measured && fields.value && !this.isReading(now)),
       no: hasLook || isInspection || card?.is_reading,
     };
     for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;

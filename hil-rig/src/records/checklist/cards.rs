@@ -1,8 +1,8 @@
 //! Cuts the steps of a test into cards, each with something to do and what must then be seen.
 
-use interlocking_core::{Device, Millis};
+use interlocking_core::Millis;
 use serde::Serialize;
-use vital_plans::{Named, Plan};
+use vital_plans::Plan;
 
 use super::whole_seconds;
 use crate::bench::script::{Habit, Step, When};
@@ -37,6 +37,8 @@ struct Dealer<'a> {
     cards: Vec<Card>,
     card: Card,
     undo: Vec<Action>,
+    /// What undoes all that stood, or has been done, since this card began.
+    begun: Vec<Action>,
     purpose: &'static str,
     /// Whether a timer has been announced and not yet read. All that is on one card.
     is_timing: bool,
@@ -44,7 +46,8 @@ struct Dealer<'a> {
 
 pub fn cards(plan: &Plan, steps: &[Step]) -> Vec<Card> {
     let (cards, card, undo) = (Vec::new(), Card::default(), Vec::new());
-    let mut dealer = Dealer { plan, cards, card, undo, purpose: "", is_timing: false };
+    let mut dealer =
+        Dealer { plan, cards, card, undo, begun: Vec::new(), purpose: "", is_timing: false };
     for (at, step) in steps.iter().enumerate() {
         dealer.step(step, &steps[at + 1..]);
     }
@@ -121,9 +124,11 @@ impl Dealer<'_> {
         self.task(action.words(self.plan));
         self.undo.retain(|&undo| undo != action && Some(undo) != action.undo(self.plan));
         self.undo.extend(action.undo(self.plan));
+        // The test may be left in the middle of a card, between a move and its undoing.
+        self.begun.extend(action.undo(self.plan));
         match action {
             Action::Work(work) => {
-                add(&mut self.card.stand, work.element().map(|it| label(self.plan, it)))
+                add(&mut self.card.stand, work.element().map(|it| self.plan.name(it).into()))
             }
             Action::Control(control) => {
                 add(&mut self.card.watch, Some(self.plan.name_of(control.device()).into()))
@@ -146,19 +151,23 @@ impl Dealer<'_> {
         self.card.has_stopwatch |= !time.is_empty();
         for &fact in facts {
             let list = if is_required { &mut self.card.must } else { &mut self.card.may };
-            add(list, Some(fact.words(self.plan) + &time));
+            let words = fact.words(self.plan);
+            list.retain(|earlier| *earlier != words || time.is_empty());
+            add(list, Some(words + &time));
             self.point_at(fact);
         }
     }
 
     fn point_at(&mut self, fact: Fact) {
         let element = fact.points(self.plan).first().and_then(|point| point.element());
-        add(&mut self.card.watch, element.map(|it| label(self.plan, it)));
+        add(&mut self.card.watch, element.map(|it| self.plan.name(it).into()));
     }
 
     fn deal(&mut self) {
         if !self.card.tasks.is_empty() || self.has_look() || self.card.unable.is_some() {
-            self.card.put_back = self.undo.iter().rev().map(|undo| undo.words(self.plan)).collect();
+            for undo in std::mem::replace(&mut self.begun, self.undo.clone()).into_iter().rev() {
+                add(&mut self.card.put_back, Some(undo.words(self.plan)));
+            }
             self.cards.push(std::mem::take(&mut self.card));
         }
     }
@@ -166,13 +175,4 @@ impl Dealer<'_> {
 
 fn add(list: &mut Vec<String>, new: Option<String>) {
     list.extend(new.filter(|new| !list.contains(new)));
-}
-
-/// The diagram knows a switch by its lever, and a line by its edge.
-fn label(plan: &Plan, element: Named) -> String {
-    match element {
-        Named::Switch(end) => plan.name_of(Device::Lever(plan.switches[end].lever)).into(),
-        Named::Line(line) => plan.layout.joints[plan.lines[line].at].name.clone(),
-        _ => plan.name(element).into(),
-    }
 }

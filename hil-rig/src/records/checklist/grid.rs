@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use interlocking_core::{Device, LeverId, Millis, Position, RouteId, SignalId, TrackId};
 use serde::Serialize;
-use vital_plans::{Named, Plan};
+use vital_plans::{Named, Plan, Worked};
 
 use super::whole_seconds;
 use crate::bench::script::{Habit, Step, When};
@@ -15,6 +15,7 @@ use crate::plant::io::{Control, desk_words, noun};
 
 /// Only a longer watch has its time written down.
 const A_GLANCE: Millis = Millis::seconds(10);
+const EACH_TRACK: &str = "shunt the track";
 
 #[derive(Clone, Default, PartialEq, Serialize)]
 pub(super) struct Line {
@@ -33,7 +34,8 @@ enum Standing {
     Done(Work),
     Called(Control),
     Waited(Millis),
-    /// The first track of a route that was clear has been shunted, and is no longer.
+    Shunted(TrackId),
+    /// The first track of a route that was clear is no longer shunted.
     Passed(SignalId, TrackId),
 }
 
@@ -52,16 +54,25 @@ pub(super) fn lines(plan: &Plan, steps: &[Step]) -> Vec<Line> {
     steps.iter().for_each(|step| reader.step(step));
     let mut lines = Vec::<Line>::new();
     for line in reader.lines {
+        // Lines that differ in their one shunt alone are printed as one.
+        let shunting = format!("shunt {}", line.shunt);
+        let parts =
+            line.set_up.split("; ").map(|part| if part == shunting { EACH_TRACK } else { part });
+        let general = Vec::from_iter(parts).join("; ");
         let is_alike = |other: &&mut Line| {
-            (&other.set_up, &other.refused, &other.seen)
-                == (&line.set_up, &line.refused, &line.seen)
+            let theirs = other.set_up.replace(&format!("shunt {}", other.shunt), EACH_TRACK);
+            (&theirs, &other.refused, &other.seen) == (&general, &line.refused, &line.seen)
                 && !other.shunt.is_empty()
                 && !line.shunt.is_empty()
         };
         let is_repeat = lines.contains(&line);
         match lines.last_mut().filter(is_alike) {
-            Some(last) if last.shunt.ends_with(&line.shunt) => {}
-            Some(last) => last.shunt += &format!(", then {}", line.shunt),
+            Some(last) if last.shunt.rsplit(' ').next() == Some(&line.shunt) || is_repeat => {}
+            Some(last) => {
+                let how = if general.contains(EACH_TRACK) { "; afresh with" } else { ", then" };
+                (last.shunt, last.set_up) =
+                    (format!("{}{how} {}", last.shunt, line.shunt), general);
+            }
             None if is_repeat => {}
             None => lines.push(line),
         }
@@ -128,7 +139,11 @@ impl<'a> Reader<'a> {
                         self.plan.signals[signal].routes.iter().map(first).any(|it| it == track);
                     !on && is_first && self.is_cleared(signal)
                 });
-                self.standing.extend(entered.map(|signal| Standing::Passed(signal, track)));
+                match entered {
+                    Some(signal) => self.standing.push(Standing::Passed(signal, track)),
+                    None => self.standing.retain(|it| *it != Standing::Shunted(track)),
+                }
+                self.standing.extend(on.then_some(Standing::Shunted(track)));
                 self.shunts.extend(on.then_some(track));
             }
             Action::Work(work) => {
@@ -167,6 +182,7 @@ impl<'a> Reader<'a> {
             | Standing::Passed(other, _) => other != signal,
             Standing::Called(control) => control.device() != Device::Signal(signal),
             Standing::Waited(_) => false,
+            Standing::Shunted(track) => self.shunts.contains(&track),
             Standing::Done(_) => true,
         });
     }
@@ -297,16 +313,43 @@ impl<'a> Reader<'a> {
     }
 
     fn state(&self) -> Line {
-        let words = self.standing.iter().map(|standing| match standing {
-            Standing::Cleared(_, route) => format!("clear {route}"),
-            Standing::Cancelled(signal) => format!("cancel {}", self.plan.signals[*signal].name),
-            Standing::Done(work) => self.work_words(*work),
-            Standing::Called(control) => self.control_words(*control),
-            Standing::Waited(time) => format!("wait {}", Millis::seconds(time.0.div_ceil(1000))),
-            Standing::Passed(_, track) => {
-                format!("shunt {} and take it off", self.plan.tracks[*track].name)
-            }
+        let plan = self.plan;
+        let cleared = self.standing.iter().filter_map(|standing| match standing {
+            Standing::Cleared(_, name) => plan.routes.iter().find(|route| route.name == *name),
+            _ => None,
         });
+        let cleared = Vec::from_iter(cleared);
+        let has_passed = self.standing.iter().any(|it| matches!(it, Standing::Passed(..)));
+        let is_in_route =
+            |track: &TrackId| cleared.iter().any(|route| route.tracks.contains(track));
+        let is_walking = has_passed && self.shunts.iter().any(is_in_route);
+        let words = self.standing.iter().filter_map(|standing| {
+            Some(match standing {
+                Standing::Cleared(_, route) => format!("clear {route}"),
+                Standing::Cancelled(signal) => format!("cancel {}", plan.signals[*signal].name),
+                Standing::Done(work) => self.work_words(*work),
+                Standing::Called(control) => self.control_words(*control),
+                Standing::Waited(time) => {
+                    format!("wait {}", Millis::seconds(time.0.div_ceil(1000)))
+                }
+                Standing::Shunted(_) if is_walking => return None,
+                Standing::Passed(..) if is_walking => "walk the train on".into(),
+                Standing::Shunted(track) => format!("shunt {}", plan.tracks[*track].name),
+                Standing::Passed(_, track) => {
+                    format!("take the shunt off {}", plan.tracks[*track].name)
+                }
+            })
+        });
+        // A switch begins normal, unless its route or this says otherwise.
+        let is_unsaid = |&(&lever, &position): &(&LeverId, &Position)| {
+            position == Position::Reverse
+                && plan.levers[lever].worked == Worked::Power
+                && cleared.iter().all(|route| route.needs(lever).is_none())
+        };
+        let reversed = self.lined.iter().filter(is_unsaid);
+        let words = reversed
+            .map(|(&lever, _)| format!("line {} reverse", plan.levers[lever].name))
+            .chain(words);
         let shunts = self.shunts.iter().map(|&track| &*self.plan.tracks[track].name);
         Line {
             set_up: Vec::from_iter(words).join("; "),

@@ -63,7 +63,7 @@ fn test(rule: &str) -> Page {
                 ),
                 (
                     Any,
-                    "Run the machine against the gauge. It must not lock, and must not indicate. If it locks, adjust the lock rod before you leave, and test again.",
+                    "Run the machine against the gauge. The dog must stay out of the lock rod, and the switch must not indicate. If it locks, adjust the lock rod before you leave, and test again.",
                 ),
                 (
                     Any,
@@ -194,7 +194,7 @@ fn test(rule: &str) -> Page {
                 ),
                 (
                     Any,
-                    "For a two-track release: clear the signal, shunt the first track alone, and take the shunt off. When the track reads clear, the time must still hold the moves.",
+                    "For a two-track release, keep to the line's order. When the first track reads clear again, the time must still hold the moves.",
                 ),
                 (
                     Automatic,

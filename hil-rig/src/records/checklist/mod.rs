@@ -19,6 +19,7 @@ use serde::Serialize;
 pub(super) use self::cards::cards;
 use self::instructions::Instructions;
 pub(super) use self::paper::{EDITION, GUIDANCE};
+use super::readings::longest_by_hand;
 use super::{Intervals, Item, Standing, Subject, plain};
 use crate::bench::script::{Step, Stopwatch, Timer};
 use crate::judge::sequences::{Pace, Procedure, Section, Suite, Test};
@@ -161,7 +162,7 @@ fn test_row(subject: &Subject, suite: &Suite, test: &Test) -> Row {
     let timer = subject.stopwatch(subject.in_full(test));
     let seconds = |time: Millis| time.0 as f64 / 1000.0;
     let limit = timer.map(|Stopwatch { timer, design, .. }| match timer {
-        Timer::Locking => format!("{} to {}", seconds(design), design.percent(110)),
+        Timer::Locking => format!("{} to {}", seconds(design), longest_by_hand(design)),
         Timer::Hold => format!("{design} or more"),
         Timer::Cutoff => {
             format!("over {}, under {}", seconds(design.percent(90)), design.percent(110))

@@ -81,7 +81,7 @@ impl Checklist<'_> {
         let line = |Line { set_up, shunt, refused, seen }| {
             let parts = [
                 ("", set_up),
-                ("shunt ", shunt),
+                ("shunts: ", shunt),
                 ("must be refused: ", refused.join(", ")),
                 ("must be seen: ", seen.join(", ")),
             ];
@@ -101,6 +101,7 @@ impl Checklist<'_> {
         let written = ["tester", "repairs", "replacements", "adjustments", "condition"];
         let first = ["date", "test", "equipment", "value", "unit", "reference", GUIDANCE[0]];
         writer.write_record(first.iter().chain(&written).chain(&[
+            "time",
             GUIDANCE[1],
             "place",
             EDITION,
@@ -108,8 +109,8 @@ impl Checklist<'_> {
         for row in self.by_rule().into_iter().flat_map(|(_, rows)| rows) {
             let reference = row.design.map(|design| design.to_string()).unwrap_or_default();
             let first = ["", row.rule, &row.equipment, "", row.unit, &reference, &row.limit];
-            let last =
-                [&*self.in_a_cell(row), &self.subject.tested.place, &row.edition].map(String::from);
+            let last = ["", &*self.in_a_cell(row), &self.subject.tested.place, &row.edition]
+                .map(String::from);
             let cells = first.into_iter().chain(written.map(|_| "")).map(String::from).chain(last);
             writer.write_record(cells.map(inert))?;
         }

@@ -7,7 +7,9 @@ use crate::judge::sequences::Procedure;
 
 #[test]
 fn it_passes_on_a_bench() {
-    for design in [Design::usual(), Design::new(SHORT_LINE, "tcp = PORT")] {
+    // A person needs some seconds to try a lock.
+    let line = SHORT_LINE.replace("5 = { time_s = 10", "5 = { time_s = 30");
+    for design in [Design::usual(), Design::new(&line, "tcp = PORT")] {
         all_pass(&design.build().follow(Procedure::Field, |_, _| true));
     }
 }
