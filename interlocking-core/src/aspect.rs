@@ -73,7 +73,7 @@ pub enum Unit {
     Yellow,
     /// The lunar white lamp.
     Lunar,
-    /// Puts the lit lamp on the flasher.
+    /// Puts the lit lamp on the flasher. With no other unit, that is the red.
     Flasher,
 }
 

@@ -60,6 +60,8 @@ ids! {
     LineId,
     /// A control point that has a local panel.
     PlaceId,
+    /// A slide fence or the like.
+    DetectorId,
     /// An aspect of the rulebook.
     AspectId,
     /// A relay, by its place in the scan.

@@ -1,7 +1,7 @@
 //! The relays, each named by what it means when it is up.
 
 use crate::{
-    AspectId, Bulb, Button, ClaimId, Desk, Device, Lamp, LeverId, LineId, LineWire, LockContact,
+    AspectId, Bulb, Button, ClaimId, Desk, DetectorId, Device, Lamp, LeverId, LineId, LineWire, LockContact,
     PathId, PlaceId, Position, RouteId, SignalId, Speed, SwitchId, TrackId, TrafficId,
 };
 
@@ -181,4 +181,6 @@ pub enum Name {
     EndMotor(SwitchId, Position),
     /// A bit of a railroad's own program, by number.
     Bit(u32),
+    /// `DP`, input: a slide fence or the like has not been tripped.
+    Untripped(DetectorId),
 }

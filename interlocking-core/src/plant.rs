@@ -38,6 +38,16 @@ pub struct Plant<'a> {
     pub places: usize,
 }
 
+/// A plant that has slide fences or the like. [`Plant`] has no list of them, as programs that write
+/// it out must go on compiling.
+#[derive(Clone, Copy, Debug)]
+pub struct Guarded<'a> {
+    /// All the rest.
+    pub plant: &'a Plant<'a>,
+    /// The track circuit that each detector guards.
+    pub detectors: &'a [TrackId],
+}
+
 /// A track circuit.
 #[derive(Clone, Copy, Debug)]
 pub struct Track<'a> {
@@ -188,7 +198,8 @@ pub struct Route<'a> {
     pub has_flank: bool,
     /// The directions of traffic that it needs.
     pub traffic: &'a [TrafficId],
-    /// At an automatic interlocking, the tracks of conflicting routes.
+    /// Further tracks that must be clear: those of conflicting routes at an automatic interlocking,
+    /// and those behind the opposing signals where nothing sets the direction.
     pub watches: &'a [TrackId],
     /// The claims of earlier signals on its tracks.
     pub yields_to: &'a [ClaimId],

@@ -1,12 +1,30 @@
 //! Chooses the aspects of each route from the rulebook.
 
-use interlocking_core::{Ahead, AspectId, Bulbs, Lamps, RouteId, SignalId, Speed};
+use interlocking_core::{Head, Lamp, Unit, Ahead, AspectId, Bulbs, Lamps, RouteId, SignalId, Speed};
 
-use crate::{Plan, Problem, insert};
+use crate::{Plan, Problem, Route, insert, warnings};
+
+/// Sets the speeds that depend on the signal, and not on the turnouts alone.
+pub(crate) fn suit_signals(plan: &mut Plan) {
+    let signals_routes = plan.rulebook.signals_routes();
+    for routes in plan.routes.raw.chunk_by_mut(|one, other| one.signal == other.signal) {
+        let (signal, mph) = (&plan.signals[routes[0].signal], routes[0].mph());
+        // With no choice of speed there is nothing to tell: the engineer has it from the timetable.
+        let tells_nothing = signal.heads == 1 && routes.iter().all(|route| route.mph() == mph);
+        for route in routes.iter_mut().filter(|route| route.speed > Speed::Restricted) {
+            if signals_routes && tells_nothing {
+                route.speed = Speed::Normal;
+            } else if signal.is_dwarf && !signals_routes {
+                route.speed = route.speed.min(Speed::Slow);
+            }
+        }
+    }
+}
 
 pub(crate) fn choose(plan: &mut Plan) -> Result<(), Problem> {
+    let mut slowed = Vec::new();
     // Signals in the rear must prepare a train for the speed that is shown, so that comes first.
-    for route in &mut plan.routes {
+    for (id, route) in plan.routes.iter_mut_enumerated() {
         let signal = &plan.signals[route.signal];
         let lowest = plan.rulebook.best(signal.heads, route.speed, Speed::Stop).ok_or_else(|| {
             let (name, speed) = (&route.name, route.speed);
@@ -14,8 +32,13 @@ pub(crate) fn choose(plan: &mut Plan) -> Result<(), Problem> {
                 .at(&signal.span, format!("with `heads` at {}", signal.heads))
                 .mend("change `heads`, or add such an aspect to the rulebook")
         })?;
-        route.speed = plan.rulebook.aspects[lowest].here;
+        let shown = plan.rulebook.aspects[lowest].here;
+        // A diverging aspect leaves a faster turnout its own speed, and a dwarf is meant to be slow.
+        let is_meant = signal.is_dwarf || plan.rulebook.signals_routes() && shown >= Speed::Medium;
+        slowed.extend((shown < route.speed && !is_meant).then_some((id, route.speed)));
+        route.speed = shown;
     }
+    plan.warnings.extend(warnings::slowed(plan, &slowed));
     for id in RouteId::first(plan.routes.len()) {
         let aspects = of_route(plan, id);
         let signal = &mut plan.signals[plan.routes[id].signal];
@@ -48,6 +71,13 @@ fn of_route(plan: &Plan, id: RouteId) -> Vec<(Ahead, AspectId)> {
     aspects
 }
 
+impl Route {
+    /// The speed of its slowest turnout.
+    pub fn mph(&self) -> Option<u16> {
+        self.turnout.map(|(_, mph)| mph)
+    }
+}
+
 impl Plan {
     /// How an aspect looks on a signal, if the signal has the heads for it.
     pub fn form(&self, signal: SignalId, aspect: AspectId) -> Option<Lamps> {
@@ -63,6 +93,12 @@ impl Plan {
     pub fn lamps(&self, signal: SignalId) -> Lamps {
         let aspects = self.signals[signal].aspects.iter();
         aspects.filter_map(|&aspect| self.form(signal, aspect)).fold(Lamps::STOP, Lamps::union)
+    }
+
+    /// Whether the rulebook has an aspect in which this head of the signal flashes red.
+    pub fn has_flashing_red(&self, signal: SignalId, head: Head) -> bool {
+        let forms = self.rulebook.aspects.keys().filter_map(|aspect| self.form(signal, aspect));
+        forms.into_iter().any(|form| form.iter().filter(|lamp| lamp.0 == head).eq([Lamp(head, Unit::Flasher)]))
     }
 
     /// Every bulb of a signal.

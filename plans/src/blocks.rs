@@ -3,12 +3,12 @@
 //! A block follows the main track both ways, over hand switches, diamonds and bridges, until it
 //! comes to a track circuit with a power switch or to the edge of the plan.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use interlocking_core::{LineId, Position, RouteId, TrackId, TrafficId};
 
 use crate::layout::ElementId;
-use crate::{JointId, Plan, Problem, Route, SignalKind, Span, Traffic, Worked, insert};
+use crate::{JointId, Plan, Problem, Route, SignalKind, Span, Traffic, Worked, facing, insert, two_way};
 
 /// A way through one element.
 #[derive(Clone, Copy)]
@@ -30,44 +30,68 @@ struct Blocks {
     leaving: HashMap<(TrackId, JointId), TrafficId>,
     /// The direction of a move that enters a block at a joint.
     entering: HashMap<(TrackId, JointId), TrafficId>,
-    /// The signal or line circuit that each block was found from.
-    spans: Vec<Span>,
+    /// The tracks that end a block although they have no power switch.
+    cuts: HashSet<TrackId>,
 }
 
 pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
-    let layout = &plan.layout;
-    let lines = plan
-        .lines
-        .iter()
-        .filter_map(|line| Some((line.at, layout.elements_at(line.at).next()?, line.span.clone())));
-    let signals = plan.signals.iter().filter(|signal| signal.kind == SignalKind::Intermediate);
-    let signals =
-        signals.filter_map(|it| Some((it.at, layout.side(it.at, it.into)?, it.span.clone())));
-    let mut blocks = Blocks::default();
-    for (joint, element, span) in lines.chain(signals).collect::<Vec<_>>() {
-        if !blocks.leaving.contains_key(&(plan.layout.elements[element].track, joint)) {
-            blocks.add(plan, joint, element, span)?;
-        }
+    let mut blocks = Blocks::find(plan, HashSet::new())?;
+    // Where nothing at its ends sets a block's direction, the signals of a crossing or bridge in it can.
+    let cuts = HashSet::from_iter(unset(plan).into_iter().filter(|&it| plan.tracks[it].interlocked));
+    if !cuts.is_empty() {
+        blocks = Blocks::find(plan, cuts)?;
     }
-    LineId::first(plan.lines.len()).try_for_each(|id| blocks.connect(plan, id))?;
-    RouteId::first(plan.routes.len()).for_each(|id| blocks.enrol(plan, id));
-
+    let two_way = unset(plan);
+    if !two_way.is_empty() {
+        two_way.into_iter().for_each(|track| plan.tracks[track].is_two_way = true);
+        blocks = Blocks::find(plan, blocks.cuts)?;
+        two_way::overlap(plan);
+    }
+    facing::lock(plan, &blocks.entering);
     for traffic in &mut plan.traffic {
-        traffic.resting =
-            traffic.entry.is_none() && traffic.line.is_none() && !traffic.routes.is_empty();
+        traffic.resting &= traffic.entry.is_none();
     }
-    match plan.traffic.raw.chunks(2).position(|both| both.iter().all(|traffic| traffic.resting)) {
-        Some(at) => {
-            Err(Problem::new("this block is signalled both ways, and nothing sets its direction")
-                .at(&blocks.spans[at], "in this block")
-                .mend("give one end a home signal into the block, or line circuits under [lines]"))
-        }
-        None => Ok(()),
-    }
+    Ok(())
 }
 
+/// The tracks of the blocks that trains enter unannounced at both ends.
+fn unset(plan: &Plan) -> Vec<TrackId> {
+    let blocks = plan.traffic.raw.chunks(2).filter(|both| both.iter().all(|traffic| traffic.resting));
+    blocks.flat_map(|both| &both[0].tracks).copied().collect()
+}
+
+impl Blocks {
+    /// Gives the plan its directions of traffic, afresh.
+    fn find(plan: &mut Plan, cuts: HashSet<TrackId>) -> Result<Self, Problem> {
+        plan.traffic.clear();
+        plan.tracks.iter_mut().for_each(|track| track.traffic.clear());
+        let layout = &plan.layout;
+        let lines = plan
+            .lines
+            .iter()
+            .filter_map(|line| Some((line.at, layout.elements_at(line.at).next()?, line.span.clone())));
+        let signals = plan.signals.iter().filter(|signal| {
+            signal.kind == SignalKind::Intermediate && !plan.tracks[signal.into].is_two_way
+        });
+        let signals =
+            signals.filter_map(|it| Some((it.at, layout.side(it.at, it.into)?, it.span.clone())));
+        let mut blocks = Self { cuts, ..Self::default() };
+        for (joint, element, span) in lines.chain(signals).collect::<Vec<_>>() {
+            if !blocks.leaving.contains_key(&(plan.layout.elements[element].track, joint)) {
+                blocks.add(plan, joint, element, span)?;
+            }
+        }
+        LineId::first(plan.lines.len()).try_for_each(|id| blocks.connect(plan, id))?;
+        RouteId::first(plan.routes.len()).for_each(|id| blocks.enrol(plan, id));
+        for traffic in &mut plan.traffic {
+            traffic.resting =
+                traffic.entry.is_none() && traffic.line.is_none() && !traffic.routes.is_empty();
+        }
+        Ok(blocks)
+    }
+
 /// From a joint into an element, and on to the end of the block. Nothing, if that never comes.
-fn follow(plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> Option<Vec<Pass>> {
+fn follow(&self, plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> Option<Vec<Pass>> {
     let (mut passes, mut next) = (Vec::new(), first);
     while let Some(id) = next {
         let element = &plan.layout.elements[id];
@@ -75,8 +99,8 @@ fn follow(plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> Option<V
         let has_power = levers.iter().any(|&lever| plan.levers[lever].worked == Worked::Power);
         let main = element
             .ways_from(entry)
-            .find(|(_, way)| way.switch.is_none_or(|it| it.1 == Position::Normal));
-        let Some((exit, _)) = main.filter(|_| !has_power) else { break };
+            .find(|(_, way)| way.switch.is_none_or(|it| it.1 == Position::Normal) && Some(*way) != element.trailing);
+        let Some((exit, _)) = main.filter(|_| !has_power && !self.cuts.contains(&element.track)) else { break };
         if passes.len() > plan.layout.elements.len() * 2 {
             return None;
         }
@@ -86,7 +110,6 @@ fn follow(plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> Option<V
     Some(passes)
 }
 
-impl Blocks {
     fn add(
         &mut self,
         plan: &mut Plan,
@@ -94,7 +117,7 @@ impl Blocks {
         element: ElementId,
         span: Span,
     ) -> Result<(), Problem> {
-        let both = follow(plan, joint, Some(element)).zip(follow(
+        let both = self.follow(plan, joint, Some(element)).zip(self.follow(
             plan,
             joint,
             plan.layout.beyond(joint, element),
@@ -123,13 +146,12 @@ impl Blocks {
             self.entering.insert((traffic.tracks[0], passes[0].entry), id);
             plan.traffic.push(traffic);
         }
-        self.spans.push(span);
         Ok(())
     }
 
     fn connect(&self, plan: &mut Plan, id: LineId) -> Result<(), Problem> {
         let (layout, line) = (&plan.layout, &plan.lines[id]);
-        let passes = follow(plan, line.at, layout.elements_at(line.at).next()).unwrap_or_default();
+        let passes = self.follow(plan, line.at, layout.elements_at(line.at).next()).unwrap_or_default();
         let (mut signal, mut tracks) = (None, Vec::new());
         for pass in &passes {
             signal = layout.signal_into(pass.entry, pass.element);

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use interlocking_core::{Position, SignalId, SwitchId, TrackId};
 use typed_index_collections::TiVec;
 
-use crate::Span;
+use crate::{Limit, Span};
 
 /// A place where two elements meet, or where one reaches the edge of the plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +45,10 @@ pub struct Joint {
     pub name: String,
     /// Its column and row in the diagram, if the plan pins it.
     pub pin: Option<[f64; 2]>,
+    /// Whether the track ends here, so that no train comes or goes.
+    pub is_bumper: bool,
+    /// Its milepost, if the plan gives one.
+    pub milepost: Option<f64>,
     /// The elements that name it, and where. A checked plan has one or two.
     pub(crate) users: Vec<(ElementId, Span)>,
 }
@@ -60,6 +64,8 @@ pub struct Element {
     pub plain: bool,
     /// One, or two. Those of a switch both start at its points, the normal one first.
     pub ways: Vec<Way>,
+    /// Of a spring switch: the way in from its turnout, while it lies normal.
+    pub trailing: Option<Way>,
     pub(crate) span: Span,
 }
 
@@ -70,12 +76,15 @@ pub struct Way {
     pub ends: [JointId; 2],
     /// What must lie how, for a train to take it.
     pub switch: Option<(SwitchId, Position)>,
+    /// How fast it may be taken.
+    pub limit: Limit,
 }
 
 impl Element {
     /// Each way on from `entry`, with the joint where it leaves.
     pub fn ways_from(&self, entry: JointId) -> impl Iterator<Item = (JointId, Way)> {
-        self.ways.iter().filter_map(move |&way| match way.ends {
+        let trailing = self.trailing.iter().filter(move |way| way.ends[1] == entry);
+        self.ways.iter().chain(trailing).filter_map(move |&way| match way.ends {
             [near, far] | [far, near] if near == entry => Some((far, way)),
             _ => None,
         })
@@ -85,6 +94,11 @@ impl Element {
 impl Layout {
     /// The joints at the edge of the plan.
     pub fn edges(&self) -> impl Iterator<Item = JointId> {
+        self.ends().filter(|&id| !self.joints[id].is_bumper)
+    }
+
+    /// Those, and the bumpers.
+    pub fn ends(&self) -> impl Iterator<Item = JointId> {
         self.joints.keys().filter(|&id| self.joints[id].users.len() == 1)
     }
 

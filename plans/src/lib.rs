@@ -13,8 +13,10 @@ mod approach;
 mod aspects;
 mod blocks;
 mod conflicts;
+mod facing;
 mod layout;
 pub mod library;
+mod limit;
 pub mod logic;
 mod parts;
 mod plan;
@@ -26,11 +28,13 @@ mod routes;
 mod rulebook;
 mod source;
 mod standing;
+mod two_way;
 mod warnings;
 
 pub use layout::{Element, ElementId, Joint, JointId, Layout, Way};
+pub use limit::Limit;
 pub use parts::{
-    Lever, Line, Route, Section, Signal, SignalKind, Switch, SwitchKind, TimeLock, Track, Traffic,
+    Detector, HighwayCrossing, Lever, Line, Route, Section, Signal, SignalKind, Switch, SwitchKind, TimeLock, Track, Traffic,
     Worked,
 };
 pub use plan::{Alarms, Named, Plan, Timing};

@@ -17,6 +17,7 @@ const PLANS: &[(&str, &str)] = &plans![
     "double-junction",
     "slip-junction",
     "drawbridge",
+    "canyon",
     "subdivision",
     "terminal",
     "corridor",

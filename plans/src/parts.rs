@@ -33,6 +33,8 @@ pub struct Track {
     pub neighbours: Vec<TrackId>,
     /// Whether trains can come into it from outside the plan.
     pub at_edge: bool,
+    /// Whether it is in a block that is signalled both ways, with nothing to set the direction.
+    pub is_two_way: bool,
     pub(crate) span: Span,
 }
 
@@ -68,8 +70,8 @@ pub struct Switch {
     pub track: TrackId,
     /// The lever that works it.
     pub lever: LeverId,
-    /// The speed through it when it is reversed.
-    pub speed: Speed,
+    /// Whether a train may trail through it while it lies normal.
+    pub is_spring: bool,
     /// How long its machine takes.
     pub throw: Millis,
     /// Whether a shunt-fouling circuit reaches up its turnout.
@@ -185,6 +187,8 @@ pub struct Signal {
     pub routes: Vec<RouteId>,
     /// From one to three.
     pub heads: usize,
+    /// Whether it is a dwarf, which has no mast.
+    pub is_dwarf: bool,
     /// Whether the logic is told of a dead lamp.
     pub lamp_proving: bool,
     /// Whether the block beyond it is too short to stop in.
@@ -212,8 +216,10 @@ pub struct Route {
     pub exit: Option<SignalId>,
     /// The line circuits at that edge.
     pub line: Option<LineId>,
-    /// The lowest speed of the switches that it takes reversed, or a lower limit.
+    /// The speed that its aspects allow.
     pub speed: Speed,
+    /// Its slowest turnout, and the speed of that in miles an hour.
+    pub turnout: Option<(SwitchId, u16)>,
     /// How its levers must lie: in the order met, and then those of its flank.
     pub levers: Vec<(LeverId, Position)>,
     /// The levers that it needs and does not pass over.
@@ -224,7 +230,8 @@ pub struct Route {
     pub tracks: Vec<TrackId>,
     /// The directions of traffic that it needs.
     pub traffic: Vec<TrafficId>,
-    /// At an automatic interlocking, the other interlocked tracks of conflicting routes.
+    /// Further tracks that must be clear. At an automatic interlocking, they are the other interlocked
+    /// tracks of conflicting routes. In a two-way block, they are those behind the opposing signals.
     pub watches: Vec<TrackId>,
     /// Its aspect for each thing that can lie ahead, [`Ahead::STOP`] first.
     pub aspects: Vec<(Ahead, AspectId)>,
@@ -284,4 +291,30 @@ pub struct Line {
     /// The tracks on their way to it.
     pub tracks: Vec<TrackId>,
     pub(crate) span: Span,
+}
+
+/// A slide fence or the like, which puts the signals over a track to Stop.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Detector {
+    /// Its name.
+    pub name: String,
+    /// The track circuit that it guards.
+    pub track: TrackId,
+}
+
+/// A road with automatic warning devices. Their circuits are no part of the plan.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct HighwayCrossing {
+    /// Its name.
+    pub name: String,
+    /// The track circuit that it crosses.
+    pub track: TrackId,
+    /// The tracks that start its warning.
+    pub approach: Vec<TrackId>,
+    /// Whether a device ends the warning for a shunt that stands on the approach.
+    pub times_out: bool,
+    /// Where it is.
+    pub milepost: Option<f64>,
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use interlocking_core::{
-    Device, LeverId, LineId, Millis, PlaceId, RouteId, SignalId, SwitchId, TrackId, TrafficId,
+    DetectorId, Device, LeverId, LineId, Millis, PlaceId, RouteId, SignalId, SwitchId, TrackId, TrafficId,
 };
 use typed_index_collections::TiVec;
 
@@ -11,7 +11,7 @@ use crate::layout::Layout;
 use crate::practice::Practice;
 use crate::warnings::Design;
 use crate::{
-    Lever, Line, Problem, Problems, Route, Rulebook, Signal, SignalKind, Source, Switch, Track,
+    Detector, HighwayCrossing, Lever, Line, Problem, Problems, Route, Rulebook, Signal, SignalKind, Source, Switch, Track,
     Traffic, Worked, read, warnings,
 };
 
@@ -23,6 +23,8 @@ pub struct Plan {
     pub name: String,
     /// The railroad. It may be empty.
     pub railroad: String,
+    /// The subdivision. It may be empty.
+    pub subdivision: String,
     /// The times that hold for the whole plan.
     pub timing: Timing,
     /// How the railroad does what Part 236 leaves open.
@@ -45,6 +47,10 @@ pub struct Plan {
     pub lines: TiVec<LineId, Line>,
     /// The names of the local panels.
     pub places: TiVec<PlaceId, String>,
+    /// The slide fences and the like.
+    pub detectors: TiVec<DetectorId, Detector>,
+    /// The roads that cross.
+    pub highway_crossings: Vec<HighwayCrossing>,
     /// The aspects.
     pub rulebook: Rulebook,
     /// The sequence alarms, if the plan has them.
@@ -56,6 +62,7 @@ pub struct Plan {
     pub(crate) names: HashMap<String, Named>,
     pub(crate) source: Source,
     pub(crate) warnings: Vec<Problem>,
+    pub(crate) objections: Vec<Problem>,
 }
 
 /// The times that hold for a whole plan.
@@ -96,6 +103,8 @@ pub enum Named {
     Line(LineId),
     /// A local panel.
     Place(PlaceId),
+    /// A slide fence or the like.
+    Detector(DetectorId),
 }
 
 impl Plan {
@@ -110,6 +119,28 @@ impl Plan {
     /// What is legal in the plan but looks wrong.
     pub fn warnings(&self) -> Problems {
         Problems::warnings(&self.source, self.warnings.clone())
+    }
+
+    /// The warnings that `vital check` takes for errors. A plan that has them still opens, as an
+    /// earlier release may have stored it.
+    pub fn objections(&self) -> Result<(), Problems> {
+        Problems::check(&self.source, self.objections.clone())
+    }
+
+    /// Its subdivision and its mileposts, as far as it gives them.
+    pub fn whereabouts(&self) -> String {
+        let posts = || self.layout.joints.iter().filter_map(|joint| joint.milepost);
+        let span = posts().reduce(f64::min).zip(posts().reduce(f64::max)).map(|(low, high)| {
+            if low == high { format!("MP {low}") } else { format!("MP {low} to {high}") }
+        });
+        let subdivision = Some(self.subdivision.clone()).filter(|name| !name.is_empty());
+        Vec::from_iter(subdivision.into_iter().chain(span)).join(", ")
+    }
+
+    /// The detectors that guard a route's tracks.
+    pub fn detectors_of(&self, route: RouteId) -> impl Iterator<Item = DetectorId> {
+        let tracks = &self.routes[route].tracks;
+        self.detectors.keys().filter(|&id| tracks.contains(&self.detectors[id].track))
     }
 
     /// The file that it was read from.
@@ -153,6 +184,7 @@ impl Plan {
             Named::Switch(id) => &self.switches[id].name,
             Named::Line(id) => &self.lines[id].name,
             Named::Place(id) => &self.places[id],
+            Named::Detector(id) => &self.detectors[id].name,
         }
     }
 

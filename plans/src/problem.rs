@@ -27,6 +27,15 @@ impl Problem {
         Self { message: message.into(), places: Vec::new(), mend: None }
     }
 
+    /// One that only follows from another, and is not shown.
+    pub(crate) fn echo() -> Self {
+        Self::new("")
+    }
+
+    pub(crate) fn is_echo(&self) -> bool {
+        self.message.is_empty()
+    }
+
     /// Points at a place. The first is the one to mend.
     pub fn at(mut self, span: &Span, label: impl Into<String>) -> Self {
         self.places.push((span.clone(), label.into()));

@@ -44,6 +44,7 @@ pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
     };
     plan.signals.keys().try_for_each(|signal| search.follow(signal))?;
     plan.routes = search.routes;
+    crate::aspects::suit_signals(plan);
     Ok(())
 }
 
@@ -154,9 +155,10 @@ impl Search<'_> {
             .filter(|&track| met.insert(track))
             .collect();
 
-        let reversed = switches().filter(|(_, position)| *position == Position::Reverse);
-        let speed =
-            reversed.map(|&(switch, _)| plan.switches[switch].speed).min().unwrap_or(Speed::Normal);
+        let ways = || self.trail.iter().map(|step| step.way);
+        let speed = ways().map(|way| plan.rulebook.speed_for(way.limit)).min().unwrap_or(Speed::Normal);
+        let turnouts = ways().filter_map(|way| Some((way.switch?.0, way.limit.mph()?)));
+        let turnout = turnouts.min_by_key(|&(_, mph)| mph);
         let mut name = plan.signals[signal].name.clone();
         for (lever, position) in &levers {
             let _ = write!(name, " {}{}", plan.levers[*lever].name, position.letter());
@@ -170,6 +172,7 @@ impl Search<'_> {
             exit,
             line,
             speed,
+            turnout,
             levers,
             flank,
             sections,

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use interlocking_core::{Ahead, AspectId, Bulb, Bulbs, Colour, Head, Lamp, Lamps, Speed, Unit};
 use typed_index_collections::TiVec;
 
-use crate::{Source, read};
+use crate::{Limit, Source, read};
 
 /// One rule of a rulebook.
 #[derive(Clone, Debug)]
@@ -55,6 +55,8 @@ pub struct Rulebook {
     pub plate: Option<String>,
     /// The file that it was read from.
     pub source: Source,
+    /// Whether its aspects say `diverging` in place of a speed. That is kept as medium speed.
+    pub(crate) leaves_speed_open: bool,
 }
 
 impl Rulebook {
@@ -65,6 +67,43 @@ impl Rulebook {
             read::rulebook(&source).expect("the shipped rulebook is sound")
         });
         CFRC.clone()
+    }
+
+    /// A rulebook that ships inside the program.
+    pub(crate) fn shipped(name: &str) -> Option<Self> {
+        let gcor = || Source::new("gcor", include_str!("../library/rulebooks/gcor.toml"));
+        match &*name.to_ascii_lowercase() {
+            "cfrc" => Some(Self::cfrc()),
+            "gcor" => Some(read::rulebook(&gcor()).expect("the shipped rulebook is sound")),
+            _ => None,
+        }
+    }
+
+    /// Whether its aspects tell the route, and leave the speed of each turnout to the timetable.
+    pub fn signals_routes(&self) -> bool {
+        self.leaves_speed_open || self.aspects.iter().any(|aspect| aspect.name.contains("diverging"))
+    }
+
+    /// The speed that an aspect must have, for a turnout.
+    pub(crate) fn speed_for(&self, limit: Limit) -> Speed {
+        let is_named_apart = [Speed::Normal, Speed::Restricted].map(Limit::named).contains(&limit);
+        if self.leaves_speed_open && !is_named_apart { Speed::Medium } else { limit.speed }
+    }
+
+    /// What it calls a speed.
+    pub fn word(&self, speed: Speed) -> String {
+        if self.leaves_speed_open && speed == Speed::Medium { "diverging".into() } else { speed.to_string() }
+    }
+
+    /// Two aspects that one signal could show, and that say the same.
+    pub(crate) fn synonyms(&self) -> Option<[&Aspect; 2]> {
+        self.aspects.iter().enumerate().find_map(|(at, one)| {
+            let is_same = |other: &&Aspect| {
+                (other.here, other.next) == (one.here, one.next)
+                    && one.forms.iter().zip(other.forms).any(|(ours, theirs)| ours.and(theirs).is_some())
+            };
+            Some([self.aspects.raw[..at].iter().find(is_same)?, one])
+        })
     }
 
     fn on(&self, heads: usize) -> impl Iterator<Item = (AspectId, &Aspect)> {

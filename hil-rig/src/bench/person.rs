@@ -93,6 +93,7 @@ impl Wiring {
                     self.reach_apparatus(Point::Track(plan.switches[id].track))
                 }
                 Work::Door(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Asked)),
+                Work::Trip(id, _) => self.reach_apparatus(Point::Untripped(id)),
                 Work::Prop(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Down)),
                 Work::Unseal(id, _) => self.reach_apparatus(Point::Lock(id, LockContact::Sealed)),
                 Work::Burn(id, bulb, _) => self.reach_apparatus(Point::Filament(id, bulb)),

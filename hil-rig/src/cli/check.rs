@@ -1,45 +1,82 @@
 //! `vital check`
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
-use vital_plans::Problems;
+use vital_plans::{Problems, Source, suggest};
 
 use super::{Error, PlanArg, tell, write_json};
 use crate::bench::script::Verdict;
+use crate::judge::table::{COLUMNS, Comparison, compare};
 
 #[derive(Args)]
 pub(super) struct Options {
     #[command(flatten)]
     plan: PlanArg,
+    /// Compare the plan with the railroad's own control table, in the columns of `table --csv`
+    #[arg(long, value_name = "FILE.csv")]
+    table: Option<PathBuf>,
     /// Print the errors and warnings as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
-    let plan = options.plan.read();
+    let checked = options.plan.read().and_then(|plan| {
+        plan.objections()?;
+        let comparison = options.table.as_ref().map(|path| compare(&plan, &Source::read(path)?));
+        Ok((comparison.transpose()?, plan))
+    });
     if options.json {
-        let report = match &plan {
-            Ok(plan) => json!({ "errors": [], "warnings": list(&plan.warnings()) }),
+        let mut report = match &checked {
+            Ok((_, plan)) => json!({ "errors": [], "warnings": list(&plan.warnings()) }),
             Err(errors) => json!({ "errors": list(errors), "warnings": [] }),
         };
+        if let Ok((Some(comparison), _)) = &checked {
+            (report["differences"], report["compared"]) = (list(&comparison.differences), json!(comparison.compared));
+        }
         write_json(out, &report)?;
     }
-    let plan = plan?;
+    let (comparison, plan) = checked?;
     let warnings = plan.warnings();
     if options.json {
         tell(warnings);
     } else {
-        let count = match warnings.iter().len() {
-            0 => "no warnings".into(),
-            1 => "1 warning".into(),
-            count => format!("{count} warnings"),
-        };
+        let count = counted(warnings.iter().len(), "warning");
         writeln!(out, "{warnings}{}: {}; no errors, {count}.", plan.name, plan.summary())?;
     }
-    Ok(Verdict::Passed)
+    let Some(Comparison { differences, compared, unknown }) = comparison else { return Ok(Verdict::Passed) };
+    // A column that is misspelt would else hide its differences.
+    let mut is_whole = true;
+    for heading in unknown {
+        let nearest = suggest(&heading, COLUMNS.into_iter().filter(|column| !compared.contains(column)));
+        let is_slip = nearest.starts_with("did you");
+        tell(format!("warning: the table's column `{heading}` is not compared{}\n", if is_slip { format!("; {nearest}") } else { String::new() }));
+        is_whole &= !is_slip;
+    }
+    if !options.json {
+        for (line, difference) in differences.iter() {
+            let place = line.map(|line| format!(":{line}")).unwrap_or_default();
+            writeln!(out, "{}{place}: {}", differences.file(), difference.message())?;
+        }
+        let count = counted(differences.iter().len(), "difference");
+        writeln!(out, "Against the table: {count}, in the columns {}.", compared.join(", "))?;
+    }
+    Ok(match differences.iter().len() {
+        0 if is_whole => Verdict::Passed,
+        0 => Verdict::Incomplete,
+        _ => Verdict::Failed,
+    })
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
 }
 
 fn list(problems: &Problems) -> Value {

@@ -12,7 +12,7 @@ use super::{Error, PlanArg, write_json};
 use crate::bench::script::Verdict;
 use crate::judge::sequences::{Pace, Section, Suite};
 use crate::plant::io::noun;
-use crate::plant::protection::{Protection, bulletin, out_of_service, shunts};
+use crate::plant::protection::{Protection, bulletin, exception, out_of_service, roads_near, shunts};
 use crate::records::is_locking;
 
 const ADVICE: &str =
@@ -58,7 +58,8 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
 }
 
 fn write_parts(plan: &Plan, parts: &Parts, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}. {ADVICE}", plan.name)?;
+    let place = [plan.name.clone(), plan.whereabouts()].join(", ");
+    writeln!(out, "{}. {ADVICE}", place.trim_end_matches([',', ' ']))?;
     for (heading, lines) in parts.iter().filter(|it| !it.1.is_empty()) {
         writeln!(out, "\n{heading}")?;
         lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
@@ -79,18 +80,25 @@ fn protection(plan: &Plan, limits: &[TrackId]) -> (Parts, Value) {
         let proposal = it.is_proposal.then(|| "  This is a proposal: the signal department must approve the place before work begins.".into());
         [format!("{}: {}.", it.track, it.place)].into_iter().chain(proposal).chain([format!("  Verify that {}.", it.verify)])
     });
+    let excepted = limits.iter().filter_map(|&track| {
+        let roads = Vec::from_iter(roads_near(plan, track)).join(" or ");
+        let in_part = (!roads.is_empty()).then(|| format!("only where the work is within 200 ft of highway crossing {roads} (A.3)"));
+        Some(format!("{}: {}.", plan.tracks[track].name, exception(plan, track).or(in_part)?))
+    });
+    let excepted = Vec::from_iter(excepted);
+    let general = "Under Form D line 4 or 5. Near a highway crossing that the plan does not list: within 200 ft of it, or on its approach circuit if nothing interrupts its warning.";
     let by_name = protection
         .levers
         .iter()
         .map(|&(id, side)| (plan.levers[id].name.clone(), json!(lie(side))));
-    let value = json!({ "plan": plan.name, "signals": signals, "levers": Value::Object(by_name.collect()), "tracks": tracks, "cautions": protection.cautions(plan), "shunts": shunts });
+    let value = json!({ "plan": plan.name, "signals": signals, "levers": Value::Object(by_name.collect()), "tracks": tracks, "cautions": protection.cautions(plan), "shunts": shunts, "exceptions": excepted });
     let parts = vec![
         ("Line and block", levers.collect()),
         ("Put to Stop, let the time run, and block", signals),
         ("Block the tracks", tracks),
         ("No block here covers these", protection.cautions(plan)),
         ("Supplemental shunts, for equipment that fouls for over 5 minutes (NORAC SI 140-S2)", places.collect()),
-        ("They are not required", vec!["Under Form D line 4 or 5, within 200 ft of a highway crossing with warning devices, or on its approach circuit if nothing interrupts them.".into()]),
+        ("They are not required", excepted.into_iter().chain([general.into()]).collect()),
     ];
     (parts, value)
 }
@@ -107,7 +115,7 @@ fn suspension(plan: &Arc<Plan>, limits: &[TrackId]) -> (Parts, Value) {
     );
     let is_due = |it: Section| {
         is_locking(it.rule())
-            || [Section::Shunting, Section::Fouling, Section::PointDetection, Section::Obstruction]
+            || [Section::Shunting, Section::Fouling, Section::PointDetection, Section::Obstruction, Section::Detectors]
                 .contains(&it)
     };
     let tests = suite.tests.iter().filter(|test| {

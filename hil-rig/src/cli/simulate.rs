@@ -79,11 +79,11 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         .zip(chart)
         .map_or(Ok(()), |(file, chart)| file.write(|out| chart.write(&plan, day.end, out)))?;
     let Some(script) = day.script(&ready) else {
-        if let Some(doubt) = ready.doubt() {
+        if let Some(doubt) = ready.doubt().map(|doubt| doubt.to_string()).or(day.jam(settings)) {
             tell(format!("There is no verdict: {doubt}\n"));
             return Ok(Verdict::Incomplete);
         }
-        return Ok(if day.counts.trains > 0 { Verdict::Passed } else { Verdict::Incomplete });
+        return Ok(Verdict::Passed);
     };
     let names =
         (0..).map(|it| PathBuf::from(format!("violation-{}{}.txt", options.seed, "+".repeat(it))));

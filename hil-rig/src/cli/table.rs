@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use clap::Args;
-use interlocking_core::{RouteId, TrackId};
-use serde_json::{Map, json};
-use vital_plans::{Plan, SignalKind};
+use interlocking_core::RouteId;
+use serde_json::{Value, json};
+use vital_plans::Plan;
 
 use super::{Error, PlanArg};
 use crate::bench::script::Verdict;
+use crate::judge::table::{COLUMNS, Row, lock_words, locking_words, track_names};
 use crate::plant::diagram::Diagram;
 
 #[derive(Args)]
@@ -37,45 +38,18 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     Ok(Verdict::Passed)
 }
 
-/// One route, in names.
-struct Row<'a> {
-    name: &'a str,
-    signal: &'a str,
-    exit: Option<&'a str>,
-    switches: Vec<(&'a str, String)>,
-    tracks: Vec<&'a str>,
-    conflicts: Vec<&'a str>,
-}
-
-fn row(plan: &Plan, id: RouteId) -> Row<'_> {
-    let route = &plan.routes[id];
-    Row {
-        name: &route.name,
-        signal: &plan.signals[route.signal].name,
-        exit: route.exit.map(|exit| &*plan.signals[exit].name),
-        switches: route
-            .levers
-            .iter()
-            .map(|&(id, position)| (&*plan.levers[id].name, position.to_string()))
-            .collect(),
-        tracks: track_names(plan, &route.tracks),
-        conflicts: plan.conflicts(id).into_iter().map(|other| &*plan.routes[other].name).collect(),
-    }
-}
-
-fn track_names<'a>(plan: &'a Plan, tracks: &[TrackId]) -> Vec<&'a str> {
-    tracks.iter().map(|&track| &*plan.tracks[track].name).collect()
-}
-
 /// A route a line, so that the table of a large plan is never all in memory.
 fn write_json(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     write!(out, "{{\"routes\": [")?;
     for id in plan.routes.keys() {
-        let Row { name, signal, exit, switches, tracks, conflicts } = row(plan, id);
-        let switches: Map<_, _> =
-            switches.into_iter().map(|(lever, position)| (lever.into(), position.into())).collect();
+        let row = Row::of(plan, id);
+        let switches = row.switches.iter().map(|(lever, position)| (*lever, position.as_str()));
+        let aspects = row.aspects.iter().map(|(name, when, lamps)| json!({ "aspect": name, "when": when, "lamps": lamps }));
         let route = json!({
-            "name": name, "signal": signal, "exit": exit, "switches": switches, "tracks": tracks, "conflicts": conflicts,
+            "name": row.name, "signal": row.signal, "exit": row.exit, "switches": Value::from_iter(switches),
+            "tracks": row.tracks, "conflicts": row.conflicts, "speed": row.speed, "mph": row.mph,
+            "aspects": Value::from_iter(aspects), "traffic": row.traffic, "locks": row.locks,
+            "also_clear": row.also_clear, "detectors": row.detectors,
         });
         write!(out, "{}\n  {route}", if id.index() == 0 { "" } else { "," })?;
     }
@@ -84,32 +58,9 @@ fn write_json(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
 
 fn write_csv(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    csv.write_record([
-        "route",
-        "signal",
-        "exit",
-        "speed",
-        "switches",
-        "tracks",
-        "time_s",
-        "approach",
-        "conflicts",
-    ])?;
-    for (id, route) in plan.routes.iter_enumerated() {
-        let (row, signal) = (row(plan, id), &plan.signals[route.signal]);
-        let switches: Vec<_> =
-            row.switches.iter().map(|(lever, position)| format!("{lever} {position}")).collect();
-        csv.write_record([
-            row.name,
-            row.signal,
-            row.exit.unwrap_or_default(),
-            &route.speed.to_string(),
-            &switches.join("; "),
-            &row.tracks.join("; "),
-            &(signal.time.0 as f64 / 1000.0).to_string(),
-            &track_names(plan, &signal.approach).join("; "),
-            &row.conflicts.join("; "),
-        ])?;
+    csv.write_record(COLUMNS)?;
+    for id in plan.routes.keys() {
+        csv.write_record(Row::of(plan, id).cells().map(|items| items.join("; ")))?;
     }
     csv.flush()
 }
@@ -117,40 +68,45 @@ fn write_csv(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
 fn write_text(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "Control table of {}: {}", plan.name, plan.summary())?;
     for signal in &plan.signals {
-        let locking = match track_names(plan, &signal.approach) {
-            tracks if tracks.is_empty() => "time locking".into(),
-            tracks => format!("approach locking on {}", tracks.join(", ")),
-        };
-        let kind = match signal.kind {
-            SignalKind::Home | SignalKind::Intermediate => "",
-            SignalKind::Automatic => "automatic, ",
-            SignalKind::Leaving(_) => "leaving signal, ",
-        };
-        match signal.kind {
-            SignalKind::Intermediate => writeln!(out, "\nSignal {}: intermediate", signal.name)?,
-            _ => writeln!(out, "\nSignal {}: {kind}{locking}, {}", signal.name, signal.time)?,
-        }
-        for &id in &signal.routes {
-            let row = row(plan, id);
-            let route = &plan.routes[id];
-            let line = route.line.map(|line| &*plan.lines[line].name);
-            let exit = row.exit.or(line).unwrap_or("the edge of the plan");
-            writeln!(out, "  {}  to {exit}, at {} speed", row.name, route.speed)?;
-            write_list(out, "tracks", &row.tracks)?;
-            for (lever, position) in &row.switches[route.levers.len() - route.flank.len()..] {
-                writeln!(out, "      flank     {lever} {position}")?;
-            }
-            for &traffic in &route.traffic {
-                writeln!(out, "      traffic   {}", plan.direction(traffic))?;
-            }
-            write_list(out, "conflicts", &row.conflicts)?;
-        }
+        writeln!(out, "\nSignal {}: {}", signal.name, locking_words(plan, signal))?;
+        signal.routes.iter().try_for_each(|&id| write_route(plan, id, out))?;
+    }
+    let locks = plan.levers.keys().filter_map(|id| lock_words(plan, id));
+    let blocks = plan.traffic.iter().step_by(2).map(|block| track_names(plan, &block.tracks).join(", "));
+    let two_way = Vec::from_iter(plan.tracks.iter().filter(|track| track.is_two_way).map(|track| &*track.name));
+    let two_way = (!two_way.is_empty()).then(|| format!("{}: signalled both ways, with no direction", two_way.join(", ")));
+    let parts = [("Locks", Vec::from_iter(locks)), ("Traffic sections", blocks.chain(two_way).collect())];
+    for (heading, lines) in parts.iter().filter(|(_, lines)| !lines.is_empty()) {
+        writeln!(out, "\n{heading}\n  {}", lines.join("\n  "))?;
     }
     if !plan.excluded.is_empty() {
         let names: Vec<_> = plan.excluded.iter().map(|route| &*route.name).collect();
         writeln!(out, "\nExcluded: {}", names.join(", "))?;
     }
     Ok(())
+}
+
+fn write_route(plan: &Plan, id: RouteId, out: &mut impl Write) -> io::Result<()> {
+    let (row, route) = (Row::of(plan, id), &plan.routes[id]);
+    let line = route.line.map(|line| &*plan.lines[line].name);
+    let is_stub = route.sections.last().is_some_and(|last| plan.layout.joints[last.exit].is_bumper);
+    let exit = row.exit.or(line).unwrap_or(if is_stub { "a bumper" } else { "the edge of the plan" });
+    let by_timetable = row.mph.filter(|_| plan.rulebook.signals_routes());
+    let turnout = by_timetable.map(|mph| format!(", with a turnout for {mph} mph")).unwrap_or_default();
+    writeln!(out, "  {}  to {exit}, at {} speed{turnout}", row.name, row.speed)?;
+    write_list(out, "tracks", &row.tracks)?;
+    for (label, names) in [("also", &row.also_clear), ("detectors", &row.detectors)] {
+        if !names.is_empty() {
+            write_list(out, label, names)?;
+        }
+    }
+    for (lever, position) in &row.switches[route.levers.len() - route.flank.len()..] {
+        writeln!(out, "      flank     {lever} {position}")?;
+    }
+    row.traffic.iter().try_for_each(|way| writeln!(out, "      traffic   {way}"))?;
+    let aspects = Vec::from_iter(row.aspects.iter().map(|(name, when, lamps)| format!("{name} {lamps} ({when})")));
+    write_list(out, "aspects", &Vec::from_iter(aspects.iter().map(String::as_str)))?;
+    write_list(out, "conflicts", &row.conflicts)
 }
 
 /// Breaks lines between names only, as a route's name has spaces in it.

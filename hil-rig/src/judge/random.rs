@@ -271,6 +271,10 @@ impl Event {
                 if faulty { Gap::gauge(plan.switches[switch?].kind) } else { Gap(0) },
             )
             .into(),
+            // A kind of its own would change the run that each seed gives on other plans.
+            Kind::Jam if self.reverse && !plan.detectors.is_empty() => {
+                Work::Trip(self.pick(plan.detectors.len())?, faulty).into()
+            }
             Kind::Jam => Work::Jam(signal?, faulty).into(),
             Kind::CutDetector => {
                 let fault = if faulty { WireFault::Cut } else { WireFault::Mend };

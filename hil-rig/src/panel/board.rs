@@ -54,18 +54,15 @@ impl Board {
             Subject::Named(Named::Switch(id)) => of_switch(bench, id),
             Subject::Named(Named::Device(Device::Signal(id))) => of_signal(bench, id),
             Subject::Named(Named::Device(device)) => of_device(bench, device),
+            Subject::Named(Named::Detector(id)) => {
+                LabelState { alarm: !bench.levels()[Point::Untripped(id)], ..LabelState::default() }
+            }
             _ => LabelState::default(),
         };
         let trains = bench.trains().map(|train| {
             let (ends, share) = train.head();
-            let [from, to] = ends.map(|it| diagram.spot(it));
-            let at = [0, 1].map(|it| (from[it] + (to[it] - from[it]) * share).round());
-            TrainTag {
-                name: train.name.to_string(),
-                at,
-                mph: train.mph().round() as u32,
-                runs_right: to[0] >= from[0],
-            }
+            let (at, runs_right) = diagram.between(ends, share);
+            TrainTag { name: train.name.to_string(), at, mph: train.mph().round() as u32, runs_right }
         });
         let alarms = Alarm::all(plan)
             .filter(|&it| bench.levels()[Point::Alarm(it)])
@@ -109,7 +106,7 @@ fn held_ways(bench: &Bench) -> [Ways; 2] {
         for (id, way) in elements_of(&plan.layout, section) {
             held[which].extend([
                 (id, None),
-                (id, plan.layout.elements[id].ways.iter().position(|&it| it == way)),
+                (id, plan.layout.elements[id].ways.iter().position(|it| it.ends == way.ends)),
             ]);
         }
     };

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use interlocking_core::plant::{
+use interlocking_core::plant::{Guarded, 
     Claim, Exit, Kind, Lever, Line, Path, Plant, Route, Shown, Signal, TimeLock, Track, Traffic,
     Worked,
 };
@@ -41,8 +41,8 @@ macro_rules! ids {
 }
 
 ids!(
-    AspectId, ClaimId, LeverId, LineId, PathId, PlaceId, RouteId, SignalId, SwitchId, TrackId,
-    TrafficId
+    AspectId, ClaimId, DetectorId, LeverId, LineId, PathId, PlaceId, RouteId, SignalId, SwitchId,
+    TrackId, TrafficId
 );
 
 /// A field that is left out of a list here is an error, as the pattern names them all.
@@ -108,7 +108,7 @@ enums! {
         Lock(id, contact), Releasing(id), LineIn(id, wire), Key(id, desk), Throw(id, side), Clear(id), Cancel(id),
         CallOn(id), Fleet(id), Local(button), Block(device), Unblock(device), InControl(id, desk), TrackClear(id),
         ApproachStick(id), Arrived(id), Blocked(device), LeverFree(id), Correspondence(id, side), Motor(id, side),
-        Unlocked(id), LineOut(id, wire), Lamp(id, lamp);
+        Unlocked(id), LineOut(id, wire), Lamp(id, lamp), Untripped(id);
         other => unreachable!("{other:?} is at no point, and has no time of its own")
     }
 }
@@ -166,7 +166,8 @@ fn rows<T: Literal>(list: &[T]) -> String {
     format!("&[{rows}{}]", if list.is_empty() { "" } else { "\n    " })
 }
 
-fn write_plant(plant: &Plant<'_>, out: &mut impl Write) -> io::Result<()> {
+fn write_plant(guarded: &Guarded<'_>, out: &mut impl Write) -> io::Result<()> {
+    let Guarded { plant, detectors } = *guarded;
     let Plant {
         loss_of_shunt,
         switch_cutoff,
@@ -198,20 +199,22 @@ fn write_plant(plant: &Plant<'_>, out: &mut impl Write) -> io::Result<()> {
     ] {
         writeln!(out, "    {field}: {value},")?;
     }
-    writeln!(out, "}};")
+    writeln!(out, "}};")?;
+    let detectors = detectors.literal();
+    writeln!(out, "\nstatic GUARDED: Guarded<'_> = Guarded {{ plant: &PLANT, detectors: {detectors} }};")
 }
 
 const CIRCUITS: &str = "
-/// Builds the circuits. Use this and not `Circuits::build`, which does not know of `TIMES`.
+/// Builds the circuits. Use this and not `Circuits::build`, which does not know of `TIMES` or the detectors.
 pub fn circuits(room: Room<'_>) -> Result<Circuits<'_>, BuildError> {
     let Room { relays, index, terms, readers } = room;
-    Circuits::build(&PLANT, Room { relays, index, terms, readers })?;
+    Circuits::build(&GUARDED, Room { relays, index, terms, readers })?;
     for relay in relays.iter_mut() {
         if let Some(&(_, time)) = TIMES.iter().find(|&&(name, _)| name == relay.name) {
             relay.delay = time;
         }
     }
-    let size = Size::of(&PLANT);
+    let size = Size::of(&GUARDED);
     Ok(Circuits::stored(&relays[..size.relays], &index[..size.relays], &terms[..size.terms], &readers[..size.contacts]))
 }";
 

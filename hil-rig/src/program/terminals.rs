@@ -51,6 +51,7 @@ pub(super) fn usual_name(plan: &Plan, point: Point) -> Option<(Name, bool)> {
         Point::LineIn(id, wire) => (Name::LineIn(id, wire), false),
         Point::Key(id, desk) => (Name::Key(id, desk), false),
         Point::Releasing(id) => (Name::Releasing(id), false),
+        Point::Untripped(id) => (Name::Untripped(id), false),
         Point::Unlock(id) => (Name::Unlocked(id), false),
         Point::LineOut(id, wire) => (Name::LineOut(id, wire), false),
         Point::InControl(id, desk) => (Name::InControl(id, desk), false),

@@ -68,7 +68,8 @@ impl Subject {
             logic: file.unwrap_or(BUILT_IN.into()),
             logic_sha256: sha256(&logic.to_string()),
             practice: plan.practice.declarations(),
-            diagram: Diagram::of(plan).svg(plan),
+            whereabouts: plan.whereabouts(),
+            diagram: Diagram::for_paper(plan).svg(plan),
         };
         let program = (!logic.is_built_in()).then(|| logic.clone());
         let program_sha256 = logic.origin().map(|origin| sha256(&substance(&origin.program)));

@@ -40,6 +40,9 @@ pub enum Setting {
 pub struct Tested {
     pub railroad: String,
     pub place: String,
+    /// Its subdivision and mileposts.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub whereabouts: String,
     pub plan_sha256: String,
     /// The file's name, or `built in`.
     pub logic: String,

@@ -20,6 +20,7 @@ mod controls;
 mod correspondence;
 mod cutoff;
 mod dark;
+mod detectors;
 mod false_clear;
 mod fresh_control;
 mod holds;
@@ -33,6 +34,7 @@ mod requests;
 mod rule;
 mod switch_locking;
 mod traffic;
+mod two_way;
 
 #[cfg(test)]
 mod tests;
@@ -54,6 +56,8 @@ fn draw(b: &mut Builder<'_>) -> Holds {
     power_up::draw(b);
     lined::draw(b);
     clear::draw(b, &requests);
+    detectors::draw(b);
+    two_way::draw(b);
     blocks::draw(b);
     conflicts::draw(b, &requests, &holds);
     call_on::draw(b, &requests, &holds);

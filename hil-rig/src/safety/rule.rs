@@ -7,6 +7,8 @@ pub enum Rule {
     NoConflict,
     Lined,
     TracksClear,
+    Detector,
+    Opposing,
     Request,
     Aspect,
     DetectorLocking,
@@ -71,6 +73,8 @@ impl Rule {
             Self::NoConflict => ("conflicts", "no two conflicting signals show proceed"),
             Self::Lined => ("lined", "no proceed unless the route is lined, detected and locked"),
             Self::TracksClear => ("clear", "no proceed into a shunted track, but for a call-on"),
+            Self::Detector => ("detectors", self.words()),
+            Self::Opposing => ("opposing", self.words()),
             Self::Request => ("request", "no proceed without a request that no train has used"),
             Self::Aspect => (
                 "aspects",
@@ -110,6 +114,8 @@ impl Rule {
     pub fn words(self) -> &'static str {
         use Freed::{Signal, Switch};
         match self {
+            Self::Detector => "no signal allows more than restricted speed over a tripped detector",
+            Self::Opposing => "a train that nears a block signal puts it, or the opposing one, to Stop",
             Self::Request => "a signal clears only on a request that no train has used",
             Self::Lined => "a signal clears only over points that are closed, locked and in motor",
             Self::TracksClear | Self::LossOfShunt(Signal) => {
@@ -148,6 +154,7 @@ impl Rule {
             Self::NoConflict => "236.308",
             Self::Lined => "236.303",
             Self::TracksClear => "236.311",
+            Self::Opposing => "236.204",
             Self::Aspect => "236.23",
             Self::DetectorLocking | Self::RouteLocking(_) => "236.302",
             Self::TimeLocking(_) => "236.305",
@@ -160,6 +167,7 @@ impl Rule {
                 return Basis::Practice;
             }
             Self::LossOfShunt(Freed::Signal)
+            | Self::Detector
             | Self::Cutoff
             | Self::Indication
             | Self::Settles

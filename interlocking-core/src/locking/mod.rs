@@ -19,27 +19,35 @@ mod track;
 mod traffic;
 
 pub use self::traffic::LINE_TIME;
-use crate::plant::Plant;
-use crate::{Drawing, Sheet};
+use crate::plant::{Guarded, Plant};
+use crate::{DetectorId, Drawing, Name, Sheet};
 
 impl Drawing for Plant<'_> {
+    fn draw(&self, sheet: &mut Sheet<'_>) {
+        Guarded { plant: self, detectors: &[] }.draw(sheet);
+    }
+}
+
+impl Drawing for Guarded<'_> {
     /// The order is part of the logic. Whatever locks comes before whatever moves, so a shunt or a
     /// lost Stop proof refuses a control of the same scan. A route that is set in one scan is locked
     /// at the top of the next, and only then does its signal clear.
     fn draw(&self, sheet: &mut Sheet<'_>) {
-        inputs::draw(self, sheet);
-        desk::draw(self, sheet);
-        track::draw(self, sheet);
-        approach::draw(self, sheet);
-        route::draw(self, sheet);
-        call_on::draw(self, sheet);
-        blocking::draw(self, sheet);
-        switch::draw(self, sheet);
-        hand::draw(self, sheet);
-        traffic::draw(self, sheet);
-        signal::draw(self, sheet);
-        aspect::draw(self, sheet);
-        traffic::repeat_signals(self, sheet);
+        let Self { plant, detectors } = *self;
+        inputs::draw(plant, sheet);
+        DetectorId::first(detectors.len()).for_each(|id| sheet.input(Name::Untripped(id)));
+        desk::draw(plant, sheet);
+        track::draw(plant, sheet);
+        approach::draw(plant, sheet);
+        route::draw(plant, sheet);
+        call_on::draw(plant, sheet);
+        blocking::draw(plant, sheet);
+        switch::draw(plant, sheet);
+        hand::draw(plant, sheet);
+        traffic::draw(plant, sheet);
+        signal::draw(plant, detectors, sheet);
+        aspect::draw(plant, sheet);
+        traffic::repeat_signals(plant, sheet);
     }
 }
 

@@ -4,14 +4,16 @@ use super::route::free_but_for;
 use super::{call_on, each, numbered, request};
 use crate::Name::*;
 use crate::plant::{Kind, Plant, Route, Signal};
-use crate::{Device, Network, RouteId, Sheet, SignalId, all, any};
+use crate::{Device, Network, RouteId, Sheet, SignalId, TrackId, all, any};
 
-pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
+pub(super) fn draw(plant: &Plant<'_>, detectors: &[TrackId], sheet: &mut Sheet<'_>) {
     for (id, signal) in numbered(plant.signals) {
         for &route_id in signal.routes {
             let route = &plant.routes[route_id.index()];
             let levers = each(route.levers, |(lever, position)| Correspondence(lever, position));
-            sheet.relay(Lined(route_id), all(levers));
+            // A slide on the track takes a route away as open points do (236.601).
+            let guards = numbered(detectors).filter(|(_, track)| route.tracks.contains(track));
+            sheet.relay(Lined(route_id), all(levers) * all(guards.map(|(id, _)| Untripped(id))));
             match signal.kind {
                 Kind::Intermediate => check_block(plant, sheet, route_id, route),
                 _ => check_route(plant, sheet, route_id, route, signal),
@@ -28,7 +30,9 @@ fn check_block(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Ro
     let free = each(route.tracks, |track| {
         !Blocked(Device::Track(track)) * free_but_for(plant, track, &[])
     });
-    sheet.relay(RouteClear(id), Lined(id) * all(free) * all(each(route.traffic, TrafficSet)));
+    // Where nothing sets the direction, a train that nears the opposing signal does this (236.204).
+    let unopposed = all(each(route.traffic, TrafficSet)) * all(each(route.watches, TrackClear));
+    sheet.relay(RouteClear(id), Lined(id) * all(free) * unopposed);
 }
 
 fn check_route(

@@ -77,6 +77,7 @@ impl Logic {
             Lock(id, contact) => lever(id, ["WLZ", "WLP", "SEAL"][contact as usize]),
             MainAtStop(id) => lever(id, "WSR"),
             LockTime(id) => lever(id, "WTER"),
+            Untripped(id) => format!("{}_DP", plan.detectors[id].name),
             Releasing(id) => lever(id, "WRP"),
             Standing(id) => lever(id, "WRTER"),
             NothingComing(id) => lever(id, "WAR"),

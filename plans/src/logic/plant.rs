@@ -1,13 +1,13 @@
 //! Lends a plan and its lists to the core, as the tables that the core draws from.
 
-use interlocking_core::plant::{self, Exit, Kind, Plant};
+use interlocking_core::plant::{self, Exit, Guarded, Kind, Plant};
 use interlocking_core::{LeverId, RouteId, SignalId, Speed};
 
 use super::tables::Tables;
 use crate::{Plan, SignalKind, Worked};
 
 impl Tables {
-    pub(super) fn with_plant<T>(&self, plan: &Plan, user: impl FnOnce(&Plant<'_>) -> T) -> T {
+    pub(super) fn with_plant<T>(&self, plan: &Plan, user: impl FnOnce(&Guarded<'_>) -> T) -> T {
         let tracks = plan.tracks.iter().zip(&self.track_paths);
         let tracks = tracks.map(|(track, paths)| plant::Track { paths, traffic: &track.traffic });
         let paths = self.paths.list.iter().map(|path| plant::Path {
@@ -35,7 +35,7 @@ impl Tables {
             signal: line.signal.filter(|&id| self.signals[id].speeds.contains(&Speed::Normal)),
             tracks: &line.tracks,
         });
-        user(&Plant {
+        let plant = &Plant {
             loss_of_shunt: plan.timing.loss_of_shunt,
             switch_cutoff: plan.timing.switch_cutoff,
             power_up_hold: plan.power_up_hold(),
@@ -48,7 +48,9 @@ impl Tables {
             traffic: &Vec::from_iter(traffic),
             lines: &Vec::from_iter(lines),
             places: plan.places.len(),
-        })
+        };
+        let detectors = Vec::from_iter(plan.detectors.iter().map(|detector| detector.track));
+        user(&Guarded { plant, detectors: &detectors })
     }
 
     fn lever<'a>(&'a self, plan: &'a Plan, id: LeverId) -> plant::Lever<'a> {

@@ -1,6 +1,6 @@
 //! A plan while it is being read: its names, and the errors so far.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use interlocking_core::{Device, LeverId, SignalId, TrackId};
 use typed_index_collections::TiVec;
@@ -19,6 +19,10 @@ const MOST_ENTRIES: usize = 5000;
 pub(super) struct Draft {
     pub(super) plan: Plan,
     pub(super) errors: Vec<Problem>,
+    /// The names of the entries that could not be read, in lower case.
+    lost: HashSet<String>,
+    /// Whether every element has been read, and they join up.
+    pub(super) has_rails: bool,
     /// Where each name was first given. Like the next, it is by lower-case name.
     named_at: HashMap<String, Span>,
     pub(super) joints: HashMap<String, JointId>,
@@ -33,6 +37,7 @@ impl Draft {
         let plan = Plan {
             name: String::new(),
             railroad: String::new(),
+            subdivision: String::new(),
             timing,
             practice: Practice::default(),
             tracks: TiVec::new(),
@@ -44,6 +49,8 @@ impl Draft {
             traffic: TiVec::new(),
             lines: TiVec::new(),
             places: TiVec::new(),
+            detectors: TiVec::new(),
+            highway_crossings: Vec::new(),
             rulebook: Rulebook::cfrc(),
             alarms: None,
             design: Design::default(),
@@ -51,11 +58,14 @@ impl Draft {
             names: HashMap::new(),
             source: source.clone(),
             warnings: Vec::new(),
+            objections: Vec::new(),
         };
         let (named_at, joints) = (HashMap::new(), HashMap::new());
         Self {
             plan,
             errors: Vec::new(),
+            lost: HashSet::new(),
+            has_rails: false,
             named_at,
             joints,
             lamp_proving: false,
@@ -70,26 +80,60 @@ impl Draft {
         table: &str,
         read: fn(&mut Self, &Field<'_>) -> Result<(), Problem>,
     ) {
-        let entries = top.optional(table, Field::entries).unwrap_or_else(|problem| {
-            self.errors.push(problem);
-            None
-        });
-        let entries = entries.unwrap_or_default();
+        let entries = self.optional(top, table, Field::entries).unwrap_or_default();
         if let Some(entry) = entries.get(MOST_ENTRIES) {
             let problem = Problem::new(format!("[{table}] has more than {MOST_ENTRIES} entries"));
+            self.has_lost(&Vec::from_iter(entries.iter().map(|entry| entry.key)));
             return self.errors.push(
                 problem
                     .at(&entry.key_span, "from here on")
                     .mend("split the plan, and join the parts with [lines]"),
             );
         }
-        for entry in entries {
-            if self.errors.len() < MOST_ERRORS
-                && let Err(problem) = read(self, &entry)
-            {
-                self.errors.push(problem);
-            }
+        entries.iter().for_each(|entry| self.attempt(entry, read));
+    }
+
+    pub(super) fn attempt(&mut self, entry: &Field<'_>, read: fn(&mut Self, &Field<'_>) -> Result<(), Problem>) {
+        if self.errors.len() < MOST_ERRORS
+            && let Err(problem) = read(self, entry)
+        {
+            let lever = entry.entries().into_iter().flatten().find(|it| it.key.eq_ignore_ascii_case("lever"));
+            self.has_lost(&[entry.key]);
+            self.has_lost(lever.and_then(|it| it.text().ok()).as_slice());
+            self.errors.extend((!problem.is_echo()).then_some(problem));
         }
+    }
+
+    /// Reads a key at the top of the file. With an error, it is as if it were left out.
+    pub(super) fn optional<'a, T>(
+        &mut self,
+        top: &Fields<'a>,
+        key: &str,
+        read: impl FnOnce(&Field<'a>) -> Result<T, Problem>,
+    ) -> Option<T> {
+        top.optional(key, read).unwrap_or_else(|problem| {
+            self.errors.push(problem);
+            None
+        })
+    }
+
+    /// Notes entries that could not be read. What names them is then no error of its own.
+    pub(super) fn has_lost(&mut self, names: &[impl AsRef<str>]) {
+        self.lost.extend(names.iter().map(|name| letters(name.as_ref())));
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.lost.is_empty()
+    }
+
+    /// The error for a name that is not known, unless its own entry has had one.
+    pub(super) fn unknown(&self, name: &str, problem: Problem) -> Problem {
+        if self.lost.contains(&letters(name)) { Problem::echo() } else { problem }
+    }
+
+    /// An error in how things are placed, which means nothing if some rails are missing.
+    pub(super) fn misplaced(&self, problem: Problem) -> Problem {
+        if self.has_rails { problem } else { Problem::echo() }
     }
 
     pub(super) fn checked(&mut self) -> Result<(), Vec<Problem>> {
@@ -112,9 +156,9 @@ impl Draft {
     pub(super) fn lever(&self, name: &Word<'_>) -> Result<LeverId, Problem> {
         match self.plan.find(name.text) {
             Some(Named::Device(Device::Lever(lever))) => Ok(lever),
-            _ => Err(Problem::new(format!("there is no lever `{}`", name.text))
+            _ => Err(self.unknown(name.text, Problem::new(format!("there is no lever `{}`", name.text))
                 .at(&name.span, "here")
-                .mend(suggest(name.text, self.plan.levers.iter().map(|lever| &*lever.name)))),
+                .mend(suggest(name.text, self.plan.levers.iter().map(|lever| &*lever.name))))),
         }
     }
 
@@ -122,19 +166,18 @@ impl Draft {
         let name = field.name()?;
         match self.plan.find(name.text) {
             Some(Named::Device(Device::Signal(signal))) => Ok(signal),
-            _ => Err(field
+            _ => Err(self.unknown(name.text, field
                 .problem(format!("there is no signal `{}` under [signals]", name.text))
-                .mend(suggest(name.text, self.plan.signals.iter().map(|signal| &*signal.name)))),
+                .mend(suggest(name.text, self.plan.signals.iter().map(|signal| &*signal.name))))),
         }
     }
 
     /// The joint where `owner` is.
-    pub(super) fn joint(&self, owner: &str, field: &Field<'_>) -> Result<JointId, Problem> {
-        let word = field.name()?;
+    pub(super) fn joint(&self, owner: &str, word: &Word<'_>) -> Result<JointId, Problem> {
         self.joints.get(&word.folded()).copied().ok_or_else(|| {
-            field
-                .problem(format!("{owner} is at joint `{}`, which no element names", word.text))
-                .mend(suggest(word.text, self.plan.layout.joints.iter().map(|joint| &*joint.name)))
+            let joints = self.plan.layout.joints.iter().map(|joint| &*joint.name);
+            let message = format!("{owner} is at joint `{}`, which no element names", word.text);
+            self.misplaced(Problem::new(message).at(&word.span, "here").mend(suggest(word.text, joints)))
         })
     }
 
@@ -167,9 +210,14 @@ impl Draft {
         let name = field.name()?;
         match self.plan.find(name.text) {
             Some(Named::Device(Device::Track(track))) => Ok(track),
-            _ => Err(field
+            _ => Err(self.unknown(name.text, field
                 .problem(format!("there is no track `{}` under [tracks]", name.text))
-                .mend(suggest(name.text, self.plan.tracks.iter().map(|track| &*track.name)))),
+                .mend(suggest(name.text, self.plan.tracks.iter().map(|track| &*track.name))))),
         }
     }
+}
+
+/// A name that has a space in it by mistake is written without one where it is used.
+fn letters(name: &str) -> String {
+    name.to_ascii_lowercase().replace(' ', "")
 }

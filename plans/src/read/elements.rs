@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::fields::{Field, Fields, Word};
 use super::settings::MPH;
 use crate::layout::{Element, Joint, Way};
-use crate::{JointId, Named, Problem, Track, suggest};
+use crate::{JointId, Limit, Named, Problem, Track};
 
 pub(super) fn track(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let name = entry.key_name()?;
@@ -31,7 +31,7 @@ pub(super) fn track(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem>
 
     if let Some([one, other]) = fields.optional("ends", Field::pair)? {
         let ends = joints(draft, [&one, &other])?;
-        add_element(draft, &name, id, vec![Way { ends, switch: None }]);
+        add_element(draft, &name, id, vec![Way { ends, switch: None, limit: Limit::NONE }]);
     }
     Ok(())
 }
@@ -41,18 +41,15 @@ pub(super) fn diamond(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Proble
     let fields = entry.table(format!("diamond {}", name.text), &["track", "lines"])?;
     let track = draft.track(fields.need("track", r#""3T""#)?)?;
     let lines = lines(draft, &fields)?;
-    add_element(draft, &name, track, lines.map(|ends| Way { ends, switch: None }).into());
+    add_element(draft, &name, track, lines.map(|ends| Way { ends, switch: None, limit: Limit::NONE }).into());
     Ok(())
 }
 
 /// One entry of `[joints]`.
 pub(super) fn pin(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
-    let (name, joints) = (entry.key_name()?, &mut draft.plan.layout.joints);
-    let &id = draft.joints.get(&name.folded()).ok_or_else(|| {
-        Problem::new(format!("there is no joint `{}`", name.text))
-            .at(&name.span, "here")
-            .mend(suggest(name.text, joints.iter().map(|it| &*it.name)))
-    })?;
+    let name = entry.key_name()?;
+    let id = draft.joint("the pin", &name)?;
+    let joints = &mut draft.plan.layout.joints;
     let [column, row] = entry.pair()?;
     let row = row.whole(0..=1000)? as f64;
     match joints[id].pin.replace([column.number(0.0..=100_000.0)?, row]) {
@@ -93,6 +90,8 @@ pub(super) fn joints<const N: usize>(
             layout.joints.push_and_get_key(Joint {
                 name: name.text.into(),
                 pin: None,
+                is_bumper: false,
+                milepost: None,
                 users: Vec::new(),
             })
         });
@@ -104,5 +103,5 @@ pub(super) fn joints<const N: usize>(
 pub(super) fn add_element(draft: &mut Draft, name: &Word<'_>, track: TrackId, ways: Vec<Way>) {
     let (name, span, plain) =
         (name.text.into(), name.span.clone(), matches!(ways[..], [Way { switch: None, .. }]));
-    draft.plan.layout.elements.push(Element { name, span, track, plain, ways });
+    draft.plan.layout.elements.push(Element { name, span, track, plain, ways, trailing: None });
 }

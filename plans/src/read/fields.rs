@@ -10,7 +10,7 @@ use crate::{Problem, Source, Span, suggest};
 
 const LONGEST_NAME: usize = 64;
 /// The parser takes some forty times the size of its text.
-const MOST_BYTES: usize = 2 << 20;
+pub(super) const MOST_BYTES: usize = 2 << 20;
 
 /// A key and its value.
 #[derive(Clone, Debug)]
@@ -44,7 +44,7 @@ impl<'a> Fields<'a> {
                 MOST_BYTES >> 20
             ))]);
         }
-        let table = DeTable::parse(source.text()).map_err(|error| vec![syntax(source, &error)])?;
+        let table = DeTable::parse(source.text()).map_err(|error| vec![super::syntax::problem(source, &error)])?;
         let top = Fields::new("the file".into(), 0..0, entries(table.get_ref()), known);
         read(top.map_err(|problem| vec![problem])?)
     }
@@ -201,7 +201,7 @@ impl<'a> Field<'a> {
                 i64::from_str_radix(n.as_str(), n.radix()).ok().map(|n| n as f64)
             }
             DeValue::Float(n) => n.as_str().parse().ok(),
-            _ => return Err(self.must_be("a number").mend("write it with no quotes and no unit")),
+            _ => return Err(self.must_be("a number").mend("write it with no quotes, no comma and no unit")),
         };
         let within = format!("from {} to {}", range.start(), range.end());
         number.filter(|number| range.contains(number)).ok_or_else(|| self.must_be(&within))
@@ -247,6 +247,9 @@ impl<'a> Word<'a> {
         if (1..=LONGEST_NAME).contains(&text.len()) && text.chars().all(legal) {
             return Ok(Self { text, span });
         }
+        if text.contains(' ') {
+            return Err(super::syntax::spaced_name(text, &span));
+        }
         Err(Problem::new(format!("`{}` is not a legal name", text.escape_debug()))
             .at(&span, "here")
             .mend(format!("use 1 to {LONGEST_NAME} letters, digits, `-`, `_` and `.`")))
@@ -276,20 +279,4 @@ fn unknown_key(owner: &str, field: &Field<'_>, known: &[&str]) -> Problem {
     Problem::new(format!("{owner} has an unknown key `{}`", field.key))
         .at(&field.key_span, "unknown")
         .mend(mend)
-}
-
-fn syntax(source: &Source, error: &toml::de::Error) -> Problem {
-    let span = error.span().unwrap_or(0..0);
-    let found = source.text().get(span.clone()).unwrap_or_default();
-    if error.message().contains("duplicate key") {
-        return Problem::new(format!("the name `{found}` is used twice"))
-            .at(&span, "the second use")
-            .mend("rename or remove one of them");
-    }
-    let problem =
-        Problem::new(format!("this is not valid TOML: {}", error.message())).at(&span, "here");
-    match found.contains(['“', '”', '‘', '’']) {
-        true => problem.mend("use straight double quotes, not curly ones"),
-        false => problem,
-    }
 }

@@ -7,12 +7,13 @@ use super::draft::Draft;
 use crate::layout::{ElementId, Joint, Layout};
 use crate::{Plan, Problem, insert};
 
-pub(super) fn check(draft: &mut Draft) {
-    let layout = &draft.plan.layout;
+/// Returns whether they do.
+pub(super) fn check(draft: &mut Draft) -> bool {
+    let (layout, before) = (&draft.plan.layout, draft.errors.len());
     let crowded = layout.joints.iter().filter(|joint| joint.users.len() > 2);
     draft.errors.extend(crowded.map(|joint| too_many_elements(layout, joint)));
-    if !draft.errors.is_empty() {
-        return;
+    if draft.errors.len() > before {
+        return false;
     }
 
     let mut members: TiVec<TrackId, Vec<ElementId>> = ti_vec![Vec::new(); draft.plan.tracks.len()];
@@ -21,7 +22,8 @@ pub(super) fn check(draft: &mut Draft) {
     }
     let faults: Vec<_> =
         members.iter_enumerated().filter_map(|(id, members)| circuit(draft, id, members)).collect();
-    draft.errors = faults;
+    draft.errors.extend(faults);
+    draft.errors.len() == before
 }
 
 /// Notes what each track circuit touches, and whether it is interlocked.
@@ -33,7 +35,7 @@ pub(super) fn survey(plan: &mut Plan) {
             is_diamond || track.levers.iter().any(|&it| plan.levers[it].is_controlled());
         for joint in element.ways.iter().flat_map(|way| way.ends) {
             match plan.layout.beyond(joint, id).map(|other| plan.layout.elements[other].track) {
-                None => track.at_edge = true,
+                None => track.at_edge |= !plan.layout.joints[joint].is_bumper,
                 Some(other) if other != element.track => insert(&mut track.neighbours, other),
                 Some(_) => {}
             }

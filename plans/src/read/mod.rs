@@ -13,6 +13,8 @@ mod rulebook;
 mod settings;
 mod signals;
 mod switches;
+mod syntax;
+mod wayside;
 
 use std::path::Path;
 
@@ -26,6 +28,8 @@ const TOP_KEYS: &[&str] = &[
     "format",
     "name",
     "railroad",
+    "subdivision",
+    "bumpers",
     "rulebook",
     "lamp_proving",
     "timing",
@@ -44,58 +48,74 @@ const TOP_KEYS: &[&str] = &[
     "local_panels",
     "routes",
     "joints",
+    "mileposts",
+    "detectors",
+    "highway_crossings",
 ];
 
 pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
-    let one = |problem| vec![problem];
-    Fields::of_file(source, TOP_KEYS, |top| {
-        let mut draft = heading(source, &top).map_err(one)?;
-        match top.optional("rulebook", |field| own_rulebook(source, field)).map_err(one)? {
-            // Its faults are in another file.
+    let syntax::Cleaned { text, mut errors, keys } = syntax::clean(source);
+    let read = |top: Fields<'_>| {
+        let mut draft = heading(source, &top).map_err(|problem| vec![problem])?;
+        draft.has_lost(&keys);
+        // The faults of a rulebook or a practice are in another file.
+        match draft.optional(&top, "rulebook", |field| own_rulebook(source, field)) {
             Some(Err(problems)) => return Ok(Err(problems)),
             Some(Ok(rulebook)) => draft.plan.rulebook = rulebook,
             None => {}
         }
-        match top.optional("practice", |field| practice::practice(source, field)).map_err(one)? {
+        match draft.optional(&top, "practice", |field| practice::practice(source, field)) {
             Some(Err(problems)) => return Ok(Err(problems)),
             Some(Ok(practice)) => draft.plan.practice = practice,
             None => {}
         }
+        object_to_synonyms(&mut draft.plan, &top);
         tables(&mut draft, &top)?;
-        blocks::derive(&mut draft.plan).map_err(one)?;
-        aspects::choose(&mut draft.plan).map_err(one)?;
+        blocks::derive(&mut draft.plan).map_err(|problem| vec![problem])?;
+        aspects::choose(&mut draft.plan).map_err(|problem| vec![problem])?;
         Ok(Ok(draft.plan))
-    })
-    .map_err(|list| Problems::errors(source, list))?
+    };
+    match text.map(|text| Fields::of_file(&text, TOP_KEYS, read)) {
+        Some(Ok(plan)) if errors.is_empty() => return plan,
+        Some(Err(more)) => errors.extend(more),
+        _ => {}
+    }
+    Err(Problems::errors(source, errors))
 }
 
-/// Each stage trusts the one before, so that one slip does not bring a dozen errors.
+/// Every entry is read, so that one run shows all their errors. But what follows from the whole layout
+/// is worked out only if that is sound, so that one slip does not bring a dozen more.
 fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
     draft.each(top, "tracks", elements::track);
-    draft.checked()?;
     draft.each(top, "switches", switches::switch);
     draft.each(top, "derails", switches::derail);
     draft.each(top, "frogs", switches::frog);
     draft.each(top, "bridges", switches::bridge);
     draft.each(top, "diamonds", elements::diamond);
-    draft.checked()?;
-    joints::check(draft);
-    draft.checked()?;
+    draft.has_rails = draft.is_whole() && joints::check(draft);
+    let bumpers = draft.optional(top, "bumpers", Field::list).unwrap_or_default();
+    bumpers.iter().for_each(|item| draft.attempt(item, wayside::bumper));
     draft.each(top, "joints", elements::pin);
+    draft.each(top, "mileposts", wayside::milepost);
     draft.each(top, "signals", signals::signal);
     draft.each(top, "lines", places::line);
-    draft.checked()?;
     draft.each(top, "locks", locks::lock);
-    draft.checked()?;
-    joints::survey(&mut draft.plan);
-    locks::check(draft);
     draft.each(top, "local_panels", places::local_panel);
-    draft.checked()?;
-    routes::derive(draft).map_err(|problem| vec![problem])?;
+    draft.each(top, "detectors", wayside::detector);
+    if draft.has_rails {
+        joints::survey(&mut draft.plan);
+        locks::check(draft);
+    }
+    draft.each(top, "highway_crossings", wayside::highway_crossing);
+    if !draft.has_rails || !draft.is_whole() {
+        return Err(std::mem::take(&mut draft.errors));
+    }
+    if let Err(problem) = routes::derive(draft) {
+        draft.errors.push(problem);
+        return draft.checked();
+    }
     draft.each(top, "routes", routes::route);
-    draft.checked()?;
     routes::settle(draft);
-    draft.checked()?;
     loss_of_shunt::check(draft);
     draft.checked()
 }
@@ -103,41 +123,53 @@ fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
 fn heading(source: &Source, top: &Fields<'_>) -> Result<Draft, Problem> {
     top.need_format(FORMAT)?;
     let tracks = top.need("tracks", r#"{ WT = { ends = ["west", "a"], length_ft = 8000 } }"#)?;
+    let mut draft = Draft::new(source, settings::USUAL_TIMING);
     if tracks.entries()?.is_empty() {
         return Err(tracks.problem("the plan has no track").mend("list each track circuit here"));
     }
     let mut warnings = Vec::new();
-    let timing = settings::timing(top.get("timing"), &mut warnings)?;
-    let mut draft = Draft::new(source, timing);
-    draft.plan.warnings = warnings;
-    draft.plan.name = title(top, "name")?.unwrap_or(source.name()).into();
-    draft.plan.railroad = title(top, "railroad")?.unwrap_or_default().into();
-    draft.plan.alarms = top.optional("alarms", settings::alarms)?;
-    draft.plan.design = top.optional("design", settings::design)?.unwrap_or_default();
-    draft.lamp_proving = top.flag("lamp_proving", false)?;
+    let timing = draft.optional(top, "timing", |table| settings::timing(table, &mut warnings));
+    (draft.plan.timing, draft.plan.warnings) = (timing.unwrap_or(settings::USUAL_TIMING), warnings);
+    draft.plan.name = draft.optional(top, "name", title).unwrap_or(source.name()).into();
+    draft.plan.railroad = draft.optional(top, "railroad", title).unwrap_or_default().into();
+    draft.plan.subdivision = draft.optional(top, "subdivision", title).unwrap_or_default().into();
+    draft.plan.alarms = draft.optional(top, "alarms", settings::alarms);
+    draft.plan.design = draft.optional(top, "design", settings::design).unwrap_or_default();
+    draft.lamp_proving = draft.optional(top, "lamp_proving", Field::flag).unwrap_or_default();
     Ok(draft)
 }
 
-fn title<'a>(top: &Fields<'a>, key: &str) -> Result<Option<&'a str>, Problem> {
-    top.optional(key, |field| match field.text()? {
+fn object_to_synonyms(plan: &mut Plan, top: &Fields<'_>) {
+    let Some(([one, other], field)) = plan.rulebook.synonyms().zip(top.get("rulebook")) else { return };
+    let problem = field
+        .problem(format!("the aspects {} and {} of the rulebook have one meaning", one.name, other.name))
+        .mend("only one would ever be shown: remove the other, or correct its `here` or `next` (49 CFR 236.23)");
+    plan.warnings.push(problem.clone());
+    plan.objections.push(problem);
+}
+
+fn title<'a>(field: &Field<'a>) -> Result<&'a str, Problem> {
+    match field.text()? {
         text if text.contains(char::is_control) => {
-            Err(field.problem(format!("`{key}` must be one line")))
+            Err(field.problem(format!("`{}` must be one line", field.key)))
         }
         text => Ok(text),
-    })
+    }
 }
 
 /// A file beside the plan.
 fn own_rulebook(plan: &Source, field: &Field<'_>) -> Result<Result<Rulebook, Problems>, Problem> {
     let name = field.text()?;
-    if name.eq_ignore_ascii_case("cfrc") {
-        return Ok(Ok(Rulebook::cfrc()));
-    }
     let path = Path::new(plan.name()).with_file_name(name);
+    // A plan of an earlier release may have a file of its own that is called `gcor`.
+    let is_own = path.is_file() && !name.eq_ignore_ascii_case("cfrc");
+    if let Some(shipped) = Rulebook::shipped(name).filter(|_| !is_own) {
+        return Ok(Ok(shipped));
+    }
     if !path.is_file() {
         return Err(field
             .problem(format!("there is no file {}", path.display()))
-            .mend("give its path from the plan's folder, or `cfrc` for the shipped rulebook"));
+            .mend("give its path from the plan's folder, or `cfrc` or `gcor` for a shipped rulebook"));
     }
     Ok(Source::read(&path).and_then(|source| rulebook(&source)))
 }

@@ -11,12 +11,12 @@ pub(super) fn line(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
     let owner = format!("line {}", name.text);
     let fields = entry.table(owner.clone(), &["at"])?;
     let field = fields.need("at", r#""west""#)?;
-    let at = draft.joint(&owner, field)?;
+    let at = draft.joint(&owner, &field.name()?)?;
     let layout = &draft.plan.layout;
-    if !matches!(layout.joints[at].users[..], [(only, _)] if layout.elements[only].plain) {
-        return Err(field
+    if !matches!(layout.joints[at].users[..], [(only, _)] if layout.elements[only].plain) || layout.joints[at].is_bumper {
+        return Err(draft.misplaced(field
             .problem(format!("{owner} is not where plain track meets the edge of the plan"))
-            .mend("name a joint that only one track has among its `ends`"));
+            .mend("name a joint that only one track has among its `ends`, and that is no bumper")));
     }
     if let Some(twin) = draft.plan.lines.iter().find(|line| line.at == at) {
         return Err(field
@@ -41,10 +41,9 @@ pub(super) fn local_panel(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Pr
     let fields = entry.table(format!("local panel {}", name.text), &["works"])?;
     let id = draft.plan.places.next_key();
     draft.declare(&name, Named::Place(id))?;
-    let plan = &mut draft.plan;
-    plan.places.push(name.text.into());
+    draft.plan.places.push(name.text.into());
     for item in fields.need("works", r#"["1", "2E", "2W"]"#)?.list()? {
-        let text = item.text()?;
+        let (text, plan) = (item.text()?, &mut draft.plan);
         let place = match plan.find(text) {
             Some(Named::Device(Device::Lever(it))) if plan.levers[it].is_controlled() => {
                 &mut plan.levers[it].place
@@ -55,9 +54,9 @@ pub(super) fn local_panel(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Pr
                 &mut plan.signals[it].place
             }
             _ => {
-                return Err(item
+                return Err(draft.unknown(text, item
                     .problem(format!("`{text}` is no lever or home signal that the office controls"))
-                    .mend("list the power switches, operator locks, bridges and home signals of the control point"));
+                    .mend("list the power switches, operator locks, bridges and home signals of the control point")));
             }
         };
         if let Some(other) = place.replace(id) {

@@ -18,6 +18,8 @@ pub(super) const SPEEDS: [(&str, Speed); 5] = [
     ("restricted", Speed::Restricted),
 ];
 
+const DIVERGING: (&str, Speed) = ("diverging", Speed::Medium);
+
 pub(crate) fn rulebook(source: &Source) -> Result<Rulebook, Problems> {
     Fields::of_file(source, &["format", "plate", "aspects"], |top| {
         book(source, &top).map_err(|problem| vec![problem])
@@ -28,12 +30,21 @@ pub(crate) fn rulebook(source: &Source) -> Result<Rulebook, Problems> {
 fn book(source: &Source, top: &Fields<'_>) -> Result<Rulebook, Problem> {
     top.need_format(FORMAT)?;
     let plate = top.optional("plate", Field::name)?.map(|name| name.folded());
-    let mut book = Rulebook { aspects: TiVec::new(), plate, source: source.clone() };
+    let mut book = Rulebook { aspects: TiVec::new(), plate, source: source.clone(), leaves_speed_open: false };
     let example = r#"{ clear = { here = "normal", next = "normal", lamps = ["G"] } }"#;
     let entries = top.need("aspects", example)?.entries()?;
     for entry in &entries {
         let aspect = aspect(&book, entry)?;
         book.aspects.push(aspect);
+    }
+    let keys = entries.iter().flat_map(|entry| entry.entries().unwrap_or_default());
+    let words = Vec::from_iter(keys.filter_map(|key| Some((key.text().ok()?.to_lowercase(), key))));
+    book.leaves_speed_open = words.iter().any(|(word, _)| word == DIVERGING.0);
+    let is_turnout_speed = |word: &str| ["limited", "medium", "slow"].contains(&word);
+    if let Some((word, key)) = words.iter().find(|(word, _)| book.leaves_speed_open && is_turnout_speed(word)) {
+        return Err(key
+            .problem(format!("the rulebook has both `diverging` and `{word}`"))
+            .mend("its aspects tell either the route or the speed of a turnout; use one kind"));
     }
     entries
         .iter()
@@ -72,11 +83,12 @@ fn aspect(book: &Rulebook, entry: &Field<'_>) -> Result<Aspect, Problem> {
             .mend("rename it; Stop is all red, and needs no entry"));
     }
     let fields = entry.table(format!("aspect {}", name.text), &["here", "next", "lamps"])?;
-    let mut aheads = SPEEDS.map(|(word, speed)| (word, Ahead::Speed(speed))).to_vec();
+    let speeds = [&SPEEDS[..], &[DIVERGING]].concat();
+    let mut aheads = Vec::from_iter(speeds.iter().map(|&(word, speed)| (word, Ahead::Speed(speed))));
     aheads.extend([("stop", Ahead::STOP), ("short", Ahead::Short)]);
     let mut aspect = Aspect {
         name: name.folded(),
-        here: fields.need("here", r#""normal""#)?.choice(&SPEEDS)?,
+        here: fields.need("here", r#""normal""#)?.choice(&speeds)?,
         next: fields.need("next", r#""stop""#)?.choice(&aheads)?,
         forms: [None; 3],
     };
@@ -99,13 +111,13 @@ fn lamps(field: &Field<'_>) -> Result<(usize, Lamps), Problem> {
     let text = field.text()?.to_ascii_uppercase();
     let refuse = || {
         field.problem(format!("`{text}` is not a proceed aspect")).mend(
-            "write up to three heads from the top, as in R/fG/R: each is R, G, Y or L, with f before a G, Y or L that flashes, and not all are red",
+            "write up to three heads from the top, as in R/fG/R: each is R, G, Y or L, with f before one that flashes, and not all are a steady red",
         )
     };
     let heads: Vec<_> = text.split('/').map(str::trim).collect();
     let mut lamps = Lamps::STOP;
     for (head, letters) in Head::ALL.into_iter().zip(&heads) {
-        if !["R", "G", "Y", "L", "FG", "FY", "FL"].contains(letters) {
+        if !["R", "G", "Y", "L", "FG", "FY", "FL", "FR"].contains(letters) {
             return Err(refuse());
         }
         for unit in Unit::ALL {

@@ -13,6 +13,7 @@ const KEYS: &[&str] = &[
     "approach",
     "kind",
     "heads",
+    "dwarf",
     "lamp_proving",
     "short",
     "call_on",
@@ -22,24 +23,30 @@ const KEYS: &[&str] = &[
 pub(super) fn signal(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let name = entry.key_name()?;
     let fields = entry.table(format!("signal {}", name.text), KEYS)?;
+    let kind = kind(&fields)?;
+    let is_dwarf = fields.flag("dwarf", false)?;
+    let heads = fields.optional("heads", |field| field.whole(1..=3))?;
+    let heads = heads.unwrap_or(if is_dwarf { 1 } else { 3 }) as usize;
+    let time = match kind {
+        SignalKind::Intermediate => Millis::ZERO,
+        _ => fields.need("time_s", "240")?.seconds()?,
+    };
+    let owner = format!("signal {}", name.text);
+    let approach = fields.optional("approach", |field| draft.approach(&owner, field))?;
     let (at, into) =
         place(draft, name.text, fields.need("at", r#""a""#)?, fields.need("into", r#""1T""#)?)?;
-    let kind = kind(&fields)?;
-    let heads = fields.optional("heads", |field| field.whole(1..=3))?.unwrap_or(3) as usize;
     let layout = &draft.plan.layout;
-    let mut signal = Signal {
+    let signal = Signal {
         name: name.text.into(),
         kind,
         at,
         into,
         rear: layout.elements_at(at).map(|id| layout.elements[id].track).find(|&it| it != into),
-        time: match kind {
-            SignalKind::Intermediate => Millis::ZERO,
-            _ => fields.need("time_s", "240")?.seconds()?,
-        },
-        approach: Vec::new(),
+        time,
+        approach: approach.unwrap_or_default(),
         routes: Vec::new(),
         heads,
+        is_dwarf,
         lamp_proving: fields.flag("lamp_proving", draft.lamp_proving)?,
         short: fields.flag("short", false)?,
         call_on: fields.optional("call_on", |field| call_on(draft, heads, field))?.flatten(),
@@ -48,8 +55,8 @@ pub(super) fn signal(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem
         aspects: Vec::new(),
         span: name.span.clone(),
     };
-    if let Some(field) = fields.get("approach") {
-        read_approach(draft, &mut signal, field)?;
+    if let Some(field) = fields.get("approach").filter(|_| draft.has_rails) {
+        check_approach(draft, &signal, field)?;
     }
 
     draft.declare(&name, Named::Device(Device::Signal(draft.plan.signals.next_key())))?;
@@ -108,8 +115,11 @@ fn place(
 ) -> Result<(JointId, TrackId), Problem> {
     let layout = &draft.plan.layout;
     let word = at.name()?;
-    let joint = draft.joint(&format!("signal {name}"), at)?;
     let track = draft.track(into)?;
+    let joint = draft.joint(&format!("signal {name}"), &word)?;
+    if !draft.has_rails {
+        return Ok((joint, track));
+    }
     let sides: Vec<&str> = layout
         .elements_at(joint)
         .map(|id| &*draft.plan.tracks[layout.elements[id].track].name)
@@ -133,9 +143,8 @@ fn place(
     Ok((joint, track))
 }
 
-fn read_approach(draft: &mut Draft, signal: &mut Signal, field: &Field<'_>) -> Result<(), Problem> {
+fn check_approach(draft: &Draft, signal: &Signal, field: &Field<'_>) -> Result<(), Problem> {
     let items = field.list()?;
-    signal.approach = draft.approach(&format!("signal {}", signal.name), field)?;
     let reach = approach::trace(&draft.plan.layout, signal);
     let Some(stray) = signal.approach.iter().position(|track| !reach.inside.contains(track)) else {
         return Ok(());

@@ -8,7 +8,7 @@ use super::elements::{add_element, joints, lines};
 use super::fields::{Field, Fields, Word};
 use super::rulebook::SPEEDS;
 use crate::layout::Way;
-use crate::{JointId, Lever, Named, Problem, Switch, SwitchKind, Worked, insert, suggest};
+use crate::{Lever, Limit, Named, Problem, Switch, SwitchKind, Worked, insert, suggest};
 
 const USUAL_THROW: Millis = Millis::seconds(4);
 
@@ -20,17 +20,27 @@ struct Entry<'a> {
 }
 
 pub(super) fn switch(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
-    let keys =
-        ["track", "points", "normal", "reverse", "lever", "speed", "throw_s", "hand", "fouling"];
+    let keys = [
+        "track", "points", "normal", "reverse", "lever", "speed", "normal_speed", "throw_s", "hand", "spring", "fouling",
+    ];
     let entry = Entry::new(entry, SwitchKind::Switch, &keys)?;
-    let id = entry.add(draft, &SPEEDS[1..], Speed::Slow)?;
+    let limits = [entry.limit("normal_speed", Speed::Normal)?, entry.limit("speed", Speed::Slow)?];
+    if let Some(field) = entry.fields.get("speed").filter(|_| limits == [Limit::NONE; 2]) {
+        let problem = field.problem(format!("switch {} has normal speed both ways", entry.name.text));
+        return Err(problem.mend("one side is its turnout: give that a speed, with `speed` or `normal_speed`"));
+    }
     let legs = [
         entry.fields.need("points", r#""a""#)?,
         entry.fields.need("normal", r#""b""#)?,
         entry.fields.need("reverse", r#""c""#)?,
     ];
+    let id = entry.add(draft)?;
     let [points, normal, reverse] = joints(draft, legs)?;
-    entry.lay(draft, id, &[([points, normal], Normal), ([points, reverse], Reverse)]);
+    let way = |far, side: Position| Way { ends: [points, far], switch: Some((id, side)), limit: limits[side as usize] };
+    entry.lay(draft, id, vec![way(normal, Normal), way(reverse, Reverse)]);
+    if let Some(element) = draft.plan.layout.elements.last_mut().filter(|_| draft.plan.switches[id].is_spring) {
+        element.trailing = Some(Way { switch: Some((id, Normal)), ..way(reverse, Reverse) });
+    }
     Ok(())
 }
 
@@ -40,16 +50,17 @@ pub(super) fn derail(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem
 }
 
 pub(super) fn bridge(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
-    Entry::new(entry, SwitchKind::Bridge, &["track", "ends"])?.add_inline(draft, Normal)
+    Entry::new(entry, SwitchKind::Bridge, &["track", "ends", "lever"])?.add_inline(draft, Normal)
 }
 
 pub(super) fn frog(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let keys = ["track", "lines", "lever", "speed", "throw_s", "switch"];
     let entry = Entry::new(entry, SwitchKind::Frog, &keys)?;
     let Some(field) = entry.fields.get("switch") else {
-        let id = entry.add(draft, &SPEEDS, Speed::Normal)?;
+        let (limit, id) = (entry.limit("speed", Speed::Normal)?, entry.add(draft)?);
         let [normal, reverse] = lines(draft, &entry.fields)?;
-        entry.lay(draft, id, &[(normal, Normal), (reverse, Reverse)]);
+        let way = |ends, side, limit| Way { ends, switch: Some((id, side)), limit };
+        entry.lay(draft, id, vec![way(normal, Normal, Limit::NONE), way(reverse, Reverse, limit)]);
         return Ok(());
     };
     // The frog of a turnout is one more end of its lever.
@@ -58,13 +69,12 @@ pub(super) fn frog(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
     let switches = || draft.plan.switches.iter().filter(|it| it.kind == SwitchKind::Switch);
     let switch =
         switches().find(|it| it.name.eq_ignore_ascii_case(name.text)).ok_or_else(|| {
-            field
-                .problem(format!("there is no switch `{}` under [switches]", name.text))
-                .mend(suggest(name.text, switches().map(|it| &*it.name)))
+            let problem = field.problem(format!("there is no switch `{}` under [switches]", name.text));
+            draft.unknown(name.text, problem.mend(suggest(name.text, switches().map(|it| &*it.name))))
         })?;
     let (track, lever) = (switch.track, switch.lever);
     draft.declare(&entry.name, Named::Switch(draft.plan.switches.next_key()))?;
-    entry.add_end(draft, track, lever, Speed::Normal).map(drop)
+    entry.add_end(draft, track, lever).map(drop)
 }
 
 impl<'a> Entry<'a> {
@@ -79,30 +89,37 @@ impl<'a> Entry<'a> {
 
     /// One that lies in a single track, which trains can pass in one position.
     fn add_inline(&self, draft: &mut Draft, passable: Position) -> Result<(), Problem> {
-        let id = self.add(draft, &[], Speed::Normal)?;
+        let id = self.add(draft)?;
         let [one, other] = self.fields.need("ends", r#"["a", "b"]"#)?.pair()?;
         let ends = joints(draft, [&one, &other])?;
-        self.lay(draft, id, &[(ends, passable)]);
+        self.lay(draft, id, vec![Way { ends, switch: Some((id, passable)), limit: Limit::NONE }]);
         Ok(())
     }
 
-    fn add(
-        &self,
-        draft: &mut Draft,
-        speeds: &[(&str, Speed)],
-        usual: Speed,
-    ) -> Result<SwitchId, Problem> {
+    /// A named speed, or a figure in miles an hour.
+    fn limit(&self, key: &str, usual: Speed) -> Result<Limit, Problem> {
+        let Some(field) = self.fields.get(key) else { return Ok(Limit::named(usual)) };
+        match field.text() {
+            Ok(word) if word.starts_with(char::is_alphabetic) => field.choice(&SPEEDS).map(Limit::named),
+            _ => Ok(Limit::figure(field.whole(1..=250)? as u16)),
+        }
+    }
+
+    fn add(&self, draft: &mut Draft) -> Result<SwitchId, Problem> {
         let fields = &self.fields;
         let track = draft.track(fields.need("track", r#""1T""#)?)?;
-        let speed = fields.optional("speed", |field| field.choice(speeds))?.unwrap_or(usual);
+        let is_spring = fields.flag("spring", false)?;
+        if is_spring && !fields.flag("hand", true)? {
+            fields.refuse(&["hand"], "a spring switch has no machine")?;
+        }
         let worked = match self.kind {
             SwitchKind::Bridge => Worked::OperatorLock,
-            _ if fields.flag("hand", false)? => Worked::Hand,
+            _ if fields.flag("hand", is_spring)? => Worked::Hand,
             _ => Worked::Power,
         };
         let lever_name = fields.optional("lever", Field::name)?.unwrap_or(self.name.clone());
         let lever = lever(draft, draft.plan.switches.next_key(), &self.name, &lever_name, worked)?;
-        self.add_end(draft, track, lever, speed)
+        self.add_end(draft, track, lever)
     }
 
     fn add_end(
@@ -110,7 +127,6 @@ impl<'a> Entry<'a> {
         draft: &mut Draft,
         track: TrackId,
         lever: LeverId,
-        speed: Speed,
     ) -> Result<SwitchId, Problem> {
         let Self { name, kind, fields } = self;
         let has_machine = draft.plan.levers[lever].worked == Worked::Power;
@@ -127,7 +143,7 @@ impl<'a> Entry<'a> {
             kind: *kind,
             track,
             lever,
-            speed,
+            is_spring: fields.flag("spring", false)?,
             throw,
             fouling,
             span,
@@ -138,9 +154,8 @@ impl<'a> Entry<'a> {
         Ok(id)
     }
 
-    fn lay(&self, draft: &mut Draft, id: SwitchId, ways: &[([JointId; 2], Position)]) {
-        let ways = ways.iter().map(|&(ends, position)| Way { ends, switch: Some((id, position)) });
-        add_element(draft, &self.name, draft.plan.switches[id].track, ways.collect());
+    fn lay(&self, draft: &mut Draft, id: SwitchId, ways: Vec<Way>) {
+        add_element(draft, &self.name, draft.plan.switches[id].track, ways);
     }
 }
 
@@ -164,7 +179,8 @@ fn lever(
     match known {
         Some(known) if draft.plan.levers[known].worked == worked => return Ok(known),
         Some(known) => {
-            let first = &draft.plan.switches[draft.plan.levers[known].ends[0]];
+            let &first = draft.plan.levers[known].ends.first().ok_or_else(Problem::echo)?;
+            let first = &draft.plan.switches[first];
             return Err(Problem::new(format!(
                 "the ends of lever {} are not worked alike",
                 lever.text

@@ -2,7 +2,7 @@
 
 use interlocking_core::{Millis, Speed, TrackId};
 
-use crate::{Plan, Problem, Route, Signal, Span};
+use crate::{Limit, Plan, Problem, Route, Signal, Span};
 
 const FT_PER_S_PER_MPH: f64 = 5280.0 / 3600.0;
 /// A train that has seen a signal go to Stop ahead is taken to run on at this.
@@ -65,13 +65,8 @@ fn length(plan: &Plan, tracks: &[TrackId]) -> f64 {
 }
 
 /// What a train needs to stop on these tracks, and that in words.
-fn stopping(plan: &Plan, tracks: &[TrackId], speed: Speed) -> Option<(f64, String)> {
-    let limit = match speed {
-        Speed::Normal => f64::MAX,
-        Speed::Limited => 45.0,
-        Speed::Medium => 30.0,
-        _ => 15.0,
-    };
+fn stopping(plan: &Plan, tracks: &[TrackId], limit: Option<u16>) -> Option<(f64, String)> {
+    let limit = limit.map_or(f64::MAX, f64::from);
     let tracks = || tracks.iter().map(|&track| &plan.tracks[track]);
     let mph = tracks().filter_map(|track| track.speed_mph).reduce(f64::max)?.min(limit);
     let grade = tracks().map(|track| track.grade).fold(0.0, f64::max);
@@ -80,17 +75,23 @@ fn stopping(plan: &Plan, tracks: &[TrackId], speed: Speed) -> Option<(f64, Strin
     Some((feet, format!("a train at {mph} mph{on} needs {feet:.0} ft to stop")))
 }
 
+/// How fast a train may enter a route. A diverging aspect leaves that to the turnout.
+fn limit(plan: &Plan, route: &Route) -> Option<u16> {
+    let is_by_timetable = plan.rulebook.signals_routes() && route.speed >= Speed::Medium;
+    route.mph().filter(|_| is_by_timetable).or(Limit::named(route.speed).mph())
+}
+
 fn spacing(plan: &Plan, signal: &Signal, route: &Route, rear: &[&Route]) -> Option<Problem> {
     route.exit?;
     let too_short = |tracks: &[TrackId], speed| {
         let (feet, words) = stopping(plan, tracks, speed)?;
         (length(plan, tracks) < feet).then(|| (length(plan, tracks), words))
     };
-    let (has, needs) = too_short(&route.tracks, route.speed)?;
+    let (has, needs) = too_short(&route.tracks, limit(plan, route))?;
     let name = &route.name;
     let problem = if signal.short && route.speed > Speed::Medium {
         let both =
-            |rear: &&Route| too_short(&[&rear.tracks[..], &route.tracks].concat(), rear.speed);
+            |rear: &&Route| too_short(&[&rear.tracks[..], &route.tracks].concat(), limit(plan, rear));
         let (has, needs) = rear.iter().find_map(both)?;
         Problem::new(format!(
             "route {name} and the block before it are {has} ft long together, and {needs}"
@@ -130,7 +131,7 @@ fn approach_ways(
 
 fn short_approach(plan: &Plan, owner: &str, span: &Span, ways: &[Vec<TrackId>]) -> Option<Problem> {
     ways.iter().find_map(|way| {
-        let (has, (feet, needs)) = (length(plan, way), stopping(plan, way, Speed::Normal)?);
+        let (has, (feet, needs)) = (length(plan, way), stopping(plan, way, None)?);
         let outer = &plan.tracks[*way.last()?].name;
         (has < feet).then(|| {
             Problem::new(format!(

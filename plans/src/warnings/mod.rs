@@ -1,32 +1,23 @@
 //! Finds what is legal in a plan but looks wrong.
 
+mod crossovers;
 mod distances;
+mod joints;
 mod protection;
+mod reach;
 mod releasing;
 mod stopping;
 
-use std::collections::HashSet;
-
-use interlocking_core::SignalId;
+use interlocking_core::{RouteId, Speed};
 
 pub(crate) use self::stopping::Design;
 use crate::{Plan, Problem, Signal};
 
 pub(crate) fn find(plan: &Plan) -> Vec<Problem> {
     let mut found: Vec<Problem> = plan.signals.iter().filter_map(no_route).collect();
-    let exits: HashSet<SignalId> = plan.routes.iter().filter_map(|route| route.exit).collect();
-    for (id, signal) in plan.signals.iter_enumerated().filter(|(id, _)| exits.contains(id)) {
-        if !plan.tracks[signal.into].traffic.is_empty() {
-            continue;
-        }
-        let opposing =
-            first_opposing(plan, signal).filter(|other| id < *other && exits.contains(other));
-        found.extend(opposing.map(|other| no_traffic_locking(signal, &plan.signals[other])));
+    for find in [joints::find, crossovers::find, distances::find, reach::find, protection::find, releasing::find] {
+        found.extend(find(plan));
     }
-    found.extend(pieces(plan));
-    found.extend(distances::find(plan));
-    found.extend(protection::find(plan));
-    found.extend(releasing::find(plan));
     found
 }
 
@@ -38,44 +29,34 @@ fn no_route(signal: &Signal) -> Option<Problem> {
     })
 }
 
-/// The signal that stops opposing trains at this one, or short of it with only plain track between.
-/// The routes that lead up to the two then share no track.
-fn first_opposing(plan: &Plan, signal: &Signal) -> Option<SignalId> {
-    let layout = &plan.layout;
-    let (mut joint, mut ahead) = (signal.at, layout.side(signal.at, signal.into)?);
-    if let Some(back_to_back) =
-        layout.beyond(joint, ahead).and_then(|rear| layout.signal_into(joint, rear))
-    {
-        return Some(back_to_back);
-    }
-    for _ in 0..layout.elements.len() {
-        let element = Some(&layout.elements[ahead]).filter(|element| element.plain)?;
-        joint = element.ways_from(joint).next()?.0;
-        if let Some(opposing) = layout.signal_into(joint, ahead) {
-            return Some(opposing);
+/// `routes` are those that the rulebook has no aspect for, each with the speed that it was to have.
+/// There is one warning for each cause: a signal with too few heads, or a speed that the rulebook lacks.
+pub(crate) fn slowed(plan: &Plan, routes: &[(RouteId, Speed)]) -> Vec<Problem> {
+    let mut causes = Vec::<(_, Vec<(RouteId, Speed)>)>::new();
+    for &(id, wanted) in routes {
+        let is_in_book = plan.rulebook.aspects.iter().any(|aspect| aspect.here == wanted);
+        let switch = plan.routes[id].turnout.filter(|_| !is_in_book).map(|(switch, _)| switch);
+        let cause = switch.ok_or(plan.routes[id].signal);
+        match causes.iter_mut().find(|(other, _)| *other == cause) {
+            Some((_, alike)) => alike.push((id, wanted)),
+            None => causes.push((cause, vec![(id, wanted)])),
         }
-        ahead = layout
-            .beyond(joint, ahead)
-            .filter(|&next| layout.signal_into(joint, next).is_none())?;
     }
-    None
-}
-
-fn no_traffic_locking(one: &Signal, other: &Signal) -> Problem {
-    let (a, b) = (&one.name, &other.name);
-    Problem::new(format!("no traffic locking: trains can be sent toward each other, up to {a} and {b}"))
-        .at(&one.span, "routes one way end here")
-        .at(&other.span, "opposing routes end here, and share no track with them")
-        .mend(r#"give the signals inside the block kind = "intermediate", or remove them (49 CFR 236.405)"#)
-}
-
-/// A mistyped joint is no error in itself: it leaves two loose ends, and often cuts the plan in two.
-fn pieces(plan: &Plan) -> Option<Problem> {
-    let layout = &plan.layout;
-    let joined = layout.joined_to(0, |_| true);
-    let apart = &layout.elements[(0..layout.elements.len()).find(|id| !joined.contains(id))?];
-    let message = format!("no rails lead from {} to {}", layout.elements[0].name, apart.name);
-    Some(Problem::new(message).at(&apart.span, "here").mend(
-        "if they should, look for a mistyped joint: one that only one element names is the edge of the plan",
-    ))
+    let warn = |(cause, routes): (Result<_, _>, Vec<(RouteId, Speed)>)| {
+        let (route, wanted) = (&plan.routes[routes[0].0], plan.rulebook.word(routes[0].1));
+        let more = if routes.len() > 1 { format!(" and {} more", routes.len() - 1) } else { String::new() };
+        let slows = format!("the rulebook slows route {}{more} to {} speed", route.name, route.speed);
+        match cause.map(|id: interlocking_core::SwitchId| &plan.switches[id]) {
+            Ok(switch) => Problem::new(format!("{slows}, as it has no aspect for the {wanted} speed of switch {}", switch.name))
+                .at(&switch.span, "here")
+                .mend("give the turnout's real `speed`, which is `slow` if left out; or add such aspects to the rulebook"),
+            Err(_) => {
+                let signal = &plan.signals[route.signal];
+                Problem::new(format!("{slows}, as signal {} has no aspect for {wanted} speed on its heads", signal.name))
+                    .at(&signal.span, "here")
+                    .mend("give it more `heads`; or if that is meant, say `dwarf = true`, or give the route that `speed` under [routes]")
+            }
+        }
+    };
+    causes.into_iter().map(warn).collect()
 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use interlocking_core::Position;
 
-use crate::layout::Element;
-use crate::{JointId, Lever, Plan, Problem, SwitchKind, Worked};
+use crate::layout::{Element, ElementId};
+use crate::{JointId, Lever, Plan, Problem, SignalKind, SwitchKind, Worked};
 
 /// At this speed or less, a hand switch needs no lock (49 CFR 236.314, .410).
 const UNLOCKED_MPH: f64 = 20.0;
@@ -27,7 +27,8 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
         for joint in joints {
             let outside =
                 layout.beyond(joint, id).map(|other| &plan.tracks[layout.elements[other].track]);
-            let is_way_in = outside.is_none_or(|track| !track.interlocked);
+            let is_way_in =
+                outside.is_none_or(|track| !track.interlocked) && !layout.joints[joint].is_bumper;
             if is_way_in
                 && !signalled.contains(&(joint, element.track))
                 && !is_guarded(plan, element, joint)
@@ -36,7 +37,53 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
             }
         }
     }
+    found.extend((0..layout.elements.len()).filter_map(|id| open_spur(plan, id)));
     found
+}
+
+/// A hand switch may lead into an interlocking with no signal, if it has a lock and a derail.
+fn open_spur(plan: &Plan, id: ElementId) -> Option<Problem> {
+    let (layout, element) = (&plan.layout, &plan.layout.elements[id]);
+    let turnout = element.ways.get(1)?;
+    let switch = &plan.switches[turnout.switch?.0];
+    let lever = &plan.levers[switch.lever];
+    let is_within_limits = plan.tracks[switch.track].routes.iter().any(|&route| {
+        let (kind, route) = (plan.kind_of(route), &plan.routes[route]);
+        let limits = &route.sections[..route.interlocked()];
+        matches!(kind, SignalKind::Home | SignalKind::Automatic)
+            && limits.iter().any(|section| !section.plain)
+            && limits.iter().any(|section| section.track == switch.track)
+    });
+    if lever.worked == Worked::Power || !is_within_limits {
+        return None;
+    }
+    // Out along the spur, as far as its first switch.
+    let (mut joint, mut inner, mut has_derail) = (turnout.ends[1], id, false);
+    for _ in 0..layout.elements.len() {
+        if layout.signal_into(joint, inner).is_some() || layout.joints[joint].is_bumper && inner == id {
+            return None;
+        }
+        let Some(outer) = layout.beyond(joint, inner) else { break };
+        let (exit, way) = layout.elements[outer].ways_from(joint).next()?;
+        if let Some(next) = way.switch.map(|(end, _)| &plan.switches[end]) {
+            // The far end of a crossover turns a car away, as a derail does.
+            let is_held = plan.levers[next.lever].worked != Worked::Hand;
+            has_derail = next.lever == switch.lever || next.kind == SwitchKind::Derail && is_held;
+            break;
+        }
+        (joint, inner) = (exit, outer);
+    }
+    let lacks = match (lever.has_electric_lock(), has_derail) {
+        (true, true) => return None,
+        (true, false) => "no locked derail",
+        (false, true) => "no electric lock",
+        (false, false) => "no electric lock and no derail",
+    };
+    Some(
+        Problem::new(format!("switch {} is a way into the interlocking limits with no signal, and has {lacks}", switch.name))
+            .at(&switch.span, "here")
+            .mend("add a signal at its turnout, or give it an electric lock and a derail on the same lever (49 CFR 236.301)"),
+    )
 }
 
 /// A hand switch has a warning of its own, if it lacks a lock.
@@ -68,7 +115,7 @@ fn unlocked(plan: &Plan, lever: &Lever) -> Option<Problem> {
             format!("no route locks {name}, so it can be moved in front of a train"),
             "add a signal whose route passes over it, or name it in a route's `flank`",
         ),
-        _ if lever.routes.is_empty() || first.kind == SwitchKind::Derail => return None,
+        _ if lever.routes.is_empty() || first.kind == SwitchKind::Derail || first.is_spring => return None,
         (Worked::Hand, Some(mph)) if mph > UNLOCKED_MPH => (
             format!(
                 "hand {name} has no lock, on track for {mph} mph; the limit without one is {UNLOCKED_MPH} mph"

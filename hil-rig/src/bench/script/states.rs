@@ -50,7 +50,7 @@ fn states(plan: &Plan, named: Named) -> States<'_> {
             ("stop", Fact::Sends(id, LineWire::Home, false)),
         ],
         Named::Place(id) => DESKS.map(|(word, desk)| (word, Fact::InControl(id, desk))).into(),
-        Named::Switch(_) => Vec::new(),
+        Named::Switch(_) | Named::Detector(_) => Vec::new(),
     }
 }
 

@@ -85,6 +85,8 @@ const VERBS: &[(&str, Reader)] = &[
     ("relock", |w, _| act([Work::Door(lock(w)?, false)])),
     ("unseal", |w, _| act([Work::Unseal(lock(w)?, true)])),
     ("seal", |w, _| act([Work::Unseal(lock(w)?, false)])),
+    ("trip", |w, _| act([Work::Trip(w.detector()?, true)])),
+    ("reset", |w, _| act([Work::Trip(w.detector()?, false)])),
     ("prop", |w, _| act([Work::Prop(lock(w)?, true)])),
     ("unprop", |w, _| act([Work::Prop(lock(w)?, false)])),
     ("raise", |w, _| act(bridge(w)?.map(|end| Work::Throw(end, Position::Reverse)))),

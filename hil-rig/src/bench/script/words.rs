@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use arrayvec::ArrayString;
-use interlocking_core::{
+use interlocking_core::{DetectorId, 
     Device, LeverId, LineId, Millis, PlaceId, Position, SignalId, SwitchId, TrackId,
 };
 use vital_plans::program::Link;
@@ -154,6 +154,10 @@ impl<'a> Words<'a> {
 
     pub(super) fn line(&mut self) -> Result<LineId, Problem> {
         self.named("a line", |named| if let Named::Line(id) = named { Some(id) } else { None })
+    }
+
+    pub(super) fn detector(&mut self) -> Result<DetectorId, Problem> {
+        self.named("a detector", |named| if let Named::Detector(id) = named { Some(id) } else { None })
     }
 
     pub(super) fn place(&mut self) -> Result<PlaceId, Problem> {

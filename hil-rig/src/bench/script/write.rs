@@ -61,6 +61,7 @@ fn work(plan: &Plan, it: Work) -> String {
         Work::Shunt(id, on) => either(on, ["shunt", "unshunt"], &plan.tracks[id].name),
         Work::Foul(id, on) => either(on, ["foul", "unfoul"], &switch(id)),
         Work::Open(id, on) => either(on, ["open", "close"], &plan.tracks[id].name),
+        Work::Trip(id, on) => either(on, ["trip", "reset"], &plan.detectors[id].name),
         Work::Prop(id, on) => either(on, ["prop", "unprop"], &plan.levers[id].name),
         Work::Unbond(id, on) => either(on, ["unbond", "bond"], &switch(id)),
         Work::Door(id, on) => either(on, ["unlock", "relock"], &plan.levers[id].name),

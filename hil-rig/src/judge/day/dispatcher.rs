@@ -40,6 +40,8 @@ pub(super) struct Run {
 pub(super) struct Dispatcher {
     plan: Arc<Plan>,
     gates: Vec<Gate>,
+    /// The way out from each bumper.
+    stubs: Vec<Gate>,
     pub(super) runs: Vec<Run>,
     chosen: TiVec<RouteId, u32>,
     offered: usize,
@@ -50,11 +52,13 @@ pub(super) struct Dispatcher {
 impl Dispatcher {
     pub(super) fn new(ready: &Bench) -> Self {
         let plan = Arc::clone(ready.plan());
-        let (gates, chosen) =
-            (itinerary::gates(&Rails::new(&plan), ready.levels()), ti_vec![0; plan.routes.len()]);
+        let (rails, chosen) = (Rails::new(&plan), ti_vec![0; plan.routes.len()]);
+        let bumpers = plan.layout.ends().filter(|&end| plan.layout.joints[end].is_bumper);
+        let stubs = bumpers.filter_map(|end| itinerary::gate(&rails, ready.levels(), end)).collect();
         Self {
+            gates: itinerary::gates(&rails, ready.levels()),
             plan,
-            gates,
+            stubs,
             runs: Vec::new(),
             chosen,
             offered: 0,
@@ -97,6 +101,10 @@ impl Dispatcher {
             actions.extend(is_stuck.then_some(Action::Train(run.name, Order::Remove)));
             self.annulled += usize::from(is_stuck);
             has_changed |= is_over || std::mem::replace(&mut run.stage, reached) != reached;
+            let turns_in = run.legs[run.stage].turns_in;
+            if train.is_some_and(|it| it.is_at_bumper(plan) && it.tracks(plan).next() == turns_in) {
+                actions.push(Action::Train(run.name, Order::Reverse));
+            }
             if let Some(holds) = train.map(|train| run.held_by(plan, train)) {
                 has_changed |= holds != run.holds;
                 run.holds = holds;
@@ -112,7 +120,7 @@ impl Dispatcher {
         }
         self.next_offer = now + BETWEEN_TRAINS.percent(random.u64(50..150));
         let gate = &self.gates[random.usize(..self.gates.len())];
-        let Some(legs) = itinerary::choose(&self.plan, gate, &mut self.chosen, random) else {
+        let Some(legs) = itinerary::choose(&self.plan, gate, &self.stubs, &mut self.chosen, random) else {
             return false;
         };
         let berths = legs
@@ -162,8 +170,10 @@ impl Dispatcher {
         else {
             return false;
         };
+        // The way out of a stub is given only to a train that has come in.
+        let is_early = run.given > run.stage + 1 && run.legs[run.given - 1].turns_in.is_some();
         let others = || self.runs.iter().filter(|it| it.name != run.name && it.given > 0);
-        !others().any(|it| it.holds.iter().any(|track| leg.tracks.contains(track)))
+        !is_early && !others().any(|it| it.holds.iter().any(|track| leg.tracks.contains(track)))
             && can_all_leave(
                 others()
                     .map(|it| &it.legs[it.given - 1..])

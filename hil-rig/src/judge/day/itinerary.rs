@@ -1,7 +1,7 @@
 //! Where a train is to go, in legs from one home signal to the next.
 
 use fastrand::Rng;
-use interlocking_core::{Position, RouteId, SignalId, TrackId};
+use interlocking_core::{Position, RouteId, SignalId, TrackId, TrafficId};
 use typed_index_collections::TiVec;
 use vital_plans::{JointId, Plan, SignalKind, Worked};
 
@@ -28,18 +28,34 @@ pub(super) struct Leg {
     pub(super) tracks: Vec<TrackId>,
     /// What a train holds while it waits at the end of the leg.
     pub(super) berth: Vec<TrackId>,
+    /// The track at a bumper, where the train changes ends.
+    pub(super) turns_in: Option<TrackId>,
 }
 
 pub(super) fn gates(rails: &Rails, at_rest: &Levels) -> Vec<Gate> {
-    let gate = |edge| {
-        let (pieces, signal) = rails.lead_in(edge, at_rest);
-        let tracks = pieces.iter().filter_map(|it| it.track(&rails.plan)).collect();
-        let is_signalled = |&id: &SignalId| {
-            rails.plan.signals[id].routes.iter().any(|&it| needs_no_hands(&rails.plan, it))
-        };
-        Some(Gate { edge, tracks, signal: signal.filter(is_signalled)? })
+    let plan = &rails.plan;
+    let gates = plan.layout.edges().filter_map(|edge| gate(rails, at_rest, edge));
+    gates.filter(|gate| !is_one_way_out(plan, gate)).collect()
+}
+
+/// Whether block signals lead out to this edge, with no line circuit by which a train could put them back.
+fn is_one_way_out(plan: &Plan, gate: &Gate) -> bool {
+    let has_line = plan.lines.iter().any(|line| line.at == gate.edge);
+    let blocks = gate.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
+    let rests_inward = |&id: &TrafficId| plan.traffic[id].resting && plan.traffic[id].tracks.first() == gate.tracks.first();
+    let mut routes = gate.tracks.iter().flat_map(|&track| &plan.tracks[track].routes);
+    let is_block_signal = |&id: &RouteId| plan.kind_of(id) == SignalKind::Intermediate && !plan.routes[id].traffic.is_empty();
+    !has_line && !blocks.into_iter().any(rests_inward) && routes.any(is_block_signal)
+}
+
+/// The way in from an end of the track.
+pub(super) fn gate(rails: &Rails, at_rest: &Levels, edge: JointId) -> Option<Gate> {
+    let (pieces, signal) = rails.lead_in(edge, at_rest);
+    let tracks = pieces.iter().filter_map(|it| it.track(&rails.plan)).collect();
+    let is_signalled = |&id: &SignalId| {
+        rails.plan.signals[id].routes.iter().any(|&it| needs_no_hands(&rails.plan, it))
     };
-    rails.plan.layout.edges().filter_map(gate).collect()
+    Some(Gate { edge, tracks, signal: signal.filter(is_signalled)? })
 }
 
 fn needs_no_hands(plan: &Plan, route: RouteId) -> bool {
@@ -53,6 +69,7 @@ fn needs_no_hands(plan: &Plan, route: RouteId) -> bool {
 pub(super) fn choose(
     plan: &Plan,
     gate: &Gate,
+    stubs: &[Gate],
     given: &mut TiVec<RouteId, u32>,
     random: &mut Rng,
 ) -> Option<Vec<Leg>> {
@@ -71,8 +88,18 @@ pub(super) fn choose(
             .iter()
             .filter(|&&it| kind == SignalKind::Home || !plan.tracks[it].interlocked);
         legs.last_mut()?.tracks.extend(ours);
-        let Some(next) = route.exit else { return Some(with_berths(plan, legs)) };
-        signal = next;
+        let last = route.sections.last()?;
+        signal = match route.exit {
+            Some(next) => next,
+            None if plan.layout.joints[last.exit].is_bumper => {
+                // It must stand wholly behind the signal by which it is to come out.
+                let stub = stubs.iter().find(|stub| stub.edge == last.exit)?;
+                let is_roomy = length_ft(plan, &stub.tracks) >= SHORTEST_BERTH_FT;
+                legs.last_mut().filter(|leg| is_roomy && leg.turns_in.is_none())?.turns_in = Some(last.track);
+                stub.signal
+            }
+            None => return Some(with_berths(plan, legs)),
+        };
     }
     None
 }

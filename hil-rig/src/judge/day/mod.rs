@@ -25,6 +25,7 @@ use crate::safety::{Rule, Violation};
 
 /// How often the dispatcher looks at the board.
 const ROUND: Millis = Millis::seconds(5);
+const LONGEST_LULL: Millis = Millis::seconds(6 * 3600);
 const SHORT_ROUND: Millis = Millis::seconds(1);
 
 #[derive(Clone, Copy)]
@@ -67,6 +68,8 @@ pub struct Day {
     /// The first rule that was broken, and the accident that came of it, if one did.
     pub violations: Vec<(Millis, Violation)>,
     pub end: Millis,
+    /// When the last train left the plan.
+    last_left: Millis,
     done: Vec<(Millis, Action)>,
 }
 
@@ -136,7 +139,10 @@ impl Day {
             match event.what {
                 Happening::Done(action) => self.done.push((event.at, action)),
                 Happening::Refused(_) => self.counts.refusals += 1,
-                Happening::Train(_, News::Leaves) => self.counts.trains += 1,
+                Happening::Train(_, News::Leaves) => {
+                    self.counts.trains += 1;
+                    self.last_left = event.at;
+                }
                 Happening::Train(_, news @ (News::Passes(id) | News::SlidesPast(id))) => {
                     self.counts.passed_at_stop += usize::from(news != News::Passes(id));
                     bench
@@ -151,6 +157,18 @@ impl Day {
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// Why the day shows too little of the plant, if it does. Mischief may strand a train by itself.
+    pub fn jam(&self, settings: Settings) -> Option<String> {
+        let (is_troubled, idle) = (settings.failures || settings.restarts || settings.hostile, self.end - self.last_left);
+        match self.counts {
+            Counts { trains: 0, .. } => Some("no train ran through".into()),
+            Counts { annulled: count @ 1.., .. } if !is_troubled => {
+                Some(format!("{count} trains could not go on, and were taken off"))
+            }
+            _ => (idle > LONGEST_LULL).then(|| format!("no train ran through in the last {} hours", idle.0 / 3_600_000)),
         }
     }
 

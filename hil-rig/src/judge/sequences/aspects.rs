@@ -116,7 +116,9 @@ pub(super) fn each_bulb(w: &mut Writer<'_>, signal: SignalId, aspect: AspectId) 
 fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
     let route = &plan.routes[*used.last()?];
     let routes = || used.iter().map(|&id| &plan.routes[id]);
-    let is_spare = |track: &TrackId| !routes().any(|route| route.tracks.contains(track));
+    let is_spare = |track: &TrackId| !routes().any(|route| {
+        route.tracks.contains(track) || plan.tracks[*track].is_two_way && route.watches.contains(track)
+    });
     let Some(next) = route.next_signal().map(|next| &plan.signals[next]) else {
         return if ahead == Ahead::STOP {
             Some(Vec::new())
@@ -126,7 +128,10 @@ fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
     };
     match (ahead, next.kind) {
         (Ahead::STOP, SignalKind::Intermediate) => {
-            return is_spare(&next.into).then(|| vec![Setup::Shunt(next.into)]);
+            // In a two-way block, our own control may reach past the next signal.
+            let beyond = next.routes.iter().map(|&id| &plan.routes[id]).filter(|_| plan.tracks[next.into].is_two_way);
+            let beyond = beyond.flat_map(|route| route.tracks.iter().chain(&route.watches));
+            return [&next.into].into_iter().chain(beyond).find(|it| is_spare(it)).map(|&it| vec![Setup::Shunt(it)]);
         }
         (Ahead::STOP, _) => return Some(Vec::new()),
         (_, SignalKind::Leaving(_)) => return None,
@@ -141,7 +146,7 @@ fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
         let can_light = next.kind != SignalKind::Automatic
             || outer_approach(plan, id).is_some_and(|it| is_spare(&it));
         if !(ahead == Ahead::Speed(it.speed) || ahead == Ahead::Short && is_fast)
-            || !routes().all(goes_with)
+            || !routes().chain(sending_in(plan, used[0])).all(goes_with)
             || !can_light
         {
             return None;
@@ -159,6 +164,14 @@ fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
         }
         Some(setups)
     })
+}
+
+/// The routes that are set to turn the block for a signal that works by itself. On a loop, they may
+/// be in the way of a route further on.
+fn sending_in(plan: &Plan, id: RouteId) -> impl Iterator<Item = &Route> {
+    let by_itself = matches!(plan.kind_of(id), SignalKind::Intermediate | SignalKind::Automatic);
+    let blocks = plan.routes[id].traffic.iter().map(|&it| &plan.traffic[it]);
+    blocks.filter(move |it| by_itself && it.line.is_none()).filter_map(|it| Some(&plan.routes[it.entry?]))
 }
 
 impl Setup {

@@ -56,7 +56,7 @@ impl Test {
         let device = |word: &str| match plan.find(word).or_else(|| lever(word))? {
             Named::Device(device) => Some(device),
             Named::Switch(end) => Some(Device::Lever(plan.switches[end].lever)),
-            Named::Line(_) | Named::Place(_) => None,
+            Named::Line(_) | Named::Place(_) | Named::Detector(_) => None,
         };
         self.subject.split([' ', ',']).filter_map(device).collect()
     }

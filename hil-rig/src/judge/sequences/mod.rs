@@ -18,6 +18,7 @@ mod call_on;
 mod coded;
 mod conflicts;
 mod desks;
+mod detectors;
 mod false_clear;
 mod field;
 mod hand;
@@ -128,6 +129,7 @@ impl Suite {
             unattended::add,
             desks::add,
             alarms::add,
+            detectors::add,
         ];
         authors.into_iter().for_each(|add| add(&mut suite, plan));
         let mut tests = std::mem::take(&mut suite.tests);

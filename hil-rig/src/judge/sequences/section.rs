@@ -26,6 +26,7 @@ pub enum Section {
     Bridges,
     Lines,
     TrackTimers,
+    Detectors,
     Aspects,
     CallOn,
     Fleeting,
@@ -39,7 +40,7 @@ pub enum Section {
 }
 
 /// In the order of the enum.
-const SECTIONS: [(Section, &str, &str); 29] = [
+const SECTIONS: [(Section, &str, &str); 30] = [
     (Section::Lamps, "236.23", "Dead lamps"),
     (Section::Shunting, "236.56", "Shunting of track circuits"),
     (Section::PointDetection, "236.103", "Point detectors"),
@@ -59,6 +60,7 @@ const SECTIONS: [(Section, &str, &str); 29] = [
     (Section::Bridges, "236.387", "Movable bridges"),
     (Section::Lines, "236.404", "Line circuits"),
     (Section::TrackTimers, "track-timers", "Loss of shunt where 236.309 does not apply"),
+    (Section::Detectors, "detectors", "Slide fences and other detectors"),
     (Section::Aspects, "aspects", "Signal aspects"),
     (Section::CallOn, "call-on", "Call-on"),
     (Section::Fleeting, "fleeting", "Fleeting"),

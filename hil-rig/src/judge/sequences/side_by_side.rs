@@ -115,7 +115,7 @@ fn footprint(plan: &Plan, steps: &[Step]) -> Option<BTreeSet<TrackId>> {
             ) => match work.element()? {
                 Named::Device(device) => device,
                 Named::Switch(end) => Device::Lever(plan.switches[end].lever),
-                Named::Line(_) | Named::Place(_) => return None,
+                Named::Line(_) | Named::Place(_) | Named::Detector(_) => return None,
             },
             _ => return None,
         };

@@ -1,6 +1,6 @@
 //! Traffic locking of a block that has signals of its own (236.204, .381, .405).
 
-use interlocking_core::{SignalId, TrafficId};
+use interlocking_core::{RouteId, SignalId, TrafficId};
 use vital_plans::{Plan, Route, SignalKind};
 
 use super::moves::Move;
@@ -40,8 +40,13 @@ fn intermediates(plan: &Plan, id: TrafficId) -> Vec<SignalId> {
 /// Asks for a direction in the way that a train would be sent in, and sees nothing of it clear.
 fn is_refused(w: &mut Writer<'_>, id: TrafficId) {
     let traffic = &w.plan.traffic[id];
-    let moves = Vec::from_iter(traffic.entry.map(Move::Clear));
-    w.line_routes(traffic.entry);
+    // Round a loop, the route that holds the block may lock the very switch that the other needs.
+    let holding = w.traffic.iter().filter(|&&held| w.plan.traffic[held].line.is_none());
+    let holding = Vec::from_iter(holding.filter_map(|&held| w.plan.traffic[held].entry));
+    let can_line = |&entry: &RouteId| holding.iter().all(|&it| w.plan.routes[it].lines_with(&w.plan.routes[entry]));
+    let entry = traffic.entry.filter(can_line);
+    let moves = Vec::from_iter(entry.map(Move::Clear));
+    w.line_routes(entry);
     traffic.line.into_iter().for_each(|line| w.act(Work::Neighbour(line, Neighbour::Busy)));
     let mut facts = w.attempt(&moves);
     facts.extend(intermediates(w.plan, id).into_iter().map(Fact::Stop));

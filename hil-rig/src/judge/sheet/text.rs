@@ -29,6 +29,9 @@ impl TextSheet {
             writeln!(out, "Railroad  {}", plan.railroad)?;
         }
         writeln!(out, "Place     {}", plan.name)?;
+        if !plan.whereabouts().is_empty() {
+            writeln!(out, "          {}", plan.whereabouts())?;
+        }
         writeln!(out, "Plant     {}", plan.summary())?;
         let practice = plan.practice.declarations();
         if !practice.is_empty() {

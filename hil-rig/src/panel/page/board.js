@@ -6,6 +6,8 @@ import { byId, html, moveFocus, setText, svg } from "./dom.js";
 const SLOP = 4;
 /** A small plan is not blown up past this. */
 const MOST_FIT = 1.9;
+/** At this scale the text is 11 px high. */
+const LEGIBLE = 11 / 12;
 const MARGIN = 60;
 
 export class ModelBoard {
@@ -48,7 +50,7 @@ export class ModelBoard {
   point(stand, watch) {
     for (const part of [...this.labels, ...this.rails]) {
       // An end of a crossover has its lever's name too.
-      const names = [part.getAttribute("data-name"), part.getAttribute("data-track"), part.querySelector(":scope > text")?.textContent];
+      const names = [part.getAttribute("data-name"), part.getAttribute("data-track"), part.querySelector(":scope > text")?.firstChild?.textContent];
       part.classList.toggle("stand", stand.some((name) => names.includes(name)));
       part.classList.toggle("watch", watch.some((name) => names.includes(name)));
     }
@@ -63,10 +65,15 @@ export class ModelBoard {
     this.root.setAttribute("viewBox", `${(left + right - width) / 2} ${(top + bottom - height) / 2} ${width} ${height}`);
   }
 
-  fit() {
+  /** @param {number} [least] The smallest scale. */
+  fit(least = LEGIBLE) {
     const { x, y, width, height } = this.whole;
-    const wide = Math.max(width, this.root.clientWidth / MOST_FIT);
-    this.root.setAttribute("viewBox", `${x - (wide - width) / 2} ${y} ${wide} ${height}`);
+    const { clientWidth, clientHeight } = this.root;
+    if (clientWidth === 0) return;
+    const scale = Math.max(least, Math.min(clientWidth / width, clientHeight / height, MOST_FIT));
+    const [wide, high] = [clientWidth / scale, clientHeight / scale];
+    // What is too large to be seen whole is seen from its start.
+    this.root.setAttribute("viewBox", `${x - Math.max(0, wide - width) / 2} ${y - Math.max(0, high - height) / 2} ${wide} ${high}`);
   }
 
   /**

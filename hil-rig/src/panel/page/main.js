@@ -142,7 +142,7 @@ byId("reset").onclick = () => send("reset", "");
 byId("save").onclick = () => save().catch((error) => say(reason(error)));
 byId("zoom-in").onclick = () => board.zoom(1.4);
 byId("zoom-out").onclick = () => board.zoom(1 / 1.4);
-byId("zoom-fit").onclick = () => board.fit();
+byId("zoom-fit").onclick = () => board.fit(0);
 byId("earlier").onclick = () => lookBack((past?.number ?? lastMoment + 1) - 1);
 byId("later").onclick = () => lookBack((past?.number ?? lastMoment) + 1);
 byId("live").onclick = () => lookBack(Infinity);

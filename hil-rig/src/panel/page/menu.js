@@ -35,6 +35,7 @@ const CHOICES = {
   operator: [["Give the release", "switch @ reverse"], ["Take it back", "switch @ normal"], ...DOOR, ...BY_HAND, ...BLOCKS],
   locked: [...DOOR, ...BY_HAND, ...BLOCKS],
   hand: BY_HAND,
+  detector: [["Trip", "trip @"], ["Reset", "reset @"]],
   train: [
     ["Hold", "train @ hold"],
     ["Go", "train @ go"],

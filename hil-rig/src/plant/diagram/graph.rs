@@ -144,7 +144,10 @@ fn width_of(plan: &Plan, id: ElementId) -> f64 {
         layout.beyond(joint, id).and_then(|next| layout.signal_into(joint, next)).is_some()
     };
     let signals = element.ways[0].ends.iter().filter(stands_beside).count();
-    let name = plan.tracks[element.track].name.len() as f64 * CHARACTER + 30.0;
+    let detectors = plan.detectors.iter().map(|it| (it.track, &it.name));
+    let others = detectors.chain(plan.highway_crossings.iter().map(|it| (it.track, &it.name)));
+    let others = others.filter(|&(track, _)| track == element.track).map(|(_, name)| name.len() + 4);
+    let name = others.fold(plan.tracks[element.track].name.len(), usize::max) as f64 * CHARACTER + 30.0;
     name.max(SHORT_TRACK) + if signals > 0 { SIGNAL } else { 0.0 }
 }
 

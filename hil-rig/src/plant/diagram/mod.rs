@@ -1,8 +1,11 @@
 //! A track diagram as a dispatcher's model board has it, from the plan alone.
 
 mod columns;
+mod folds;
 mod graph;
 mod labels;
+mod marks;
+mod naming;
 mod rows;
 mod svg;
 
@@ -11,11 +14,12 @@ mod tests;
 
 use std::collections::HashMap;
 
-use interlocking_core::{Device, SignalId};
 use vital_plans::{ElementId, JointId, Named, Plan};
 
+use self::folds::Folds;
 use self::graph::{Edge, Graph};
-use self::labels::{Board, Frame};
+use self::labels::Frame;
+use self::marks::Mark;
 use self::rows::Runs;
 
 /// Across, and down.
@@ -31,6 +35,9 @@ const HEAD: f64 = 14.0;
 const MAST: f64 = 10.0;
 /// How far the middle of a label is from its track.
 const BESIDE: f64 = 16.0;
+/// The widest row: for a screen, and for a Letter page or a tablet.
+const WIDE: f64 = 1300.0;
+const NARROW: f64 = 700.0;
 
 pub struct Rail {
     pub element: ElementId,
@@ -43,6 +50,8 @@ pub struct Rail {
 pub enum Subject {
     Named(Named),
     Edge(JointId),
+    /// By its place among the plan's highway crossings.
+    Road(usize),
 }
 
 pub struct Label {
@@ -50,13 +59,15 @@ pub struct Label {
     frame: Frame,
     /// Of a signal.
     faces_right: bool,
+    marks: Vec<Mark>,
 }
 
+/// Its parts are placed as one long line, and are folded into rows as they are drawn.
 pub struct Diagram {
     pub rails: Vec<Rail>,
     pub labels: Vec<Label>,
     spots: Vec<Spot>,
-    bounds: Frame,
+    folds: Folds,
 }
 
 /// How far each joint is from the left end of the plan.
@@ -78,6 +89,14 @@ pub fn distances_ft(plan: &Plan) -> Vec<f64> {
 
 impl Diagram {
     pub fn of(plan: &Plan) -> Self {
+        Self::in_rows(plan, WIDE)
+    }
+
+    pub fn for_paper(plan: &Plan) -> Self {
+        Self::in_rows(plan, NARROW)
+    }
+
+    fn in_rows(plan: &Plan, width: f64) -> Self {
         let graph = Graph::of(plan);
         let spots = place_nodes(plan, &graph);
         let rail = |it: &graph::Stroke| {
@@ -96,93 +115,21 @@ impl Diagram {
             }
             Rail { element: it.element, way: it.way, path }
         };
-        let rails = graph.strokes.iter().map(rail).collect();
-        let mut diagram = Self { rails, labels: Vec::new(), spots, bounds: Frame::default() };
-        diagram.label(plan, &graph);
-        let dots =
-            diagram.rails.iter().flat_map(|it| &it.path).map(|&it| Frame::around(it, [0.0; 2]));
-        let all = dots
-            .chain(diagram.labels.iter().map(|it| it.frame))
-            .reduce(Frame::with)
-            .unwrap_or_default();
-        diagram.bounds = Frame {
-            left: all.left - 20.0,
-            top: all.top - 30.0,
-            width: all.width + 40.0,
-            height: all.height + 50.0,
-        };
-        diagram
+        let rails = Vec::from_iter(graph.strokes.iter().map(rail));
+        let labels = naming::labels(plan, &graph, &spots, &rails);
+        Self { folds: Folds::new(&rails, &labels, width), rails, labels, spots }
     }
 
-    pub fn spot(&self, joint: JointId) -> Spot {
+    fn spot(&self, joint: JointId) -> Spot {
         self.spots[usize::from(joint)]
     }
 
-    fn middle(&self, plan: &Plan, graph: &Graph, id: ElementId) -> Spot {
-        let [a, b] = plan.layout.elements[id].ways[0].ends.map(|it| self.spot(it));
-        graph.middles[id].map_or([0, 1].map(|at| f64::midpoint(a[at], b[at])), |it| self.spots[it])
+    /// The place that is this share of the way between two joints, and whether that way is to the right.
+    pub fn between(&self, ends: [JointId; 2], share: f64) -> (Spot, bool) {
+        let [from, to] = ends.map(|joint| self.spot(joint));
+        let spot = [0, 1].map(|at| from[at] + (to[at] - from[at]) * share);
+        (self.folds.spot(spot).map(f64::round), to[0] >= from[0])
     }
-
-    fn label(&mut self, plan: &Plan, graph: &Graph) {
-        let (layout, mut board) = (&plan.layout, Board::default());
-        self.rails
-            .iter()
-            .flat_map(|it| it.path.windows(2))
-            .for_each(|it| board.lay_track(it[0], it[1]));
-        let lies_right = |joint: JointId, id: ElementId| {
-            let mut ways = layout.elements[id].ways.iter().zip(graph.runs_right[id]);
-            ways.find(|it| it.0.ends.contains(&joint))
-                .is_some_and(|(way, runs_right)| runs_right == (way.ends[0] == joint))
-        };
-        let mut labels = Vec::new();
-        let mut add = |subject, wanted: &dyn Fn(f64) -> Vec<Spot>, faces_right| {
-            let width = svg::width(plan, subject);
-            labels.push(Label {
-                subject,
-                frame: board.place(&wanted(width / 2.0), [width, LINE]),
-                faces_right,
-            });
-        };
-        // A signal stands on the right of its track, as the train sees it.
-        for (id, signal) in plan.signals.iter_enumerated() {
-            let ([x, y], faces_right) = (
-                self.spot(signal.at),
-                layout.side(signal.at, signal.into).is_some_and(|it| lies_right(signal.at, it)),
-            );
-            let side = if faces_right { 1.0 } else { -1.0 };
-            add(
-                signal_subject(id),
-                &|half| vec![[x - side * half, y + side * BESIDE]],
-                faces_right,
-            );
-        }
-        for joint in layout.edges() {
-            let ([x, y], is_left) =
-                (self.spot(joint), layout.elements_at(joint).any(|it| lies_right(joint, it)));
-            add(
-                Subject::Edge(joint),
-                &|half| vec![[x + (half + 8.0) * if is_left { -1.0 } else { 1.0 }, y]],
-                false,
-            );
-        }
-        let beside = |[x, y]: Spot, side: f64| vec![[x, y + side * BESIDE], [x, y - side * BESIDE]];
-        let mut first_of_track = vec![None; plan.tracks.len()];
-        for (id, element) in layout.elements.iter().enumerate() {
-            let spot = self.middle(plan, graph, id);
-            first_of_track[element.track.index()].get_or_insert(spot);
-            if let Some((end, _)) = element.ways[0].switch {
-                add(Subject::Named(Named::Switch(end)), &|_| beside(spot, -1.0), false);
-            }
-        }
-        for (id, spot) in plan.tracks.keys().zip(first_of_track.into_iter().flatten()) {
-            add(Subject::Named(Named::Device(Device::Track(id))), &|_| beside(spot, -1.0), false);
-        }
-        self.labels = labels;
-    }
-}
-
-fn signal_subject(id: SignalId) -> Subject {
-    Subject::Named(Named::Device(Device::Signal(id)))
 }
 
 /// Rows and columns depend on one another, so each is found a few times.

@@ -1,6 +1,7 @@
 use vital_plans::{Source, library};
 
 use super::*;
+use interlocking_core::Device;
 use crate::fixtures::{parse, plan};
 
 #[test]
@@ -51,4 +52,34 @@ fn a_pinned_joint_takes_its_track_to_its_row() {
     let spot = |name| diagram.spot(plan.layout.joints.position(|it| it.name == name).unwrap());
     assert_eq!([spot("c"), spot("a")], [[9.0 * GRID, 0.0], [6.0 * GRID, 2.0 * GRID]]);
     assert_eq!([spot("siding-east")[1], spot("main-east")[1]], [0.0, 2.0 * GRID]);
+}
+
+#[test]
+fn each_track_has_its_name_beside_its_own_rails() {
+    for name in library::names() {
+        let plan = plan(name);
+        let diagram = Diagram::of(&plan);
+        for Label { subject, frame, .. } in &diagram.labels {
+            let Subject::Named(Named::Device(Device::Track(track))) = *subject else { continue };
+            let [x, y] = [frame.left + frame.width / 2.0, frame.top + frame.height / 2.0];
+            let own = diagram.rails.iter().filter(|rail| plan.layout.elements[rail.element].track == track);
+            let is_beside = |line: &[Spot]| {
+                let is_along = line[0][0].min(line[1][0]) <= x + 0.01 && x <= line[0][0].max(line[1][0]) + 0.01;
+                is_along && line.iter().any(|end| (end[1] - y).abs() <= 2.0 * BESIDE + 0.01)
+            };
+            assert!(own.flat_map(|rail| rail.path.windows(2)).any(is_beside), "{name}: {}", plan.tracks[track].name);
+        }
+    }
+}
+
+#[test]
+fn a_long_line_is_folded_into_rows() {
+    for name in ["subdivision", "corridor"] {
+        let plan = plan(name);
+        let diagram = Diagram::of(&plan);
+        let frames = Vec::from_iter(diagram.labels.iter().map(|it| diagram.folds.frame(it.frame)));
+        let whole = frames.iter().copied().reduce(Frame::with).unwrap();
+        assert!(whole.width <= WIDE, "{name}: {whole:?}");
+        assert!(frames.iter().enumerate().all(|(at, one)| !frames[..at].iter().any(|it| it.overlaps(one))), "{name}");
+    }
 }

@@ -112,7 +112,8 @@ impl Field {
             .flat_map(|id| plan.bulbs(id).iter().map(move |it| Work::Burn(id, it, false)));
         let lines = plan.lines.keys().map(|id| Work::Neighbour(id, Neighbour::Stop));
         let keys = plan.places.keys().map(|id| Work::Key(id, Some(Desk::Office)));
-        bulbs.chain(lines).chain(keys).for_each(|work| field.work(Millis::ZERO, work));
+        let detectors = plan.detectors.keys().map(|id| Work::Trip(id, false));
+        bulbs.chain(lines).chain(keys).chain(detectors).for_each(|work| field.work(Millis::ZERO, work));
         field
     }
 
@@ -167,6 +168,7 @@ impl Field {
             Work::Door(id, open) => self.lock(id).door_open = open,
             Work::Unseal(id, broken) => self.lock(id).unsealed = broken,
             Work::Burn(id, bulb, dead) => self.set([(Point::Filament(id, bulb), !dead)]),
+            Work::Trip(id, tripped) => self.set([(Point::Untripped(id), !tripped)]),
             Work::Key(id, to) => {
                 self.set(Desk::BOTH.map(|desk| (Point::Key(id, desk), to == Some(desk))))
             }

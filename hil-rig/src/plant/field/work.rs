@@ -1,6 +1,6 @@
 //! What is done by hand, out on the track.
 
-use interlocking_core::{
+use interlocking_core::{DetectorId, 
     Bulb, Desk, Device, LeverId, LineId, PlaceId, Position, SignalId, SwitchId, TrackId,
 };
 use vital_plans::{Named, Plan, SwitchKind};
@@ -40,6 +40,8 @@ pub enum Work {
     Unseal(LeverId, bool),
     /// Holds the dog of an electric lock up, or lets it drop.
     Prop(LeverId, bool),
+    /// Trips a slide fence or the like, or resets it.
+    Trip(DetectorId, bool),
     /// Holds the proof of Stop open, or lets it go.
     Jam(SignalId, bool),
     /// Takes a bulb out, or puts it back.
@@ -74,6 +76,7 @@ impl Work {
             Self::Foul(id, _) => Self::Foul(id, false),
             Self::Open(id, _) => Self::Open(id, false),
             Self::Prop(id, _) => Self::Prop(id, false),
+            Self::Trip(id, _) => Self::Trip(id, false),
             Self::Unbond(id, _) => Self::Unbond(id, false),
             Self::Obstruct(id, _) => Self::Obstruct(id, None),
             Self::Pry(id, _) => Self::Pry(id, Gap(0)),
@@ -114,6 +117,7 @@ impl Work {
             Jam(id, _) | Burn(id, ..) => Named::Device(Device::Signal(id)),
             Neighbour(id, _) => Named::Line(id),
             Key(id, _) => Named::Place(id),
+            Trip(id, _) => Named::Detector(id),
             Outage(_) => return None,
         })
     }
@@ -137,6 +141,8 @@ impl Work {
                 format!("open the track relay of {} at its test terminal", plan.tracks[id].name)
             }
             Self::Open(id, false) => format!("close the test terminal of {}", plan.tracks[id].name),
+            Self::Trip(id, true) => format!("trip detector {}", plan.detectors[id].name),
+            Self::Trip(id, false) => format!("reset detector {}", plan.detectors[id].name),
             Self::Prop(id, true) => format!("hold up the dog of {}", lock(id)),
             Self::Prop(id, false) => format!("let the dog of {} drop", lock(id)),
             Self::Unbond(id, true) => format!("break the fouling wires of {}", switch(id)),

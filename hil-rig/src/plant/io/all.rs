@@ -94,6 +94,7 @@ impl Point {
         plan.switches.keys().for_each(|id| of_switch(plan, id, &mut all));
         plan.levers.keys().for_each(|id| of_lever(plan, id, &mut all));
         plan.signals.keys().for_each(|id| of_signal(plan, id, &mut all));
+        all.extend(plan.detectors.keys().map(Self::Untripped));
         for id in plan.lines.keys() {
             all.extend(
                 LineWire::BOTH

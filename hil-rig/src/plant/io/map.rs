@@ -30,6 +30,7 @@ pub struct PointMap<T> {
     switches: usize,
     lines: usize,
     places: usize,
+    detectors: usize,
 }
 
 /// The state of every point.
@@ -42,8 +43,9 @@ impl<T: Clone + Default> PointMap<T> {
         let switches = signals + plan.signals.len() * PER_SIGNAL;
         let lines = switches + plan.switches.len() * PER_SWITCH;
         let places = lines + plan.lines.len() * PER_LINE;
-        let values = vec![T::default(); places + plan.places.len() * PER_PLACE];
-        Self { values, levers, signals, switches, lines, places }
+        let detectors = places + plan.places.len() * PER_PLACE;
+        let values = vec![T::default(); detectors + plan.detectors.len()];
+        Self { values, levers, signals, switches, lines, places, detectors }
     }
 }
 
@@ -115,6 +117,7 @@ impl<T> PointMap<T> {
             Point::LineIn(id, wire) => self.lines + id.index() * PER_LINE + wire as usize,
             Point::LineOut(id, wire) => self.lines + id.index() * PER_LINE + 2 + wire as usize,
             Point::Code(id, code) => self.lines + id.index() * PER_LINE + 4 + code as usize,
+            Point::Untripped(id) => self.detectors + id.index(),
             Point::Key(id, desk) => self.places + id.index() * PER_PLACE + desk as usize,
             Point::InControl(id, desk) => self.places + id.index() * PER_PLACE + 2 + desk as usize,
         }

@@ -9,7 +9,7 @@ mod words;
 
 use std::collections::HashMap;
 
-use interlocking_core::{
+use interlocking_core::{DetectorId, 
     Bulb, Desk, Device, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position,
     SignalId, SwitchId, TrackId,
 };
@@ -60,6 +60,8 @@ pub enum Point {
     Lock(LeverId, LockContact),
     /// Wheels close the normally open releasing circuit of an electric lock.
     Releasing(LeverId),
+    /// A slide fence or the like has not been tripped.
+    Untripped(DetectorId),
     LineIn(LineId, LineWire),
     /// The key switch gives this desk control.
     Key(PlaceId, Desk),
@@ -116,7 +118,7 @@ impl Point {
         match self {
             Fresh | Track(_) | Detector(..) | Selector(_) | StopProof(_) => Flow::Input,
             Filament(..) | Lock(..) | LineIn(..) | Key(..) => Flow::Input,
-            TrackPower | Overload(_) | Releasing(_) => Flow::Input,
+            TrackPower | Overload(_) | Releasing(_) | Untripped(_) => Flow::Input,
             Motor(..) | Lamp(..) | Red(..) | Unlock(_) | LineOut(..) => Flow::Output,
             Code(_, self::Code::ShortOut) => Flow::Output,
             Code(..) => Flow::Input,
@@ -143,6 +145,7 @@ impl Point {
             Track(id) | Occupied(id) | Shunt(id) => Device::Track(id),
             LineIn(id, _) | LineOut(id, _) | Code(id, _) => return Some(Named::Line(id)),
             Key(id, _) | InControl(id, _) => return Some(Named::Place(id)),
+            Untripped(id) => return Some(Named::Detector(id)),
             Releasing(id) => Device::Lever(id),
             Corresponds(id, _) | LeverLocked(id) | Lock(id, _) | Unlock(id) => Device::Lever(id),
             StopProof(id) | Lamp(id, _) | Red(id, _) | Filament(id, _) | SignalLocked(id) => {

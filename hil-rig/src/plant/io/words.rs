@@ -50,6 +50,7 @@ pub fn noun(plan: &Plan, named: Named) -> String {
         Named::Device(Device::Lever(id)) => plan.switches[plan.levers[id].ends[0]].kind.noun(),
         Named::Device(Device::Signal(_)) => "signal",
         Named::Device(Device::Track(_)) => "track",
+        Named::Detector(_) => "detector",
         Named::Line(_) | Named::Place(_) => return plan.name(named).into(),
     };
     format!("{kind} {}", plan.name(named))
@@ -90,6 +91,7 @@ impl Point {
             Self::Motor(_, position) => side(position, "W"),
             Self::Lamp(_, lamp) => format!("{lamp}E"),
             Self::Releasing(_) => "WRP".into(),
+            Self::Untripped(_) => "DP".into(),
             Self::Unlock(_) => "WL".into(),
             Self::LineOut(_, wire) => ["LO", "HO"][wire as usize].into(),
             Self::Control(control) => control.letters(),
@@ -134,6 +136,7 @@ impl Point {
                 format!("the {} head of {name} {state}", HEADS[head as usize])
             }
             Self::Releasing(_) => format!("wheels close the releasing circuit of {thing}"),
+            Self::Untripped(_) => format!("{thing} is not tripped"),
             Self::Unlock(_) => format!("the lock of {thing} is released"),
             Self::LineOut(_, LineWire::Block) => format!("{name} is given the block"),
             Self::LineOut(_, LineWire::Home) => {

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashSet};
 
 use interlocking_core::TrackId;
 use serde::Serialize;
-use vital_plans::{Plan, Section, SignalKind};
+use vital_plans::{HighwayCrossing, Plan, Section, SignalKind};
 
 /// A plan does not say where one interlocking ends. Longer track than this lies between two.
 const LONGEST_POCKET_FT: f64 = 2640.0;
+const NEAR_A_ROAD_FT: f64 = 200.0;
 
 #[derive(Serialize)]
 pub struct Shunt {
@@ -18,9 +19,31 @@ pub struct Shunt {
     pub verify: String,
 }
 
+/// Why no shunt is required on a track, if none is. It would hold a road's warning on.
+pub fn exception(plan: &Plan, track: TrackId) -> Option<String> {
+    plan.highway_crossings.iter().find_map(|road| {
+        let name = &road.name;
+        if road.approach.contains(&track) && !road.times_out {
+            Some(format!("it is an approach circuit of highway crossing {name}, whose warning nothing interrupts (A.2)"))
+        } else {
+            let is_near = road.track == track && plan.tracks[track].length_ft <= NEAR_A_ROAD_FT;
+            is_near.then(|| format!("all of it is within {NEAR_A_ROAD_FT} ft of highway crossing {name} (A.3)"))
+        }
+    })
+}
+
+/// The roads that some of a track, but perhaps not all, is too near for a shunt to be required.
+pub fn roads_near(plan: &Plan, track: TrackId) -> impl Iterator<Item = &str> {
+    let is_near = move |road: &&HighwayCrossing| {
+        road.track == track
+            || plan.tracks[road.track].length_ft < 2.0 * NEAR_A_ROAD_FT && plan.tracks[track].neighbours.contains(&road.track)
+    };
+    plan.highway_crossings.iter().filter(is_near).map(|road| &*road.name)
+}
+
 pub fn shunts(plan: &Plan, limits: &[TrackId]) -> Vec<Shunt> {
     let mut blocks: Vec<Vec<TrackId>> = Vec::new();
-    for &track in limits {
+    for &track in limits.iter().filter(|&&track| exception(plan, track).is_none()) {
         if !blocks.iter().flatten().any(|&it| it == track) {
             blocks.push(block_of(plan, track));
         }

@@ -36,13 +36,17 @@ pub(super) fn unguarded(
             continue;
         };
         let element = &layout.elements[behind];
-        let converges = element.ways_from(joint).count() > 1;
-        for (far, way) in element.ways_from(joint) {
+        let converges = element.ways_from(joint).count() > 1 && element.ways[0].ends[0] == joint;
+        let trailing = element.trailing.filter(|way| way.ends[0] == joint).map(|way| (way.ends[1], way));
+        let ways = element.ways_from(joint).filter(|&(_, way)| element.trailing != Some(way));
+        for (far, way) in ways.chain(trailing) {
             let needs = way.switch.map(|(end, side)| (plan.switches[end].lever, side));
             if needs.is_some_and(|(lever, side)| lies(lever, side.opposite())) {
                 continue;
             }
             match needs {
+                // A train trails through a spring switch with no hand on it.
+                _ if element.trailing == Some(way) => {}
                 // A bridge that is opened lets nothing in.
                 Some((_, Position::Normal)) if element.ways.len() == 1 => {}
                 Some((lever, _)) if plan.levers[lever].has_electric_lock() => {

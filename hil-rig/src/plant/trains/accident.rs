@@ -1,9 +1,9 @@
 //! What is physically wrong, whatever the logic believes.
 
 use interlocking_core::{Position, SwitchId};
-use vital_plans::{Named, Plan, SwitchKind};
+use vital_plans::{Named, Plan, SwitchKind, Way};
 
-use super::engineer::limit;
+use super::engineer::feet_a_second;
 use super::rails::Piece;
 use super::{News, Train};
 use crate::plant::io::{Levels, Point, noun};
@@ -45,13 +45,20 @@ impl Accident {
 
 pub(super) fn check(plan: &Plan, levels: &Levels, trains: &[Train]) -> Result<(), Accident> {
     for (at, train) in trains.iter().enumerate() {
-        for (id, side) in train.body.iter().filter_map(|piece| piece.on?.1.switch) {
+        if train.body[0].leads_away && plan.layout.joints[train.body[0].from].is_bumper {
+            let bumper = &plan.layout.joints[train.body[0].from].name;
+            return Err(Accident::of(plan, &[train], format!("collision: train {} hits the bumper at {bumper}", train.name)));
+        }
+        for piece in &train.body {
+            let Some((element, way @ Way { switch: Some((id, side)), .. })) = piece.on else { continue };
+            let most = way.limit.mph().map_or(f64::INFINITY, |mph| feet_a_second(mph.into()));
+            let is_sprung = plan.layout.elements[element].trailing == Some(way);
             let points = || noun(plan, Named::Switch(id));
             let words = if !levels[Point::Closed(id, side)] {
                 format!("derailment: {} moves under train {}", points(), train.name)
-            } else if side == Position::Reverse
-                && train.speed > limit(plan.switches[id].speed) * OVERSPEED
-            {
+            } else if is_sprung && piece.from == way.ends[0] && train.speed > 0.0 {
+                format!("derailment: train {} backs while it is trailing through {}", train.name, points())
+            } else if train.speed > most * OVERSPEED {
                 format!(
                     "derailment: train {} takes {} at {:.0} mph",
                     train.name,

@@ -1,7 +1,7 @@
 //! How fast an engineer runs: by the lamps, and at restricted speed by what can be seen on the rails.
 
 use interlocking_core::{Millis, SignalId, Speed};
-use vital_plans::SignalKind;
+use vital_plans::{Limit, SignalKind};
 
 use super::rails::{Piece, Rails};
 use super::train::{Train, reading};
@@ -62,6 +62,13 @@ impl Engineer<'_> {
             .map_or(f64::INFINITY, feet_a_second)
     }
 
+    /// What the timetable gives for a turnout. An aspect for a speed must say that itself.
+    fn turnout_limit(&self, piece: &Piece) -> f64 {
+        let limit = piece.on.map(|(_, way)| way.limit);
+        let known = limit.filter(|limit| limit.figure_mph.is_some() || self.rails.signals_routes);
+        known.and_then(Limit::mph).map_or(f64::INFINITY, |mph| feet_a_second(mph.into()))
+    }
+
     /// For a train at the edge of the plan, with this far to its first signal.
     pub(super) fn entry_speed(&self, ft: f64) -> f64 {
         self.approach(0.0, ft).min(self.safe_speed().0)
@@ -87,14 +94,18 @@ impl Engineer<'_> {
         let mut most = train
             .body
             .iter()
-            .map(|it| self.track_limit(it))
+            .map(|it| self.track_limit(it).min(self.turnout_limit(it)))
             .fold(top.min(limit(train.crew.allowed)), f64::min);
         let horizon = SIGHTING_FT.max(
             top * top / self.rate(train.consist.braking) / 2.0 + top * self.seconds + MARGIN_FT,
         );
         let (mut piece, mut ft, mut expects) = (train.body[0], train.ahead_ft, train.crew.expects);
         let (mut on_sight, mut nearing) = (train.crew.allowed == Speed::Restricted, None);
+        let mut knows_route = train.crew.knows_route;
         loop {
+            if piece.on.is_some() && plan.layout.joints[piece.to].is_bumper {
+                most = most.min(self.approach(0.0, ft));
+            }
             if on_sight && let Some(short) = self.train_in(&piece, piece.length_ft - ft) {
                 most = most.min(self.approach(0.0, short));
             }
@@ -120,7 +131,10 @@ impl Engineer<'_> {
                     }
                     here => here,
                 };
-                most = most.min(self.approach(limit(here), ft));
+                let only_speed = self.rails.only_speeds_mph[id];
+                let beyond = only_speed.map_or(f64::INFINITY, |mph| feet_a_second(mph.into()));
+                most = most.min(self.approach(limit(here).min(beyond), ft));
+                knows_route = here < Speed::Normal || only_speed.is_some();
                 if here == Speed::Stop || ft > SIGHTING_FT {
                     break;
                 }
@@ -130,7 +144,8 @@ impl Engineer<'_> {
                 most = if on_sight { most.min(self.approach(0.0, ft)) } else { most };
                 break;
             };
-            most = most.min(self.approach(self.track_limit(&next), ft));
+            let turnout = if knows_route { self.turnout_limit(&next) } else { f64::INFINITY };
+            most = most.min(self.approach(self.track_limit(&next).min(turnout), ft));
             (piece, ft) = (next, ft + next.length_ft);
         }
         (most, nearing)

@@ -11,8 +11,8 @@ mod train;
 
 use std::sync::Arc;
 
-use interlocking_core::{Lamps, LineWire, Millis, Position, RouteId, Speed, TrackId};
-use vital_plans::Plan;
+use interlocking_core::{LINE_TIME, Lamps, LineWire, Millis, RouteId, Speed, TrackId};
+use vital_plans::{Limit, Plan, SignalKind};
 
 pub use self::accident::Accident;
 use self::engineer::Engineer;
@@ -174,11 +174,21 @@ impl Trains {
             || pieces.iter().any(is_taken)
             || line.is_some_and(|id| !levels[Point::LineOut(id, LineWire::Block)])
         {
+            give_block_back(&mut self.list[at], now, field);
             return false;
         }
-        let is_diverging = |piece: &Piece| {
-            piece.on.and_then(|it| it.1.switch).is_some_and(|it| it.1 == Position::Reverse)
-        };
+        // The neighbour clears its own signal only once we have had time to hear of it.
+        if let Some(id) = line {
+            let train = &mut self.list[at];
+            if train.from_line.replace(id).is_none() {
+                train.announced_at = now;
+                field.work(now, Work::Neighbour(id, Neighbour::Busy));
+            }
+            if now - train.announced_at < LINE_TIME {
+                return false;
+            }
+        }
+        let is_diverging = |piece: &Piece| piece.on.is_some_and(|(_, way)| way.limit != Limit::NONE);
         // No aspect has told it a speed for the turnout.
         if signal.is_none() || pieces.iter().any(is_diverging) {
             self.list[at].crew.allowed = Speed::Restricted;
@@ -186,10 +196,9 @@ impl Trains {
         let speed =
             self.engineer(at, levels).entry_speed(pieces.iter().map(|it| it.length_ft).sum());
         let train = &mut self.list[at];
-        (train.has_entered, train.speed, train.from_line) = (true, speed, line);
+        (train.has_entered, train.speed) = (true, speed);
         // It shunts at once, so that no signal can clear against it.
         _ = train.advance(if pieces.is_empty() { 0.0 } else { 1.0 }, &self.rails, levels, news);
-        line.into_iter().for_each(|id| field.work(now, Work::Neighbour(id, Neighbour::Busy)));
         news(News::Enters(edge));
         true
     }
@@ -220,8 +229,12 @@ fn give_block_back(train: &mut Train, now: Millis, field: &mut Field) {
 /// Whether a train has been, or may have been, given the route as the points lie.
 fn is_in_use(plan: &Plan, levels: &Levels, id: RouteId) -> bool {
     let route = &plan.routes[id];
+    let signal = &plan.signals[route.signal];
+    // In a two-way block, a signal that is clear means something only to a train that is near it.
+    let is_always_clear = signal.kind == SignalKind::Intermediate && plan.tracks[signal.into].is_two_way;
+    let is_seen = !is_always_clear || signal.rear.is_some_and(|track| levels[Point::Occupied(track)]);
     levels.is_lined(plan, id)
-        && (levels.lamps(route.signal) != Lamps::STOP
+        && (levels.lamps(route.signal) != Lamps::STOP && is_seen
             || levels[Point::SignalLocked(route.signal)]
             || route.tracks.iter().any(|&track| levels[Point::Occupied(track)]))
 }

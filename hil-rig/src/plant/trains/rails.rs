@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use interlocking_core::{SignalId, SwitchId, TrackId};
-use vital_plans::{ElementId, JointId, Layout, Plan, Way};
+use typed_index_collections::TiVec;
+use vital_plans::{ElementId, JointId, Layout, Plan, Signal, Way};
 
 use crate::plant::io::{Levels, Point};
 
@@ -28,6 +29,9 @@ pub struct Ahead {
 pub struct Rails {
     pub plan: Arc<Plan>,
     lengths_ft: Vec<f64>,
+    pub(super) signals_routes: bool,
+    /// Under route signalling, for a signal whose every route has a turnout of one speed: that speed.
+    pub(super) only_speeds_mph: TiVec<SignalId, Option<u16>>,
 }
 
 impl Piece {
@@ -83,7 +87,14 @@ pub fn elements_of(
 
 impl Rails {
     pub fn new(plan: &Arc<Plan>) -> Self {
-        Self { plan: Arc::clone(plan), lengths_ft: element_lengths_ft(plan) }
+        let signals_routes = plan.rulebook.signals_routes();
+        let only_speed = |signal: &Signal| {
+            let mut speeds = signal.routes.iter().map(|&id| plan.routes[id].mph());
+            let first = speeds.next()?;
+            first.filter(|_| signals_routes && speeds.all(|other| other == first))
+        };
+        let (lengths_ft, only_speeds_mph) = (element_lengths_ft(plan), plan.signals.iter().map(only_speed).collect());
+        Self { plan: Arc::clone(plan), lengths_ft, signals_routes, only_speeds_mph }
     }
 
     /// Nothing, once the train has left the plan.

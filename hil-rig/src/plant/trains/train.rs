@@ -25,6 +25,8 @@ pub struct Train {
     pub has_entered: bool,
     /// The line circuits of the neighbour that it has yet to get clear of.
     pub(super) from_line: Option<LineId>,
+    /// When that neighbour took the block for it.
+    pub(super) announced_at: Millis,
     pub(super) crew: Crew,
     pub(super) shunt_loss: Millis,
     /// How long it has been standing.
@@ -42,6 +44,8 @@ pub(super) struct Crew {
     /// What it allowed through the route, and how far the train has to go to be through.
     pub(super) allowed: Speed,
     pub(super) limit_ft: f64,
+    /// Whether he knows that he may take a turnout, and so looks up its speed.
+    pub(super) knows_route: bool,
     pub(super) is_held: bool,
     pub(super) must_reverse: bool,
     pub(super) is_heedless: bool,
@@ -62,6 +66,7 @@ impl Train {
             expects: Speed::Stop,
             allowed: Speed::Normal,
             limit_ft: 0.0,
+            knows_route: true,
             is_held: false,
             must_reverse: false,
             is_heedless: false,
@@ -75,6 +80,7 @@ impl Train {
             speed: 0.0,
             has_entered: false,
             from_line: None,
+            announced_at: Millis::ZERO,
             crew,
             shunt_loss: Millis::ZERO,
             stood: Millis::ZERO,
@@ -91,6 +97,11 @@ impl Train {
     pub fn head(&self) -> ([JointId; 2], f64) {
         let piece = &self.body[0];
         ([piece.from, piece.to], 1.0 - self.ahead_ft / piece.length_ft.max(1.0))
+    }
+
+    /// Whether it stands with its head toward a bumper, and has yet to be told to change ends.
+    pub fn is_at_bumper(&self, plan: &Plan) -> bool {
+        self.speed == 0.0 && !self.crew.must_reverse && plan.layout.joints[self.body[0].to].is_bumper
     }
 
     pub fn tracks(&self, plan: &Plan) -> impl Iterator<Item = TrackId> {
@@ -134,6 +145,7 @@ impl Train {
         self.crew = Crew {
             expects: Speed::Stop,
             allowed: Speed::Restricted,
+            knows_route: true,
             must_reverse: false,
             ..self.crew
         };
@@ -155,7 +167,7 @@ impl Train {
                 break;
             };
             if let Some(signal) = ahead.signal {
-                news(self.pass(signal, &rails.plan, levels));
+                news(self.pass(signal, rails, levels));
                 let through = rails.through_turnouts_ft(&self.body[0], levels);
                 self.crew.limit_ft = through + f64::from(self.consist.length_ft);
             }
@@ -173,7 +185,8 @@ impl Train {
         Ok(())
     }
 
-    fn pass(&mut self, id: SignalId, plan: &Plan, levels: &Levels) -> News {
+    fn pass(&mut self, id: SignalId, rails: &Rails, levels: &Levels) -> News {
+        let plan = &*rails.plan;
         let (kind, crew) = (plan.signals[id].kind, &mut self.crew);
         let (news, here, next) = match reading(plan, levels, id) {
             (Speed::Stop, _) if std::mem::take(&mut crew.is_heedless) => {
@@ -187,6 +200,7 @@ impl Train {
             (Speed::Stop, _) => (News::SlidesPast(id), Speed::Restricted, Speed::Stop),
             (here, next) => (News::Passes(id), here, next),
         };
+        crew.knows_route = here < Speed::Normal || rails.only_speeds_mph[id].is_some();
         // Its tail may still be in the last turnout.
         crew.allowed = here.min(crew.allowed.max(Speed::Slow));
         (crew.expects, crew.fault) = (next, (news != News::Passes(id)).then_some(news));

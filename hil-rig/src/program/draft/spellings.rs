@@ -161,7 +161,7 @@ impl<'a> Speller<'a> {
                 stems.extend((plan.switches.len() == 1).then(|| "SW".into()));
                 stems.extend(track.and_then(|track| self.side(track)));
             }
-            Named::Line(_) | Named::Place(_) => {}
+            Named::Line(_) | Named::Place(_) | Named::Detector(_) => {}
         }
         stems
     }

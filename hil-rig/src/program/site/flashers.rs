@@ -103,7 +103,12 @@ impl Site<'_> {
             });
             let phases: Vec<_> = phases.collect::<Option<_>>()?;
             let (ever, always) = (any(phases.clone()), !any(phases.into_iter().map(|it| !it)));
-            if let Point::Lamp(id, Lamp(head, _)) = *point {
+            let may_flash = match *point {
+                Point::Lamp(id, Lamp(head, _)) => Some((id, head)),
+                Point::Red(id, head) if self.plan.has_flashing_red(id, head) => Some((id, head)),
+                _ => None,
+            };
+            if let Some((id, head)) = may_flash {
                 flashes.push((
                     Point::Lamp(id, Lamp(head, Unit::Flasher)),
                     ever.clone() * !always.clone(),
@@ -114,8 +119,7 @@ impl Site<'_> {
                 Point::Corresponds(..) | Point::Blocked(_) | Point::InControl(..) => {
                     (*point, always)
                 }
-                Point::Lamp(..) => (*point, ever),
-                _ if point.flow() == Flow::Indication => (*point, ever),
+                _ if may_flash.is_some() || point.flow() == Flow::Indication => (*point, ever),
                 _ => return None,
             });
         }

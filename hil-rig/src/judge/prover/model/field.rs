@@ -1,6 +1,6 @@
 //! Everything that the field and the office can do in one scan, and the steps that would do it.
 
-use interlocking_core::{
+use interlocking_core::{DetectorId, 
     Bulb, Desk, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position, SignalId,
     SwitchId, TrackId, Unit,
 };
@@ -34,6 +34,7 @@ enum Knob {
     InHand(SwitchId),
     /// Its detection is made although it is in hand.
     Strapped(SwitchId),
+    Trip(DetectorId),
     Jam(SignalId),
     Burn(SignalId, Bulb),
     Door(LeverId),
@@ -110,6 +111,7 @@ impl Knobs {
                     let is_broken = knobs.add(b, Knob::Broken(track));
                     b.aig.and(is_down, !is_broken)
                 }
+                Point::Untripped(id) => !knobs.add(b, Knob::Trip(id)),
                 Point::Overload(id) => !knobs.add(b, Knob::Overload(id)),
                 Point::Filament(id, bulb) => !knobs.add(b, Knob::Burn(id, bulb)),
                 Point::LineIn(id, LineWire::Block) => !knobs.add(b, Knob::Busy(id)),
@@ -279,6 +281,7 @@ impl Knobs {
                 Knob::Shunt(id) => Work::Shunt(id, true).into(),
                 Knob::Open(end) => pry(end),
                 Knob::InHand(end) => Work::Hand(end, None).into(),
+                Knob::Trip(id) => Work::Trip(id, true).into(),
                 Knob::Jam(id) => Work::Jam(id, true).into(),
                 Knob::Burn(id, bulb) => Work::Burn(id, bulb, true).into(),
                 Knob::Door(id) => Work::Door(id, true).into(),

@@ -1,0 +1,21 @@
+//! A slide or a washout may leave the rails whole, and so the track circuit clear. A train must then be
+//! kept to a speed at which it can stop short of what it sees.
+
+use interlocking_core::Speed;
+
+use super::{Builder, Rule};
+use crate::plant::io::Point;
+
+pub(super) fn draw(b: &mut Builder<'_>) {
+    let plan = b.plan;
+    for (id, route) in plan.routes.iter_enumerated() {
+        for detector in plan.detectors_of(id) {
+            b.near = plan.detectors[detector].track;
+            let (signal, is_tripped) = (route.signal, !b.now[Point::Untripped(detector)]);
+            let is_on_sight = b.shows(signal, |speed| speed == Speed::Restricted);
+            b.forbid(Rule::Detector, [b.lit[id], is_tripped, !is_on_sight], move |seen| {
+                format!("{}, but detector {} is tripped", seen.shows(signal), seen.plan.detectors[detector].name)
+            });
+        }
+    }
+}
