@@ -64,8 +64,8 @@ pub use aspect::{Ahead, Bulb, Bulbs, Colour, Head, Lamp, Lamps, Speed, Unit};
 pub use circuit::{Circuits, Drive, Members, Part, Relay, Term};
 pub use contacts::{Button, Desk, LineWire, LockContact};
 pub use ids::{
-    AspectId, ClaimId, DetectorId, Device, LeverId, LineId, PathId, PlaceId, Position, RelayId, RouteId,
-    SignalId, SwitchId, TrackId, TrafficId,
+    AspectId, ClaimId, DetectorId, Device, LeverId, LineId, PathId, PlaceId, Position, RelayId,
+    RouteId, SignalId, SwitchId, TrackId, TrafficId,
 };
 pub use link::{BuildError, Room};
 pub use locking::LINE_TIME;

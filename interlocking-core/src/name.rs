@@ -1,8 +1,8 @@
 //! The relays, each named by what it means when it is up.
 
 use crate::{
-    AspectId, Bulb, Button, ClaimId, Desk, DetectorId, Device, Lamp, LeverId, LineId, LineWire, LockContact,
-    PathId, PlaceId, Position, RouteId, SignalId, Speed, SwitchId, TrackId, TrafficId,
+    AspectId, Bulb, Button, ClaimId, Desk, DetectorId, Device, Lamp, LeverId, LineId, LineWire,
+    LockContact, PathId, PlaceId, Position, RouteId, SignalId, Speed, SwitchId, TrackId, TrafficId,
 };
 
 /// A relay, input or control. The letters are its US designation; `N` stands for `N` or `R`.

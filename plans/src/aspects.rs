@@ -1,6 +1,8 @@
 //! Chooses the aspects of each route from the rulebook.
 
-use interlocking_core::{Head, Lamp, Unit, Ahead, AspectId, Bulbs, Lamps, RouteId, SignalId, Speed};
+use interlocking_core::{
+    Ahead, AspectId, Bulbs, Head, Lamp, Lamps, RouteId, SignalId, Speed, Unit,
+};
 
 use crate::{Plan, Problem, Route, insert, warnings};
 
@@ -98,7 +100,9 @@ impl Plan {
     /// Whether the rulebook has an aspect in which this head of the signal flashes red.
     pub fn has_flashing_red(&self, signal: SignalId, head: Head) -> bool {
         let forms = self.rulebook.aspects.keys().filter_map(|aspect| self.form(signal, aspect));
-        forms.into_iter().any(|form| form.iter().filter(|lamp| lamp.0 == head).eq([Lamp(head, Unit::Flasher)]))
+        forms
+            .into_iter()
+            .any(|form| form.iter().filter(|lamp| lamp.0 == head).eq([Lamp(head, Unit::Flasher)]))
     }
 
     /// Every bulb of a signal.

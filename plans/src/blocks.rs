@@ -8,7 +8,9 @@ use std::collections::{HashMap, HashSet};
 use interlocking_core::{LineId, Position, RouteId, TrackId, TrafficId};
 
 use crate::layout::ElementId;
-use crate::{JointId, Plan, Problem, Route, SignalKind, Span, Traffic, Worked, facing, insert, two_way};
+use crate::{
+    JointId, Plan, Problem, Route, SignalKind, Span, Traffic, Worked, facing, insert, two_way,
+};
 
 /// A way through one element.
 #[derive(Clone, Copy)]
@@ -37,7 +39,8 @@ struct Blocks {
 pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
     let mut blocks = Blocks::find(plan, HashSet::new())?;
     // Where nothing at its ends sets a block's direction, the signals of a crossing or bridge in it can.
-    let cuts = HashSet::from_iter(unset(plan).into_iter().filter(|&it| plan.tracks[it].interlocked));
+    let cuts =
+        HashSet::from_iter(unset(plan).into_iter().filter(|&it| plan.tracks[it].interlocked));
     if !cuts.is_empty() {
         blocks = Blocks::find(plan, cuts)?;
     }
@@ -56,7 +59,8 @@ pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
 
 /// The tracks of the blocks that trains enter unannounced at both ends.
 fn unset(plan: &Plan) -> Vec<TrackId> {
-    let blocks = plan.traffic.raw.chunks(2).filter(|both| both.iter().all(|traffic| traffic.resting));
+    let blocks =
+        plan.traffic.raw.chunks(2).filter(|both| both.iter().all(|traffic| traffic.resting));
     blocks.flat_map(|both| &both[0].tracks).copied().collect()
 }
 
@@ -66,10 +70,9 @@ impl Blocks {
         plan.traffic.clear();
         plan.tracks.iter_mut().for_each(|track| track.traffic.clear());
         let layout = &plan.layout;
-        let lines = plan
-            .lines
-            .iter()
-            .filter_map(|line| Some((line.at, layout.elements_at(line.at).next()?, line.span.clone())));
+        let lines = plan.lines.iter().filter_map(|line| {
+            Some((line.at, layout.elements_at(line.at).next()?, line.span.clone()))
+        });
         let signals = plan.signals.iter().filter(|signal| {
             signal.kind == SignalKind::Intermediate && !plan.tracks[signal.into].is_two_way
         });
@@ -90,25 +93,35 @@ impl Blocks {
         Ok(blocks)
     }
 
-/// From a joint into an element, and on to the end of the block. Nothing, if that never comes.
-fn follow(&self, plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> Option<Vec<Pass>> {
-    let (mut passes, mut next) = (Vec::new(), first);
-    while let Some(id) = next {
-        let element = &plan.layout.elements[id];
-        let levers = &plan.tracks[element.track].levers;
-        let has_power = levers.iter().any(|&lever| plan.levers[lever].worked == Worked::Power);
-        let main = element
-            .ways_from(entry)
-            .find(|(_, way)| way.switch.is_none_or(|it| it.1 == Position::Normal) && Some(*way) != element.trailing);
-        let Some((exit, _)) = main.filter(|_| !has_power && !self.cuts.contains(&element.track)) else { break };
-        if passes.len() > plan.layout.elements.len() * 2 {
-            return None;
+    /// From a joint into an element, and on to the end of the block. Nothing, if that never comes.
+    fn follow(
+        &self,
+        plan: &Plan,
+        mut entry: JointId,
+        first: Option<ElementId>,
+    ) -> Option<Vec<Pass>> {
+        let (mut passes, mut next) = (Vec::new(), first);
+        while let Some(id) = next {
+            let element = &plan.layout.elements[id];
+            let levers = &plan.tracks[element.track].levers;
+            let has_power = levers.iter().any(|&lever| plan.levers[lever].worked == Worked::Power);
+            let main = element.ways_from(entry).find(|(_, way)| {
+                way.switch.is_none_or(|it| it.1 == Position::Normal)
+                    && Some(*way) != element.trailing
+            });
+            let Some((exit, _)) =
+                main.filter(|_| !has_power && !self.cuts.contains(&element.track))
+            else {
+                break;
+            };
+            if passes.len() > plan.layout.elements.len() * 2 {
+                return None;
+            }
+            passes.push(Pass { element: id, entry, exit });
+            (entry, next) = (exit, plan.layout.beyond(exit, id));
         }
-        passes.push(Pass { element: id, entry, exit });
-        (entry, next) = (exit, plan.layout.beyond(exit, id));
+        Some(passes)
     }
-    Some(passes)
-}
 
     fn add(
         &mut self,
@@ -151,7 +164,8 @@ fn follow(&self, plan: &Plan, mut entry: JointId, first: Option<ElementId>) -> O
 
     fn connect(&self, plan: &mut Plan, id: LineId) -> Result<(), Problem> {
         let (layout, line) = (&plan.layout, &plan.lines[id]);
-        let passes = self.follow(plan, line.at, layout.elements_at(line.at).next()).unwrap_or_default();
+        let passes =
+            self.follow(plan, line.at, layout.elements_at(line.at).next()).unwrap_or_default();
         let (mut signal, mut tracks) = (None, Vec::new());
         for pass in &passes {
             signal = layout.signal_into(pass.entry, pass.element);

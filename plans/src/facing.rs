@@ -50,7 +50,9 @@ fn opposing(plan: &Plan, id: SignalId) -> Vec<(SignalId, Vec<TrackId>)> {
         tracks.push(element.track);
         let facing = layout.beyond(joint, ahead).and_then(|rear| layout.signal_into(joint, rear));
         found.extend(facing.map(|other| (other, tracks.clone())));
-        let Some((exit, _)) = element.ways_from(joint).next().filter(|_| element.plain) else { break };
+        let Some((exit, _)) = element.ways_from(joint).next().filter(|_| element.plain) else {
+            break;
+        };
         (joint, next) = (exit, layout.beyond(exit, ahead));
     }
     found
@@ -75,19 +77,29 @@ fn enrol(plan: &mut Plan, traffic: TrafficId, routes: &[RouteId]) {
     }
 }
 
-fn add_traffic(plan: &mut Plan, signals: [SignalId; 2], sides: [&[RouteId]; 2], mut tracks: Vec<TrackId>) {
+fn add_traffic(
+    plan: &mut Plan,
+    signals: [SignalId; 2],
+    sides: [&[RouteId]; 2],
+    mut tracks: Vec<TrackId>,
+) {
     // A signal that works by itself cannot ask for a direction.
     if !sides.iter().flat_map(|routes| *routes).all(|&id| plan.kind_of(id) == SignalKind::Home) {
         let [one, other] = signals.map(|id| &plan.signals[id]);
         let (a, b) = (&one.name, &other.name);
-        let problem = Problem::new(format!("no traffic locking: trains can be sent toward each other, up to {a} and {b}"))
-            .at(&one.span, "routes one way end here")
-            .at(&other.span, "opposing routes end here, and share no track with them")
-            .mend("make the signals that lead up to them home signals, or remove these (49 CFR 236.405)");
+        let problem = Problem::new(format!(
+            "no traffic locking: trains can be sent toward each other, up to {a} and {b}"
+        ))
+        .at(&one.span, "routes one way end here")
+        .at(&other.span, "opposing routes end here, and share no track with them")
+        .mend(
+            "make the signals that lead up to them home signals, or remove these (49 CFR 236.405)",
+        );
         return plan.warnings.push(problem);
     }
     for routes in sides {
-        let id = plan.traffic.push_and_get_key(Traffic { tracks: tracks.clone(), ..Traffic::default() });
+        let id =
+            plan.traffic.push_and_get_key(Traffic { tracks: tracks.clone(), ..Traffic::default() });
         tracks.iter().for_each(|&track| plan.tracks[track].traffic.push(id));
         enrol(plan, id, routes);
         tracks.reverse();

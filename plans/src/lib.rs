@@ -34,8 +34,8 @@ mod warnings;
 pub use layout::{Element, ElementId, Joint, JointId, Layout, Way};
 pub use limit::Limit;
 pub use parts::{
-    Detector, HighwayCrossing, Lever, Line, Route, Section, Signal, SignalKind, Switch, SwitchKind, TimeLock, Track, Traffic,
-    Worked,
+    Detector, HighwayCrossing, Lever, Line, Route, Section, Signal, SignalKind, Switch, SwitchKind,
+    TimeLock, Track, Traffic, Worked,
 };
 pub use plan::{Alarms, Named, Plan, Timing};
 pub use problem::{Problem, Problems, Span, suggest};

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use interlocking_core::{
-    DetectorId, Device, LeverId, LineId, Millis, PlaceId, RouteId, SignalId, SwitchId, TrackId, TrafficId,
+    DetectorId, Device, LeverId, LineId, Millis, PlaceId, RouteId, SignalId, SwitchId, TrackId,
+    TrafficId,
 };
 use typed_index_collections::TiVec;
 
@@ -11,8 +12,8 @@ use crate::layout::Layout;
 use crate::practice::Practice;
 use crate::warnings::Design;
 use crate::{
-    Detector, HighwayCrossing, Lever, Line, Problem, Problems, Route, Rulebook, Signal, SignalKind, Source, Switch, Track,
-    Traffic, Worked, read, warnings,
+    Detector, HighwayCrossing, Lever, Line, Problem, Problems, Route, Rulebook, Signal, SignalKind,
+    Source, Switch, Track, Traffic, Worked, read, warnings,
 };
 
 /// A track plan, with the routes that follow from it. Each table is in the order of the file.

@@ -156,7 +156,8 @@ impl Search<'_> {
             .collect();
 
         let ways = || self.trail.iter().map(|step| step.way);
-        let speed = ways().map(|way| plan.rulebook.speed_for(way.limit)).min().unwrap_or(Speed::Normal);
+        let speed =
+            ways().map(|way| plan.rulebook.speed_for(way.limit)).min().unwrap_or(Speed::Normal);
         let turnouts = ways().filter_map(|way| Some((way.switch?.0, way.limit.mph()?)));
         let turnout = turnouts.min_by_key(|&(_, mph)| mph);
         let mut name = plan.signals[signal].name.clone();

@@ -81,7 +81,8 @@ impl Rulebook {
 
     /// Whether its aspects tell the route, and leave the speed of each turnout to the timetable.
     pub fn signals_routes(&self) -> bool {
-        self.leaves_speed_open || self.aspects.iter().any(|aspect| aspect.name.contains("diverging"))
+        self.leaves_speed_open
+            || self.aspects.iter().any(|aspect| aspect.name.contains("diverging"))
     }
 
     /// The speed that an aspect must have, for a turnout.
@@ -92,7 +93,11 @@ impl Rulebook {
 
     /// What it calls a speed.
     pub fn word(&self, speed: Speed) -> String {
-        if self.leaves_speed_open && speed == Speed::Medium { "diverging".into() } else { speed.to_string() }
+        if self.leaves_speed_open && speed == Speed::Medium {
+            "diverging".into()
+        } else {
+            speed.to_string()
+        }
     }
 
     /// Two aspects that one signal could show, and that say the same.
@@ -100,7 +105,11 @@ impl Rulebook {
         self.aspects.iter().enumerate().find_map(|(at, one)| {
             let is_same = |other: &&Aspect| {
                 (other.here, other.next) == (one.here, one.next)
-                    && one.forms.iter().zip(other.forms).any(|(ours, theirs)| ours.and(theirs).is_some())
+                    && one
+                        .forms
+                        .iter()
+                        .zip(other.forms)
+                        .any(|(ours, theirs)| ours.and(theirs).is_some())
             };
             Some([self.aspects.raw[..at].iter().find(is_same)?, one])
         })

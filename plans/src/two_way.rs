@@ -10,7 +10,8 @@ use crate::{Plan, Section, SignalKind, insert};
 pub(crate) fn overlap(plan: &mut Plan) {
     for id in RouteId::first(plan.routes.len()) {
         for other in plan.head_on(id) {
-            let (rear, route) = (plan.signals[plan.routes[other].signal].rear, &mut plan.routes[id]);
+            let (rear, route) =
+                (plan.signals[plan.routes[other].signal].rear, &mut plan.routes[id]);
             if let Some(track) = rear.filter(|track| !route.tracks.contains(track)) {
                 insert(&mut route.watches, track);
             }
@@ -24,7 +25,8 @@ impl Plan {
         let mut found = Vec::new();
         for ours in self.routes[id].sections.iter().filter(|it| self.tracks[it.track].is_two_way) {
             let opposes = |theirs: &Section| {
-                theirs.track == ours.track && (theirs.entry == ours.exit || theirs.exit == ours.entry)
+                theirs.track == ours.track
+                    && (theirs.entry == ours.exit || theirs.exit == ours.entry)
             };
             for &other in &self.tracks[ours.track].routes {
                 let is_block_signal = self.kind_of(other) == SignalKind::Intermediate;

@@ -35,7 +35,8 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
             Err(errors) => json!({ "errors": list(errors), "warnings": [] }),
         };
         if let Ok((Some(comparison), _)) = &checked {
-            (report["differences"], report["compared"]) = (list(&comparison.differences), json!(comparison.compared));
+            (report["differences"], report["compared"]) =
+                (list(&comparison.differences), json!(comparison.compared));
         }
         write_json(out, &report)?;
     }
@@ -47,13 +48,19 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         let count = counted(warnings.iter().len(), "warning");
         writeln!(out, "{warnings}{}: {}; no errors, {count}.", plan.name, plan.summary())?;
     }
-    let Some(Comparison { differences, compared, unknown }) = comparison else { return Ok(Verdict::Passed) };
+    let Some(Comparison { differences, compared, unknown }) = comparison else {
+        return Ok(Verdict::Passed);
+    };
     // A column that is misspelt would else hide its differences.
     let mut is_whole = true;
     for heading in unknown {
-        let nearest = suggest(&heading, COLUMNS.into_iter().filter(|column| !compared.contains(column)));
+        let nearest =
+            suggest(&heading, COLUMNS.into_iter().filter(|column| !compared.contains(column)));
         let is_slip = nearest.starts_with("did you");
-        tell(format!("warning: the table's column `{heading}` is not compared{}\n", if is_slip { format!("; {nearest}") } else { String::new() }));
+        tell(format!(
+            "warning: the table's column `{heading}` is not compared{}\n",
+            if is_slip { format!("; {nearest}") } else { String::new() }
+        ));
         is_whole &= !is_slip;
     }
     if !options.json {

@@ -12,7 +12,9 @@ use super::{Error, PlanArg, write_json};
 use crate::bench::script::Verdict;
 use crate::judge::sequences::{Pace, Section, Suite};
 use crate::plant::io::noun;
-use crate::plant::protection::{Protection, bulletin, exception, out_of_service, roads_near, shunts};
+use crate::plant::protection::{
+    Protection, bulletin, exception, out_of_service, roads_near, shunts,
+};
 use crate::records::is_locking;
 
 const ADVICE: &str =
@@ -82,7 +84,9 @@ fn protection(plan: &Plan, limits: &[TrackId]) -> (Parts, Value) {
     });
     let excepted = limits.iter().filter_map(|&track| {
         let roads = Vec::from_iter(roads_near(plan, track)).join(" or ");
-        let in_part = (!roads.is_empty()).then(|| format!("only where the work is within 200 ft of highway crossing {roads} (A.3)"));
+        let in_part = (!roads.is_empty()).then(|| {
+            format!("only where the work is within 200 ft of highway crossing {roads} (A.3)")
+        });
         Some(format!("{}: {}.", plan.tracks[track].name, exception(plan, track).or(in_part)?))
     });
     let excepted = Vec::from_iter(excepted);
@@ -97,7 +101,10 @@ fn protection(plan: &Plan, limits: &[TrackId]) -> (Parts, Value) {
         ("Put to Stop, let the time run, and block", signals),
         ("Block the tracks", tracks),
         ("No block here covers these", protection.cautions(plan)),
-        ("Supplemental shunts, for equipment that fouls for over 5 minutes (NORAC SI 140-S2)", places.collect()),
+        (
+            "Supplemental shunts, for equipment that fouls for over 5 minutes (NORAC SI 140-S2)",
+            places.collect(),
+        ),
         ("They are not required", excepted.into_iter().chain([general.into()]).collect()),
     ];
     (parts, value)
@@ -115,8 +122,14 @@ fn suspension(plan: &Arc<Plan>, limits: &[TrackId]) -> (Parts, Value) {
     );
     let is_due = |it: Section| {
         is_locking(it.rule())
-            || [Section::Shunting, Section::Fouling, Section::PointDetection, Section::Obstruction, Section::Detectors]
-                .contains(&it)
+            || [
+                Section::Shunting,
+                Section::Fouling,
+                Section::PointDetection,
+                Section::Obstruction,
+                Section::Detectors,
+            ]
+            .contains(&it)
     };
     let tests = suite.tests.iter().filter(|test| {
         let steps = || {

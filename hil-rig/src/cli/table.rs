@@ -44,7 +44,10 @@ fn write_json(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     for id in plan.routes.keys() {
         let row = Row::of(plan, id);
         let switches = row.switches.iter().map(|(lever, position)| (*lever, position.as_str()));
-        let aspects = row.aspects.iter().map(|(name, when, lamps)| json!({ "aspect": name, "when": when, "lamps": lamps }));
+        let aspects = row
+            .aspects
+            .iter()
+            .map(|(name, when, lamps)| json!({ "aspect": name, "when": when, "lamps": lamps }));
         let route = json!({
             "name": row.name, "signal": row.signal, "exit": row.exit, "switches": Value::from_iter(switches),
             "tracks": row.tracks, "conflicts": row.conflicts, "speed": row.speed, "mph": row.mph,
@@ -72,10 +75,15 @@ fn write_text(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
         signal.routes.iter().try_for_each(|&id| write_route(plan, id, out))?;
     }
     let locks = plan.levers.keys().filter_map(|id| lock_words(plan, id));
-    let blocks = plan.traffic.iter().step_by(2).map(|block| track_names(plan, &block.tracks).join(", "));
-    let two_way = Vec::from_iter(plan.tracks.iter().filter(|track| track.is_two_way).map(|track| &*track.name));
-    let two_way = (!two_way.is_empty()).then(|| format!("{}: signalled both ways, with no direction", two_way.join(", ")));
-    let parts = [("Locks", Vec::from_iter(locks)), ("Traffic sections", blocks.chain(two_way).collect())];
+    let blocks =
+        plan.traffic.iter().step_by(2).map(|block| track_names(plan, &block.tracks).join(", "));
+    let two_way = Vec::from_iter(
+        plan.tracks.iter().filter(|track| track.is_two_way).map(|track| &*track.name),
+    );
+    let two_way = (!two_way.is_empty())
+        .then(|| format!("{}: signalled both ways, with no direction", two_way.join(", ")));
+    let parts =
+        [("Locks", Vec::from_iter(locks)), ("Traffic sections", blocks.chain(two_way).collect())];
     for (heading, lines) in parts.iter().filter(|(_, lines)| !lines.is_empty()) {
         writeln!(out, "\n{heading}\n  {}", lines.join("\n  "))?;
     }
@@ -90,9 +98,11 @@ fn write_route(plan: &Plan, id: RouteId, out: &mut impl Write) -> io::Result<()>
     let (row, route) = (Row::of(plan, id), &plan.routes[id]);
     let line = route.line.map(|line| &*plan.lines[line].name);
     let is_stub = route.sections.last().is_some_and(|last| plan.layout.joints[last.exit].is_bumper);
-    let exit = row.exit.or(line).unwrap_or(if is_stub { "a bumper" } else { "the edge of the plan" });
+    let exit =
+        row.exit.or(line).unwrap_or(if is_stub { "a bumper" } else { "the edge of the plan" });
     let by_timetable = row.mph.filter(|_| plan.rulebook.signals_routes());
-    let turnout = by_timetable.map(|mph| format!(", with a turnout for {mph} mph")).unwrap_or_default();
+    let turnout =
+        by_timetable.map(|mph| format!(", with a turnout for {mph} mph")).unwrap_or_default();
     writeln!(out, "  {}  to {exit}, at {} speed{turnout}", row.name, row.speed)?;
     write_list(out, "tracks", &row.tracks)?;
     for (label, names) in [("also", &row.also_clear), ("detectors", &row.detectors)] {
@@ -104,7 +114,9 @@ fn write_route(plan: &Plan, id: RouteId, out: &mut impl Write) -> io::Result<()>
         writeln!(out, "      flank     {lever} {position}")?;
     }
     row.traffic.iter().try_for_each(|way| writeln!(out, "      traffic   {way}"))?;
-    let aspects = Vec::from_iter(row.aspects.iter().map(|(name, when, lamps)| format!("{name} {lamps} ({when})")));
+    let aspects = Vec::from_iter(
+        row.aspects.iter().map(|(name, when, lamps)| format!("{name} {lamps} ({when})")),
+    );
     write_list(out, "aspects", &Vec::from_iter(aspects.iter().map(String::as_str)))?;
     write_list(out, "conflicts", &row.conflicts)
 }

@@ -15,5 +15,5 @@ pub mod random;
 mod rewiring;
 pub mod sequences;
 pub mod sheet;
-pub mod table;
 mod shrink;
+pub mod table;

@@ -62,7 +62,12 @@ impl Board {
         let trains = bench.trains().map(|train| {
             let (ends, share) = train.head();
             let (at, runs_right) = diagram.between(ends, share);
-            TrainTag { name: train.name.to_string(), at, mph: train.mph().round() as u32, runs_right }
+            TrainTag {
+                name: train.name.to_string(),
+                at,
+                mph: train.mph().round() as u32,
+                runs_right,
+            }
         });
         let alarms = Alarm::all(plan)
             .filter(|&it| bench.levels()[Point::Alarm(it)])

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use interlocking_core::plant::{Guarded, 
-    Claim, Exit, Kind, Lever, Line, Path, Plant, Route, Shown, Signal, TimeLock, Track, Traffic,
-    Worked,
+use interlocking_core::plant::{
+    Claim, Exit, Guarded, Kind, Lever, Line, Path, Plant, Route, Shown, Signal, TimeLock, Track,
+    Traffic, Worked,
 };
 use interlocking_core::*;
 use vital_plans::logic::Logic;
@@ -201,7 +201,10 @@ fn write_plant(guarded: &Guarded<'_>, out: &mut impl Write) -> io::Result<()> {
     }
     writeln!(out, "}};")?;
     let detectors = detectors.literal();
-    writeln!(out, "\nstatic GUARDED: Guarded<'_> = Guarded {{ plant: &PLANT, detectors: {detectors} }};")
+    writeln!(
+        out,
+        "\nstatic GUARDED: Guarded<'_> = Guarded {{ plant: &PLANT, detectors: {detectors} }};"
+    )
 }
 
 const CIRCUITS: &str = "

@@ -14,7 +14,11 @@ pub(super) fn draw(b: &mut Builder<'_>) {
             let (signal, is_tripped) = (route.signal, !b.now[Point::Untripped(detector)]);
             let is_on_sight = b.shows(signal, |speed| speed == Speed::Restricted);
             b.forbid(Rule::Detector, [b.lit[id], is_tripped, !is_on_sight], move |seen| {
-                format!("{}, but detector {} is tripped", seen.shows(signal), seen.plan.detectors[detector].name)
+                format!(
+                    "{}, but detector {} is tripped",
+                    seen.shows(signal),
+                    seen.plan.detectors[detector].name
+                )
             });
         }
     }

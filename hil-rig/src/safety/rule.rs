@@ -115,7 +115,9 @@ impl Rule {
         use Freed::{Signal, Switch};
         match self {
             Self::Detector => "no signal allows more than restricted speed over a tripped detector",
-            Self::Opposing => "a train that nears a block signal puts it, or the opposing one, to Stop",
+            Self::Opposing => {
+                "a train that nears a block signal puts it, or the opposing one, to Stop"
+            }
             Self::Request => "a signal clears only on a request that no train has used",
             Self::Lined => "a signal clears only over points that are closed, locked and in motor",
             Self::TracksClear | Self::LossOfShunt(Signal) => {

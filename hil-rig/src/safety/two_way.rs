@@ -15,7 +15,11 @@ pub(super) fn draw(b: &mut Builder<'_>) {
             let (theirs, is_neared) = (plan.routes[other].signal, b.is_any_shunted(&[rear]));
             b.forbid(Rule::Opposing, [b.lit[id], b.lit[other], is_neared], move |seen| {
                 let track = &seen.plan.tracks[rear].name;
-                format!("{} and {}, toward each other, with a train in {track}", seen.shows(ours), seen.shows(theirs))
+                format!(
+                    "{} and {}, toward each other, with a train in {track}",
+                    seen.shows(ours),
+                    seen.shows(theirs)
+                )
             });
         }
     }

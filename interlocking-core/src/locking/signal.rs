@@ -32,7 +32,9 @@ fn check_block(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: RouteId, route: &Ro
     });
     // Where nothing sets the direction, a train that nears the opposing signal does this (236.204).
     let unopposed = all(each(route.traffic, TrafficSet)) * all(each(route.watches, TrackClear));
-    sheet.relay(RouteClear(id), Lined(id) * all(free) * unopposed);
+    // No direction is set during the power-up hold, so only a signal that needs none must ask.
+    let is_up = all(route.traffic.is_empty().then_some(PoweredUp));
+    sheet.relay(RouteClear(id), Lined(id) * all(free) * unopposed * is_up);
 }
 
 fn check_route(

@@ -93,11 +93,19 @@ impl Draft {
         entries.iter().for_each(|entry| self.attempt(entry, read));
     }
 
-    pub(super) fn attempt(&mut self, entry: &Field<'_>, read: fn(&mut Self, &Field<'_>) -> Result<(), Problem>) {
+    pub(super) fn attempt(
+        &mut self,
+        entry: &Field<'_>,
+        read: fn(&mut Self, &Field<'_>) -> Result<(), Problem>,
+    ) {
         if self.errors.len() < MOST_ERRORS
             && let Err(problem) = read(self, entry)
         {
-            let lever = entry.entries().into_iter().flatten().find(|it| it.key.eq_ignore_ascii_case("lever"));
+            let lever = entry
+                .entries()
+                .into_iter()
+                .flatten()
+                .find(|it| it.key.eq_ignore_ascii_case("lever"));
             self.has_lost(&[entry.key]);
             self.has_lost(lever.and_then(|it| it.text().ok()).as_slice());
             self.errors.extend((!problem.is_echo()).then_some(problem));
@@ -156,9 +164,12 @@ impl Draft {
     pub(super) fn lever(&self, name: &Word<'_>) -> Result<LeverId, Problem> {
         match self.plan.find(name.text) {
             Some(Named::Device(Device::Lever(lever))) => Ok(lever),
-            _ => Err(self.unknown(name.text, Problem::new(format!("there is no lever `{}`", name.text))
-                .at(&name.span, "here")
-                .mend(suggest(name.text, self.plan.levers.iter().map(|lever| &*lever.name))))),
+            _ => Err(self.unknown(
+                name.text,
+                Problem::new(format!("there is no lever `{}`", name.text))
+                    .at(&name.span, "here")
+                    .mend(suggest(name.text, self.plan.levers.iter().map(|lever| &*lever.name))),
+            )),
         }
     }
 
@@ -166,9 +177,12 @@ impl Draft {
         let name = field.name()?;
         match self.plan.find(name.text) {
             Some(Named::Device(Device::Signal(signal))) => Ok(signal),
-            _ => Err(self.unknown(name.text, field
-                .problem(format!("there is no signal `{}` under [signals]", name.text))
-                .mend(suggest(name.text, self.plan.signals.iter().map(|signal| &*signal.name))))),
+            _ => Err(self.unknown(
+                name.text,
+                field
+                    .problem(format!("there is no signal `{}` under [signals]", name.text))
+                    .mend(suggest(name.text, self.plan.signals.iter().map(|signal| &*signal.name))),
+            )),
         }
     }
 
@@ -177,7 +191,9 @@ impl Draft {
         self.joints.get(&word.folded()).copied().ok_or_else(|| {
             let joints = self.plan.layout.joints.iter().map(|joint| &*joint.name);
             let message = format!("{owner} is at joint `{}`, which no element names", word.text);
-            self.misplaced(Problem::new(message).at(&word.span, "here").mend(suggest(word.text, joints)))
+            self.misplaced(
+                Problem::new(message).at(&word.span, "here").mend(suggest(word.text, joints)),
+            )
         })
     }
 
@@ -210,9 +226,12 @@ impl Draft {
         let name = field.name()?;
         match self.plan.find(name.text) {
             Some(Named::Device(Device::Track(track))) => Ok(track),
-            _ => Err(self.unknown(name.text, field
-                .problem(format!("there is no track `{}` under [tracks]", name.text))
-                .mend(suggest(name.text, self.plan.tracks.iter().map(|track| &*track.name))))),
+            _ => Err(self.unknown(
+                name.text,
+                field
+                    .problem(format!("there is no track `{}` under [tracks]", name.text))
+                    .mend(suggest(name.text, self.plan.tracks.iter().map(|track| &*track.name))),
+            )),
         }
     }
 }

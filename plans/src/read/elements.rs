@@ -41,7 +41,12 @@ pub(super) fn diamond(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Proble
     let fields = entry.table(format!("diamond {}", name.text), &["track", "lines"])?;
     let track = draft.track(fields.need("track", r#""3T""#)?)?;
     let lines = lines(draft, &fields)?;
-    add_element(draft, &name, track, lines.map(|ends| Way { ends, switch: None, limit: Limit::NONE }).into());
+    add_element(
+        draft,
+        &name,
+        track,
+        lines.map(|ends| Way { ends, switch: None, limit: Limit::NONE }).into(),
+    );
     Ok(())
 }
 

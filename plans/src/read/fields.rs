@@ -44,7 +44,8 @@ impl<'a> Fields<'a> {
                 MOST_BYTES >> 20
             ))]);
         }
-        let table = DeTable::parse(source.text()).map_err(|error| vec![super::syntax::problem(source, &error)])?;
+        let table = DeTable::parse(source.text())
+            .map_err(|error| vec![super::syntax::problem(source, &error)])?;
         let top = Fields::new("the file".into(), 0..0, entries(table.get_ref()), known);
         read(top.map_err(|problem| vec![problem])?)
     }
@@ -201,7 +202,11 @@ impl<'a> Field<'a> {
                 i64::from_str_radix(n.as_str(), n.radix()).ok().map(|n| n as f64)
             }
             DeValue::Float(n) => n.as_str().parse().ok(),
-            _ => return Err(self.must_be("a number").mend("write it with no quotes, no comma and no unit")),
+            _ => {
+                return Err(self
+                    .must_be("a number")
+                    .mend("write it with no quotes, no comma and no unit"));
+            }
         };
         let within = format!("from {} to {}", range.start(), range.end());
         number.filter(|number| range.contains(number)).ok_or_else(|| self.must_be(&within))

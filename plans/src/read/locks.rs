@@ -20,11 +20,15 @@ pub(super) fn lock(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
             .at(&name.span, "here")
             .mend("a lock is for a switch or derail that has `hand = true`, and each has one"));
     }
-    let has_spring = draft.plan.levers[id].ends.iter().any(|&end| draft.plan.switches[end].is_spring);
+    let has_spring =
+        draft.plan.levers[id].ends.iter().any(|&end| draft.plan.switches[end].is_spring);
     if has_spring && fields.get("signal").is_none() {
-        return Err(Problem::new(format!("switch {} is a spring switch, so no lock can hold it", name.text))
-            .at(&name.span, "here")
-            .mend("remove the lock, and govern the trailing move with a signal"));
+        return Err(Problem::new(format!(
+            "switch {} is a spring switch, so no lock can hold it",
+            name.text
+        ))
+        .at(&name.span, "here")
+        .mend("remove the lock, and govern the trailing move with a signal"));
     }
     if fields.flag("operator", false)? {
         fields.refuse(&TIMED, "the operator releases it, under the locking of the signals")?;

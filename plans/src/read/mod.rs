@@ -140,7 +140,9 @@ fn heading(source: &Source, top: &Fields<'_>) -> Result<Draft, Problem> {
 }
 
 fn object_to_synonyms(plan: &mut Plan, top: &Fields<'_>) {
-    let Some(([one, other], field)) = plan.rulebook.synonyms().zip(top.get("rulebook")) else { return };
+    let Some(([one, other], field)) = plan.rulebook.synonyms().zip(top.get("rulebook")) else {
+        return;
+    };
     let problem = field
         .problem(format!("the aspects {} and {} of the rulebook have one meaning", one.name, other.name))
         .mend("only one would ever be shown: remove the other, or correct its `here` or `next` (49 CFR 236.23)");
@@ -167,9 +169,9 @@ fn own_rulebook(plan: &Source, field: &Field<'_>) -> Result<Result<Rulebook, Pro
         return Ok(Ok(shipped));
     }
     if !path.is_file() {
-        return Err(field
-            .problem(format!("there is no file {}", path.display()))
-            .mend("give its path from the plan's folder, or `cfrc` or `gcor` for a shipped rulebook"));
+        return Err(field.problem(format!("there is no file {}", path.display())).mend(
+            "give its path from the plan's folder, or `cfrc` or `gcor` for a shipped rulebook",
+        ));
     }
     Ok(Source::read(&path).and_then(|source| rulebook(&source)))
 }

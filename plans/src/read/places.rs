@@ -13,10 +13,16 @@ pub(super) fn line(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
     let field = fields.need("at", r#""west""#)?;
     let at = draft.joint(&owner, &field.name()?)?;
     let layout = &draft.plan.layout;
-    if !matches!(layout.joints[at].users[..], [(only, _)] if layout.elements[only].plain) || layout.joints[at].is_bumper {
-        return Err(draft.misplaced(field
-            .problem(format!("{owner} is not where plain track meets the edge of the plan"))
-            .mend("name a joint that only one track has among its `ends`, and that is no bumper")));
+    if !matches!(layout.joints[at].users[..], [(only, _)] if layout.elements[only].plain)
+        || layout.joints[at].is_bumper
+    {
+        return Err(draft.misplaced(
+            field
+                .problem(format!("{owner} is not where plain track meets the edge of the plan"))
+                .mend(
+                    "name a joint that only one track has among its `ends`, and that is no bumper",
+                ),
+        ));
     }
     if let Some(twin) = draft.plan.lines.iter().find(|line| line.at == at) {
         return Err(field

@@ -30,7 +30,8 @@ pub(crate) fn rulebook(source: &Source) -> Result<Rulebook, Problems> {
 fn book(source: &Source, top: &Fields<'_>) -> Result<Rulebook, Problem> {
     top.need_format(FORMAT)?;
     let plate = top.optional("plate", Field::name)?.map(|name| name.folded());
-    let mut book = Rulebook { aspects: TiVec::new(), plate, source: source.clone(), leaves_speed_open: false };
+    let mut book =
+        Rulebook { aspects: TiVec::new(), plate, source: source.clone(), leaves_speed_open: false };
     let example = r#"{ clear = { here = "normal", next = "normal", lamps = ["G"] } }"#;
     let entries = top.need("aspects", example)?.entries()?;
     for entry in &entries {
@@ -41,7 +42,9 @@ fn book(source: &Source, top: &Fields<'_>) -> Result<Rulebook, Problem> {
     let words = Vec::from_iter(keys.filter_map(|key| Some((key.text().ok()?.to_lowercase(), key))));
     book.leaves_speed_open = words.iter().any(|(word, _)| word == DIVERGING.0);
     let is_turnout_speed = |word: &str| ["limited", "medium", "slow"].contains(&word);
-    if let Some((word, key)) = words.iter().find(|(word, _)| book.leaves_speed_open && is_turnout_speed(word)) {
+    if let Some((word, key)) =
+        words.iter().find(|(word, _)| book.leaves_speed_open && is_turnout_speed(word))
+    {
         return Err(key
             .problem(format!("the rulebook has both `diverging` and `{word}`"))
             .mend("its aspects tell either the route or the speed of a turnout; use one kind"));
@@ -84,7 +87,8 @@ fn aspect(book: &Rulebook, entry: &Field<'_>) -> Result<Aspect, Problem> {
     }
     let fields = entry.table(format!("aspect {}", name.text), &["here", "next", "lamps"])?;
     let speeds = [&SPEEDS[..], &[DIVERGING]].concat();
-    let mut aheads = Vec::from_iter(speeds.iter().map(|&(word, speed)| (word, Ahead::Speed(speed))));
+    let mut aheads =
+        Vec::from_iter(speeds.iter().map(|&(word, speed)| (word, Ahead::Speed(speed))));
     aheads.extend([("stop", Ahead::STOP), ("short", Ahead::Short)]);
     let mut aspect = Aspect {
         name: name.folded(),

@@ -12,8 +12,11 @@ pub(super) const MPH: RangeInclusive<f64> = 1.0..=250.0;
 /// The logic needs two scans to clear a signal, and must do so within half a second.
 const SLOWEST_SCAN: Millis = Millis(250);
 
-pub(super) const USUAL_TIMING: Timing =
-    Timing { scan: Millis(100), loss_of_shunt: Millis::seconds(6), switch_cutoff: Millis::seconds(30) };
+pub(super) const USUAL_TIMING: Timing = Timing {
+    scan: Millis(100),
+    loss_of_shunt: Millis::seconds(6),
+    switch_cutoff: Millis::seconds(30),
+};
 
 pub(super) fn timing(table: &Field<'_>, warnings: &mut Vec<Problem>) -> Result<Timing, Problem> {
     let mut timing = USUAL_TIMING;

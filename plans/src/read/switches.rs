@@ -21,13 +21,25 @@ struct Entry<'a> {
 
 pub(super) fn switch(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
     let keys = [
-        "track", "points", "normal", "reverse", "lever", "speed", "normal_speed", "throw_s", "hand", "spring", "fouling",
+        "track",
+        "points",
+        "normal",
+        "reverse",
+        "lever",
+        "speed",
+        "normal_speed",
+        "throw_s",
+        "hand",
+        "spring",
+        "fouling",
     ];
     let entry = Entry::new(entry, SwitchKind::Switch, &keys)?;
     let limits = [entry.limit("normal_speed", Speed::Normal)?, entry.limit("speed", Speed::Slow)?];
     if let Some(field) = entry.fields.get("speed").filter(|_| limits == [Limit::NONE; 2]) {
-        let problem = field.problem(format!("switch {} has normal speed both ways", entry.name.text));
-        return Err(problem.mend("one side is its turnout: give that a speed, with `speed` or `normal_speed`"));
+        let problem =
+            field.problem(format!("switch {} has normal speed both ways", entry.name.text));
+        return Err(problem
+            .mend("one side is its turnout: give that a speed, with `speed` or `normal_speed`"));
     }
     let legs = [
         entry.fields.need("points", r#""a""#)?,
@@ -36,9 +48,15 @@ pub(super) fn switch(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem
     ];
     let id = entry.add(draft)?;
     let [points, normal, reverse] = joints(draft, legs)?;
-    let way = |far, side: Position| Way { ends: [points, far], switch: Some((id, side)), limit: limits[side as usize] };
+    let way = |far, side: Position| Way {
+        ends: [points, far],
+        switch: Some((id, side)),
+        limit: limits[side as usize],
+    };
     entry.lay(draft, id, vec![way(normal, Normal), way(reverse, Reverse)]);
-    if let Some(element) = draft.plan.layout.elements.last_mut().filter(|_| draft.plan.switches[id].is_spring) {
+    if let Some(element) =
+        draft.plan.layout.elements.last_mut().filter(|_| draft.plan.switches[id].is_spring)
+    {
         element.trailing = Some(Way { switch: Some((id, Normal)), ..way(reverse, Reverse) });
     }
     Ok(())
@@ -69,8 +87,12 @@ pub(super) fn frog(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
     let switches = || draft.plan.switches.iter().filter(|it| it.kind == SwitchKind::Switch);
     let switch =
         switches().find(|it| it.name.eq_ignore_ascii_case(name.text)).ok_or_else(|| {
-            let problem = field.problem(format!("there is no switch `{}` under [switches]", name.text));
-            draft.unknown(name.text, problem.mend(suggest(name.text, switches().map(|it| &*it.name))))
+            let problem =
+                field.problem(format!("there is no switch `{}` under [switches]", name.text));
+            draft.unknown(
+                name.text,
+                problem.mend(suggest(name.text, switches().map(|it| &*it.name))),
+            )
         })?;
     let (track, lever) = (switch.track, switch.lever);
     draft.declare(&entry.name, Named::Switch(draft.plan.switches.next_key()))?;
@@ -100,7 +122,9 @@ impl<'a> Entry<'a> {
     fn limit(&self, key: &str, usual: Speed) -> Result<Limit, Problem> {
         let Some(field) = self.fields.get(key) else { return Ok(Limit::named(usual)) };
         match field.text() {
-            Ok(word) if word.starts_with(char::is_alphabetic) => field.choice(&SPEEDS).map(Limit::named),
+            Ok(word) if word.starts_with(char::is_alphabetic) => {
+                field.choice(&SPEEDS).map(Limit::named)
+            }
             _ => Ok(Limit::figure(field.whole(1..=250)? as u16)),
         }
     }

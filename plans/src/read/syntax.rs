@@ -23,8 +23,10 @@ pub(super) fn clean(source: &Source) -> Cleaned {
         errors.push(problem(&text, &error));
         let line = line_at(text.text(), &error);
         let (before, entry) = (&text.text()[..line.start], &text.text()[line.clone()]);
-        let is_closed = |[open, close]: [char; 2]| entry.matches(open).count() <= entry.matches(close).count();
-        let is_whole = [['[', ']'], ['{', '}']].into_iter().all(is_closed) && errors.len() < MOST_LINES;
+        let is_closed =
+            |[open, close]: [char; 2]| entry.matches(open).count() <= entry.matches(close).count();
+        let is_whole =
+            [['[', ']'], ['{', '}']].into_iter().all(is_closed) && errors.len() < MOST_LINES;
         let Some((key, _)) = entry.split_once('=').filter(|_| is_whole) else {
             return Cleaned { text: None, errors, keys };
         };
@@ -57,7 +59,8 @@ pub(super) fn spaced_name(name: &str, span: &Span) -> Problem {
 fn number_with_comma(line: &str) -> Option<(usize, &str)> {
     line.match_indices('=').find_map(|(at, _)| {
         let value = line[at + 1..].trim_start();
-        let length = value.find(|it: char| !it.is_ascii_digit() && it != ',').unwrap_or(value.len());
+        let length =
+            value.find(|it: char| !it.is_ascii_digit() && it != ',').unwrap_or(value.len());
         let number = value[..length].trim_end_matches(',');
         number.contains(',').then_some((line.len() - value.len(), number))
     })
@@ -65,7 +68,8 @@ fn number_with_comma(line: &str) -> Option<(usize, &str)> {
 
 pub(super) fn problem(source: &Source, error: &Error) -> Problem {
     let (span, place) = (error.span().unwrap_or(0..0), line_at(source.text(), error));
-    let (found, line) = (source.text().get(span.clone()).unwrap_or_default(), &source.text()[place.clone()]);
+    let (found, line) =
+        (source.text().get(span.clone()).unwrap_or_default(), &source.text()[place.clone()]);
     let within = |at: usize, text: &str| place.start + at..place.start + at + text.len();
     let key = line.split_once('=').map_or("", |(key, _)| key.trim());
     if error.message().contains("duplicate key") {
@@ -75,7 +79,8 @@ pub(super) fn problem(source: &Source, error: &Error) -> Problem {
     }
     if key.contains(' ') && key.chars().all(|it| it.is_alphanumeric() || " -_".contains(it)) {
         let problem = spaced_name(key, &within(line.len() - line.trim_start().len(), key));
-        let mend = format!("{}; a route's name needs double quotes", problem.advice().unwrap_or_default());
+        let mend =
+            format!("{}; a route's name needs double quotes", problem.advice().unwrap_or_default());
         return problem.mend(mend);
     }
     if let Some((at, number)) = number_with_comma(line) {

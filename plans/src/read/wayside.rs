@@ -47,13 +47,16 @@ pub(super) fn highway_crossing(draft: &mut Draft, entry: &Field<'_>) -> Result<(
     // A mistyped track would excuse a shunt far from the road.
     let mut reached = vec![track];
     while let Some(&next) = approach.iter().find(|&it| {
-        !reached.contains(it) && draft.plan.tracks[*it].neighbours.iter().any(|it| reached.contains(it))
+        !reached.contains(it)
+            && draft.plan.tracks[*it].neighbours.iter().any(|it| reached.contains(it))
     }) {
         reached.push(next);
     }
     if let Some(stray) = approach.iter().position(|track| !reached.contains(track)) {
         let message = format!("approach track {} does not lead to {owner}", items[stray].text()?);
-        return Err(draft.misplaced(items[stray].problem(message).mend("list the tracks on each side with no gap")));
+        return Err(draft.misplaced(
+            items[stray].problem(message).mend("list the tracks on each side with no gap"),
+        ));
     }
     draft.plan.highway_crossings.push(HighwayCrossing {
         name: name.text.into(),

@@ -20,7 +20,9 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
     let mut found = Vec::new();
     for (id, element) in plan.layout.elements.iter().enumerate() {
         for joint in element.ways.iter().map(|way| way.ends[1]) {
-            let Some((one, other)) = leg_at(plan, id, joint).zip(faced(plan, id, joint)) else { continue };
+            let Some((one, other)) = leg_at(plan, id, joint).zip(faced(plan, id, joint)) else {
+                continue;
+            };
             found.extend(not_reversed(plan, one, other));
             if (one.side, other.side) == (Reverse, Reverse) {
                 found.extend(two_levers(plan, one, other).filter(|_| one.element > other.element));
@@ -32,7 +34,8 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
 }
 
 fn leg_at(plan: &Plan, element: ElementId, joint: JointId) -> Option<Leg<'_>> {
-    let (end, side) = plan.layout.elements[element].ways.iter().find(|way| way.ends[1] == joint)?.switch?;
+    let (end, side) =
+        plan.layout.elements[element].ways.iter().find(|way| way.ends[1] == joint)?.switch?;
     let switch = Some(&plan.switches[end]).filter(|switch| switch.kind == SwitchKind::Switch)?;
     Some(Leg { element, switch, side })
 }
@@ -49,7 +52,11 @@ fn faced(plan: &Plan, mut element: ElementId, mut joint: JointId) -> Option<Leg<
         if way.switch.is_some() {
             return leg_at(plan, next, joint);
         }
-        ft += if layout.elements[next].plain { plan.tracks[layout.elements[next].track].length_ft } else { 0.0 };
+        ft += if layout.elements[next].plain {
+            plan.tracks[layout.elements[next].track].length_ft
+        } else {
+            0.0
+        };
         (element, joint) = (next, exit);
     }
     None
@@ -71,15 +78,26 @@ fn two_levers(plan: &Plan, one: Leg<'_>, other: Leg<'_>) -> Option<Problem> {
     let has_machine = [a, b].iter().any(|end| plan.levers[end.lever].worked == Worked::Power);
     // In a ladder or a slip, the turnouts that lie leg to leg have levers with ends of their own.
     let is_alone = [a, b].iter().all(|end| {
-        plan.levers[end.lever].ends.iter().filter(|&&it| plan.switches[it].kind == SwitchKind::Switch).count() == 1
+        plan.levers[end.lever]
+            .ends
+            .iter()
+            .filter(|&&it| plan.switches[it].kind == SwitchKind::Switch)
+            .count()
+            == 1
     });
     (a.lever != b.lever && has_machine && is_alone).then(|| {
         let is_own = |end: &Switch| plan.levers[end.lever].name == end.name;
         let (stray, kept) = if is_own(a) || !is_own(b) { (a, b) } else { (b, a) };
-        Problem::new(format!("switches {} and {} form a crossover, but are on different levers", b.name, a.name))
-            .at(&stray.span, "this end")
-            .at(&kept.span, "and this one")
-            .mend(format!("if they move together, give {} lever = \"{}\"", stray.name, plan.levers[kept.lever].name))
+        Problem::new(format!(
+            "switches {} and {} form a crossover, but are on different levers",
+            b.name, a.name
+        ))
+        .at(&stray.span, "this end")
+        .at(&kept.span, "and this one")
+        .mend(format!(
+            "if they move together, give {} lever = \"{}\"",
+            stray.name, plan.levers[kept.lever].name
+        ))
     })
 }
 
@@ -87,12 +105,17 @@ fn two_levers(plan: &Plan, one: Leg<'_>, other: Leg<'_>) -> Option<Problem> {
 fn wrong_circuit(plan: &Plan, one: Leg<'_>, other: Leg<'_>) -> Option<Problem> {
     let (layout, track) = (&plan.layout, one.switch.track);
     let straight = layout.elements[one.element].ways[0].ends.into_iter();
-    let beside = Vec::from_iter(straight.filter_map(|joint| Some((joint, layout.beyond(joint, one.element)?))));
-    if other.switch.track != track || beside.iter().any(|&(_, id)| layout.elements[id].track == track) {
+    let beside = Vec::from_iter(
+        straight.filter_map(|joint| Some((joint, layout.beyond(joint, one.element)?))),
+    );
+    if other.switch.track != track
+        || beside.iter().any(|&(_, id)| layout.elements[id].track == track)
+    {
         return None;
     }
     let &(_, next) = beside.iter().find(|&&(joint, id)| {
-        !layout.elements[id].plain && [id, one.element].iter().all(|&side| layout.signal_into(joint, side).is_none())
+        !layout.elements[id].plain
+            && [id, one.element].iter().all(|&side| layout.signal_into(joint, side).is_none())
     })?;
     let (next, name) = (&layout.elements[next], &one.switch.name);
     let (own, likely) = (&plan.tracks[track].name, &plan.tracks[next.track].name);

@@ -77,7 +77,8 @@ fn stopping(plan: &Plan, tracks: &[TrackId], limit: Option<u16>) -> Option<(f64,
 
 /// How fast a train may enter a route. A diverging aspect leaves that to the turnout.
 fn limit(plan: &Plan, route: &Route) -> Option<u16> {
-    let is_by_timetable = plan.rulebook.signals_routes() && route.speed >= Speed::Medium;
+    let is_diverging = plan.rulebook.leaves_speed_open && route.speed == Speed::Medium;
+    let is_by_timetable = is_diverging || route.speed == Speed::Normal;
     route.mph().filter(|_| is_by_timetable).or(Limit::named(route.speed).mph())
 }
 
@@ -90,8 +91,9 @@ fn spacing(plan: &Plan, signal: &Signal, route: &Route, rear: &[&Route]) -> Opti
     let (has, needs) = too_short(&route.tracks, limit(plan, route))?;
     let name = &route.name;
     let problem = if signal.short && route.speed > Speed::Medium {
-        let both =
-            |rear: &&Route| too_short(&[&rear.tracks[..], &route.tracks].concat(), limit(plan, rear));
+        let both = |rear: &&Route| {
+            too_short(&[&rear.tracks[..], &route.tracks].concat(), limit(plan, rear))
+        };
         let (has, needs) = rear.iter().find_map(both)?;
         Problem::new(format!(
             "route {name} and the block before it are {has} ft long together, and {needs}"

@@ -10,13 +10,18 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
     let loose = layout.edges().filter(|&id| plan.lines.iter().all(|line| line.at != id));
     let loose = Vec::from_iter(loose.map(|id| &layout.joints[id]));
     let element = |joint: &Joint| joint.users[0].0;
-    let lever = |joint: &Joint| layout.elements[element(joint)].ways[0].switch.map(|(end, _)| plan.switches[end].lever);
+    let lever = |joint: &Joint| {
+        layout.elements[element(joint)].ways[0].switch.map(|(end, _)| plan.switches[end].lever)
+    };
     let (mut found, mut is_cut_explained) = (Vec::new(), false);
     for (at, &one) in loose.iter().enumerate() {
-        let are_apart = |other: &Joint| first_piece.contains(&element(one)) != first_piece.contains(&element(other));
+        let are_apart = |other: &Joint| {
+            first_piece.contains(&element(one)) != first_piece.contains(&element(other))
+        };
         let is_near = |&&other: &&&Joint| {
             let is_one_lever = lever(one).is_some() && lever(one) == lever(other);
-            element(one) != element(other) && is_slip(&one.name, &other.name, are_apart(other) || is_one_lever)
+            element(one) != element(other)
+                && is_slip(&one.name, &other.name, are_apart(other) || is_one_lever)
         };
         let Some(&other) = loose[..at].iter().find(is_near) else { continue };
         is_cut_explained |= are_apart(other);
@@ -48,7 +53,9 @@ fn piece(plan: &Plan) -> HashSet<ElementId> {
     let mut joined = layout.joined_to(0, |_| true);
     loop {
         let spans = HashSet::<_>::from_iter(joined.iter().filter_map(|&id| span(id)));
-        let is_beside = |id: &ElementId| !joined.contains(id) && span(*id).is_some_and(|it| spans.contains(&it));
+        let is_beside = |id: &ElementId| {
+            !joined.contains(id) && span(*id).is_some_and(|it| spans.contains(&it))
+        };
         let Some(beside) = (0..layout.elements.len()).find(is_beside) else { return joined };
         joined.extend(layout.joined_to(beside, |_| true));
     }
@@ -57,7 +64,8 @@ fn piece(plan: &Plan) -> HashSet<ElementId> {
 /// Edges are often named in a series, such as `w1` and `w2`, or `main-e` and `main-w`. So a changed
 /// letter or an added digit is a slip only if there is other reason to think so, and a changed digit never.
 fn is_slip(one: &str, other: &str, is_suspect: bool) -> bool {
-    let [one, other] = [one, other].map(|name| name.to_ascii_lowercase().replace(['-', '_', '.'], ""));
+    let [one, other] =
+        [one, other].map(|name| name.to_ascii_lowercase().replace(['-', '_', '.'], ""));
     if one.len().abs_diff(other.len()) > 1 || strsim::osa_distance(&one, &other) > 1 {
         return false;
     }
@@ -68,7 +76,8 @@ fn is_slip(one: &str, other: &str, is_suspect: bool) -> bool {
         (Ok(_), false) => is_suspect && one.len() > 1,
         (Err(_), true) => is_suspect,
         (Err(_), false) => {
-            let (short, long) = if one.len() < other.len() { (&one, &other) } else { (&other, &one) };
+            let (short, long) =
+                if one.len() < other.len() { (&one, &other) } else { (&other, &one) };
             // `se` is no slip for `e`, nor `yarda` for `yard`.
             let is_doubled = long.as_bytes().windows(2).any(|pair| pair[0] == pair[1]);
             is_suspect || is_doubled || !long.contains(&**short)

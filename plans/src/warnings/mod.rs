@@ -15,7 +15,14 @@ use crate::{Plan, Problem, Signal};
 
 pub(crate) fn find(plan: &Plan) -> Vec<Problem> {
     let mut found: Vec<Problem> = plan.signals.iter().filter_map(no_route).collect();
-    for find in [joints::find, crossovers::find, distances::find, reach::find, protection::find, releasing::find] {
+    for find in [
+        joints::find,
+        crossovers::find,
+        distances::find,
+        reach::find,
+        protection::find,
+        releasing::find,
+    ] {
         found.extend(find(plan));
     }
     found
@@ -44,8 +51,13 @@ pub(crate) fn slowed(plan: &Plan, routes: &[(RouteId, Speed)]) -> Vec<Problem> {
     }
     let warn = |(cause, routes): (Result<_, _>, Vec<(RouteId, Speed)>)| {
         let (route, wanted) = (&plan.routes[routes[0].0], plan.rulebook.word(routes[0].1));
-        let more = if routes.len() > 1 { format!(" and {} more", routes.len() - 1) } else { String::new() };
-        let slows = format!("the rulebook slows route {}{more} to {} speed", route.name, route.speed);
+        let more = if routes.len() > 1 {
+            format!(" and {} more", routes.len() - 1)
+        } else {
+            String::new()
+        };
+        let slows =
+            format!("the rulebook slows route {}{more} to {} speed", route.name, route.speed);
         match cause.map(|id: interlocking_core::SwitchId| &plan.switches[id]) {
             Ok(switch) => Problem::new(format!("{slows}, as it has no aspect for the {wanted} speed of switch {}", switch.name))
                 .at(&switch.span, "here")

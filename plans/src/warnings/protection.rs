@@ -54,13 +54,19 @@ fn open_spur(plan: &Plan, id: ElementId) -> Option<Problem> {
             && limits.iter().any(|section| !section.plain)
             && limits.iter().any(|section| section.track == switch.track)
     });
-    if lever.worked == Worked::Power || !is_within_limits {
+    // One whose points face out of the limits lets a train only leave them.
+    let ahead = layout.beyond(turnout.ends[0], id).map(|next| &layout.elements[next]);
+    let leads_in =
+        ahead.is_some_and(|next| !next.plain || layout.signal_into(turnout.ends[0], id).is_none());
+    if lever.worked == Worked::Power || !is_within_limits || !leads_in {
         return None;
     }
     // Out along the spur, as far as its first switch.
     let (mut joint, mut inner, mut has_derail) = (turnout.ends[1], id, false);
     for _ in 0..layout.elements.len() {
-        if layout.signal_into(joint, inner).is_some() || layout.joints[joint].is_bumper && inner == id {
+        if layout.signal_into(joint, inner).is_some()
+            || layout.joints[joint].is_bumper && inner == id
+        {
             return None;
         }
         let Some(outer) = layout.beyond(joint, inner) else { break };
@@ -115,7 +121,9 @@ fn unlocked(plan: &Plan, lever: &Lever) -> Option<Problem> {
             format!("no route locks {name}, so it can be moved in front of a train"),
             "add a signal whose route passes over it, or name it in a route's `flank`",
         ),
-        _ if lever.routes.is_empty() || first.kind == SwitchKind::Derail || first.is_spring => return None,
+        _ if lever.routes.is_empty() || first.kind == SwitchKind::Derail || first.is_spring => {
+            return None;
+        }
         (Worked::Hand, Some(mph)) if mph > UNLOCKED_MPH => (
             format!(
                 "hand {name} has no lock, on track for {mph} mph; the limit without one is {UNLOCKED_MPH} mph"

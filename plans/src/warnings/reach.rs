@@ -9,9 +9,16 @@ use crate::{Plan, Problem, SignalKind, Span, insert};
 
 pub(super) fn find(plan: &Plan) -> Vec<Problem> {
     let mut found = Vec::new();
-    for (id, signal) in plan.signals.iter_enumerated().filter(|(_, it)| it.kind == SignalKind::Home) {
+    for (id, signal) in plan.signals.iter_enumerated().filter(|(_, it)| it.kind == SignalKind::Home)
+    {
         let changed = in_rear(plan, id);
-        found.extend(short_of(plan, &format!("signal {}", signal.name), &signal.span, &signal.approach, &changed));
+        found.extend(short_of(
+            plan,
+            &format!("signal {}", signal.name),
+            &signal.span,
+            &signal.approach,
+            &changed,
+        ));
     }
     for (lever, lock) in plan.levers.iter().filter_map(|it| Some((it, it.time_lock()?))) {
         // The route of any other signal is locked while a train may be on its way.
@@ -19,10 +26,22 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
         let over = Vec::from_iter(over.map(|&id| plan.routes[id].signal));
         let changed = over.iter().flat_map(|&signal| {
             let own = (signal, Vec::new());
-            [own].into_iter().chain(in_rear(plan, signal))
+            let by_itself =
+                |(id, _): &(SignalId, _)| plan.signals[*id].kind == SignalKind::Intermediate;
+            [own].into_iter().chain(in_rear(plan, signal).into_iter().filter(by_itself))
         });
-        let approach = if lock.approach.is_empty() { Vec::new() } else { [&lock.approach[..], &lever.tracks].concat() };
-        found.extend(short_of(plan, &format!("lock {}", lever.name), &lock.span, &approach, &Vec::from_iter(changed)));
+        let approach = if lock.approach.is_empty() {
+            Vec::new()
+        } else {
+            [&lock.approach[..], &lever.tracks].concat()
+        };
+        found.extend(short_of(
+            plan,
+            &format!("lock {}", lever.name),
+            &lock.span,
+            &approach,
+            &Vec::from_iter(changed),
+        ));
     }
     found
 }
@@ -33,7 +52,8 @@ fn in_rear(plan: &Plan, id: SignalId) -> Vec<(SignalId, Vec<TrackId>)> {
         let behind = plan.signals[id].rear.iter().flat_map(|&track| &plan.tracks[track].routes);
         let follows = move |&&route: &&RouteId| {
             let route = &plan.routes[route];
-            route.next_signal() == Some(id) && route.aspects.iter().any(|&(_, it)| it != route.aspects[0].1)
+            route.next_signal() == Some(id)
+                && route.aspects.iter().any(|&(_, it)| it != route.aspects[0].1)
         };
         behind.filter(follows).map(|&route| &plan.routes[route])
     };
@@ -55,15 +75,25 @@ fn short_of(
 ) -> Option<Problem> {
     changed.iter().filter(|_| !approach.is_empty()).find_map(|(id, between)| {
         let signal = &plan.signals[*id];
+        // An approach may end where the control point in the rear begins.
+        let is_controlled = signal.kind != SignalKind::Intermediate;
+        let way = between.iter().rev().chain(signal.rear.iter().filter(|_| !is_controlled));
+        let way = way.take_while(|&&track| !is_controlled || !plan.tracks[track].interlocked);
         let mut missing = Vec::new();
-        for track in between.iter().rev().chain(&signal.rear).filter(|it| !approach.contains(it)) {
+        for track in way.filter(|it| !approach.contains(it)) {
             insert(&mut missing, &*plan.tracks[*track].name);
         }
         (!missing.is_empty()).then(|| {
-            Problem::new(format!("the approach of {owner} does not reach behind signal {}, whose aspect it changes", signal.name))
-                .at(span, "here")
-                .at(&signal.span, "a train that has seen this clear may be outside it")
-                .mend(format!("add {} to `approach`, or remove the key for time locking", missing.join(" and ")))
+            Problem::new(format!(
+                "the approach of {owner} does not reach behind signal {}, whose aspect it changes",
+                signal.name
+            ))
+            .at(span, "here")
+            .at(&signal.span, "a train that has seen this clear may be outside it")
+            .mend(format!(
+                "add {} to `approach`, or remove the key for time locking",
+                missing.join(" and ")
+            ))
         })
     })
 }

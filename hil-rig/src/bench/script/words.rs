@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use arrayvec::ArrayString;
-use interlocking_core::{DetectorId, 
-    Device, LeverId, LineId, Millis, PlaceId, Position, SignalId, SwitchId, TrackId,
+use interlocking_core::{
+    DetectorId, Device, LeverId, LineId, Millis, PlaceId, Position, SignalId, SwitchId, TrackId,
 };
 use vital_plans::program::Link;
 use vital_plans::{Named, Plan, Problem, Span, suggest};
@@ -157,7 +157,10 @@ impl<'a> Words<'a> {
     }
 
     pub(super) fn detector(&mut self) -> Result<DetectorId, Problem> {
-        self.named("a detector", |named| if let Named::Detector(id) = named { Some(id) } else { None })
+        self.named(
+            "a detector",
+            |named| if let Named::Detector(id) = named { Some(id) } else { None },
+        )
     }
 
     pub(super) fn place(&mut self) -> Result<PlaceId, Problem> {

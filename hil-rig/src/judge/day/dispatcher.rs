@@ -54,7 +54,8 @@ impl Dispatcher {
         let plan = Arc::clone(ready.plan());
         let (rails, chosen) = (Rails::new(&plan), ti_vec![0; plan.routes.len()]);
         let bumpers = plan.layout.ends().filter(|&end| plan.layout.joints[end].is_bumper);
-        let stubs = bumpers.filter_map(|end| itinerary::gate(&rails, ready.levels(), end)).collect();
+        let stubs =
+            bumpers.filter_map(|end| itinerary::gate(&rails, ready.levels(), end)).collect();
         Self {
             gates: itinerary::gates(&rails, ready.levels()),
             plan,
@@ -120,7 +121,8 @@ impl Dispatcher {
         }
         self.next_offer = now + BETWEEN_TRAINS.percent(random.u64(50..150));
         let gate = &self.gates[random.usize(..self.gates.len())];
-        let Some(legs) = itinerary::choose(&self.plan, gate, &self.stubs, &mut self.chosen, random) else {
+        let Some(legs) = itinerary::choose(&self.plan, gate, &self.stubs, &mut self.chosen, random)
+        else {
             return false;
         };
         let berths = legs
@@ -173,7 +175,8 @@ impl Dispatcher {
         // The way out of a stub is given only to a train that has come in.
         let is_early = run.given > run.stage + 1 && run.legs[run.given - 1].turns_in.is_some();
         let others = || self.runs.iter().filter(|it| it.name != run.name && it.given > 0);
-        !is_early && !others().any(|it| it.holds.iter().any(|track| leg.tracks.contains(track)))
+        !is_early
+            && !others().any(|it| it.holds.iter().any(|track| leg.tracks.contains(track)))
             && can_all_leave(
                 others()
                     .map(|it| &it.legs[it.given - 1..])

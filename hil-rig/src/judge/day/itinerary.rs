@@ -42,9 +42,13 @@ pub(super) fn gates(rails: &Rails, at_rest: &Levels) -> Vec<Gate> {
 fn is_one_way_out(plan: &Plan, gate: &Gate) -> bool {
     let has_line = plan.lines.iter().any(|line| line.at == gate.edge);
     let blocks = gate.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
-    let rests_inward = |&id: &TrafficId| plan.traffic[id].resting && plan.traffic[id].tracks.first() == gate.tracks.first();
+    let rests_inward = |&id: &TrafficId| {
+        plan.traffic[id].resting && plan.traffic[id].tracks.first() == gate.tracks.first()
+    };
     let mut routes = gate.tracks.iter().flat_map(|&track| &plan.tracks[track].routes);
-    let is_block_signal = |&id: &RouteId| plan.kind_of(id) == SignalKind::Intermediate && !plan.routes[id].traffic.is_empty();
+    let is_block_signal = |&id: &RouteId| {
+        plan.kind_of(id) == SignalKind::Intermediate && !plan.routes[id].traffic.is_empty()
+    };
     !has_line && !blocks.into_iter().any(rests_inward) && routes.any(is_block_signal)
 }
 
@@ -95,7 +99,8 @@ pub(super) fn choose(
                 // It must stand wholly behind the signal by which it is to come out.
                 let stub = stubs.iter().find(|stub| stub.edge == last.exit)?;
                 let is_roomy = length_ft(plan, &stub.tracks) >= SHORTEST_BERTH_FT;
-                legs.last_mut().filter(|leg| is_roomy && leg.turns_in.is_none())?.turns_in = Some(last.track);
+                legs.last_mut().filter(|leg| is_roomy && leg.turns_in.is_none())?.turns_in =
+                    Some(last.track);
                 stub.signal
             }
             None => return Some(with_berths(plan, legs)),

@@ -162,13 +162,15 @@ impl Day {
 
     /// Why the day shows too little of the plant, if it does. Mischief may strand a train by itself.
     pub fn jam(&self, settings: Settings) -> Option<String> {
-        let (is_troubled, idle) = (settings.failures || settings.restarts || settings.hostile, self.end - self.last_left);
+        let (is_troubled, idle) =
+            (settings.failures || settings.restarts || settings.hostile, self.end - self.last_left);
         match self.counts {
             Counts { trains: 0, .. } => Some("no train ran through".into()),
             Counts { annulled: count @ 1.., .. } if !is_troubled => {
                 Some(format!("{count} trains could not go on, and were taken off"))
             }
-            _ => (idle > LONGEST_LULL).then(|| format!("no train ran through in the last {} hours", idle.0 / 3_600_000)),
+            _ => (idle > LONGEST_LULL)
+                .then(|| format!("no train ran through in the last {} hours", idle.0 / 3_600_000)),
         }
     }
 

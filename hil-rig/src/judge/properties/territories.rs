@@ -19,6 +19,17 @@ enum Site {
     Bridge,
     AutomaticCrossing,
     PowerSwitch,
+    SpringSwitch,
+    /// Home signals on plain track, back to back.
+    HoldingSignals,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum FarEnd {
+    Open,
+    Bumper,
+    /// The line comes back to the turnout of a power switch.
+    Loop,
 }
 
 /// A site, and the plain track east of it. Each choice means what the site has a use for.
@@ -26,6 +37,7 @@ enum Site {
 struct Piece {
     site: Site,
     choices: [bool; 8],
+    has_detector: bool,
     heads: usize,
     time_s: u32,
 }
@@ -47,16 +59,28 @@ pub fn territory_with_times(times_s: Range<u32>) -> impl Strategy<Value = String
         1 => Just(Site::Bridge),
         2 => Just(Site::AutomaticCrossing),
         3 => Just(Site::PowerSwitch),
+        1 => Just(Site::SpringSwitch),
+        1 => Just(Site::HoldingSignals),
     ];
-    let piece = (site, any::<[bool; 8]>(), 1..=3usize, times_s)
-        .prop_map(|(site, choices, heads, time_s)| Piece { site, choices, heads, time_s });
+    let piece = (site, any::<[bool; 8]>(), prop::bool::weighted(0.2), 1..=3usize, times_s)
+        .prop_map(|(site, choices, has_detector, heads, time_s)| Piece {
+            site,
+            choices,
+            has_detector,
+            heads,
+            time_s,
+        });
+    let far_end =
+        prop_oneof![4 => Just(FarEnd::Open), 1 => Just(FarEnd::Bumper), 1 => Just(FarEnd::Loop)];
+    let rulebook = prop_oneof![2 => Just("cfrc"), 1 => Just("gcor")];
     let plan =
-        (vec(piece, 1..6), any::<[bool; 3]>()).prop_map(|(pieces, [west, east, proving])| {
+        (vec(piece, 1..6), any::<[bool; 3]>(), far_end, rulebook).prop_map(|(pieces, [west, east, proving], far_end, rulebook)| {
+            let (last, east) = (format!("w{}", pieces.len() + 1), east && far_end == FarEnd::Open);
             let mut draft = Draft::default();
             draft.plain("T0", "e0", "w1");
             (1..).zip(&pieces).for_each(|(n, piece)| draft.add(n, piece));
             for (has_line, name, at) in
-                [(west, "WEST", "e0".into()), (east, "EAST", format!("w{}", pieces.len() + 1))]
+                [(west, "WEST", "e0".into()), (east, "EAST", last.clone())]
             {
                 if has_line {
                     draft.put("lines", name, format!("at = '{at}'"));
@@ -64,7 +88,13 @@ pub fn territory_with_times(times_s: Range<u32>) -> impl Strategy<Value = String
             }
             let tables: String =
                 draft.0.iter().map(|(name, entries)| format!("[{name}]\n{entries}")).collect();
-            format!("format = 1\nlamp_proving = {proving}\n[alarms]\n{tables}")
+            let bumpers = if far_end == FarEnd::Bumper { format!("'{last}'") } else { String::new() };
+            let text = format!("format = 1\nrulebook = '{rulebook}'\nbumpers = [{bumpers}]\nlamp_proving = {proving}\n[alarms]\n{tables}");
+            let can_close = |piece: &Piece| matches!(piece.site, Site::PowerSwitch) && !piece.choices[0] && !piece.choices[3];
+            match pieces.iter().position(can_close).filter(|_| far_end == FarEnd::Loop) {
+                Some(at) => text.replace(&format!("'{last}'"), &format!("'r{}'", at + 1)),
+                None => text,
+            }
         });
     plan.prop_filter("a block with no end, or a switch with no signal", |text| {
         Plan::parse(&Source::new("random", text)).is_ok()
@@ -87,6 +117,21 @@ impl Draft {
     fn add(&mut self, n: usize, piece: &Piece) {
         let [west, east] = ["w", "e"].map(|side| format!("{side}{n}"));
         let next = format!("w{}", n + 1);
+        if piece.has_detector {
+            self.put("detectors", format!("F{n}"), format!("track = 'T{n}'"));
+        }
+        if let Site::HoldingSignals = piece.site {
+            self.plain(&format!("T{n}"), &west, &next);
+            for (letter, into) in [("E", n), ("W", n - 1)] {
+                let keys = format!("time_s = {}, dwarf = {}", piece.time_s, piece.choices[0]);
+                self.put(
+                    "signals",
+                    format!("{n}{letter}"),
+                    format!("at = '{west}', into = 'T{into}', {keys}"),
+                );
+            }
+            return;
+        }
         if let Site::Intermediates(ways) = piece.site {
             self.plain(&format!("T{n}"), &west, &next);
             for (way, (letter, into)) in
@@ -114,7 +159,10 @@ impl Draft {
             Site::AutomaticCrossing => return self.crossing(n, piece, ways_in),
             _ => self.switch(n, piece, [west, east]),
         }
-        if matches!(piece.site, Site::Bridge | Site::OperatorLock | Site::PowerSwitch) {
+        if matches!(
+            piece.site,
+            Site::Bridge | Site::OperatorLock | Site::PowerSwitch | Site::SpringSwitch
+        ) {
             self.home_signals(n, piece, ways_in);
         }
     }
@@ -143,9 +191,11 @@ impl Draft {
         let [faces_east, has_approach, has_releasing, has_derail, ..] = piece.choices;
         legs.rotate_left(usize::from(faces_east));
         let hand = !matches!(piece.site, Site::PowerSwitch);
-        let speed = ["slow", "medium", "limited"][piece.time_s as usize % 3];
+        let speeds = ["'slow'", "'medium'", "'limited'", "20", "'normal', normal_speed = 'medium'"];
+        let speed = speeds[piece.time_s as usize % speeds.len()];
+        let spring = matches!(piece.site, Site::SpringSwitch);
         let keys = format!(
-            "points = '{}', normal = '{}', reverse = 'r{n}', speed = '{speed}'",
+            "points = '{}', normal = '{}', reverse = 'r{n}', speed = {speed}, spring = {spring}",
             legs[0], legs[1]
         );
         self.put("switches", format!("L{n}"), format!("track = 'S{n}', {keys}, hand = {hand}"));
@@ -178,6 +228,7 @@ impl Draft {
                 }
                 return self.put("signals", format!("{n}R"), from_turnout);
             }
+            Site::SpringSwitch => return self.put("signals", format!("{n}R"), from_turnout),
             _ => return,
         }
         self.put("locks", format!("L{n}"), lock);
@@ -198,7 +249,7 @@ impl Draft {
                 format!("at = '{at}', into = 'S{n}', time_s = {}, {more}{approach}", piece.time_s),
             );
         }
-        if has_panel {
+        if has_panel && !matches!(piece.site, Site::SpringSwitch) {
             self.put("local_panels", format!("P{n}"), format!("works = ['L{n}', '{n}E', '{n}W']"));
         }
     }

@@ -116,9 +116,12 @@ pub(super) fn each_bulb(w: &mut Writer<'_>, signal: SignalId, aspect: AspectId) 
 fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
     let route = &plan.routes[*used.last()?];
     let routes = || used.iter().map(|&id| &plan.routes[id]);
-    let is_spare = |track: &TrackId| !routes().any(|route| {
-        route.tracks.contains(track) || plan.tracks[*track].is_two_way && route.watches.contains(track)
-    });
+    let is_spare = |track: &TrackId| {
+        !routes().any(|route| {
+            route.tracks.contains(track)
+                || plan.tracks[*track].is_two_way && route.watches.contains(track)
+        })
+    };
     let Some(next) = route.next_signal().map(|next| &plan.signals[next]) else {
         return if ahead == Ahead::STOP {
             Some(Vec::new())
@@ -129,9 +132,17 @@ fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
     match (ahead, next.kind) {
         (Ahead::STOP, SignalKind::Intermediate) => {
             // In a two-way block, our own control may reach past the next signal.
-            let beyond = next.routes.iter().map(|&id| &plan.routes[id]).filter(|_| plan.tracks[next.into].is_two_way);
+            let beyond = next
+                .routes
+                .iter()
+                .map(|&id| &plan.routes[id])
+                .filter(|_| plan.tracks[next.into].is_two_way);
             let beyond = beyond.flat_map(|route| route.tracks.iter().chain(&route.watches));
-            return [&next.into].into_iter().chain(beyond).find(|it| is_spare(it)).map(|&it| vec![Setup::Shunt(it)]);
+            return [&next.into]
+                .into_iter()
+                .chain(beyond)
+                .find(|it| is_spare(it))
+                .map(|&it| vec![Setup::Shunt(it)]);
         }
         (Ahead::STOP, _) => return Some(Vec::new()),
         (_, SignalKind::Leaving(_)) => return None,
@@ -171,7 +182,9 @@ fn arrange(plan: &Plan, used: &[RouteId], ahead: Ahead) -> Option<Vec<Setup>> {
 fn sending_in(plan: &Plan, id: RouteId) -> impl Iterator<Item = &Route> {
     let by_itself = matches!(plan.kind_of(id), SignalKind::Intermediate | SignalKind::Automatic);
     let blocks = plan.routes[id].traffic.iter().map(|&it| &plan.traffic[it]);
-    blocks.filter(move |it| by_itself && it.line.is_none()).filter_map(|it| Some(&plan.routes[it.entry?]))
+    blocks
+        .filter(move |it| by_itself && it.line.is_none())
+        .filter_map(|it| Some(&plan.routes[it.entry?]))
 }
 
 impl Setup {

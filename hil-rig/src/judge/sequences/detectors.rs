@@ -13,9 +13,13 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, detector) in plan.detectors.iter_enumerated() {
         let routes = &plan.tracks[detector.track].routes;
         for (at, &route) in routes.iter().enumerate() {
-            let subject = format!("{}, {}", noun(plan, Named::Detector(id)), plan.routes[route].name);
-            let is_first = routes[..at].iter().all(|&it| plan.routes[it].signal != plan.routes[route].signal);
-            suite.add(Section::Detectors, subject, move |w| trip(w, id, route)).in_field_if(is_first);
+            let subject =
+                format!("{}, {}", noun(plan, Named::Detector(id)), plan.routes[route].name);
+            let is_first =
+                routes[..at].iter().all(|&it| plan.routes[it].signal != plan.routes[route].signal);
+            suite
+                .add(Section::Detectors, subject, move |w| trip(w, id, route))
+                .in_field_if(is_first);
         }
     }
 }

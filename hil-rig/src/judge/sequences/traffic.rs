@@ -43,7 +43,9 @@ fn is_refused(w: &mut Writer<'_>, id: TrafficId) {
     // Round a loop, the route that holds the block may lock the very switch that the other needs.
     let holding = w.traffic.iter().filter(|&&held| w.plan.traffic[held].line.is_none());
     let holding = Vec::from_iter(holding.filter_map(|&held| w.plan.traffic[held].entry));
-    let can_line = |&entry: &RouteId| holding.iter().all(|&it| w.plan.routes[it].lines_with(&w.plan.routes[entry]));
+    let can_line = |&entry: &RouteId| {
+        holding.iter().all(|&it| w.plan.routes[it].lines_with(&w.plan.routes[entry]))
+    };
     let entry = traffic.entry.filter(can_line);
     let moves = Vec::from_iter(entry.map(Move::Clear));
     w.line_routes(entry);

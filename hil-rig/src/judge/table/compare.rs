@@ -31,7 +31,8 @@ struct Line {
 }
 
 pub fn compare(plan: &Plan, source: &Source) -> Result<Comparison, Problems> {
-    let (lines, compared, unknown) = read(source).map_err(|problem| Problems::one(source, problem))?;
+    let (lines, compared, unknown) =
+        read(source).map_err(|problem| Problems::one(source, problem))?;
     let (routes, mut differences) = (match_routes(plan, &lines), Vec::new());
     // The table may have names of its own for the routes, and use them under `conflicts`.
     let names = lines.iter().zip(&routes).filter_map(|(line, &route)| {
@@ -42,7 +43,11 @@ pub fn compare(plan: &Plan, source: &Source) -> Result<Comparison, Problems> {
         let Some(route) = route else {
             let name = line.name();
             let mend = suggest(&name, plan.routes.iter().map(|route| &*route.name));
-            differences.push(Problem::new(format!("the table has route {name}, and the plan does not")).at(&line.span, "here").mend(mend));
+            differences.push(
+                Problem::new(format!("the table has route {name}, and the plan does not"))
+                    .at(&line.span, "here")
+                    .mend(mend),
+            );
             continue;
         };
         if !seen.insert(route) {
@@ -54,21 +59,36 @@ pub fn compare(plan: &Plan, source: &Source) -> Result<Comparison, Problems> {
     for route in plan.routes.keys().filter(|route| !seen.contains(route)) {
         let name = &plan.routes[route].name;
         let problem = Problem::new(format!("the plan has route {name}, and the table does not"));
-        differences.push(problem.mend("if the railroad does not signal it, give it `exclude = true` under [routes]"));
+        differences.push(
+            problem.mend(
+                "if the railroad does not signal it, give it `exclude = true` under [routes]",
+            ),
+        );
     }
     Ok(Comparison { differences: Problems::errors(source, differences), compared, unknown })
 }
 
 /// By its name, or else by its signal and its switches.
 fn match_routes(plan: &Plan, lines: &[Line]) -> Vec<Option<RouteId>> {
-    let by_name = HashMap::<_, _>::from_iter(plan.routes.iter_enumerated().map(|(id, it)| (plain(&it.name), id)));
-    let by_switches = HashMap::<_, _>::from_iter(plan.routes.iter_enumerated().map(|(id, route)| {
-        let levers = route.levers.iter().map(|&(lever, side)| plain(&format!("{} {side}", plan.levers[lever].name)));
-        ((plain(&plan.signals[route.signal].name), BTreeSet::from_iter(levers)), id)
-    }));
+    let by_name = HashMap::<_, _>::from_iter(
+        plan.routes.iter_enumerated().map(|(id, it)| (plain(&it.name), id)),
+    );
+    let by_switches =
+        HashMap::<_, _>::from_iter(plan.routes.iter_enumerated().map(|(id, route)| {
+            let levers = route
+                .levers
+                .iter()
+                .map(|&(lever, side)| plain(&format!("{} {side}", plan.levers[lever].name)));
+            ((plain(&plan.signals[route.signal].name), BTreeSet::from_iter(levers)), id)
+        }));
     let find = |line: &Line| {
         let named = line.cells[ROUTE].as_ref().and_then(|name| by_name.get(&plain(name)));
-        let lined = || by_switches.get(&(plain(line.cells[SIGNAL].as_ref()?), items(SWITCHES, line.cells[SWITCHES].as_ref()?)));
+        let lined = || {
+            by_switches.get(&(
+                plain(line.cells[SIGNAL].as_ref()?),
+                items(SWITCHES, line.cells[SWITCHES].as_ref()?),
+            ))
+        };
         named.or_else(lined).copied()
     };
     lines.iter().map(find).collect()
@@ -76,7 +96,10 @@ fn match_routes(plan: &Plan, lines: &[Line]) -> Vec<Option<RouteId>> {
 
 impl Line {
     fn name(&self) -> String {
-        let lined = || Vec::from_iter([SIGNAL, SWITCHES].iter().filter_map(|&at| self.cells[at].clone())).join(" ");
+        let lined = || {
+            Vec::from_iter([SIGNAL, SWITCHES].iter().filter_map(|&at| self.cells[at].clone()))
+                .join(" ")
+        };
         self.cells[ROUTE].clone().filter(|name| !name.is_empty()).unwrap_or_else(lined)
     }
 
@@ -86,16 +109,22 @@ impl Line {
             let Some(text) = text else { continue };
             let mut theirs = items(at, text);
             if at == CONFLICTS {
-                theirs = theirs.into_iter().map(|name| names.get(&name).cloned().unwrap_or(name)).collect();
+                theirs = theirs
+                    .into_iter()
+                    .map(|name| names.get(&name).cloned().unwrap_or(name))
+                    .collect();
             }
             let ours = BTreeSet::from_iter(ours.iter().flat_map(|item| items(at, item)));
             let only = |one: &BTreeSet<String>, other, whose| {
                 let extra = Vec::from_iter(one.difference(other).map(String::as_str));
                 (!extra.is_empty()).then(|| format!("only the {whose} has {}", extra.join(", ")))
             };
-            let parts = Vec::from_iter([only(&theirs, &ours, "table"), only(&ours, &theirs, "plan")].into_iter().flatten());
+            let parts = Vec::from_iter(
+                [only(&theirs, &ours, "table"), only(&ours, &theirs, "plan")].into_iter().flatten(),
+            );
             if !parts.is_empty() {
-                let message = format!("route {}, {}: {}", row.name, COLUMNS[at], parts.join(", and "));
+                let message =
+                    format!("route {}, {}: {}", row.name, COLUMNS[at], parts.join(", and "));
                 found.push(Problem::new(message).at(&self.span, "here"));
             }
         }
@@ -117,9 +146,12 @@ fn items(column: usize, text: &str) -> BTreeSet<String> {
     let words = |part: &str| Vec::from_iter(part.split_whitespace().map(String::from));
     let spelled = parts.into_iter().flat_map(|part| match column {
         TIME | MPH => {
-            let number = part.trim().trim_end_matches(['S', 'E', 'C', 'M', 'P', 'H', ' ']).parse::<f64>();
+            let number =
+                part.trim().trim_end_matches(['S', 'E', 'C', 'M', 'P', 'H', ' ']).parse::<f64>();
             // A block signal has no time, which a table may leave blank.
-            vec![number.map_or(plain(&part), |number| if number == 0.0 { String::new() } else { number.to_string() })]
+            vec![number.map_or(plain(&part), |number| {
+                if number == 0.0 { String::new() } else { number.to_string() }
+            })]
         }
         SWITCHES => switches(&words(&part)),
         CONFLICTS | TRAFFIC | LOCKS => vec![part],
@@ -138,7 +170,8 @@ fn switches(words: &[String]) -> Vec<String> {
     let (mut found, mut words) = (Vec::new(), words.iter().peekable());
     while let Some(word) = words.next() {
         let apart = words.next_if(|next| position(next).is_some()).map(|next| (&**word, &**next));
-        let (lever, side) = apart.unwrap_or(word.split_at(word.floor_char_boundary(word.len() - 1)));
+        let (lever, side) =
+            apart.unwrap_or(word.split_at(word.floor_char_boundary(word.len() - 1)));
         found.push(position(side).map_or(word.clone(), |side| format!("{lever} {side}")));
     }
     found
@@ -147,19 +180,30 @@ fn switches(words: &[String]) -> Vec<String> {
 fn column(heading: &str) -> Option<usize> {
     let letters = |text: &str| text.to_lowercase().replace(|it: char| !it.is_alphabetic(), "");
     let heading = letters(heading);
-    COLUMNS.iter().position(|&known| letters(known) == heading || known == "time_s" && heading == "time")
+    COLUMNS
+        .iter()
+        .position(|&known| letters(known) == heading || known == "time_s" && heading == "time")
 }
 
 fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), Problem> {
     let text = source.text();
     let rows_with = |delimiter: u8| {
         let mut reader = csv::ReaderBuilder::new();
-        let reader = reader.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All).from_reader(text.as_bytes());
-        let rows = reader.into_records().map_while(Result::ok).filter(|row| row.iter().any(|cell| !cell.is_empty()));
+        let reader = reader
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(delimiter)
+            .trim(csv::Trim::All)
+            .from_reader(text.as_bytes());
+        let rows = reader
+            .into_records()
+            .map_while(Result::ok)
+            .filter(|row| row.iter().any(|cell| !cell.is_empty()));
         // A title may stand above the header.
         let names_routes = |row: &csv::StringRecord| {
             let has = |wanted| row.iter().any(|heading| column(heading) == Some(wanted));
-            row.iter().filter_map(column).count() > 1 && (has(ROUTE) || has(SIGNAL) && has(SWITCHES))
+            row.iter().filter_map(column).count() > 1
+                && (has(ROUTE) || has(SIGNAL) && has(SWITCHES))
         };
         let mut rows = rows.skip_while(move |row| !names_routes(row));
         Some((rows.next()?, rows))
@@ -174,15 +218,26 @@ fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), 
         start..text[start..].find('\n').map_or(text.len(), |length| start + length)
     };
     let columns = Vec::from_iter(header.iter().map(column));
-    if let Some(twice) = columns.iter().enumerate().find_map(|(at, it)| it.filter(|_| columns[..at].contains(it))) {
-        return Err(Problem::new(format!("the table has the column `{}` twice", COLUMNS[twice])).at(&span(&header), "here"));
+    if let Some(twice) =
+        columns.iter().enumerate().find_map(|(at, it)| it.filter(|_| columns[..at].contains(it)))
+    {
+        return Err(Problem::new(format!("the table has the column `{}` twice", COLUMNS[twice]))
+            .at(&span(&header), "here"));
     }
     let mut lines = Vec::new();
     for row in rows {
         if let Some(stray) = row.iter().skip(header.len()).find(|cell| !cell.is_empty()) {
-            return Err(Problem::new(format!("`{stray}` is under no heading")).at(&span(&row), "here").mend("a cell with a separator in it needs double quotes"));
+            return Err(Problem::new(format!("`{stray}` is under no heading"))
+                .at(&span(&row), "here")
+                .mend("a cell with a separator in it needs double quotes"));
         }
-        let cell = |wanted| Some(row.get(columns.iter().position(|&it| it == Some(wanted))?).unwrap_or_default().into());
+        let cell = |wanted| {
+            Some(
+                row.get(columns.iter().position(|&it| it == Some(wanted))?)
+                    .unwrap_or_default()
+                    .into(),
+            )
+        };
         lines.push(Line { span: span(&row), cells: std::array::from_fn(cell) });
     }
     let unknown = header.iter().filter(|heading| !heading.is_empty() && column(heading).is_none());

@@ -9,8 +9,21 @@ pub use self::compare::{Comparison, compare};
 
 /// The first nine are those of the first release, in its order.
 pub const COLUMNS: [&str; 15] = [
-    "route", "signal", "exit", "speed", "switches", "tracks", "time_s", "approach", "conflicts",
-    "mph", "aspects", "traffic", "locks", "also_clear", "detectors",
+    "route",
+    "signal",
+    "exit",
+    "speed",
+    "switches",
+    "tracks",
+    "time_s",
+    "approach",
+    "conflicts",
+    "mph",
+    "aspects",
+    "traffic",
+    "locks",
+    "also_clear",
+    "detectors",
 ];
 
 /// One route, in names.
@@ -71,11 +84,19 @@ impl<'a> Row<'a> {
             exit: route.exit.map(|exit| &*plan.signals[exit].name),
             speed: book.word(route.speed),
             mph: route.mph(),
-            switches: route.levers.iter().map(|&(id, side)| (&*plan.levers[id].name, side.to_string())).collect(),
+            switches: route
+                .levers
+                .iter()
+                .map(|&(id, side)| (&*plan.levers[id].name, side.to_string()))
+                .collect(),
             tracks: track_names(plan, &route.tracks),
             time: signal.time,
             approach: track_names(plan, &signal.approach),
-            conflicts: plan.conflicts(id).into_iter().map(|other| &*plan.routes[other].name).collect(),
+            conflicts: plan
+                .conflicts(id)
+                .into_iter()
+                .map(|other| &*plan.routes[other].name)
+                .collect(),
             aspects: by_next.chain(call_on).collect(),
             traffic: route.traffic.iter().map(|&traffic| plan.direction(traffic)).collect(),
             locks: route.levers.iter().filter_map(|&(lever, _)| lock_words(plan, lever)).collect(),

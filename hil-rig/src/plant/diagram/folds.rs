@@ -6,7 +6,7 @@ use super::{Label, Rail, Spot};
 /// Between one row and the next.
 const GAP: f64 = 44.0;
 /// No cut is made this near to a label, a bend or a joint.
-const CLEARANCE: f64 = 3.0;
+const CLEARANCE: f64 = 6.0;
 
 /// One row. It reaches from its `start` to that of the next.
 struct Row {
@@ -16,26 +16,55 @@ struct Row {
 
 pub(super) struct Folds(Vec<Row>);
 
-impl Folds {
-    /// A cut crosses only level track. Where there is no such place, a row is wider than `most`.
-    pub(super) fn new(rails: &[Rail], labels: &[Label], most: f64) -> Self {
-        let lines = || rails.iter().flat_map(|rail| rail.path.windows(2));
-        let frame = |line: &[Spot]| Frame::around(line[0], [0.0; 2]).with(Frame::around(line[1], [0.0; 2]));
-        let frames = Vec::from_iter(lines().map(frame).chain(labels.iter().map(|label| label.frame)));
-        let whole = frames.iter().copied().reduce(Frame::with).unwrap_or_default();
-        let ends = lines().flatten().map(|&spot| Frame::around(spot, [0.0; 2]));
-        let solid = lines().map(frame).filter(|it| it.height > 0.0).chain(ends).chain(labels.iter().map(|it| it.frame));
-        let places = gaps(solid.collect());
+fn frame(line: &[Spot]) -> Frame {
+    Frame::around(line[0], [0.0; 2]).with(Frame::around(line[1], [0.0; 2]))
+}
 
-        let mut starts = vec![whole.left];
-        while let Some(&start) = starts.last().filter(|&&start| whole.right() - start > most) {
-            let left = whole.right() - start;
-            let even = start + left / (left / most).ceil();
-            let later = || places.iter().copied().filter(|&x| x > start + most / 4.0);
-            let nearest = later().filter(|&x| x <= start + most).min_by(|a, b| off(*a, even).total_cmp(&off(*b, even)));
-            let Some(cut) = nearest.or(later().next()) else { break };
-            starts.push(cut);
-        }
+fn lines(rails: &[Rail]) -> impl Iterator<Item = &[Spot]> {
+    rails.iter().flat_map(|rail| rail.path.windows(2))
+}
+
+/// Where to cut, so that no row is wider than `most`. The rows are as few and as even as may be, and a
+/// cut keeps to level track if it can. `labels` are those that cannot give way to one.
+pub(super) fn cuts(rails: &[Rail], labels: &[Label], most: f64) -> Vec<f64> {
+    let ends = lines(rails).flatten().map(|&spot| Frame::around(spot, [2.0 * CLEARANCE, 0.0]));
+    let widened = |label: &Label| Frame {
+        left: label.frame.left - CLEARANCE,
+        width: label.frame.width + 2.0 * CLEARANCE,
+        ..label.frame
+    };
+    let solid = Vec::from_iter(ends.chain(labels.iter().map(widened)));
+    let whole = solid.iter().copied().reduce(Frame::with).unwrap_or_default();
+    let slopes = Vec::from_iter(lines(rails).map(frame).filter(|it| it.height > 0.0));
+    let places = [&[whole.left][..], &gaps(solid), &[whole.right()]].concat();
+    // For each place, the least cost of the rows up to it, and where the last of those starts.
+    let mut best = vec![(0.0, 0)];
+    for (at, &end) in places.iter().enumerate().skip(1) {
+        let crossed = slopes.iter().filter(|it| it.left < end && end < it.right()).count() as f64;
+        let cost = |from: usize| {
+            let share = (end - places[from]) / most;
+            let excess = if share > 1.0 { 100.0 * share * share } else { 0.0 };
+            (best[from].0 + 2.0 + share * share + excess + crossed, from)
+        };
+        let near =
+            (0..at).rev().take_while(|&from| from + 1 == at || end - places[from] < 2.0 * most);
+        let least = near.map(cost).min_by(|one, other| one.0.total_cmp(&other.0));
+        best.extend(least);
+    }
+    let starts = std::iter::successors(Some(places.len() - 1), |&at| {
+        Some(best[at].1).filter(|&from| from > 0)
+    });
+    let mut cuts = Vec::from_iter(starts.skip(1).map(|at| places[at]));
+    cuts.reverse();
+    cuts
+}
+
+impl Folds {
+    pub(super) fn new(rails: &[Rail], labels: &[Label], cuts: &[f64]) -> Self {
+        let frames =
+            Vec::from_iter(lines(rails).map(frame).chain(labels.iter().map(|label| label.frame)));
+        let whole = frames.iter().copied().reduce(Frame::with).unwrap_or_default();
+        let starts = [&[whole.left], cuts].concat();
         let (mut rows, mut top) = (Vec::new(), whole.top);
         for (at, &start) in starts.iter().enumerate() {
             let end = starts.get(at + 1).copied().unwrap_or(f64::INFINITY);
@@ -72,8 +101,12 @@ impl Folds {
             let (mut row, last) = (self.row_of(line[0][0]), self.row_of(line[1][0]));
             while row != last {
                 let next = if row < last { row + 1 } else { row - 1 };
-                let cut = [self.0[row.max(next)].start, line[0][1]];
-                strokes.last_mut().into_iter().for_each(|stroke| stroke.push(self.in_row(row, cut)));
+                let ([from, to], x) = ([line[0], line[1]], self.0[row.max(next)].start);
+                let cut = [x, from[1] + (to[1] - from[1]) * (x - from[0]) / (to[0] - from[0])];
+                strokes
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|stroke| stroke.push(self.in_row(row, cut)));
                 strokes.push(vec![self.in_row(next, cut)]);
                 row = next;
             }
@@ -83,17 +116,12 @@ impl Folds {
     }
 }
 
-/// A cut that is short of the even place may leave one more row to make, so it counts as further off.
-fn off(cut: f64, even: f64) -> f64 {
-    if cut < even { (even - cut) * 3.0 } else { cut - even }
-}
-
 /// The middle of each strip that none of these frames reaches into.
 fn gaps(mut solid: Vec<Frame>) -> Vec<f64> {
     solid.sort_by(|a, b| a.left.total_cmp(&b.left));
     let (mut reach, mut found) = (solid.first().map_or(0.0, Frame::right), Vec::new());
     for frame in solid {
-        found.extend((frame.left - reach > 2.0 * CLEARANCE).then_some(f64::midpoint(reach, frame.left)));
+        found.extend((frame.left > reach).then_some(f64::midpoint(reach, frame.left)));
         reach = reach.max(frame.right());
     }
     found

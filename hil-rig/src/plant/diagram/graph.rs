@@ -1,6 +1,6 @@
 //! The plan as level runs of track, and the diagonals between them.
 
-use vital_plans::{ElementId, JointId, Layout, Plan};
+use vital_plans::{ElementId, JointId, Layout, Limit, Plan};
 
 use super::CHARACTER;
 use crate::plant::trains::element_lengths_ft;
@@ -60,9 +60,13 @@ impl Graph {
             Self { nodes: layout.joints.len(), runs_right: orient(layout), ..Self::default() };
         let mut branches: Vec<Vec<Branch>> = layout.joints.iter().map(|_| Vec::new()).collect();
         for (id, element) in layout.elements.iter().enumerate() {
+            // The straight side of a switch lies level, though it be the reverse one.
+            let level = usize::from(
+                element.ways[0].limit != Limit::NONE && element.ways[1].limit == Limit::NONE,
+            );
             let ([a, b], right, ft) =
-                (element.ways[0].ends.map(usize::from), graph.runs_right[id], lengths[id]);
-            let Some(second) = element.ways.get(1) else {
+                (element.ways[level].ends.map(usize::from), graph.runs_right[id], lengths[id]);
+            let Some(second) = element.ways.get(1 - level) else {
                 let width = width_of(plan, id);
                 graph.level(Edge { ends: [a, b], width, ft, is_plain: element.plain }, right[0]);
                 graph.strokes.push(Stroke {
@@ -74,7 +78,9 @@ impl Graph {
                 continue;
             };
             let (middle, is_switch) = (graph.node(), second.ends[0] == element.ways[0].ends[0]);
-            for (ends, way) in [([a, middle], (!is_switch).then_some(0)), ([middle, b], Some(0))] {
+            for (ends, way) in
+                [([a, middle], (!is_switch).then_some(0)), ([middle, b], Some(level))]
+            {
                 graph.level(Edge { ends, width: LEG, ft: ft / 2.0, is_plain: false }, right[0]);
                 graph.strokes.push(Stroke { element: id, way, nodes: ends.into() });
             }
@@ -89,7 +95,7 @@ impl Graph {
                 });
                 graph.strokes.push(Stroke {
                     element: id,
-                    way: Some(1),
+                    way: Some(1 - level),
                     nodes: vec![middle, joint.into()],
                 });
             }
@@ -146,8 +152,10 @@ fn width_of(plan: &Plan, id: ElementId) -> f64 {
     let signals = element.ways[0].ends.iter().filter(stands_beside).count();
     let detectors = plan.detectors.iter().map(|it| (it.track, &it.name));
     let others = detectors.chain(plan.highway_crossings.iter().map(|it| (it.track, &it.name)));
-    let others = others.filter(|&(track, _)| track == element.track).map(|(_, name)| name.len() + 4);
-    let name = others.fold(plan.tracks[element.track].name.len(), usize::max) as f64 * CHARACTER + 30.0;
+    let others =
+        others.filter(|&(track, _)| track == element.track).map(|(_, name)| name.len() + 4);
+    let name =
+        others.fold(plan.tracks[element.track].name.len(), usize::max) as f64 * CHARACTER + 30.0;
     name.max(SHORT_TRACK) + if signals > 0 { SIGNAL } else { 0.0 }
 }
 

@@ -12,19 +12,21 @@ const RIGHT: Mark = ("→", "signalled one way");
 const LEFT: Mark = ("←", "signalled one way");
 const BOTH: Mark = ("↔", "signalled both ways");
 const LOCK: Mark = ("EL", "electric lock");
-const HAND: Mark = ("HT", "hand throw");
+const HAND: Mark = ("HAND", "thrown by hand");
 const SPRING: Mark = ("SS", "spring switch");
 const DERAIL: Mark = ("DR", "derail");
 const DETECTOR: Mark = ("DET", "detector");
-const ROAD: Mark = ("RD", "highway crossing");
+const ROAD: Mark = ("XING", "highway crossing");
 
 pub(super) fn name(plan: &Plan, subject: Subject) -> &str {
     match subject {
         Subject::Named(named) => plan.name(named),
         Subject::Road(at) => &plan.highway_crossings[at].name,
-        Subject::Edge(id) => {
-            plan.lines.iter().find(|it| it.at == id).map_or(&plan.layout.joints[id].name, |it| &it.name)
-        }
+        Subject::Edge(id) => plan
+            .lines
+            .iter()
+            .find(|it| it.at == id)
+            .map_or(&plan.layout.joints[id].name, |it| &it.name),
     }
 }
 
@@ -33,7 +35,8 @@ pub(super) fn of(plan: &Plan, subject: Subject, ways: [bool; 2]) -> Vec<Mark> {
     let marks = match subject {
         Subject::Named(Named::Device(Device::Track(id))) => {
             let is_block = !plan.tracks[id].traffic.is_empty() || plan.tracks[id].is_two_way;
-            let is_marked = is_block && plan.tracks[id].levers.is_empty() && !plan.tracks[id].interlocked;
+            let is_marked =
+                is_block && plan.tracks[id].levers.is_empty() && !plan.tracks[id].interlocked;
             vec![match ways {
                 _ if !is_marked => None,
                 [true, true] => Some(BOTH),

@@ -36,8 +36,8 @@ const MAST: f64 = 10.0;
 /// How far the middle of a label is from its track.
 const BESIDE: f64 = 16.0;
 /// The widest row: for a screen, and for a Letter page or a tablet.
-const WIDE: f64 = 1300.0;
-const NARROW: f64 = 700.0;
+const WIDE: f64 = 1560.0;
+const NARROW: f64 = 720.0;
 
 pub struct Rail {
     pub element: ElementId,
@@ -116,8 +116,8 @@ impl Diagram {
             Rail { element: it.element, way: it.way, path }
         };
         let rails = Vec::from_iter(graph.strokes.iter().map(rail));
-        let labels = naming::labels(plan, &graph, &spots, &rails);
-        Self { folds: Folds::new(&rails, &labels, width), rails, labels, spots }
+        let (labels, cuts) = naming::labels(plan, &graph, &spots, &rails, width);
+        Self { folds: Folds::new(&rails, &labels, &cuts), rails, labels, spots }
     }
 
     fn spot(&self, joint: JointId) -> Spot {

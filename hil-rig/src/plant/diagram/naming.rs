@@ -5,7 +5,7 @@ use vital_plans::{ElementId, JointId, Named, Plan};
 
 use super::graph::Graph;
 use super::labels::{Board, Frame};
-use super::{BESIDE, LINE, Label, Rail, Spot, Subject, marks, svg};
+use super::{BESIDE, LINE, Label, Rail, Spot, Subject, folds, marks, svg};
 
 /// Between the places that are tried along a track.
 const STEP: f64 = 4.0;
@@ -18,7 +18,14 @@ struct Namer<'a> {
     labels: Vec<Label>,
 }
 
-pub(super) fn labels(plan: &Plan, graph: &Graph, spots: &[Spot], rails: &[Rail]) -> Vec<Label> {
+/// The labels, and the cuts between them that make rows of this width.
+pub(super) fn labels(
+    plan: &Plan,
+    graph: &Graph,
+    spots: &[Spot],
+    rails: &[Rail],
+    width: f64,
+) -> (Vec<Label>, Vec<f64>) {
     let (layout, mut board) = (&plan.layout, Board::default());
     let mut lines = vec![Vec::new(); plan.tracks.len()];
     for rail in rails {
@@ -30,26 +37,45 @@ pub(super) fn labels(plan: &Plan, graph: &Graph, spots: &[Spot], rails: &[Rail])
     let mut namer = Namer { plan, graph, spots, board, labels: Vec::new() };
     namer.signals();
     for joint in layout.ends() {
-        let ([x, y], is_left) = (spots[usize::from(joint)], layout.elements_at(joint).any(|it| namer.lies_right(joint, it)));
+        let ([x, y], is_left) = (
+            spots[usize::from(joint)],
+            layout.elements_at(joint).any(|it| namer.lies_right(joint, it)),
+        );
         let side = if is_left { -1.0 } else { 1.0 };
-        namer.add(Subject::Edge(joint), false, |board, size| board.place(&[[x + (size[0] / 2.0 + 8.0) * side, y]], size));
+        namer.add(Subject::Edge(joint), false, |board, size| {
+            board.place(&[[x + (size[0] / 2.0 + 8.0) * side, y]], size)
+        });
     }
+    let cuts = folds::cuts(rails, &namer.labels, width);
+    cuts.iter().for_each(|&x| namer.board.cover(Frame::around([x, 0.0], [2.0, f64::MAX])));
     let mut along = |subject, track: TrackId| namer.along(subject, &lines[track.index()]);
     plan.tracks.keys().for_each(|id| along(Subject::Named(Named::Device(Device::Track(id))), id));
     for (id, element) in layout.elements.iter().enumerate() {
         if let Some((end, _)) = element.ways[0].switch {
             let [x, y] = namer.middle(id);
-            namer.add(Subject::Named(Named::Switch(end)), false, |board, size| board.place(&[[x, y - BESIDE], [x, y + BESIDE]], size));
+            namer.add(Subject::Named(Named::Switch(end)), false, |board, size| {
+                board.place(&[[x, y - BESIDE], [x, y + BESIDE]], size)
+            });
         }
     }
     let mut along = |subject, track: TrackId| namer.along(subject, &lines[track.index()]);
-    plan.detectors.iter_enumerated().for_each(|(id, it)| along(Subject::Named(Named::Detector(id)), it.track));
-    plan.highway_crossings.iter().enumerate().for_each(|(at, it)| along(Subject::Road(at), it.track));
-    namer.labels
+    plan.detectors
+        .iter_enumerated()
+        .for_each(|(id, it)| along(Subject::Named(Named::Detector(id)), it.track));
+    plan.highway_crossings
+        .iter()
+        .enumerate()
+        .for_each(|(at, it)| along(Subject::Road(at), it.track));
+    (namer.labels, cuts)
 }
 
 impl Namer<'_> {
-    fn add(&mut self, subject: Subject, faces_right: bool, place: impl FnOnce(&mut Board, Spot) -> Frame) {
+    fn add(
+        &mut self,
+        subject: Subject,
+        faces_right: bool,
+        place: impl FnOnce(&mut Board, Spot) -> Frame,
+    ) {
         let marks = marks::of(self.plan, subject, self.ways(subject));
         let frame = place(&mut self.board, [svg::width(self.plan, subject, &marks), LINE]);
         self.labels.push(Label { subject, frame, faces_right, marks });
@@ -61,9 +87,11 @@ impl Namer<'_> {
             let [x, y] = self.spots[usize::from(signal.at)];
             let faces_right = self.enters_rightward(signal.at, signal.into);
             let side = if faces_right { 1.0 } else { -1.0 };
-            self.add(Subject::Named(Named::Device(Device::Signal(id))), faces_right, |board, size| {
-                board.place(&[[x - side * size[0] / 2.0, y + side * BESIDE]], size)
-            });
+            self.add(
+                Subject::Named(Named::Device(Device::Signal(id))),
+                faces_right,
+                |board, size| board.place(&[[x - side * size[0] / 2.0, y + side * BESIDE]], size),
+            );
         }
     }
 
@@ -74,15 +102,26 @@ impl Namer<'_> {
         let level = lines.iter().filter(|[from, to]| from[1] == to[1] || !has_level);
         let dots = level.flat_map(|&[from, to]| {
             let steps = ((to[0] - from[0]).abs() / STEP).ceil().max(1.0);
-            (0..=steps as u32).map(move |at| [0, 1].map(|it| from[it] + (to[it] - from[it]) * f64::from(at) / steps))
+            (0..=steps as u32).map(move |at| {
+                [0, 1].map(|it| from[it] + (to[it] - from[it]) * f64::from(at) / steps)
+            })
         });
         let dots = Vec::from_iter(dots);
-        let [left, right] = [f64::min, f64::max].map(|pick| dots.iter().map(|dot| dot[0]).reduce(pick).unwrap_or_default());
+        let [left, right] = [f64::min, f64::max]
+            .map(|pick| dots.iter().map(|dot| dot[0]).reduce(pick).unwrap_or_default());
         let first_side = if lines.len() > 1 { 1.0 } else { -1.0 };
         let mut wanted = Vec::new();
-        for (rank, side) in [(0.0, first_side), (12.0, -first_side), (400.0, first_side * 2.0), (412.0, -first_side * 2.0)] {
+        for (rank, side) in [
+            (0.0, first_side),
+            (12.0, -first_side),
+            (400.0, first_side * 2.0),
+            (412.0, -first_side * 2.0),
+        ] {
             let cost = |x: f64| rank + (x - f64::midpoint(left, right)).abs();
-            let inside = dots.iter().filter(|dot| dot[0] >= left + 3.0 * STEP && dot[0] <= right - 3.0 * STEP || right - left < 8.0 * STEP);
+            let inside = dots.iter().filter(|dot| {
+                dot[0] >= left + 3.0 * STEP && dot[0] <= right - 3.0 * STEP
+                    || right - left < 8.0 * STEP
+            });
             wanted.extend(inside.map(|&[x, y]| (cost(x), [x, y + side * BESIDE])));
         }
         wanted.sort_by(|one, other| one.0.total_cmp(&other.0));
@@ -91,8 +130,10 @@ impl Namer<'_> {
     }
 
     fn middle(&self, id: ElementId) -> Spot {
-        let [a, b] = self.plan.layout.elements[id].ways[0].ends.map(|it| self.spots[usize::from(it)]);
-        self.graph.middles[id].map_or([0, 1].map(|at| f64::midpoint(a[at], b[at])), |it| self.spots[it])
+        let [a, b] =
+            self.plan.layout.elements[id].ways[0].ends.map(|it| self.spots[usize::from(it)]);
+        self.graph.middles[id]
+            .map_or([0, 1].map(|at| f64::midpoint(a[at], b[at])), |it| self.spots[it])
     }
 
     /// Whether an element lies to the right of one of its joints.
@@ -109,14 +150,18 @@ impl Namer<'_> {
     /// Whether trains are signalled through a track to the right, and to the left. They come in on the
     /// neighbour's signals, or up to our first one, as well as on our routes.
     fn ways(&self, subject: Subject) -> [bool; 2] {
-        let (plan, Subject::Named(Named::Device(Device::Track(id)))) = (self.plan, subject) else { return [false; 2] };
+        let (plan, Subject::Named(Named::Device(Device::Track(id)))) = (self.plan, subject) else {
+            return [false; 2];
+        };
         let track = &plan.tracks[id];
         let sections = track.routes.iter().flat_map(|&route| &plan.routes[route].sections);
-        let by_route = sections.filter(|it| it.track == id).map(|it| self.enters_rightward(it.entry, id));
+        let by_route =
+            sections.filter(|it| it.track == id).map(|it| self.enters_rightward(it.entry, id));
         let ahead = plan.signals.iter().filter(|signal| signal.rear == Some(id));
         let up_to_signal = ahead.map(|signal| !self.enters_rightward(signal.at, id));
         let has_line = track.traffic.iter().any(|&traffic| plan.traffic[traffic].line.is_some());
         let ways = Vec::from_iter(by_route.chain(up_to_signal));
-        [true, false].map(|way| ways.contains(&way) || has_line && !ways.is_empty() && track.at_edge)
+        [true, false]
+            .map(|way| ways.contains(&way) || has_line && !ways.is_empty() && track.at_edge)
     }
 }

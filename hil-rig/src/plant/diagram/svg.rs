@@ -39,12 +39,15 @@ impl Diagram {
         let mut marks = Vec::from_iter(self.labels.iter().flat_map(|label| &label.marks));
         marks.sort();
         marks.dedup();
-        let mut entries = Vec::from_iter(marks.iter().map(|(mark, meaning)| format!("{mark} {meaning}")));
+        let mut entries =
+            Vec::from_iter(marks.iter().map(|(mark, meaning)| format!("{mark} {meaning}")));
         let has_plate = plan.signals.iter().any(|signal| signal.kind == SignalKind::Intermediate);
         entries.extend(has_plate.then(|| "boxed name: block signal".into()));
         let mut lines = Vec::<String>::new();
         for entry in entries {
-            let fits = |line: &&mut String| (line.chars().count() + entry.chars().count() + 2) as f64 * CHARACTER <= width;
+            let fits = |line: &&mut String| {
+                (line.chars().count() + entry.chars().count() + 2) as f64 * CHARACTER <= width
+            };
             match lines.last_mut().filter(fits) {
                 Some(line) => *line += &format!("; {entry}"),
                 None => lines.push(entry),
@@ -59,7 +62,8 @@ impl Diagram {
         let frames = self.labels.iter().map(|label| self.folds.frame(label.frame));
         let all = dots.chain(frames).reduce(Frame::with).unwrap_or_default();
         let (key, title) = (self.key(plan, all.width), HtmlEscape(&plan.name));
-        let (width, height) = (all.width + 2.0 * MARGIN, all.height + 2.0 * MARGIN + key.len() as f64 * LINE);
+        let (width, height) =
+            (all.width + 2.0 * MARGIN, all.height + 2.0 * MARGIN + key.len() as f64 * LINE);
         writeln!(
             out,
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{:.0} {:.0} {width:.0} {height:.0}" width="{width:.0}" height="{height:.0}" font-family="DejaVu Sans Mono, Consolas, monospace" font-size="12" role="img" aria-label="Track diagram of {title}">"#,
@@ -96,14 +100,25 @@ impl Diagram {
         writeln!(out, "</svg>")
     }
 
-    fn write_rail(&self, plan: &Plan, rail: &Rail, strokes: &[Vec<Spot>], out: &mut String) -> fmt::Result {
+    fn write_rail(
+        &self,
+        plan: &Plan,
+        rail: &Rail,
+        strokes: &[Vec<Spot>],
+        out: &mut String,
+    ) -> fmt::Result {
         let element = &plan.layout.elements[rail.element];
-        let points = |stroke: &Vec<Spot>| Vec::from_iter(stroke.iter().map(|[x, y]| format!("{x:.0} {y:.0}"))).join("L");
+        let points = |stroke: &Vec<Spot>| {
+            Vec::from_iter(stroke.iter().map(|[x, y]| format!("{x:.0} {y:.0}"))).join("L")
+        };
         let mut path = Vec::from_iter(strokes.iter().map(points)).join("M");
-        let [x, y] = self.folds.spot([0, 1].map(|at| f64::midpoint(rail.path[0][at], rail.path[1][at])));
+        let [x, y] =
+            self.folds.spot([0, 1].map(|at| f64::midpoint(rail.path[0][at], rail.path[1][at])));
         match element.ways[0].switch.map(|it| plan.switches[it.0].kind) {
             Some(SwitchKind::Derail) => write!(path, "M{:.0} {y:.0}l12 7", x - 6.0)?,
-            Some(SwitchKind::Bridge) => write!(path, "M{:.0} {:.0}h40m0 14h-40", x - 20.0, y - 7.0)?,
+            Some(SwitchKind::Bridge) => {
+                write!(path, "M{:.0} {:.0}h40m0 14h-40", x - 20.0, y - 7.0)?
+            }
             _ => {}
         }
         for joint in element.ways.iter().flat_map(|way| way.ends) {
@@ -125,7 +140,12 @@ fn write_continuations(strokes: &[Vec<Vec<Spot>>], out: &mut String) -> fmt::Res
     cuts.sort_by(|one, other| one[0][1].total_cmp(&other[0][1]));
     for (letter, [upper, lower]) in ('a'..='z').cycle().zip(cuts) {
         for ([x, y], side) in [(upper, 1.0), (lower, -1.0)] {
-            writeln!(out, r#"<text x="{:.0}" y="{:.0}" text-anchor="middle" font-style="italic">{letter}</text>"#, x + side * 9.0, y + 4.0)?;
+            writeln!(
+                out,
+                r#"<text x="{:.0}" y="{:.0}" text-anchor="middle" font-style="italic">{letter}</text>"#,
+                x + side * 9.0,
+                y + 4.0
+            )?;
         }
     }
     Ok(())
@@ -183,7 +203,12 @@ fn write_label(plan: &Plan, label: &Label, frame: Frame, out: &mut String) -> fm
         if plan.signals[id].kind == SignalKind::Intermediate {
             let wide = name.len() as f64 * CHARACTER + 4.0;
             let (start, top) = (x - back * 2.0, frame.top + 1.0);
-            write!(out, r#"<path class="mast" d="M{start:.0} {top:.0}h{0:.0}v13h{1:.0}z" fill="none" stroke="black"/>"#, back * wide, -back * wide)?;
+            write!(
+                out,
+                r#"<path class="mast" d="M{start:.0} {top:.0}h{0:.0}v13h{1:.0}z" fill="none" stroke="black"/>"#,
+                back * wide,
+                -back * wide
+            )?;
         }
     }
     writeln!(

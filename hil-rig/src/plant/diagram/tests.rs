@@ -1,8 +1,8 @@
 use vital_plans::{Source, library};
 
 use super::*;
-use interlocking_core::Device;
 use crate::fixtures::{parse, plan};
+use interlocking_core::Device;
 
 #[test]
 fn no_label_covers_another_or_a_track() {
@@ -62,12 +62,20 @@ fn each_track_has_its_name_beside_its_own_rails() {
         for Label { subject, frame, .. } in &diagram.labels {
             let Subject::Named(Named::Device(Device::Track(track))) = *subject else { continue };
             let [x, y] = [frame.left + frame.width / 2.0, frame.top + frame.height / 2.0];
-            let own = diagram.rails.iter().filter(|rail| plan.layout.elements[rail.element].track == track);
+            let own = diagram
+                .rails
+                .iter()
+                .filter(|rail| plan.layout.elements[rail.element].track == track);
             let is_beside = |line: &[Spot]| {
-                let is_along = line[0][0].min(line[1][0]) <= x + 0.01 && x <= line[0][0].max(line[1][0]) + 0.01;
+                let is_along = line[0][0].min(line[1][0]) <= x + 0.01
+                    && x <= line[0][0].max(line[1][0]) + 0.01;
                 is_along && line.iter().any(|end| (end[1] - y).abs() <= 2.0 * BESIDE + 0.01)
             };
-            assert!(own.flat_map(|rail| rail.path.windows(2)).any(is_beside), "{name}: {}", plan.tracks[track].name);
+            assert!(
+                own.flat_map(|rail| rail.path.windows(2)).any(is_beside),
+                "{name}: {}",
+                plan.tracks[track].name
+            );
         }
     }
 }
@@ -80,6 +88,12 @@ fn a_long_line_is_folded_into_rows() {
         let frames = Vec::from_iter(diagram.labels.iter().map(|it| diagram.folds.frame(it.frame)));
         let whole = frames.iter().copied().reduce(Frame::with).unwrap();
         assert!(whole.width <= WIDE, "{name}: {whole:?}");
-        assert!(frames.iter().enumerate().all(|(at, one)| !frames[..at].iter().any(|it| it.overlaps(one))), "{name}");
+        assert!(
+            frames
+                .iter()
+                .enumerate()
+                .all(|(at, one)| !frames[..at].iter().any(|it| it.overlaps(one))),
+            "{name}"
+        );
     }
 }

@@ -113,7 +113,11 @@ impl Field {
         let lines = plan.lines.keys().map(|id| Work::Neighbour(id, Neighbour::Stop));
         let keys = plan.places.keys().map(|id| Work::Key(id, Some(Desk::Office)));
         let detectors = plan.detectors.keys().map(|id| Work::Trip(id, false));
-        bulbs.chain(lines).chain(keys).chain(detectors).for_each(|work| field.work(Millis::ZERO, work));
+        bulbs
+            .chain(lines)
+            .chain(keys)
+            .chain(detectors)
+            .for_each(|work| field.work(Millis::ZERO, work));
         field
     }
 

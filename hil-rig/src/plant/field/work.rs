@@ -1,7 +1,7 @@
 //! What is done by hand, out on the track.
 
-use interlocking_core::{DetectorId, 
-    Bulb, Desk, Device, LeverId, LineId, PlaceId, Position, SignalId, SwitchId, TrackId,
+use interlocking_core::{
+    Bulb, Desk, DetectorId, Device, LeverId, LineId, PlaceId, Position, SignalId, SwitchId, TrackId,
 };
 use vital_plans::{Named, Plan, SwitchKind};
 

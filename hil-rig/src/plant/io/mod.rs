@@ -9,9 +9,9 @@ mod words;
 
 use std::collections::HashMap;
 
-use interlocking_core::{DetectorId, 
-    Bulb, Desk, Device, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position,
-    SignalId, SwitchId, TrackId,
+use interlocking_core::{
+    Bulb, Desk, DetectorId, Device, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId,
+    Position, SignalId, SwitchId, TrackId,
 };
 use vital_plans::{Named, Plan};
 

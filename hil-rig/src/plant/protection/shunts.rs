@@ -36,7 +36,8 @@ pub fn exception(plan: &Plan, track: TrackId) -> Option<String> {
 pub fn roads_near(plan: &Plan, track: TrackId) -> impl Iterator<Item = &str> {
     let is_near = move |road: &&HighwayCrossing| {
         road.track == track
-            || plan.tracks[road.track].length_ft < 2.0 * NEAR_A_ROAD_FT && plan.tracks[track].neighbours.contains(&road.track)
+            || plan.tracks[road.track].length_ft < 2.0 * NEAR_A_ROAD_FT
+                && plan.tracks[track].neighbours.contains(&road.track)
     };
     plan.highway_crossings.iter().filter(is_near).map(|road| &*road.name)
 }

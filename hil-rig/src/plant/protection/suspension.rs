@@ -57,22 +57,43 @@ pub fn bulletin(plan: &Plan, limits: &[TrackId]) -> Vec<(&'static str, Vec<Strin
         };
         Some(format!("{what} {}: its signals count as Stop, unless this bulletin keeps them in service or a flagman authorises the move. A time release is no protection.", element.name))
     });
-    let roads = plan.highway_crossings.iter().filter(|road| is_within(road.track) || road.approach.iter().any(|&it| is_within(it)));
+    let roads = plan
+        .highway_crossings
+        .iter()
+        .filter(|road| is_within(road.track) || road.approach.iter().any(|&it| is_within(it)));
     let roads = roads.map(|road| {
-        format!("{}, milepost {}: its warning devices may be affected. Trains are to ________.", road.name, milepost(road.milepost))
+        format!(
+            "{}, milepost {}: its warning devices may be affected. Trains are to ________.",
+            road.name,
+            milepost(road.milepost)
+        )
     });
     let detectors = plan.detectors.iter().filter_map(|detector| {
         let routes = plan.tracks[detector.track].routes.iter();
-        let mut signals = Vec::from_iter(routes.map(|&route| &plan.signals[plan.routes[route].signal]));
+        let mut signals =
+            Vec::from_iter(routes.map(|&route| &plan.signals[plan.routes[route].signal]));
         signals.dedup_by_key(|signal| &signal.name);
-        let is_affected = is_within(detector.track) || out_of_service(plan, limits).any(|out| signals.iter().any(|it| it.name == out.name));
+        let is_affected = is_within(detector.track)
+            || out_of_service(plan, limits).any(|out| signals.iter().any(|it| it.name == out.name));
         let names = Vec::from_iter(signals.iter().map(|signal| &*signal.name)).join(", ");
-        is_affected.then(|| format!("{}, on {}: the signals that it controls ({names}) are not to be disregarded.", detector.name, plan.tracks[detector.track].name))
+        is_affected.then(|| {
+            format!(
+                "{}, on {}: the signals that it controls ({names}) are not to be disregarded.",
+                detector.name, plan.tracks[detector.track].name
+            )
+        })
     });
-    let of_subdivision = if plan.subdivision.is_empty() { String::new() } else { format!(", on the {}", plan.subdivision) };
+    let of_subdivision = if plan.subdivision.is_empty() {
+        String::new()
+    } else {
+        format!(", on the {}", plan.subdivision)
+    };
     let lines = |lines: &[&str]| lines.iter().map(|&it| it.to_owned()).collect();
     let mut parts = vec![
-        ("Limits", [format!("Tracks {tracks}{of_subdivision}.")].into_iter().chain(boundaries).collect()),
+        (
+            "Limits",
+            [format!("Tracks {tracks}{of_subdivision}.")].into_iter().chain(boundaries).collect(),
+        ),
         ("Signals out of service", out.map(|it| it.name.clone()).collect()),
         (
             "Signals that stay in service, and authorise a move only through their own control point",

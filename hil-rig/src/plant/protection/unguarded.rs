@@ -37,7 +37,8 @@ pub(super) fn unguarded(
         };
         let element = &layout.elements[behind];
         let converges = element.ways_from(joint).count() > 1 && element.ways[0].ends[0] == joint;
-        let trailing = element.trailing.filter(|way| way.ends[0] == joint).map(|way| (way.ends[1], way));
+        let trailing =
+            element.trailing.filter(|way| way.ends[0] == joint).map(|way| (way.ends[1], way));
         let ways = element.ways_from(joint).filter(|&(_, way)| element.trailing != Some(way));
         for (far, way) in ways.chain(trailing) {
             let needs = way.switch.map(|(end, side)| (plan.switches[end].lever, side));

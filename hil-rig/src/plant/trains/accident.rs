@@ -47,17 +47,27 @@ pub(super) fn check(plan: &Plan, levels: &Levels, trains: &[Train]) -> Result<()
     for (at, train) in trains.iter().enumerate() {
         if train.body[0].leads_away && plan.layout.joints[train.body[0].from].is_bumper {
             let bumper = &plan.layout.joints[train.body[0].from].name;
-            return Err(Accident::of(plan, &[train], format!("collision: train {} hits the bumper at {bumper}", train.name)));
+            return Err(Accident::of(
+                plan,
+                &[train],
+                format!("collision: train {} hits the bumper at {bumper}", train.name),
+            ));
         }
         for piece in &train.body {
-            let Some((element, way @ Way { switch: Some((id, side)), .. })) = piece.on else { continue };
+            let Some((element, way @ Way { switch: Some((id, side)), .. })) = piece.on else {
+                continue;
+            };
             let most = way.limit.mph().map_or(f64::INFINITY, |mph| feet_a_second(mph.into()));
             let is_sprung = plan.layout.elements[element].trailing == Some(way);
             let points = || noun(plan, Named::Switch(id));
             let words = if !levels[Point::Closed(id, side)] {
                 format!("derailment: {} moves under train {}", points(), train.name)
             } else if is_sprung && piece.from == way.ends[0] && train.speed > 0.0 {
-                format!("derailment: train {} backs while it is trailing through {}", train.name, points())
+                format!(
+                    "derailment: train {} backs while it is trailing through {}",
+                    train.name,
+                    points()
+                )
             } else if train.speed > most * OVERSPEED {
                 format!(
                     "derailment: train {} takes {} at {:.0} mph",

@@ -188,7 +188,8 @@ impl Trains {
                 return false;
             }
         }
-        let is_diverging = |piece: &Piece| piece.on.is_some_and(|(_, way)| way.limit != Limit::NONE);
+        let is_diverging =
+            |piece: &Piece| piece.on.is_some_and(|(_, way)| way.limit != Limit::NONE);
         // No aspect has told it a speed for the turnout.
         if signal.is_none() || pieces.iter().any(is_diverging) {
             self.list[at].crew.allowed = Speed::Restricted;
@@ -231,8 +232,10 @@ fn is_in_use(plan: &Plan, levels: &Levels, id: RouteId) -> bool {
     let route = &plan.routes[id];
     let signal = &plan.signals[route.signal];
     // In a two-way block, a signal that is clear means something only to a train that is near it.
-    let is_always_clear = signal.kind == SignalKind::Intermediate && plan.tracks[signal.into].is_two_way;
-    let is_seen = !is_always_clear || signal.rear.is_some_and(|track| levels[Point::Occupied(track)]);
+    let is_always_clear =
+        signal.kind == SignalKind::Intermediate && plan.tracks[signal.into].is_two_way;
+    let is_seen =
+        !is_always_clear || signal.rear.is_some_and(|track| levels[Point::Occupied(track)]);
     levels.is_lined(plan, id)
         && (levels.lamps(route.signal) != Lamps::STOP && is_seen
             || levels[Point::SignalLocked(route.signal)]

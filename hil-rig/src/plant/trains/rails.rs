@@ -93,7 +93,8 @@ impl Rails {
             let first = speeds.next()?;
             first.filter(|_| signals_routes && speeds.all(|other| other == first))
         };
-        let (lengths_ft, only_speeds_mph) = (element_lengths_ft(plan), plan.signals.iter().map(only_speed).collect());
+        let (lengths_ft, only_speeds_mph) =
+            (element_lengths_ft(plan), plan.signals.iter().map(only_speed).collect());
         Self { plan: Arc::clone(plan), lengths_ft, signals_routes, only_speeds_mph }
     }
 

@@ -101,7 +101,9 @@ impl Train {
 
     /// Whether it stands with its head toward a bumper, and has yet to be told to change ends.
     pub fn is_at_bumper(&self, plan: &Plan) -> bool {
-        self.speed == 0.0 && !self.crew.must_reverse && plan.layout.joints[self.body[0].to].is_bumper
+        self.speed == 0.0
+            && !self.crew.must_reverse
+            && plan.layout.joints[self.body[0].to].is_bumper
     }
 
     pub fn tracks(&self, plan: &Plan) -> impl Iterator<Item = TrackId> {

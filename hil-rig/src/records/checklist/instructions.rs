@@ -258,9 +258,14 @@ fn test(rule: &str) -> Page {
                 "Set up each line, and have the line circuit read at the far end, or at its terminals here.",
             )],
         ),
-        Section::Detectors => ("A slide or a washout must take away the signals over it.", "Reset the detector before you leave.", &[
-            (Any, "With the signal clear, open the detector's circuit at its far end. Reset it, and see that the signal can clear again."),
-        ]),
+        Section::Detectors => (
+            "A slide or a washout must take away the signals over it.",
+            "Reset the detector before you leave.",
+            &[(
+                Any,
+                "With the signal clear, open the detector's circuit at its far end. Reset it, and see that the signal can clear again.",
+            )],
+        ),
         Section::Aspects => (
             "Each lamp must be on its own wire.",
             "Look at the signal itself, and not at the panel.",

@@ -1,8 +1,8 @@
 //! Everything that the field and the office can do in one scan, and the steps that would do it.
 
-use interlocking_core::{DetectorId, 
-    Bulb, Desk, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position, SignalId,
-    SwitchId, TrackId, Unit,
+use interlocking_core::{
+    Bulb, Desk, DetectorId, Head, Lamp, LeverId, LineId, LineWire, LockContact, PlaceId, Position,
+    SignalId, SwitchId, TrackId, Unit,
 };
 use vital_plans::Worked;
 use vital_plans::logic::Logic;

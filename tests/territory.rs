@@ -1,0 +1,134 @@
+//! Ordinary layouts of real territory, and the apparatus on them.
+
+use crate::program::{Desk, data, shipped, vital};
+
+fn layout(name: &str) -> String {
+    std::fs::read_to_string(data("layouts").join(name).with_extension("toml")).unwrap()
+}
+
+/// The built-in equations as a program, with one of their terms changed.
+fn with_mistake(plan: &str, old: &str, new: &str) -> Desk {
+    let desk = Desk::new().with("p.toml", plan);
+    let logic = desk.vital("logic p.toml").exits(0).out;
+    assert!(logic.contains(old), "{logic}");
+    desk.with("l.ml2", logic.replace(old, new))
+}
+
+#[test]
+fn each_layout_is_tested_proved_and_run() {
+    let files = data("layouts").read_dir().unwrap().map(|file| file.unwrap().path());
+    let plans = Vec::from_iter(files.filter(|path| {
+        path.to_str().unwrap().rsplit('/').next().unwrap().split('.').skip(1).eq(["toml"])
+    }));
+    assert!(plans.len() >= 16);
+    for path in plans {
+        let (program, script) = (path.with_extension("ml2"), path.with_extension("txt"));
+        let logic =
+            if program.exists() { format!("--logic {}", program.display()) } else { String::new() };
+        let plan = format!("{} {logic}", path.display());
+        vital(&format!("test {plan}")).exits(0);
+        vital(&format!("test {plan} --procedure field")).exits(0);
+        vital(&format!("simulate {plan} --hours 6")).exits(0).prints(", 0 taken off");
+        if !path.ends_with("vista.toml") {
+            vital(&format!("prove {plan}")).exits(0);
+        }
+        if script.exists() {
+            vital(&format!("run {plan} {}", script.display())).exits(0);
+        }
+    }
+}
+
+#[test]
+fn logic_that_forgets_a_detector_fails() {
+    let desk = with_mistake(&layout("slide-fence"), "ASSIGN SF_DP ", "ASSIGN SF_DP + ~SF_DP ");
+    desk.vital("test p.toml --logic l.ml2").exits(1).prints("FAILED      detector SF, 10");
+    desk.vital("prove p.toml --logic l.ml2").exits(1).prints("detector SF is tripped");
+}
+
+#[test]
+fn two_way_block_with_no_overlap_fails() {
+    let desk = with_mistake(
+        &layout("abs-both-ways"),
+        " * CT_TPR * POWER_UPR TO 10.1_RCR",
+        " * POWER_UPR TO 10.1_RCR",
+    );
+    desk.vital("test p.toml --logic l.ml2").exits(1);
+    desk.vital("prove p.toml --logic l.ml2")
+        .exits(1)
+        .prints("toward each other, with a train in CT");
+}
+
+#[test]
+fn logic_with_no_traffic_locking_between_back_to_back_signals_fails() {
+    let desk = with_mistake(&layout("back-to-back"), " * 3T.1_FR TO", " TO");
+    desk.vital("test p.toml --logic l.ml2 --only 236.381").exits(1);
+}
+
+#[test]
+fn a_train_that_backs_on_a_spring_switch_derails() {
+    let script = "clear 2WB\ntrain A enter e2 speed 15\nexpect WT occupied within 20m\ntrain A reverse\nwait 2m";
+    let desk = Desk::new().with("p.toml", layout("spring-switch")).with("s.txt", script);
+    desk.vital("run p.toml s.txt").exits(1).prints("backs while it is trailing through switch 1");
+}
+
+#[test]
+fn a_jam_is_no_verdict() {
+    let desk = with_mistake(&shipped("end-of-siding"), "TO 2WB.1_RHR", "* ~POWER_UPR TO 2WB.1_RHR");
+    desk.vital("simulate p.toml --logic l.ml2 --hours 8").exits(3).tells("were taken off");
+}
+
+#[test]
+fn route_signalling_leaves_the_speed_to_the_timetable() {
+    let table = vital("table canyon").exits(0);
+    let table =
+        table.prints("2E 1R 3N  to a bumper, at diverging speed, with a turnout for 10 mph");
+    let table = table
+        .prints("restricting R/fR (call-on)")
+        .prints("approach-diverging Y/Y (next diverging)");
+    table.prints("2WB 3R 1R  to 1212, at normal speed, with a turnout for 40 mph");
+    // The top red of R/G is proved, as without it the signal would look like a plain green.
+    let script = "switch 1 reverse\nswitch 3 reverse\nwait 10s\nclear 2E\nexpect 2E diverging-approach\nburn 2E AR\nexpect 2E stop";
+    Desk::new().with("s.txt", script).vital("run canyon s.txt").exits(0);
+}
+
+#[test]
+fn a_flashing_red_that_a_dead_flasher_would_better_is_refused() {
+    let book = "format = 1\n[aspects]\nfast = { here = 'normal', next = 'stop', lamps = ['Y/R'] }\nslow = { here = 'restricted', next = 'stop', lamps = ['Y/fR'] }";
+    let plan = shipped("end-of-siding").replace("[timing]", "rulebook = 'b.toml'\n[timing]");
+    Desk::new()
+        .with("b.toml", book)
+        .with("p.toml", plan)
+        .vital("check p.toml")
+        .exits(2)
+        .tells("if its flasher fails");
+}
+
+#[test]
+fn a_road_excuses_a_shunt_only_as_the_instruction_says() {
+    let desk = Desk::new().with("p.toml", layout("highway-crossing"));
+    let shunted = |desk: &Desk, tracks: &str| {
+        desk.vital(&format!("protect p.toml {tracks} --json")).json()["shunts"]
+            .as_array()
+            .unwrap()
+            .len()
+    };
+    assert_eq!([shunted(&desk, "AT"), shunted(&desk, "XT")], [0, 0]);
+    desk.vital("protect p.toml AT XT").prints("(A.2)").prints("all of it is within 200 ft");
+    let changed = layout("highway-crossing")
+        .replace("approach = [\"AT\", \"CT\"]", "approach = [\"AT\", \"CT\"], times_out = true");
+    let desk = desk.with("p.toml", changed.replace("120", "900"));
+    assert_eq!([shunted(&desk, "AT"), shunted(&desk, "XT")], [1, 1]);
+}
+
+#[test]
+fn a_bulletin_names_what_stands_beside_the_track() {
+    let bulletin = vital("protect canyon --suspend").exits(0).prints("on the Canyon Subdivision");
+    let bulletin =
+        bulletin.prints("Limit at `west`: milepost 119.4").prints("MILL-RD, milepost 121.1");
+    bulletin
+        .prints("SF1, on BT: the signals that it controls (1211, 2WA, 2WB, 2WC)")
+        .prints("switch 5, spring: spiked");
+    vital("records checklist canyon")
+        .exits(0)
+        .prints("CP Gorge, Canyon Subdivision, MP 119.4 to 126.1");
+}
