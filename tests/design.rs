@@ -37,7 +37,7 @@ fn an_approach_too_short_to_stop_in() {
     let figure = "the approach of signal 2E is 5000 ft long, out to DT";
     warns(
         "drawbridge",
-        r#"approach = ["DT", "CT"]"#,
+        r#"approach = ["DT", "CT", "5T", "BT", "AT"]"#,
         r#"approach = ["DT"]"#,
         figure,
         "add 3700 ft",

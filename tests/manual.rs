@@ -20,7 +20,10 @@ fn every_command_in_the_manual_runs() {
         .chain([root.join("README.md")]);
     for page in pages.filter(|it| it.extension().unwrap() == "md") {
         let (text, desk) = (std::fs::read_to_string(&page).unwrap(), Desk::new());
-        std::os::unix::fs::symlink(example(""), desk.path("examples")).unwrap();
+        // These two must work for somebody who has only the installed program.
+        if !page.ends_with("walk.md") && !page.ends_with("field.md") {
+            std::os::unix::fs::symlink(example(""), desk.path("examples")).unwrap();
+        }
         for line in
             text.split("```sh\n").skip(1).flat_map(|it| it.split("```").next().unwrap().lines())
         {

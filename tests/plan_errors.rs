@@ -77,11 +77,16 @@ fn a_circuit_in_two_pieces() {
 }
 
 #[test]
-fn signals_inside_a_block_bring_a_warning() {
+fn home_signals_inside_a_block_get_traffic_locking() {
     let both_ways = "[signals]
         10 = { at = 'm', into = 'M2T', time_s = 60 }
         11 = { at = 'm', into = 'M1T', time_s = 60 }";
-    check("passing-siding", "[signals]", both_ways).0.exits(0).prints("no traffic locking");
+    let plan = shipped("passing-siding").replace("[signals]", both_ways);
+    let desk = Desk::new()
+        .with("p.toml", plan)
+        .with("s.txt", "clear 2E\nexpect 2E proceed\nclear 4W\nexpect 4W stop for 5s");
+    desk.vital("run p.toml s.txt").exits(0);
+    desk.vital("test p.toml").exits(0).prints("traffic from M1T to M2T");
 }
 
 #[test]

@@ -20,8 +20,10 @@ fn the_tables_compile_and_draw_the_same_circuits() {
         .replace("\nW2T = {", "\nW2T = { loss_of_shunt_s = 0,")
         .replace("\n1T = {", "\n1T = { loss_of_shunt_s = 9,");
     assert_eq!(own_times.matches("loss_of_shunt_s = 9").count(), 1);
-    let plans =
-        ["subdivision", "drawbridge", "slip-junction"].map(shipped).into_iter().chain([own_times]);
+    let plans = ["subdivision", "drawbridge", "canyon", "slip-junction"]
+        .map(shipped)
+        .into_iter()
+        .chain([own_times]);
     let (mut desk, mut modules, mut prints, mut expected) =
         (Desk::new(), String::new(), String::new(), String::new());
     for (number, text) in plans.enumerate() {

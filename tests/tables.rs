@@ -8,6 +8,8 @@ use crate::program::{data, vital};
 fn sorted(mut table: Value) -> Vec<Value> {
     let mut routes = std::mem::take(table["routes"].as_array_mut().unwrap());
     for route in &mut routes {
+        let known = ["name", "signal", "exit", "switches", "tracks", "conflicts"];
+        route.as_object_mut().unwrap().retain(|key, _| known.contains(&&**key));
         route["conflicts"].as_array_mut().unwrap().sort_by_key(Value::to_string);
     }
     routes.sort_by_key(|route| route["name"].to_string());
@@ -31,7 +33,11 @@ fn the_table_prints_as_text_and_as_csv() {
         .prints("2E 1R  to the edge of the plan, at medium speed");
     vital("table end-of-siding --csv")
         .exits(0)
-        .prints("\n2E 1R,2E,,medium,1 reverse,1T; ST,240,W1T; W2T,2E 1N; 2WA 1N; 2WB 1R\n");
+        .prints("\n2E 1R,2E,,medium,1 reverse,1T; ST,240,W1T; W2T,2E 1N; 2WA 1N; 2WB 1R,30,medium-approach,,,,\n");
+    vital("table subdivision")
+        .exits(0)
+        .prints("Locks\n  5 300 s approach")
+        .prints("Traffic sections\n  AT, BT");
 }
 
 #[test]

@@ -200,31 +200,31 @@ fn write_plant(guarded: &Guarded<'_>, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "    {field}: {value},")?;
     }
     writeln!(out, "}};")?;
-    let detectors = detectors.literal();
-    writeln!(
-        out,
-        "\nstatic GUARDED: Guarded<'_> = Guarded {{ plant: &PLANT, detectors: {detectors} }};"
-    )
+    if !detectors.is_empty() {
+        let value = format!("Guarded {{ plant: &PLANT, detectors: {} }}", detectors.literal());
+        writeln!(out, "\npub static GUARDED: Guarded<'_> = {value};")?;
+    }
+    Ok(())
 }
 
 const CIRCUITS: &str = "
-/// Builds the circuits. Use this and not `Circuits::build`, which does not know of `TIMES` or the detectors.
+/// Builds the circuits. Use this and not `Circuits::build`, which does not know of `TIMES`.
 pub fn circuits(room: Room<'_>) -> Result<Circuits<'_>, BuildError> {
     let Room { relays, index, terms, readers } = room;
-    Circuits::build(&GUARDED, Room { relays, index, terms, readers })?;
+    Circuits::build(&PLANT, Room { relays, index, terms, readers })?;
     for relay in relays.iter_mut() {
         if let Some(&(_, time)) = TIMES.iter().find(|&&(name, _)| name == relay.name) {
             relay.delay = time;
         }
     }
-    let size = Size::of(&GUARDED);
+    let size = Size::of(&PLANT);
     Ok(Circuits::stored(&relays[..size.relays], &index[..size.relays], &terms[..size.terms], &readers[..size.contacts]))
 }";
 
 pub fn write_rust(logic: &Logic, out: &mut impl Write) -> io::Result<()> {
     let (plan, relays) = (logic.plan(), logic.circuits().relays());
-    let plain = logic.with_plant(|plant| logic.redrawn(plant)).map_err(io::Error::other)?;
-    let size = logic.with_plant(|plant| Size::of(plant));
+    let plain = logic.with_guarded(|plant| logic.redrawn(plant)).map_err(io::Error::other)?;
+    let size = logic.with_guarded(|plant| Size::of(plant));
     writeln!(
         out,
         "//! The tables of {:?}, as `vital logic --rust` wrote them. Change the plan, and not this file.
@@ -291,6 +291,7 @@ pub const WORDS: usize = {};",
         "\n/// The timers that have a time of their own.\nconst TIMES: &[(Name, Millis)] = {};",
         times.as_slice().literal()
     )?;
-    writeln!(out, "{CIRCUITS}\n")?;
-    logic.with_plant(|plant| write_plant(plant, out))
+    let drawing = if plan.detectors.is_empty() { "&PLANT" } else { "&GUARDED" };
+    writeln!(out, "{}\n", CIRCUITS.replace("&PLANT", drawing))?;
+    logic.with_guarded(|plant| write_plant(plant, out))
 }

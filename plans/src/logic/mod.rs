@@ -11,7 +11,7 @@ mod tables;
 
 use std::sync::Arc;
 
-use interlocking_core::plant::Guarded;
+use interlocking_core::plant::{Guarded, Plant};
 use interlocking_core::{
     BuildError, Circuits, Drawing, Millis, PathId, Relay, RelayId, Room, RouteId, Scan, Size, Term,
 };
@@ -166,7 +166,12 @@ impl Logic {
     }
 
     /// Lends the tables from which the core draws the built-in circuits.
-    pub fn with_plant<T>(&self, user: impl FnOnce(&Guarded<'_>) -> T) -> T {
+    pub fn with_plant<T>(&self, user: impl FnOnce(&Plant<'_>) -> T) -> T {
+        self.with_guarded(|guarded| user(guarded.plant))
+    }
+
+    /// The same, with the detectors.
+    pub fn with_guarded<T>(&self, user: impl FnOnce(&Guarded<'_>) -> T) -> T {
         self.tables.with_plant(&self.plan, user)
     }
 }

@@ -151,8 +151,9 @@ impl<'a> Lock<'a> {
             w.unshunt([track]);
         }
         for route in routes_over(w.plan, self.id) {
-            // A block that merely rests in one direction has no train sent into it.
-            let rests = w.plan.routes[route].traffic.iter().any(|&it| w.plan.traffic[it].resting);
+            // A block that merely rests, in one direction or in none, has no train sent into it.
+            let traffic = &w.plan.routes[route].traffic;
+            let rests = traffic.is_empty() || traffic.iter().any(|&it| w.plan.traffic[it].resting);
             if w.plan.kind_of(route) != SignalKind::Intermediate || !rests {
                 w.note("With a signal cleared toward the switch, its time runs.");
                 w.with_lit(route, |w| {

@@ -7,6 +7,8 @@ use super::{Label, Rail, Spot};
 const GAP: f64 = 44.0;
 /// No cut is made this near to a label, a bend or a joint.
 const CLEARANCE: f64 = 6.0;
+/// The width of the symbol for a bridge or a derail, with its name.
+const SYMBOL: f64 = 90.0;
 
 /// One row. It reaches from its `start` to that of the next.
 struct Row {
@@ -25,22 +27,24 @@ fn lines(rails: &[Rail]) -> impl Iterator<Item = &[Spot]> {
 }
 
 /// Where to cut, so that no row is wider than `most`. The rows are as few and as even as may be, and a
-/// cut keeps to level track if it can. `labels` are those that cannot give way to one.
-pub(super) fn cuts(rails: &[Rail], labels: &[Label], most: f64) -> Vec<f64> {
+/// cut keeps to level track if it can. `labels` and `symbols` cannot give way to one.
+pub(super) fn cuts(rails: &[Rail], labels: &[Label], symbols: &[Spot], most: f64) -> Vec<f64> {
     let ends = lines(rails).flatten().map(|&spot| Frame::around(spot, [2.0 * CLEARANCE, 0.0]));
     let widened = |label: &Label| Frame {
         left: label.frame.left - CLEARANCE,
         width: label.frame.width + 2.0 * CLEARANCE,
         ..label.frame
     };
-    let solid = Vec::from_iter(ends.chain(labels.iter().map(widened)));
+    let symbols = symbols.iter().map(|&spot| Frame::around(spot, [SYMBOL, 0.0]));
+    let solid = Vec::from_iter(ends.chain(symbols).chain(labels.iter().map(widened)));
     let whole = solid.iter().copied().reduce(Frame::with).unwrap_or_default();
-    let slopes = Vec::from_iter(lines(rails).map(frame).filter(|it| it.height > 0.0));
+    let lines = Vec::from_iter(lines(rails).map(frame));
     let places = [&[whole.left][..], &gaps(solid), &[whole.right()]].concat();
     // For each place, the least cost of the rows up to it, and where the last of those starts.
     let mut best = vec![(0.0, 0)];
     for (at, &end) in places.iter().enumerate().skip(1) {
-        let crossed = slopes.iter().filter(|it| it.left < end && end < it.right()).count() as f64;
+        let crossed = lines.iter().filter(|it| it.left < end && end < it.right());
+        let crossed: f64 = crossed.map(|line| if line.height > 0.0 { 1.0 } else { 0.2 }).sum();
         let cost = |from: usize| {
             let share = (end - places[from]) / most;
             let excess = if share > 1.0 { 100.0 * share * share } else { 0.0 };

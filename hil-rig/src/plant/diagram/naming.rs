@@ -46,7 +46,11 @@ pub(super) fn labels(
             board.place(&[[x + (size[0] / 2.0 + 8.0) * side, y]], size)
         });
     }
-    let cuts = folds::cuts(rails, &namer.labels, width);
+    let is_inline =
+        |&id: &ElementId| matches!(layout.elements[id].ways[..], [way] if way.switch.is_some());
+    let symbols =
+        Vec::from_iter((0..layout.elements.len()).filter(is_inline).map(|id| namer.middle(id)));
+    let cuts = folds::cuts(rails, &namer.labels, &symbols, width);
     cuts.iter().for_each(|&x| namer.board.cover(Frame::around([x, 0.0], [2.0, f64::MAX])));
     let mut along = |subject, track: TrackId| namer.along(subject, &lines[track.index()]);
     plan.tracks.keys().for_each(|id| along(Subject::Named(Named::Device(Device::Track(id))), id));

@@ -181,10 +181,11 @@ impl Trains {
         if let Some(id) = line {
             let train = &mut self.list[at];
             if train.from_line.replace(id).is_none() {
-                train.announced_at = now;
+                let is_news = levels[Point::LineIn(id, LineWire::Block)];
+                train.enters_at = if is_news { now + LINE_TIME } else { now };
                 field.work(now, Work::Neighbour(id, Neighbour::Busy));
             }
-            if now - train.announced_at < LINE_TIME {
+            if now < train.enters_at {
                 return false;
             }
         }

@@ -25,8 +25,8 @@ pub struct Train {
     pub has_entered: bool,
     /// The line circuits of the neighbour that it has yet to get clear of.
     pub(super) from_line: Option<LineId>,
-    /// When that neighbour took the block for it.
-    pub(super) announced_at: Millis,
+    /// When that neighbour will have had the block for long enough to send it.
+    pub(super) enters_at: Millis,
     pub(super) crew: Crew,
     pub(super) shunt_loss: Millis,
     /// How long it has been standing.
@@ -80,7 +80,7 @@ impl Train {
             speed: 0.0,
             has_entered: false,
             from_line: None,
-            announced_at: Millis::ZERO,
+            enters_at: Millis::ZERO,
             crew,
             shunt_loss: Millis::ZERO,
             stood: Millis::ZERO,
