@@ -73,7 +73,7 @@ fn two_aspects_with_one_meaning_fail_the_check_and_the_plan_still_opens() {
 
 #[test]
 fn a_plan_agrees_with_its_own_table_and_no_other() {
-    for plan in ["end-of-siding", "slip-junction", "canyon", "subdivision"] {
+    for plan in ["end-of-siding", "slip-junction", "canyon", "inlet", "subdivision"] {
         let desk = Desk::new().with("t.csv", vital(&format!("table {plan} --csv")).out);
         desk.vital(&format!("check {plan} --table t.csv")).exits(0).prints("no differences");
     }
@@ -99,5 +99,7 @@ fn a_railroads_table_may_have_its_own_names_and_spelling() {
         .prints("the table has route D, and the plan does not")
         .prints("the plan has route 2WB 1R");
     check(&table.replace("Conflicts", "Conflcits")).exits(3).tells("did you mean `conflicts`");
+    check(&table.replace("A,B,C", "A,B,C;3N")).exits(2).tells("`3N` is under no heading");
+    check(&table.replace("B, C, D", "\"B, C, D")).exits(2).tells("a double quote is not closed");
     check("route\n2E 1N\n").exits(2).tells("no header of a control table");
 }

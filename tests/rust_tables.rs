@@ -20,7 +20,7 @@ fn the_tables_compile_and_draw_the_same_circuits() {
         .replace("\nW2T = {", "\nW2T = { loss_of_shunt_s = 0,")
         .replace("\n1T = {", "\n1T = { loss_of_shunt_s = 9,");
     assert_eq!(own_times.matches("loss_of_shunt_s = 9").count(), 1);
-    let plans = ["subdivision", "drawbridge", "canyon", "slip-junction"]
+    let plans = ["subdivision", "drawbridge", "canyon", "inlet", "slip-junction"]
         .map(shipped)
         .into_iter()
         .chain([own_times]);

@@ -55,7 +55,7 @@ fn two_way_block_with_no_overlap_fails() {
     desk.vital("test p.toml --logic l.ml2").exits(1);
     desk.vital("prove p.toml --logic l.ml2")
         .exits(1)
-        .prints("toward each other, with a train in CT");
+        .prints("toward a train that nears 21: CT is shunted");
 }
 
 #[test]
@@ -131,4 +131,31 @@ fn a_bulletin_names_what_stands_beside_the_track() {
     vital("records checklist canyon")
         .exits(0)
         .prints("CP Gorge, Canyon Subdivision, MP 119.4 to 126.1");
+}
+
+#[test]
+fn what_could_not_protect_a_train_is_refused() {
+    let check = |plan: String| Desk::new().with("p.toml", plan).vital("check p.toml").exits(2);
+    check(layout("slide-fence").replace("track = \"BT\"", "track = \"AT\""))
+        .tells("detector SF controls no signal");
+    let crossing = layout("crossing-with-approach-signals")
+        + "[highway_crossings]\nR = { track = 'BT', approach = ['XT', 'NT'] }";
+    check(crossing).tells("approach track NT does not lead to highway crossing R");
+    let at_the_edges = "format = 1\n[tracks]\nT = { ends = ['a', 'b'], length_ft = 9000 }\n[signals]
+        1 = { at = 'a', into = 'T', kind = 'intermediate' }\n2 = { at = 'b', into = 'T', kind = 'intermediate' }";
+    check(at_the_edges.into()).tells("nothing keeps two trains from passing 1 and 2");
+}
+
+#[test]
+fn one_head_shows_plain_aspects_only_with_a_warning_unless_the_plan_says_so() {
+    let desk = Desk::new().with(
+        "gcor-one-head.rulebook.toml",
+        std::fs::read(data("layouts/gcor-one-head.rulebook.toml")).unwrap(),
+    );
+    let desk = desk.with("p.toml", layout("gcor-one-head"));
+    desk.vital("table p.toml").exits(0).tells("route 2WB 1R shows the plain aspects");
+    let desk = desk
+        .with("p.toml", layout("gcor-one-head") + "[routes]\n'2WB 1R' = { speed = 'restricted' }");
+    desk.vital("check p.toml").exits(0).prints("no warnings");
+    desk.vital("table p.toml").prints("restricting L (next stop)");
 }

@@ -7,20 +7,24 @@ use interlocking_core::{
 use crate::{Plan, Problem, Route, insert, warnings};
 
 /// Sets the speeds that depend on the signal, and not on the turnouts alone.
-pub(crate) fn suit_signals(plan: &mut Plan) {
-    let signals_routes = plan.rulebook.signals_routes();
+/// Returns the names of the routes that are raised on no more than the names of the rulebook's aspects.
+pub(crate) fn suit_signals(plan: &mut Plan) -> Vec<String> {
+    let (signals_routes, mut raised) = (plan.rulebook.signals_routes(), Vec::new());
     for routes in plan.routes.raw.chunk_by_mut(|one, other| one.signal == other.signal) {
         let (signal, mph) = (&plan.signals[routes[0].signal], routes[0].mph());
         // With no choice of speed there is nothing to tell: the engineer has it from the timetable.
         let tells_nothing = signal.heads == 1 && routes.iter().all(|route| route.mph() == mph);
         for route in routes.iter_mut().filter(|route| route.speed > Speed::Restricted) {
-            if signals_routes && tells_nothing {
+            if signals_routes && tells_nothing && route.speed >= Speed::Medium {
+                let is_unsaid = route.speed < Speed::Normal && !plan.rulebook.leaves_speed_open;
+                raised.extend(is_unsaid.then(|| route.name.clone()));
                 route.speed = Speed::Normal;
             } else if signal.is_dwarf && !signals_routes {
                 route.speed = route.speed.min(Speed::Slow);
             }
         }
     }
+    raised
 }
 
 pub(crate) fn choose(plan: &mut Plan) -> Result<(), Problem> {

@@ -48,7 +48,7 @@ pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
     if !two_way.is_empty() {
         two_way.into_iter().for_each(|track| plan.tracks[track].is_two_way = true);
         blocks = Blocks::find(plan, blocks.cuts)?;
-        two_way::overlap(plan);
+        two_way::overlap(plan)?;
     }
     facing::lock(plan, &blocks.entering);
     for traffic in &mut plan.traffic {

@@ -18,6 +18,7 @@ const PLANS: &[(&str, &str)] = &plans![
     "slip-junction",
     "drawbridge",
     "canyon",
+    "inlet",
     "subdivision",
     "terminal",
     "corridor",

@@ -301,6 +301,7 @@ pub struct Detector {
     pub name: String,
     /// The track circuit that it guards.
     pub track: TrackId,
+    pub(crate) span: Span,
 }
 
 /// A road with automatic warning devices. Their circuits are no part of the plan.

@@ -44,7 +44,6 @@ pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
     };
     plan.signals.keys().try_for_each(|signal| search.follow(signal))?;
     plan.routes = search.routes;
-    crate::aspects::suit_signals(plan);
     Ok(())
 }
 

@@ -29,7 +29,9 @@ impl Plan {
     /// of it, as from an edge of the plan.
     pub fn is_unannounced(&self, section: &Section) -> bool {
         let track = &self.tracks[section.track];
-        let mut ways = track.routes.iter().flat_map(|&id| &self.routes[id].sections);
+        // A block signal of two-way block stands clear by itself, and so tells of no train.
+        let tells = |&&id: &&_| !track.is_two_way || self.kind_of(id) != SignalKind::Intermediate;
+        let mut ways = track.routes.iter().filter(tells).flat_map(|&id| &self.routes[id].sections);
         track.traffic.is_empty() && ways.all(|way| way.track != section.track || way == section)
     }
 

@@ -51,17 +51,10 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let Some(Comparison { differences, compared, unknown }) = comparison else {
         return Ok(Verdict::Passed);
     };
-    // A column that is misspelt would else hide its differences.
-    let mut is_whole = true;
-    for heading in unknown {
+    for heading in &unknown {
         let nearest =
-            suggest(&heading, COLUMNS.into_iter().filter(|column| !compared.contains(column)));
-        let is_slip = nearest.starts_with("did you");
-        tell(format!(
-            "warning: the table's column `{heading}` is not compared{}\n",
-            if is_slip { format!("; {nearest}") } else { String::new() }
-        ));
-        is_whole &= !is_slip;
+            suggest(heading, COLUMNS.into_iter().filter(|column| !compared.contains(column)));
+        tell(format!("warning: the table's column `{heading}` is not compared; {nearest}\n"));
     }
     if !options.json {
         for (line, difference) in differences.iter() {
@@ -72,7 +65,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         writeln!(out, "Against the table: {count}, in the columns {}.", compared.join(", "))?;
     }
     Ok(match differences.iter().len() {
-        0 if is_whole => Verdict::Passed,
+        0 if unknown.is_empty() => Verdict::Passed,
         0 => Verdict::Incomplete,
         _ => Verdict::Failed,
     })

@@ -105,7 +105,10 @@ fn protection(plan: &Plan, limits: &[TrackId]) -> (Parts, Value) {
             "Supplemental shunts, for equipment that fouls for over 5 minutes (NORAC SI 140-S2)",
             places.collect(),
         ),
-        ("They are not required", excepted.into_iter().chain([general.into()]).collect()),
+        (
+            "No supplemental shunt is required",
+            excepted.into_iter().chain([general.into()]).collect(),
+        ),
     ];
     (parts, value)
 }

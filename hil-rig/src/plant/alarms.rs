@@ -97,8 +97,14 @@ impl Alarms {
         let behind: Vec<_> =
             behind.filter(|&it| self.tracks[it].is_some_and(|it| it.since < now)).collect();
         let against = |&from: &TrackId| {
-            let mut signals = self.plan.signals.iter_enumerated();
-            let (guard, signal) = signals.find(|(_, it)| it.into == id && it.rear == Some(from))?;
+            // A loop leads from one track to two signals, and the train is at the one that the points lie for.
+            let guards = self
+                .plan
+                .signals
+                .iter_enumerated()
+                .filter(|(_, it)| it.into == id && it.rear == Some(from));
+            let (guard, signal) =
+                guards.min_by_key(|&(guard, _)| levels.lined_route(&self.plan, guard).is_none())?;
             let Signal { is_lit, stop_since, .. } = self.signals[guard];
             (signal.kind != SignalKind::Intermediate && !is_lit && now - stop_since > JUST_DROPPED)
                 .then_some(Alarm::Overrun(guard))

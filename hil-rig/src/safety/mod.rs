@@ -57,7 +57,7 @@ fn draw(b: &mut Builder<'_>) -> Holds {
     lined::draw(b);
     clear::draw(b, &requests);
     detectors::draw(b);
-    two_way::draw(b);
+    two_way::draw(b, &requests);
     blocks::draw(b);
     conflicts::draw(b, &requests, &holds);
     call_on::draw(b, &requests, &holds);

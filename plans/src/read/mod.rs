@@ -21,7 +21,7 @@ use std::path::Path;
 use self::draft::Draft;
 use self::fields::{Field, Fields};
 pub(crate) use self::rulebook::rulebook;
-use crate::{Plan, Problem, Problems, Rulebook, Source, aspects, blocks};
+use crate::{Plan, Problem, Problems, Rulebook, Source, aspects, blocks, warnings};
 
 const FORMAT: u64 = 1;
 const TOP_KEYS: &[&str] = &[
@@ -108,6 +108,9 @@ fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
     }
     draft.each(top, "highway_crossings", wayside::highway_crossing);
     if !draft.has_rails || !draft.is_whole() {
+        // A mistyped joint is no error by itself, but it may be the cause of these.
+        let causes = draft.has_rails.then(|| warnings::near_misses(&draft.plan).0);
+        draft.errors.extend(causes.into_iter().flatten());
         return Err(std::mem::take(&mut draft.errors));
     }
     if let Err(problem) = routes::derive(draft) {

@@ -1,22 +1,33 @@
 //! Reads `[routes]`: what the plan says of single routes. Checks that each suits its signal.
 
-use interlocking_core::{Position, RouteId};
+use interlocking_core::{Position, RouteId, Speed};
 
 use super::draft::Draft;
 use super::fields::{Field, Word};
 use super::rulebook::SPEEDS;
-use crate::{Plan, Problem, Route, SignalKind, Worked, routes, suggest};
+use crate::{Plan, Problem, Route, SignalKind, Worked, aspects, routes, suggest};
 
 pub(super) struct RouteRule {
     id: RouteId,
     is_read: bool,
     is_excluded: bool,
+    /// Whether its signal shows the plain aspects over a turnout, and the plan has not said so.
+    is_raised: bool,
 }
 
 pub(super) fn derive(draft: &mut Draft) -> Result<(), Problem> {
     routes::derive(&mut draft.plan)?;
+    let raised = aspects::suit_signals(&mut draft.plan);
     let rule = |(id, route): (RouteId, &Route)| {
-        (route.name.to_ascii_lowercase(), RouteRule { id, is_read: false, is_excluded: false })
+        (
+            route.name.to_ascii_lowercase(),
+            RouteRule {
+                id,
+                is_read: false,
+                is_excluded: false,
+                is_raised: raised.contains(&route.name),
+            },
+        )
     };
     draft.routes = draft.plan.routes.iter_enumerated().map(rule).collect();
     Ok(())
@@ -39,7 +50,14 @@ pub(super) fn route(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem>
     }
     let id = rule.id;
     if let Some(field) = fields.get("speed") {
+        rule.is_raised = false;
         let (limit, route) = (field.choice(&SPEEDS)?, &mut draft.plan.routes[id]);
+        if draft.plan.rulebook.leaves_speed_open
+            && ![Speed::Normal, Speed::Restricted].contains(&limit)
+        {
+            let problem = field.problem(format!("the rulebook has no aspect for {limit} speed"));
+            return Err(problem.mend("under route signalling, limit a route to `restricted`, or give its tracks a `speed_mph`"));
+        }
         if limit > route.speed {
             let message = format!("the turnouts of route {name} allow only {} speed", route.speed);
             return Err(field.problem(message).mend("a route can be limited, never raised"));
@@ -94,6 +112,34 @@ pub(super) fn settle(draft: &mut Draft) {
     let unsuited =
         plan.signals.iter().filter_map(|it| it.routes.iter().find_map(|&id| unsuited(plan, id)));
     draft.errors.extend(unsuited);
+    for route in
+        plan.routes.iter().filter(|it| draft.routes[&it.name.to_ascii_lowercase()].is_raised)
+    {
+        let (name, signal) = (&route.name, &plan.signals[route.signal]);
+        let problem = Problem::new(format!("route {name} shows the plain aspects over a turnout, and not Restricting, as {} has one head and the rulebook has diverging aspects", signal.name))
+            .at(&signal.span, "here")
+            .mend(format!(r#"say which is meant: under [routes], "{name}" = {{ speed = "normal" }} or "restricted""#));
+        plan.warnings.push(problem);
+    }
+    for detector in &plan.detectors {
+        let (name, track) = (&detector.name, &plan.tracks[detector.track]);
+        let problem = |message| {
+            Problem::new(message)
+                .at(&detector.span, "here")
+                .mend("extend the plan to the signals that govern that track")
+        };
+        if track.routes.is_empty() {
+            draft.errors.push(problem(format!(
+                "detector {name} controls no signal, as no route runs over {}",
+                track.name
+            )));
+        } else if track.at_edge {
+            plan.warnings.push(problem(format!(
+                "detector {name} holds no train that comes into {} from beyond the plan",
+                track.name
+            )));
+        }
+    }
 }
 
 fn unsuited(plan: &Plan, id: RouteId) -> Option<Problem> {

@@ -41,6 +41,18 @@ pub(super) fn switch(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem
         return Err(problem
             .mend("one side is its turnout: give that a speed, with `speed` or `normal_speed`"));
     }
+    if let Some(field) =
+        entry.fields.get("normal_speed").filter(|_| entry.fields.get("speed").is_none())
+    {
+        let problem = field.problem(format!(
+            "switch {} is slow when reversed too, as it has no `speed`",
+            entry.name.text
+        ));
+        draft
+            .plan
+            .warnings
+            .push(problem.mend(r#"if that is its straight side, add speed = "normal""#));
+    }
     let legs = [
         entry.fields.need("points", r#""a""#)?,
         entry.fields.need("normal", r#""b""#)?,

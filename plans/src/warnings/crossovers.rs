@@ -76,8 +76,8 @@ fn not_reversed(plan: &Plan, one: Leg<'_>, other: Leg<'_>) -> Option<Problem> {
 fn two_levers(plan: &Plan, one: Leg<'_>, other: Leg<'_>) -> Option<Problem> {
     let (a, b) = (one.switch, other.switch);
     let has_machine = [a, b].iter().any(|end| plan.levers[end.lever].worked == Worked::Power);
-    // In a ladder or a slip, the turnouts that lie leg to leg have levers with ends of their own.
-    let is_alone = [a, b].iter().all(|end| {
+    // In a ladder or a slip, both of the turnouts that lie leg to leg have levers with other ends.
+    let is_alone = [a, b].iter().any(|end| {
         plan.levers[end.lever]
             .ends
             .iter()

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use crate::layout::{ElementId, Joint};
 use crate::{Plan, Problem};
 
-pub(super) fn find(plan: &Plan) -> Vec<Problem> {
+/// The pairs of loose ends that may be one joint, and whether one of them would join the plan up.
+pub(crate) fn near_misses(plan: &Plan) -> (Vec<Problem>, bool) {
     let (layout, first_piece) = (&plan.layout, piece(plan));
     let loose = layout.edges().filter(|&id| plan.lines.iter().all(|line| line.at != id));
     let loose = Vec::from_iter(loose.map(|id| &layout.joints[id]));
@@ -32,12 +33,18 @@ pub(super) fn find(plan: &Plan) -> Vec<Problem> {
             .mend("if they are one joint, spell them alike; if both are edges of the plan, name them further apart");
         found.push(problem);
     }
+    (found, is_cut_explained)
+}
+
+pub(super) fn find(plan: &Plan) -> Vec<Problem> {
+    let ((mut found, is_cut_explained), layout, first_piece) =
+        (near_misses(plan), &plan.layout, piece(plan));
     let apart = (0..layout.elements.len()).find(|id| !first_piece.contains(id));
     found.extend(apart.filter(|_| !is_cut_explained).map(|id| {
         let apart = &layout.elements[id];
         let message = format!("no rails lead from {} to {}", layout.elements[0].name, apart.name);
         Problem::new(message).at(&apart.span, "here").mend(
-            "if they should, look for a mistyped joint: one that only one element names is the edge of the plan",
+            "if they should, look for a mistyped joint: one that only one element names is the edge of the plan. The tracks of one bridge need one `lever`",
         )
     }));
     found

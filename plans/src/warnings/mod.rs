@@ -10,6 +10,7 @@ mod stopping;
 
 use interlocking_core::{RouteId, Speed};
 
+pub(crate) use self::joints::near_misses;
 pub(crate) use self::stopping::Design;
 use crate::{Plan, Problem, Signal};
 

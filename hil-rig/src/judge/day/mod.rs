@@ -167,7 +167,7 @@ impl Day {
         match self.counts {
             Counts { trains: 0, .. } => Some("no train ran through".into()),
             Counts { annulled: count @ 1.., .. } if !is_troubled => {
-                Some(format!("{count} trains could not go on, and were taken off"))
+                Some(format!("trains that could not go on were taken off: {count}"))
             }
             _ => (idle > LONGEST_LULL)
                 .then(|| format!("no train ran through in the last {} hours", idle.0 / 3_600_000)),

@@ -151,11 +151,7 @@ impl Draft {
         let ways_in =
             [("E", west.clone(), format!("T{}", n - 1)), ("W", east.clone(), format!("T{n}"))];
         match piece.site {
-            Site::Bridge => self.put(
-                "bridges",
-                format!("L{n}"),
-                format!("track = 'S{n}', ends = ['{west}', '{east}']"),
-            ),
+            Site::Bridge => self.bridge(n, piece),
             Site::AutomaticCrossing => return self.crossing(n, piece, ways_in),
             _ => self.switch(n, piece, [west, east]),
         }
@@ -164,6 +160,23 @@ impl Draft {
             Site::Bridge | Site::OperatorLock | Site::PowerSwitch | Site::SpringSwitch
         ) {
             self.home_signals(n, piece, ways_in);
+        }
+    }
+
+    /// The span may carry another railroad's track as well.
+    fn bridge(&mut self, n: usize, piece: &Piece) {
+        let own = format!("track = 'S{n}', ends = ['w{n}', 'e{n}']");
+        if !piece.choices[0] {
+            return self.put("bridges", format!("L{n}"), own);
+        }
+        self.put("bridges", format!("L{n}A"), format!("lever = 'L{n}', {own}"));
+        let other = format!("lever = 'L{n}', track = 'O{n}', ends = ['n{n}', 's{n}']");
+        self.put("bridges", format!("L{n}B"), other);
+        self.put("tracks", format!("O{n}"), "length_ft = 200".into());
+        for (letter, at) in [("S", format!("n{n}")), ("N", format!("s{n}"))] {
+            self.plain(&format!("O{n}{letter}"), &at, &format!("{at}-end"));
+            let keys = format!("at = '{at}', into = 'O{n}', time_s = {}", piece.time_s);
+            self.put("signals", format!("{n}{letter}"), keys);
         }
     }
 

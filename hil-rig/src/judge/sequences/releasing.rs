@@ -2,7 +2,7 @@
 //! .16).
 
 use interlocking_core::{Millis, TrackId};
-use vital_plans::{Plan, TimeLock};
+use vital_plans::{Plan, Signal, SignalKind, TimeLock};
 
 use super::locks::Lock;
 use super::timers::time;
@@ -66,7 +66,11 @@ impl Lock<'_> {
 
         if self.timed.normally_open && holds_alone {
             let wire = Point::Track(releasing);
-            let [open, close] = match w.is_field() {
+            // An automatic signal would clear for a cut wire, which the safety rules do not see as a train.
+            let asks = |signal: &Signal| {
+                signal.kind == SignalKind::Automatic && signal.approach.contains(&releasing)
+            };
+            let [open, close] = match w.is_field() || w.plan.signals.iter().any(asks) {
                 true => [true, false].map(|on| Work::Open(releasing, on).into()),
                 false => [WireFault::Cut(wire), WireFault::Mend(wire)].map(Action::Wire),
             };

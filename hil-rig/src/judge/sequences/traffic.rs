@@ -86,6 +86,11 @@ fn hold(w: &mut Writer<'_>, id: TrafficId) {
         if !plan.traffic[other].resting {
             w.drop_traffic(0);
         }
+        // Between signals that stand back to back, the shunt locks the switches of the other route.
+        let is_under = |&entry: &RouteId| {
+            plan.tracks[track].levers.iter().any(|&it| plan.routes[entry].needs(it).is_some())
+        };
+        w.line_routes(plan.traffic[other].entry.filter(is_under));
         w.shunt(track);
         w.drop_traffic(0);
         is_refused(w, other);

@@ -16,6 +16,8 @@ const CONFLICTS: usize = 8;
 const MPH: usize = 9;
 const TRAFFIC: usize = 11;
 const LOCKS: usize = 12;
+/// How the headings begin of columns that say nothing of the locking.
+const NOTES: [&str; 7] = ["note", "remark", "comment", "sheet", "rev", "date", "checked"];
 
 pub struct Comparison {
     pub differences: Problems,
@@ -148,6 +150,13 @@ fn items(column: usize, text: &str) -> BTreeSet<String> {
         TIME | MPH => {
             let number =
                 part.trim().trim_end_matches(['S', 'E', 'C', 'M', 'P', 'H', ' ']).parse::<f64>();
+            let on_a_clock = part.split_once(':').and_then(|(minutes, seconds)| {
+                Some(
+                    minutes.trim().parse::<f64>().ok()? * 60.0
+                        + seconds.trim().parse::<f64>().ok()?,
+                )
+            });
+            let number = number.ok().or(on_a_clock);
             // A block signal has no time, which a table may leave blank.
             vec![number.map_or(plain(&part), |number| {
                 if number == 0.0 { String::new() } else { number.to_string() }
@@ -180,13 +189,18 @@ fn switches(words: &[String]) -> Vec<String> {
 fn column(heading: &str) -> Option<usize> {
     let letters = |text: &str| text.to_lowercase().replace(|it: char| !it.is_alphabetic(), "");
     let heading = letters(heading);
-    COLUMNS
-        .iter()
-        .position(|&known| letters(known) == heading || known == "time_s" && heading == "time")
+    COLUMNS.iter().position(|&known| {
+        letters(known) == heading || known == "time_s" && ["time", "timesec"].contains(&&*heading)
+    })
 }
 
 fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), Problem> {
     let text = source.text();
+    if let Some(at) = text.rfind('"').filter(|_| text.matches('"').count() % 2 == 1) {
+        let problem =
+            Problem::new("a double quote is not closed, and would hide the rows after it");
+        return Err(problem.at(&(at..at + 1), "this is the last one"));
+    }
     let rows_with = |delimiter: u8| {
         let mut reader = csv::ReaderBuilder::new();
         let reader = reader
@@ -226,10 +240,15 @@ fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), 
     }
     let mut lines = Vec::new();
     for row in rows {
-        if let Some(stray) = row.iter().skip(header.len()).find(|cell| !cell.is_empty()) {
+        let is_stray = |&(at, cell): &(usize, &str)| {
+            !cell.is_empty() && header.get(at).is_none_or(str::is_empty)
+        };
+        if let Some((_, stray)) = row.iter().enumerate().find(is_stray) {
             return Err(Problem::new(format!("`{stray}` is under no heading"))
                 .at(&span(&row), "here")
-                .mend("a cell with a separator in it needs double quotes"));
+                .mend(
+                    "give each column a heading, and a cell with a separator in it double quotes",
+                ));
         }
         let cell = |wanted| {
             Some(
@@ -238,9 +257,19 @@ fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), 
                     .into(),
             )
         };
-        lines.push(Line { span: span(&row), cells: std::array::from_fn(cell) });
+        let mut line = Line { span: span(&row), cells: std::array::from_fn(cell) };
+        // A spreadsheet saves a merged cell in its first row alone.
+        if line.cells[ROUTE].as_deref().is_none_or(str::is_empty)
+            && line.cells[SIGNAL].as_deref() == Some("")
+        {
+            line.cells[SIGNAL] = lines.last().and_then(|above: &Line| above.cells[SIGNAL].clone());
+        }
+        lines.push(line);
     }
-    let unknown = header.iter().filter(|heading| !heading.is_empty() && column(heading).is_none());
+    let is_note = |heading: &str| NOTES.iter().any(|note| heading.to_lowercase().starts_with(note));
+    let unknown = header
+        .iter()
+        .filter(|heading| !heading.is_empty() && column(heading).is_none() && !is_note(heading));
     let compared = columns.iter().flatten().filter(|&&at| at != ROUTE).map(|&at| COLUMNS[at]);
     Ok((lines, compared.collect(), unknown.map(String::from).collect()))
 }

@@ -1,5 +1,7 @@
 //! The plan as level runs of track, and the diagonals between them.
 
+use std::collections::VecDeque;
+
 use vital_plans::{ElementId, JointId, Layout, Limit, Plan};
 
 use super::CHARACTER;
@@ -67,13 +69,26 @@ impl Graph {
             let ([a, b], right, ft) =
                 (element.ways[level].ends.map(usize::from), graph.runs_right[id], lengths[id]);
             let Some(second) = element.ways.get(1 - level) else {
-                let width = width_of(plan, id);
-                graph.level(Edge { ends: [a, b], width, ft, is_plain: element.plain }, right[0]);
-                graph.strokes.push(Stroke {
-                    element: id,
-                    way: Some(0),
-                    nodes: if right[0] { vec![a, b] } else { vec![b, a] },
-                });
+                let (width, mut nodes) = (width_of(plan, id), vec![a, b]);
+                // Where a reversing loop turns back, this side ends in a row of its own.
+                for (at, joint) in element.ways[0].ends.into_iter().enumerate() {
+                    let turns_back = layout.beyond(joint, id).is_some_and(|other| {
+                        (other < id || layout.elements[other].ways.len() > 1)
+                            && graph.lies_right(layout, joint, other)
+                                == graph.lies_right(layout, joint, id)
+                    });
+                    nodes[at] = if turns_back { graph.node() } else { nodes[at] };
+                }
+                graph.level(
+                    Edge { ends: [nodes[0], nodes[1]], width, ft, is_plain: element.plain },
+                    right[0],
+                );
+                nodes = [&[a][..], &nodes, &[b]].concat();
+                nodes.dedup();
+                if !right[0] {
+                    nodes.reverse();
+                }
+                graph.strokes.push(Stroke { element: id, way: Some(0), nodes });
                 graph.middles.push(None);
                 continue;
             };
@@ -103,6 +118,13 @@ impl Graph {
         }
         branches.iter().enumerate().for_each(|(joint, branches)| graph.join(joint, branches));
         graph
+    }
+
+    /// Whether an element lies to the right of one of its joints.
+    pub(super) fn lies_right(&self, layout: &Layout, joint: JointId, id: ElementId) -> bool {
+        let mut ways = layout.elements[id].ways.iter().zip(self.runs_right[id]);
+        ways.find(|(way, _)| way.ends.contains(&joint))
+            .is_some_and(|(way, runs_right)| runs_right == (way.ends[0] == joint))
     }
 
     fn node(&mut self) -> Node {
@@ -168,8 +190,9 @@ fn orient(layout: &Layout) -> Vec<[bool; 2]> {
         .enumerate()
         .flat_map(|(id, it)| (0..it.ways.len()).map(move |way| (id, way)));
     for start in starts {
-        let mut next = vec![(start, true)];
-        while let Some(((id, way), runs_right)) = next.pop() {
+        // Breadth first, so that the two sides of a reversing loop meet at its far end.
+        let mut next = VecDeque::from([(start, true)]);
+        while let Some(((id, way), runs_right)) = next.pop_front() {
             if known[id][way].is_some() {
                 continue;
             }

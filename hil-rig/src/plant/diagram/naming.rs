@@ -39,7 +39,7 @@ pub(super) fn labels(
     for joint in layout.ends() {
         let ([x, y], is_left) = (
             spots[usize::from(joint)],
-            layout.elements_at(joint).any(|it| namer.lies_right(joint, it)),
+            layout.elements_at(joint).any(|it| graph.lies_right(layout, joint, it)),
         );
         let side = if is_left { -1.0 } else { 1.0 };
         namer.add(Subject::Edge(joint), false, |board, size| {
@@ -140,15 +140,11 @@ impl Namer<'_> {
             .map_or([0, 1].map(|at| f64::midpoint(a[at], b[at])), |it| self.spots[it])
     }
 
-    /// Whether an element lies to the right of one of its joints.
-    fn lies_right(&self, joint: JointId, id: ElementId) -> bool {
-        let mut ways = self.plan.layout.elements[id].ways.iter().zip(self.graph.runs_right[id]);
-        ways.find(|(way, _)| way.ends.contains(&joint))
-            .is_some_and(|(way, runs_right)| runs_right == (way.ends[0] == joint))
-    }
-
     fn enters_rightward(&self, joint: JointId, track: TrackId) -> bool {
-        self.plan.layout.side(joint, track).is_some_and(|element| self.lies_right(joint, element))
+        self.plan
+            .layout
+            .side(joint, track)
+            .is_some_and(|element| self.graph.lies_right(&self.plan.layout, joint, element))
     }
 
     /// Whether trains are signalled through a track to the right, and to the left. They come in on the

@@ -97,3 +97,13 @@ fn a_long_line_is_folded_into_rows() {
         );
     }
 }
+
+#[test]
+fn the_two_sides_of_a_reversing_loop_lie_in_different_rows() {
+    let text = include_str!("../../../../tests/data/layouts/balloon-with-block-signals.toml");
+    let plan = parse(&Source::new("loop", text));
+    let diagram = Diagram::of(&plan);
+    let spot = |name| diagram.spot(plan.layout.joints.position(|it| it.name == name).unwrap());
+    let [west, a, b, c, m] = ["west", "a", "b", "c", "m"].map(spot);
+    assert!(west[0] < a[0] && a[0] < b[0].min(c[0]) && b[0].max(c[0]) < m[0] && b[1] != c[1]);
+}

@@ -29,7 +29,12 @@ pub struct Protection {
 pub fn leads_into(plan: &Plan, route: RouteId, limits: &[TrackId]) -> bool {
     let route = &plan.routes[route];
     let blocks = route.traffic.iter().flat_map(|&it| &plan.traffic[it].tracks);
-    route.tracks.iter().chain(blocks).any(|it| limits.contains(it))
+    route
+        .tracks
+        .iter()
+        .chain(blocks)
+        .chain(&plan.two_way_block(&route.tracks))
+        .any(|it| limits.contains(it))
 }
 
 impl Protection {

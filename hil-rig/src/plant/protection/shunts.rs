@@ -24,7 +24,7 @@ pub fn exception(plan: &Plan, track: TrackId) -> Option<String> {
     plan.highway_crossings.iter().find_map(|road| {
         let name = &road.name;
         if road.approach.contains(&track) && !road.times_out {
-            Some(format!("it is an approach circuit of highway crossing {name}, whose warning nothing interrupts (A.2)"))
+            Some(format!("it is an approach circuit of highway crossing {name}, whose warning the plan does not say times out (A.2)"))
         } else {
             let is_near = road.track == track && plan.tracks[track].length_ft <= NEAR_A_ROAD_FT;
             is_near.then(|| format!("all of it is within {NEAR_A_ROAD_FT} ft of highway crossing {name} (A.3)"))

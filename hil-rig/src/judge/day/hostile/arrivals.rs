@@ -113,7 +113,8 @@ fn is_open(bench: &Bench, gate: &Gate) -> bool {
     let plan = bench.plan();
     let blocks = gate.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
     let block = blocks.flat_map(|&id| &plan.traffic[id].tracks);
-    let ours = Vec::from_iter(block.chain(&gate.tracks).copied());
+    let ours =
+        Vec::from_iter(block.chain(&gate.tracks).copied().chain(plan.two_way_block(&gate.tracks)));
     let leading_here = Vec::from_iter(ours.iter().flat_map(|&track| &plan.tracks[track].routes));
     let is_coming = bench.trains().any(|train| {
         let is_in_or_near = |&&id: &&RouteId| {
