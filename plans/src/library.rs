@@ -19,6 +19,7 @@ const PLANS: &[(&str, &str)] = &plans![
     "drawbridge",
     "canyon",
     "inlet",
+    "single-track",
     "subdivision",
     "terminal",
     "corridor",

@@ -5,7 +5,7 @@ use vital_plans::{Named, Plan, SignalKind};
 
 use super::moves::Move;
 use super::writer::Writer;
-use super::{Section, Suite, home_routes, home_signals};
+use super::{Section, Suite, home_routes, home_signals, resting};
 use crate::bench::Fact;
 use crate::bench::script::{Habit, When};
 use crate::plant::io::{Control, noun};
@@ -115,6 +115,7 @@ fn block_under_train(w: &mut Writer<'_>, id: TrackId) {
         }
     }
     w.set_blocks(&[device], false);
+    resting::block(w, id);
 }
 
 fn block_tracks(w: &mut Writer<'_>, id: RouteId) {

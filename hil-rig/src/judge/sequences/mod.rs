@@ -36,6 +36,7 @@ mod patient;
 mod power_up;
 mod release;
 mod releasing;
+mod resting;
 mod rivals;
 mod route;
 mod section;

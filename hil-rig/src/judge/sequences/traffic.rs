@@ -5,7 +5,7 @@ use vital_plans::{Plan, Route, SignalKind};
 
 use super::moves::Move;
 use super::writer::Writer;
-use super::{Section, Suite, coded};
+use super::{Section, Suite, coded, resting};
 use crate::bench::Fact;
 use crate::plant::field::{Neighbour, Work};
 
@@ -31,7 +31,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     }
 }
 
-fn intermediates(plan: &Plan, id: TrafficId) -> Vec<SignalId> {
+pub(super) fn intermediates(plan: &Plan, id: TrafficId) -> Vec<SignalId> {
     let routes =
         plan.traffic[id].routes.iter().filter(|&&it| plan.kind_of(it) == SignalKind::Intermediate);
     routes.map(|&it| plan.routes[it].signal).collect()
@@ -103,6 +103,7 @@ fn hold(w: &mut Writer<'_>, id: TrafficId) {
         is_refused(w, other);
         w.act(Work::Jam(signal, false));
     }
+    resting::hold(w, id);
 }
 
 fn follow(w: &mut Writer<'_>, id: TrafficId) {

@@ -22,6 +22,11 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
                     restart_under(hands, ours, track);
                 }
             });
+            for &route in &plan.traffic[id].routes {
+                if plan.kind_of(route) == SignalKind::Automatic {
+                    lose_every_shunt(hands, ours, id, route);
+                }
+            }
         });
     }
 }
@@ -48,6 +53,15 @@ fn turn_against(hands: &mut Hands<'_>, ours: Other, theirs: RouteId, track: Trac
             hands.release(theirs);
         });
     }
+}
+
+/// With the other signals already at Stop, only the automatic one's route holds the block a while.
+fn lose_every_shunt(hands: &mut Hands<'_>, ours: Other, id: TrafficId, route: RouteId) {
+    let (plan, route) = (hands.plan, &hands.plan.routes[route]);
+    let tracks = plan.traffic[id].tracks.iter().filter(|track| !route.tracks.contains(track));
+    hands.with(ours, |hands| tracks.clone().for_each(|&track| hands.touch(track, true)));
+    tracks.for_each(|&track| hands.touch(track, false));
+    hands.wait_out(plan.restart_time());
 }
 
 /// The logic forgets which way the train was going.
