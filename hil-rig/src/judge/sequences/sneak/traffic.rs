@@ -59,8 +59,14 @@ fn turn_against(hands: &mut Hands<'_>, ours: Other, theirs: RouteId, track: Trac
 fn lose_every_shunt(hands: &mut Hands<'_>, ours: Other, id: TrafficId, route: RouteId) {
     let (plan, route) = (hands.plan, &hands.plan.routes[route]);
     let tracks = plan.traffic[id].tracks.iter().filter(|track| !route.tracks.contains(track));
-    hands.with(ours, |hands| tracks.clone().for_each(|&track| hands.touch(track, true)));
-    tracks.for_each(|&track| hands.touch(track, false));
+    hands.with(ours, |hands| {
+        for &track in tracks.clone() {
+            hands.touch(track, true);
+        }
+    });
+    for &track in tracks {
+        hands.touch(track, false);
+    }
     hands.wait_out(plan.restart_time());
 }
 
