@@ -71,6 +71,9 @@ fn sweep(hands: &mut Hands<'_>, id: RouteId) {
             hands.shunt(track);
             hands.act(Action::Wire(WireFault::Mend(Point::Fresh)));
             hands.wait_out(hands.plan.timing.loss_of_shunt);
+            // Every signal lost its proof of Stop meanwhile, so the call-on must outwait their time.
+            hands.act(Control::CallOn(route.signal));
+            hands.wait_out(hands.plan.restart_time());
         });
     }
 }

@@ -28,6 +28,82 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
                 }
             }
         });
+        if has_inner_home_signals(plan, id) {
+            let subject = format!("traffic {}, at its inner signals", plan.direction(id));
+            suite.sweep(&subject, move |hands| {
+                for route in home_routes(hands.plan, id) {
+                    for is_restarted in [false, true] {
+                        let_in_and_walk(hands, id, route, is_restarted);
+                    }
+                    for theirs in home_routes(hands.plan, id.opposite()) {
+                        run_by(hands, ours, route, theirs);
+                    }
+                }
+            });
+        }
+    }
+}
+
+fn home_routes(plan: &Plan, id: TrafficId) -> impl Iterator<Item = RouteId> + '_ {
+    plan.traffic[id].routes.iter().copied().filter(|&route| plan.kind_of(route) == SignalKind::Home)
+}
+
+/// Whether a controlled signal stands within the block, as at a spring switch, and not at its ends.
+fn has_inner_home_signals(plan: &Plan, id: TrafficId) -> bool {
+    [id, id.opposite()].into_iter().any(|id| {
+        let entrance = plan.traffic[id].entry.map(|entry| plan.routes[entry].tracks.last());
+        home_routes(plan, id).any(|route| Some(plan.routes[route].tracks.last()) != entrance)
+    })
+}
+
+/// A train that was let in, and that no route holds, is met by each opposing signal in each track.
+fn let_in_and_walk(hands: &mut Hands<'_>, id: TrafficId, route: RouteId, is_restarted: bool) {
+    let plan = hands.plan;
+    let tracks = &plan.traffic[id].tracks;
+    let Some(&start) = tracks.iter().find(|track| !plan.routes[route].tracks.contains(track))
+    else {
+        return;
+    };
+    hands.with(Other::Cleared(route), |hands| hands.shunt(start));
+    if is_restarted {
+        hands.act(Action::Restart);
+        hands.wait_out(plan.restart_time());
+    }
+    let mut behind = start;
+    for &track in tracks.iter().chain(tracks.iter().rev()) {
+        hands.shunt(track);
+        hands.unshunt(std::mem::replace(&mut behind, track));
+        for theirs in home_routes(plan, id.opposite()) {
+            hands.tempt(theirs);
+            hands.release(theirs);
+        }
+    }
+    hands.unshunt(behind);
+}
+
+/// A train may have passed an opposing signal that lost its proof of Stop. Until it has left that
+/// signal's route, ours does not clear, though the traffic lies our way.
+fn run_by(hands: &mut Hands<'_>, sender: Other, ours: RouteId, theirs: RouteId) {
+    let (plan, route) = (hands.plan, &hands.plan.routes[theirs]);
+    if !route.lines_with(&plan.routes[ours]) {
+        return;
+    }
+    for (at, &start) in route.tracks.iter().enumerate() {
+        hands.line(&plan.routes[ours].levers);
+        hands.with(sender, |hands| {
+            hands.shunt(start);
+            hands.jam(route.signal, true);
+            hands.jam(route.signal, false);
+            hands.wait_out(plan.signals[route.signal].time);
+            let mut behind = start;
+            for &track in &route.tracks[at..] {
+                hands.shunt(track);
+                hands.unshunt(std::mem::replace(&mut behind, track));
+                hands.tempt(ours);
+            }
+            hands.release(ours);
+            hands.unshunt(behind);
+        });
     }
 }
 
