@@ -8,7 +8,9 @@ use crate::program::{Desk, data, vital};
 fn every_rule_is_proved_on_every_shipped_plan() {
     for plan in vital_plans::library::names().filter(|it| !["terminal", "corridor"].contains(it)) {
         let json = vital(&format!("prove {plan} --json")).exits(0).json();
-        assert!(json["proved"].as_u64() >= Some(13), "{plan}");
+        // With no power switch and no controlled signal, fewer of the rules apply.
+        let fewest = if plan == "single-track" { 11 } else { 13 };
+        assert!(json["proved"].as_u64() >= Some(fewest), "{plan}");
     }
 }
 

@@ -14,10 +14,10 @@ fn a_day_on_each_shipped_plan_has_no_violation_and_uses_most_routes() {
                 day["routes_never_used"].as_array().unwrap().len(),
             );
             assert!(used > never * 4 && day["trains"].as_u64() > Some(40), "{plan}: {day}");
-            assert!(
-                day["cancels"].as_u64() > Some(5) && day["refusals"].as_u64() > Some(100),
-                "{plan}: {day}"
-            );
+            // Automatic block gives the dispatcher nothing to work.
+            let is_worked =
+                day["cancels"].as_u64() > Some(5) && day["refusals"].as_u64() > Some(100);
+            assert_eq!(is_worked, plan != "single-track", "{plan}: {day}");
             assert_eq!(day["failures"] == 0, options.is_empty());
         }
     }
