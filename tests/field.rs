@@ -44,6 +44,9 @@ fn it_catches_what_changes_in_the_field() {
         ("end-of-siding", &["timer at 80 %", "wire stuck on", "wires swapped"][..]),
         ("drawbridge", &["timer at 80 %", "wire stuck on"]),
         ("subdivision", &["POWER_UPR to"]),
+        ("passing-siding", &["POWER_UPR to"]),
+        ("inlet", &["wires swapped"]),
+        ("single-track", &["wire stuck on"]),
         (&vista, &["timer at 80 %", "detection bypassed"]),
     ] {
         for kind in kinds {

@@ -86,11 +86,21 @@ pub(super) fn each_aspect(
     });
 }
 
-/// The next signal alone must not light a home signal.
 fn goes_to_stop(w: &mut Writer<'_>, id: RouteId, ahead: Ahead) {
-    if ahead != Ahead::STOP && w.plan.kind_of(id) == SignalKind::Home && !w.is_field() {
-        w.cancel(w.plan.routes[id].signal);
-        w.clear(id);
+    let route = &w.plan.routes[id];
+    match w.plan.kind_of(id) {
+        // The next signal alone must not light a home signal.
+        SignalKind::Home if ahead != Ahead::STOP && !w.is_field() => {
+            w.cancel(route.signal);
+            w.clear(id);
+        }
+        // A block signal lights together with its neighbours, so only this tells its lamp wires from theirs.
+        SignalKind::Intermediate if w.is_field() => {
+            w.shunt(route.tracks[0]);
+            w.settles([Fact::Stop(route.signal)]);
+            w.unshunt([route.tracks[0]]);
+        }
+        _ => {}
     }
 }
 

@@ -108,34 +108,25 @@ fn hold(w: &mut Writer<'_>, route: RouteId) {
     let plan = w.plan;
     let mut throws = plan.power_levers().map(|lever| Move::Throw(lever, Position::Reverse));
     let probe = if w.is_field() {
-        throws.min_by_key(|&throw| held_for(plan, throw))
+        // No other test there watches the hold, so it is timed by a move that nothing else holds.
+        let late = plan.power_up_hold().percent(80);
+        let moves = throws.chain(home_routes(plan).map(|(route, _)| Move::Clear(route)));
+        moves.min_by_key(|&probe| held_for(plan, probe).max(late))
     } else {
         throws.next()
     };
     let probe = probe.unwrap_or(Move::Clear(route));
-    let automatic = match probe {
-        Move::Clear(route) if plan.kind_of(route) == SignalKind::Automatic => Some(route),
-        _ => None,
-    };
     match probe {
         Move::Throw(lever, _) => w.line([(lever, Position::Normal)]),
-        _ => automatic.into_iter().for_each(|route| w.light(route)),
+        Move::Clear(route) => w.line_routes([route]),
+        Move::Block(_) | Move::Invite(_) => {}
     }
     w.act(Action::Restart);
     w.unless(PowerUp::Locks);
-    match automatic {
-        Some(route) => {
-            w.sees([Fact::Stop(plan.routes[route].signal)]);
-            time(w, Timer::Hold, plan.power_up_hold(), None, w.sign_of(probe));
-            w.put_out(route);
-        }
-        None => {
-            time_until_allowed(w, Timer::Hold, plan.power_up_hold(), probe);
-            put_back(w, probe);
-        }
-    }
+    time_until_allowed(w, Timer::Hold, plan.power_up_hold(), probe);
+    put_back(w, probe);
     w.wait_until_at_rest();
-    if w.is_field() && automatic.is_none() {
+    if w.is_field() {
         hold_at_an_automatic_signal(w, held_for(plan, probe));
     }
 }
@@ -155,7 +146,7 @@ fn held_for(plan: &Plan, probe: Move) -> Millis {
     longest.unwrap_or_default()
 }
 
-/// Where such times hide the hold from every switch, a train that nears an automatic signal shows it.
+/// Where such times hide the hold from every move, a train that nears an automatic signal shows it.
 fn hold_at_an_automatic_signal(w: &mut Writer<'_>, hidden_for: Millis) {
     let (plan, late) = (w.plan, w.plan.power_up_hold().percent(85));
     let shows_it = |&route: &RouteId| {
