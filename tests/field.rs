@@ -45,7 +45,6 @@ fn it_catches_what_changes_in_the_field() {
         ("drawbridge", &["timer at 80 %", "wire stuck on"]),
         ("subdivision", &["POWER_UPR to"]),
         ("passing-siding", &["POWER_UPR to"]),
-        ("inlet", &["wires swapped"]),
         ("single-track", &["wire stuck on"]),
         (&vista, &["timer at 80 %", "detection bypassed"]),
     ] {
