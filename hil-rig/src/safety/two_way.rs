@@ -19,8 +19,7 @@ pub(super) fn draw(b: &mut Builder<'_>, requests: &Requests) {
                 _ => !requests[ours].calls_on,
             };
             b.forbid(Rule::Opposing, [b.lit[id], is_opposed, !b.clear[rear]], move |seen| {
-                let (theirs, train) =
-                    (&seen.plan.signals[theirs].name, seen.in_use([rear].into_iter()));
+                let (theirs, train) = (&seen.plan.signals[theirs].name, seen.in_use([rear]));
                 format!("{}, toward a train that nears {theirs}: {train}", seen.shows(ours))
             });
         }

@@ -26,6 +26,13 @@ pub struct Comparison {
     pub unknown: Vec<String>,
 }
 
+/// The railroad's table, with its headings sorted as in [`Comparison`].
+struct Table {
+    lines: Vec<Line>,
+    compared: Vec<&'static str>,
+    unknown: Vec<String>,
+}
+
 struct Line {
     span: Span,
     /// For each of our columns that the table has.
@@ -33,7 +40,7 @@ struct Line {
 }
 
 pub fn compare(plan: &Plan, source: &Source) -> Result<Comparison, Problems> {
-    let (lines, compared, unknown) =
+    let Table { lines, compared, unknown } =
         read(source).map_err(|problem| Problems::one(source, problem))?;
     let (routes, mut differences) = (match_routes(plan, &lines), Vec::new());
     // The table may have names of its own for the routes, and use them under `conflicts`.
@@ -194,7 +201,7 @@ fn column(heading: &str) -> Option<usize> {
     })
 }
 
-fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), Problem> {
+fn read(source: &Source) -> Result<Table, Problem> {
     let text = source.text();
     if let Some(at) = text.rfind('"').filter(|_| text.matches('"').count() % 2 == 1) {
         let problem =
@@ -271,5 +278,5 @@ fn read(source: &Source) -> Result<(Vec<Line>, Vec<&'static str>, Vec<String>), 
         .iter()
         .filter(|heading| !heading.is_empty() && column(heading).is_none() && !is_note(heading));
     let compared = columns.iter().flatten().filter(|&&at| at != ROUTE).map(|&at| COLUMNS[at]);
-    Ok((lines, compared.collect(), unknown.map(String::from).collect()))
+    Ok(Table { lines, compared: compared.collect(), unknown: unknown.map(String::from).collect() })
 }

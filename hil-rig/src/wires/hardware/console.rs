@@ -145,5 +145,5 @@ fn stopwatch_time(text: &str) -> Option<Millis> {
     let seconds = Duration::try_from_secs_f64(seconds.trim_end_matches(['s', ' ']).parse().ok()?);
     let time =
         Duration::from_mins(minutes.parse::<u16>().ok()?.into()).checked_add(seconds.ok()?)?;
-    (time < Duration::from_hours(24)).then(|| Millis(time.as_millis() as u64))
+    (time < Duration::from_hours(24)).then_some(Millis(time.as_millis() as u64))
 }
