@@ -47,7 +47,7 @@ def test_a_record_gives_credit_only_for_what_was_there(pair):
     pair.start(SERVE)
     pair.start(f"{TEST} --only 236.382 {RECORD} --controller unit-7").exits(0)
     assert "current" not in standings(pair, "236.382")
-    pair.start(f"{TEST} --only 236.380 {RECORD} --controller unit-7").exits(0)
+    pair.start(f"{TEST} --only 236.380 --subject fails {RECORD} --controller unit-7").exits(0)
     assert "current" in standings(pair, "236.380")
     said = pair.start("records export r.db --json").exits(0)
     assert "unit-7" in said

@@ -17,8 +17,8 @@ struct Feed {
     changes: Sender<Change>,
     /// The bench's time and the journal's, when the bench took the journal up.
     began: (Millis, Millis),
-    /// The controls that were given in the last scan. Each lasts for one.
-    given: Vec<Point>,
+    /// The controls that were on in the last scan.
+    controls: Vec<Point>,
 }
 
 /// A copy of a bench only tries something out, which is no part of the run.
@@ -28,25 +28,45 @@ impl Clone for Journal {
     }
 }
 
-impl Journal {
-    pub(super) fn note(&mut self, now: Millis, changes: &[(Point, bool)]) {
-        let Some(Feed { changes: sink, began, given }) = &mut self.0 else { return };
-        let ended = Vec::from_iter(given.drain(..).map(|point| (point, false)));
-        for &(point, level) in ended.iter().chain(changes) {
-            given.extend((level && point.flow() == Flow::Control).then_some(point));
-            // Whoever writes the journal reports a failure of the disk.
-            let _ = sink.send((now - began.0 + began.1, point, level));
-        }
+impl Feed {
+    fn send(&self, now: Millis, point: Point, level: bool) {
+        // Whoever writes the journal reports a failure of the disk.
+        let _ = self.changes.send((now - self.began.0 + self.began.1, point, level));
     }
 }
 
 impl Bench {
     /// Sends how each point stands, and from then on each change. `at` is the journal's time now.
     pub fn keep_journal(&mut self, changes: Sender<Change>, at: Millis) {
-        self.journal =
-            Journal(Some(Feed { changes, began: (self.time.now, at), given: Vec::new() }));
-        let points = Point::with_spares(&self.plan).into_iter();
-        let levels = Vec::from_iter(points.map(|point| (point, self.levels[point])));
-        self.journal.note(self.time.now, &levels);
+        let feed = Feed { changes, began: (self.time.now, at), controls: Vec::new() };
+        for point in Point::with_spares(&self.plan) {
+            feed.send(self.time.now, point, self.levels[point] && point.flow() != Flow::Control);
+        }
+        self.journal = Journal(Some(feed));
+    }
+
+    /// A control is on for as long as its wire is. One that has reached our own logic in another way
+    /// is on for one scan.
+    pub(super) fn write_journal(&mut self) {
+        let Some(feed) = &mut self.journal.0 else { return };
+        let mut controls = Vec::new();
+        if let Some(wired) = &self.attached.0 {
+            controls.extend(wired.hardware.controls_on());
+        }
+        for &(point, level) in &self.scratch.changes {
+            if point.flow() != Flow::Control {
+                feed.send(self.time.now, point, level);
+            } else if level && !self.host.is_outside() && !controls.contains(&point) {
+                controls.push(point);
+            }
+        }
+        for (these, those, level) in
+            [(&feed.controls, &controls, false), (&controls, &feed.controls, true)]
+        {
+            for &point in these.iter().filter(|point| !those.contains(point)) {
+                feed.send(self.time.now, point, level);
+            }
+        }
+        feed.controls = controls;
     }
 }

@@ -156,6 +156,7 @@ impl Bench {
     fn start_afresh(&mut self) {
         self.time.origin = self.time.now;
         self.log.clear();
+        self.wired_mut().into_iter().for_each(|wired| wired.delays.clear());
         self.acknowledge();
     }
 

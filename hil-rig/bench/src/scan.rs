@@ -66,7 +66,7 @@ impl Bench {
             raised.into_iter().for_each(|alarm| _ = self.see(Point::Alarm(alarm), true));
         }
         self.record();
-        self.journal.note(self.time.now, &self.scratch.changes);
+        self.write_journal();
         self.note_overdue();
         if let Some(rules) = &mut self.watchers.rules {
             // An output that breaks a rule never reaches the hardware.

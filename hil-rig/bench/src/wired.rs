@@ -52,6 +52,8 @@ pub(super) struct Wired {
     read: Vec<(Point, bool)>,
     /// Controls that came over a bus, and are yet to be given.
     pub(super) from_office: Vec<Control>,
+    /// When each control of this test went out, and how long it had waited for its line.
+    pub(super) delays: Vec<(Millis, Millis)>,
 }
 
 /// A bench with nothing attached can be copied, and no other is.
@@ -175,6 +177,7 @@ impl Bench {
             trouble: None,
             read: Vec::new(),
             from_office: Vec::new(),
+            delays: Vec::new(),
         });
         wired.hardware.set(Point::Power, true);
         self.attached.0 = Some(wired);
@@ -326,6 +329,7 @@ impl Bench {
         else {
             return Ok(());
         };
+        let asked_at = self.now();
         // The last pulse on the line must be over.
         let is_ready = |hardware: &Hardware, now| hardware.can_send(control, now);
         if !self.await_hardware(wiring.stale + (wiring.latency + wiring.pulse()) * 2, is_ready)? {
@@ -334,7 +338,13 @@ impl Bench {
                 Point::Control(control).name(&self.plan)
             )));
         }
-        self.wired_mut().into_iter().for_each(|wired| wired.hardware.send(control));
+        let now = self.now();
+        if let Some(wired) = self.wired_mut() {
+            wired.hardware.send(control);
+            if wired.duty != Duty::Serving {
+                wired.delays.push((now, now - asked_at));
+            }
+        }
         Ok(())
     }
 

@@ -1,9 +1,12 @@
 //! A controller with a scan of its own gets the verdict that it would get in simulation.
 
+use interlocking_core::Millis;
 use vital_bench::script::Verdict;
 use vital_bench::{Halt, Watch};
 use vital_judge::sheet::Entry;
+use vital_plant::io::{Control, Point};
 use vital_procedures::Procedure::{self, Field, Full};
+use vital_procedures::{Suite, Test};
 
 use super::plc::{Desk, Edits};
 use super::suite::all_pass;
@@ -160,6 +163,51 @@ fn a_sneak_path_fails_and_its_script_repeats_that() {
 }
 
 #[test]
+fn a_script_keeps_the_pace_of_its_test_with_level_controls() {
+    let desk = |edits| Desk { controls: "level", edits, ..Desk::new(SHORT_TIMES, 100) };
+    let edits = &[("2E_TER: SET = 8:SEC", "2E_TER: SET = 6:SEC")];
+    let finding = failure(&desk(edits), Full, "236.377 2E 1N").stopped.unwrap().2;
+    let script = finding.script.unwrap();
+    let steps = script.split_once('\n').unwrap().1;
+    for (edits, verdict) in [(&edits[..], Verdict::Failed), (&[], Verdict::Passed)] {
+        let mut bench = desk(edits).bench();
+        bench.come_to_rest().unwrap();
+        assert_eq!(play(&mut bench, steps).verdict, verdict, "{script}");
+    }
+}
+
+#[test]
+fn the_journal_shows_a_held_control_for_as_long_as_its_wire() {
+    let mut bench = Desk { controls: "level", ..Desk::new(SHORT_TIMES, 100) }.bench();
+    bench.come_to_rest().unwrap();
+    let (sink, changes) = std::sync::mpsc::channel();
+    bench.keep_journal(sink, Millis::ZERO);
+    play(&mut bench, "wait 1s; clear 2E; wait 5s; stop 2E; wait 1s");
+    let of_signal = changes.try_iter().filter(|&(at, point, _)| {
+        at > Millis::ZERO && matches!(point, Point::Control(Control::Clear(_)))
+    });
+    let [(rose, _, true), (fell, _, false)] = Vec::from_iter(of_signal)[..] else { panic!() };
+    assert!(fell - rose >= Millis::seconds(5), "{rose} {fell}");
+}
+
+/// Each of these times is over the 60 s of the plan, so the comparison alone judges it.
+#[test]
+fn a_unit_may_be_later_than_its_program_by_a_tenth_but_not_earlier() {
+    let plan = SHORT_TIMES.replace("time_s = 8", "time_s = 60");
+    for (seconds, verdict) in [(74, Verdict::Passed), (66, Verdict::Failed), (85, Verdict::Failed)]
+    {
+        let [ours, theirs] = [70, seconds].map(|it| format!("2E_TER: SET = {it}:SEC"));
+        let [ours, theirs] = [&ours, &theirs].map(|it| [("2E_TER: SET = 60:SEC", &**it)]);
+        let desk = Desk { edits: &theirs, said_to_run: Some(&ours), ..Desk::new(&plan, 100) };
+        let mut bench = desk.bench();
+        bench.come_to_rest().unwrap();
+        // The script ends between the two releases, with the difference still open.
+        let outcome = play(&mut bench, "shunt W1T; clear 2E; wait 2s; stop 2E; wait 71s");
+        assert_eq!(outcome.verdict, verdict, "{seconds}: {:?}", outcome.finding);
+    }
+}
+
+#[test]
 fn a_short_timer_is_given_with_the_time_measured_and_a_short_history() {
     let edits = &[("2E_TER: SET = 8:SEC", "2E_TER: SET = 5:SEC")];
     let entry = failure(&Desk { edits, ..Desk::new(SHORT_TIMES, 100) }, Full, "236.109 2E");
@@ -231,4 +279,27 @@ fn with_nothing_to_try_a_refusal_counts_only_if_the_wiring_says_how_long_a_contr
     let entry = Desk::new(&plan, 100).test(Full, "236.56 MT").remove(0);
     assert!(entry.verdict == Verdict::Incomplete && told(&entry).contains("`control_ms`"));
     all_pass(&Desk { keys: "control_ms = 500", ..Desk::new(&plan, 100) }.test(Full, "236.56 MT"));
+}
+
+#[test]
+fn a_shunt_on_a_wire_is_real_only_if_the_track_relay_is() {
+    let plan = super::plan(SHORT_TIMES);
+    let wiring = |points: &str| {
+        let head = "format = 1\nrole = 'controller'\nbuses.io = { kind = 'modbus', port = 'p' }";
+        super::wiring(
+            &plan,
+            &format!(
+                "{head}\n[points]\n'*' = 'sim'\nMT_SHUNT = {{ bus = 'io', unit = 1, coil = 0 }}\n{points}"
+            ),
+        )
+    };
+    for (points, is_simulated) in
+        [("", true), ("MT_TR = { bus = 'io', unit = 1, input = 0 }", false)]
+    {
+        let wiring = wiring(points);
+        let suite = Suite::on_wires(&plan, Full, Some(&wiring));
+        let is_it = |it: &&Test| it.section.rule() == "236.56" && it.subject.to_string() == "MT";
+        let test = suite.tests.iter().find(is_it).unwrap();
+        assert_eq!(suite.simulates_apparatus(test, &wiring), is_simulated, "{points}");
+    }
 }

@@ -29,17 +29,22 @@ pub(super) fn script(bench: &Bench, start: &Levels, seen: &str, check: Option<Ch
     if !calls.is_empty() {
         text += &write_script(plan, &calls, plan.timing.switch_cutoff * 2);
     }
+    // A control waits for its line in the script too, so that wait must not be written again.
+    let delays = bench.wired().map_or(&[][..], |wired| &wired.delays);
+    let less_delays = |time: Millis| {
+        delays.iter().filter(|&&(at, _)| at <= time).fold(time, |time, &(_, delay)| time - delay)
+    };
     let done = bench.log().iter().filter_map(|event| match event.what {
-        Happening::Done(action) => Some((event.at, action)),
+        Happening::Done(action) => Some((less_delays(event.at), action)),
         _ => None,
     });
     let done = Vec::from_iter(done);
     let expectation = check.and_then(|check| Some((expect(plan, check)?, check.from)));
     let Some((line, from)) = expectation else {
         let answer = bench.wiring().map_or(Millis::ZERO, |wiring| wiring.answer_time(plan));
-        return text + &write_script(plan, &done, bench.now() + answer * 2);
+        return text + &write_script(plan, &done, less_delays(bench.now()) + answer * 2);
     };
-    text + &write_script(plan, &done, from.unwrap_or_default()) + &line
+    text + &write_script(plan, &done, less_delays(from.unwrap_or_default())) + &line
 }
 
 /// `None` for a fact that a script has no word for.

@@ -208,6 +208,15 @@ impl Hardware {
             .filter(|_| !self.lines.is_late(line, self.last_scan, self.wiring.stale))
     }
 
+    /// The controls whose lines are on, as we drive them or as we last heard them.
+    pub fn controls_on(&self) -> impl Iterator<Item = Point> {
+        let lines = self.wiring.lines.iter().enumerate();
+        let on = lines.filter(|&(id, line)| {
+            if line.outgoing { self.lines.is_wanted(id) } else { self.level(id) == Some(true) }
+        });
+        on.map(|(_, line)| line.point).filter(|point| matches!(point, Point::Control(_)))
+    }
+
     /// How much of the latency the buses have not needed, since [`Hardware::begin_test`]. Most of it is
     /// for a lost frame, and a stopwatch is none the worse for one that was not lost.
     pub fn unused_latency(&self) -> Millis {
