@@ -9,6 +9,7 @@
 //!
 //! Nothing here knows of any circuit.
 
+mod apparatus;
 mod approach;
 mod aspects;
 mod blocks;
@@ -32,6 +33,7 @@ pub mod table;
 mod two_way;
 mod warnings;
 
+pub use apparatus::{Apparatus, ApparatusKind, Rating, RelayKind};
 pub use doubts::{Doubt, Hazard, UsualTrain, Waiver};
 pub use layout::{Element, ElementId, Joint, JointId, Layout, SlipWay, Way};
 pub use limit::Limit;

@@ -51,6 +51,8 @@ pub struct Plan {
     pub detectors: TiVec<DetectorId, Detector>,
     /// The roads that cross.
     pub highway_crossings: Vec<HighwayCrossing>,
+    /// The relays, cables, buses, lamps and machines that it lists.
+    pub apparatus: Vec<crate::Apparatus>,
     /// The aspects.
     pub rulebook: Rulebook,
     /// The sequence alarms, if the plan has them.

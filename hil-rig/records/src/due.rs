@@ -1,21 +1,20 @@
-//! What is due, and overdue, for each piece of apparatus.
-
-use std::collections::{BTreeMap, HashMap, HashSet};
+//! What is due, and overdue, for each part of each piece of apparatus.
 
 use jiff::ToSpan;
 use jiff::civil::Date;
 use serde::Serialize;
-use vital_procedures::Test;
+use vital_procedures::{Section, Test};
 
-use super::standing::standing;
+use super::identity::{GROUNDS, INSPECTION, INSULATION, RELAYS, full_name};
+use super::ledger::Thing;
+use super::standing::History;
 use super::{
-    Book, Followed, Grade, Intervals, Outcome, Page, Setting, StoreError, Subject, is_locking,
-    plain,
+    Followed, Grade, Intervals, Ledger, Outcome, Record, Setting, is_locking, limits, plain,
 };
 
-/// A plan does not list this apparatus, and every plant has some.
+/// Every plant has some of these, even if its plan lists none.
 pub(super) const UNLISTED: [(&str, &str); 3] =
-    [("236.106", "each relay"), ("236.107", "each energy bus"), ("236.108", "each cable")];
+    [(RELAYS, "each relay"), (GROUNDS, "each energy bus"), (INSULATION, "each cable")];
 
 /// The most pressing first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -34,11 +33,14 @@ pub struct Item {
     pub standing: Standing,
     pub rule: String,
     pub equipment: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub part: String,
     pub last: Option<Date>,
     pub setting: Option<Setting>,
     pub due: Option<Date>,
-    /// The result that stands and what it says, if that is no pass.
+    /// The result that stands, if that is no pass.
     pub entry: Option<i64>,
+    /// What that result says, or why a pass does not count.
     pub details: Option<String>,
     /// For a test that only the full procedure has: the tests of the field procedure that meet its
     /// due date too.
@@ -46,113 +48,199 @@ pub struct Item {
     pub met_by: Vec<String>,
 }
 
-#[derive(Default)]
-struct Apparatus<'a> {
-    name: &'a str,
-    test: Option<&'a Test>,
-    outcomes: Vec<Outcome<'a>>,
+/// What counts as due.
+#[derive(Clone)]
+pub struct Calendar {
+    pub intervals: Intervals,
+    pub day: Date,
+    /// What falls due by this day is `Due`.
+    pub soon: Date,
 }
 
-/// As of the first of `days`. What falls due by the second is `Due`. Results of later days are left
-/// out only `in_retrospect`: otherwise they come from a computer in another time zone.
-pub fn due(
-    book: &Book,
-    subject: &Subject,
-    intervals: &Intervals,
-    days: [Date; 2],
-    in_retrospect: bool,
-) -> Result<Vec<Item>, StoreError> {
-    let pages = book.pages_at(&subject.tested)?;
-    let mut all = BTreeMap::<(&str, String), Apparatus<'_>>::new();
-    for test in subject.suite.tests.iter().filter(|it| intervals.0.contains_key(it.section.rule()))
-    {
-        all.insert(
-            (test.section.rule(), plain(&test.subject)),
-            Apparatus { name: &test.subject, test: Some(test), outcomes: Vec::new() },
-        );
+impl Calendar {
+    /// Today, with the federal intervals.
+    pub fn usual() -> Self {
+        let day = super::today();
+        Self { intervals: Intervals::federal(), day, soon: day }
     }
-    let generated: HashSet<_> =
-        subject.suite.tests.iter().map(|it| (it.section.rule(), plain(&it.subject))).collect();
-    let moved: HashMap<_, _> = (subject.suite.tests.iter())
-        .filter_map(|test| {
-            Some(((test.section.former()?.rule(), plain(&test.subject)), test.section.rule()))
-        })
-        .collect();
-    for outcome in pages
-        .iter()
-        .filter(|page| page.run.setting != Setting::Simulated)
-        .flat_map(|page| page.outcomes())
-    {
-        let (record, name) = (&outcome.line.record, plain(&outcome.line.record.equipment));
-        let rule = moved.get(&(&*record.rule, name.clone())).copied().unwrap_or(&record.rule);
-        let key = (rule, name);
-        let is_too_late = match record.result {
-            _ if in_retrospect => record.date > days[0],
-            Grade::Passed => record.date > days[0].saturating_add(2.days()),
-            _ => false,
-        };
-        // Apparatus whose only reading was taken back is still there, and untested.
-        let is_known = outcome.counts() || record.steps_sha256.is_none();
-        if is_known && !is_too_late && !outcome.is_empty_pass() && !book.is_retired(outcome) {
-            let new = || Apparatus { name: &record.equipment, ..Apparatus::default() };
-            all.entry(key).or_insert_with(new).outcomes.extend(outcome.counts().then_some(outcome));
+}
+
+impl Ledger<'_> {
+    /// The most pressing first.
+    pub fn items(&self, calendar: &Calendar) -> Vec<Item> {
+        let mut items = Vec::new();
+        for (&(rule, _), thing) in &self.things {
+            if thing.test.is_none() || thing.is_on_record || calendar.intervals.has(rule) {
+                items.extend(
+                    thing
+                        .part_names()
+                        .into_iter()
+                        .map(|part| self.item(rule, thing, part, calendar)),
+                );
+            }
         }
-    }
-    // A generated test that the plan no longer has is of apparatus that is gone. But a failure is not
-    // lost through a change of name.
-    all.retain(|key, apparatus| {
-        let is_gone = |it: Outcome<'_>| {
-            it.line.record.steps_sha256.is_some() && it.line.record.result == Grade::Passed
-        };
-        generated.contains(key) || !standing(&apparatus.outcomes).is_some_and(is_gone)
-    });
-    for (rule, name) in UNLISTED {
-        if !all.keys().any(|it| it.0.starts_with(rule)) {
-            all.insert((rule, name.into()), Apparatus { name, ..Apparatus::default() });
+        for (rule, name) in UNLISTED {
+            if !self.things.keys().any(|&(other, _)| other == rule) {
+                items.push(Item::untested(rule, name));
+            }
         }
+        items.sort_by_key(|item| (item.standing, item.due));
+        items
     }
-    let changed_in = change_of_controller(&pages);
-    let judge = |rule, it: &Apparatus<'_>| {
-        it.item(rule, subject, changed_in, intervals.0.get(rule).copied(), days)
-    };
-    let mut items = Vec::from_iter(all.iter().map(|(&(rule, _), apparatus)| {
+
+    /// How the part that a result is about now stands. For the whole of something whose parts are
+    /// listed, it is the worst of those.
+    pub fn item_of(&self, record: &Record, calendar: &Calendar) -> Option<Item> {
+        let identity =
+            self.subject.catalogue.identify(&record.rule, &record.equipment, &record.part);
+        let thing = self.things.get(&(identity.rule, plain(identity.name)))?;
+        let is_its = |part: &&str| *part == identity.part;
+        let parts = match thing.parts.contains_key(&identity.part) && !identity.part.is_empty() {
+            true => vec![&*identity.part],
+            false => thing
+                .part_names()
+                .into_iter()
+                .find(is_its)
+                .map_or(thing.part_names(), |it| vec![it]),
+        };
+        let items = parts.into_iter().map(|part| self.item(identity.rule, thing, part, calendar));
+        items.min_by_key(|item| item.standing)
+    }
+
+    /// A test that only the full procedure has is met by its stand-ins too.
+    fn item(&self, rule: &str, thing: &Thing<'_>, part: &str, calendar: &Calendar) -> Item {
+        let own = self.judge(rule, thing, thing.history(part), calendar);
+        let stand_ins = thing.test.filter(|_| calendar.intervals.has(rule));
         let stand_ins =
-            apparatus.test.map(|test| subject.suite.stand_ins(test)).unwrap_or_default();
+            stand_ins.map(|test| self.subject.suite.stand_ins(test)).unwrap_or_default();
         let met_by = stand_ins.iter().map(|test| test.subject.to_string()).collect();
-        let own = Item { met_by, ..judge(rule, apparatus) };
-        let others = stand_ins.iter().filter_map(|test| all.get(&(rule, plain(&test.subject))));
-        let others = others.map(|other| judge(rule, &other.as_stand_in(subject)));
-        let is_changed = own.standing == Standing::Changed;
-        let is_since_change = |test: &&Test| {
-            let outcomes = all.get(&(rule, plain(&test.subject))).map(|it| &it.outcomes[..]);
-            standing(outcomes.unwrap_or_default())
-                .is_some_and(|it| it.run.tested.is_plant_of(&subject.tested))
+        let own = Item { part: part.into(), met_by, ..own };
+        let others =
+            stand_ins.iter().filter_map(|test| self.things.get(&(rule, plain(&test.subject))));
+        let is_since_change = |other: &Thing<'_>| {
+            other
+                .history("")
+                .last()
+                .is_some_and(|it| it.page.run.tested.is_plant_of(&self.subject.tested))
         };
+        if own.standing == Standing::Changed && !others.clone().all(is_since_change) {
+            return own;
+        }
+        let others = others.map(|other| {
+            let passes = self.stand_in_passes(other);
+            self.judge(rule, other, History { own: &passes, whole: &[] }, calendar)
+        });
         match others
             .min_by_key(|other| (other.standing, other.due, other.setting == Some(Setting::Field)))
         {
-            Some(_) if is_changed && !stand_ins.iter().all(is_since_change) => own,
             Some(oldest) => own.or_as(oldest),
             None => own,
         }
-    }));
-    items.sort_by_key(|it| (it.standing, it.due));
-    Ok(items)
-}
+    }
 
-/// The first run on the controller that was tested last, if another was tested before it. Ours is one.
-fn change_of_controller(pages: &[Page]) -> Option<i64> {
-    let has_locking = |page: &Page| page.results.iter().any(|it| is_locking(&it.record.rule));
-    let runs = pages.iter().filter(|page| {
-        page.run.is_of_a_controller() || page.run.is_of_our_own_controller() && has_locking(page)
-    });
-    let runs = runs.filter_map(|page| {
-        let unit =
-            (page.run.is_of_a_controller(), page.run.tested.controller.as_deref().map(plain));
-        Some((unit, page.results.first()?.record.run))
-    });
-    let runs = Vec::from_iter(runs);
-    runs.windows(2).rfind(|pair| pair[0].0 != pair[1].0).map(|pair| pair[1].1)
+    /// A pass by the full procedure cannot stand in, as that has the other test too. Nor can one of
+    /// another program, or of something that has since failed.
+    fn stand_in_passes<'a>(&self, thing: &'a Thing<'_>) -> Vec<Outcome<'a>> {
+        let history = thing.history("");
+        let counts = |it: &Outcome<'_>| {
+            it.record().result == Grade::Passed
+                && matches!(it.record().procedure, Some(Followed::Field | Followed::Unstated))
+                && it.page.run.tested.has_logic_of(&self.subject.tested)
+        };
+        if history.worst().is_some() {
+            return Vec::new();
+        }
+        history.own.iter().copied().filter(counts).collect()
+    }
+
+    fn judge(
+        &self,
+        rule: &str,
+        thing: &Thing<'_>,
+        history: History<'_>,
+        calendar: &Calendar,
+    ) -> Item {
+        let (worst, last) = (history.worst(), history.last());
+        // A relay that is only in the records keeps the kind that its last result names.
+        let stated =
+            last.or(worst).map(|it| &*it.record().rule).filter(|it| it.starts_with(RELAYS));
+        let months = calendar.intervals.months(stated.unwrap_or(rule), thing.listed);
+        // With no interval of its own, an inspection goes with the obstruction test, and is never late.
+        let is_advised = rule == INSPECTION && months.is_none();
+        let months = months.or(calendar
+            .intervals
+            .months(Section::Obstruction.rule(), None)
+            .filter(|_| is_advised));
+        let usual = last
+            .zip(months)
+            .map(|(it, months)| it.record().date.saturating_add(i32::from(months).months()));
+        let due = usual.into_iter().chain(worst.and_then(|it| it.record().again_by)).min();
+        let (standing, due) = match (worst.map(|it| it.record().result), last) {
+            (Some(Grade::Failed), _) => (Standing::Failed, None),
+            (None, None) if rule == INSPECTION && !thing.is_on_record => (Standing::Due, None),
+            (Some(Grade::Incomplete), _) | (_, None) => (Standing::Untested, None),
+            (_, Some(last)) if self.has_changed(rule, thing, last) => (Standing::Changed, None),
+            _ if !is_advised && due.is_some_and(|due| due < calendar.day) => {
+                (Standing::Overdue, due)
+            }
+            _ if worst.is_some() || due.is_some_and(|due| due <= calendar.soon) => {
+                (Standing::Due, due)
+            }
+            _ => (Standing::Current, due),
+        };
+        let misdated =
+            history.own.iter().rfind(|it| it.line.is_misdated && standing < Standing::Due);
+        let misdated = misdated.map(|it| {
+            format!(
+                "entry {} counts for nothing: it is dated later than what was stored after it",
+                it.line.id
+            )
+        });
+        let shown = worst.or(last);
+        Item {
+            standing,
+            last: shown.map(|it| it.record().date),
+            setting: shown.map(|it| it.page.run.setting),
+            due,
+            entry: worst.map(|it| it.line.id),
+            details: worst.map(|it| history.words(it)).or(misdated),
+            ..Item::untested(stated.filter(|_| thing.listed.is_none()).unwrap_or(rule), &thing.name)
+        }
+    }
+
+    /// Whether a pass was of the plant as it no longer is, or by limits that are no longer its own.
+    fn has_changed(&self, rule: &str, thing: &Thing<'_>, pass: Outcome<'_>) -> bool {
+        if is_locking(rule) {
+            return self.superseded.contains(&pass.page.id)
+                || self.is_of_other_plant(thing.test, pass);
+        }
+        let reading = pass.record().details.split(' ').next().and_then(|it| it.parse::<f64>().ok());
+        let band = limits::band(rule, thing.listed).filter(|_| thing.listed.is_some());
+        band.zip(reading).is_some_and(|(band, reading)| !band.range.contains(&reading))
+    }
+
+    fn is_of_other_plant(&self, test: Option<&Test>, pass: Outcome<'_>) -> bool {
+        let (subject, tested) = (self.subject, &pass.page.run.tested);
+        let mut checksums = pass.record().steps_sha256.iter().flat_map(|it| it.split('+'));
+        let (of_test, of_program) = (checksums.next(), checksums.next());
+        let is_same_program =
+            of_program.is_none() || of_program == subject.program_sha256.as_deref();
+        match test {
+            // A later release may write other steps for the very same plant.
+            Some(_)
+                if of_test.is_some() && is_same_program && tested.is_plant_of(&subject.tested) =>
+            {
+                false
+            }
+            Some(test) if of_test == Some(&subject.test_sha256(test)) => {
+                subject.is_foreign() != tested.names_a_program()
+            }
+            _ if !tested.has_logic_of(&subject.tested) || !is_same_program => true,
+            // An earlier release kept the checksum of the steps alone.
+            Some(test) => of_test != Some(&subject.steps_sha256(test)),
+            None => tested.plan_sha256 != subject.tested.plan_sha256,
+        }
+    }
 }
 
 impl Standing {
@@ -163,6 +251,26 @@ impl Standing {
 }
 
 impl Item {
+    fn untested(rule: &str, equipment: &str) -> Self {
+        Self {
+            standing: Standing::Untested,
+            rule: rule.into(),
+            equipment: equipment.into(),
+            part: String::new(),
+            last: None,
+            setting: None,
+            due: None,
+            entry: None,
+            details: None,
+            met_by: Vec::new(),
+        }
+    }
+
+    /// The equipment with its part.
+    pub fn name(&self) -> String {
+        full_name(&self.rule, &self.equipment, &self.part)
+    }
+
     /// Whether it must be tested now or soon.
     pub fn is_due(&self) -> bool {
         self.standing != Standing::Current
@@ -182,85 +290,6 @@ impl Item {
             setting: other.setting,
             due: other.due,
             ..self
-        }
-    }
-}
-
-impl Apparatus<'_> {
-    /// With only the passes that can stand in for another test. One by the full procedure cannot, as
-    /// that has the other test too; nor can one of another program.
-    fn as_stand_in(&self, subject: &Subject) -> Self {
-        let counts = |Outcome { run, line }: &Outcome<'_>| {
-            let is_short =
-                matches!(line.record.procedure, Some(Followed::Field | Followed::Unstated));
-            line.record.result == Grade::Passed
-                && is_short
-                && run.tested.has_logic_of(&subject.tested)
-        };
-        let is_in_doubt =
-            standing(&self.outcomes).is_some_and(|it| it.line.record.result != Grade::Passed);
-        let outcomes = self.outcomes.iter().copied().filter(|it| counts(it) && !is_in_doubt);
-        Self { outcomes: outcomes.collect(), ..*self }
-    }
-
-    fn item(
-        &self,
-        rule: &str,
-        subject: &Subject,
-        controller_changed_in: Option<i64>,
-        months: Option<u8>,
-        [today, soon]: [Date; 2],
-    ) -> Item {
-        let item = Item {
-            standing: Standing::Untested,
-            rule: rule.into(),
-            equipment: self.name.into(),
-            last: None,
-            setting: None,
-            due: None,
-            entry: None,
-            details: None,
-            met_by: Vec::new(),
-        };
-        let Some(outcome @ Outcome { run, line }) = standing(&self.outcomes) else { return item };
-        let (record, is_bad) = (&line.record, line.record.result != Grade::Passed);
-        let mut checksums = record.steps_sha256.iter().flat_map(|it| it.split('+'));
-        let (of_test, of_program) = (checksums.next(), checksums.next());
-        let has_changed = match self.test {
-            _ if !is_locking(rule) => false,
-            _ if controller_changed_in.is_some_and(|run| record.run < run) => true,
-            Some(test) if of_test == Some(&subject.test_sha256(test)) => {
-                subject.is_foreign() != run.tested.names_a_program()
-            }
-            _ if !run.tested.has_logic_of(&subject.tested) => true,
-            _ if of_program.is_some() && of_program != subject.program_sha256.as_deref() => true,
-            // A later release may write other steps for the very same plant.
-            Some(_) if record.steps_sha256.is_some() && run.tested.is_plant_of(&subject.tested) => {
-                false
-            }
-            // An earlier release kept the checksum of the steps alone.
-            Some(test) => of_test != Some(&subject.steps_sha256(test)),
-            None => run.tested.plan_sha256 != subject.tested.plan_sha256,
-        };
-        let usual = months.map(|it| record.date.saturating_add(i32::from(it).months()));
-        let (standing, due) = match usual.into_iter().chain(record.again_by).min() {
-            _ if record.result == Grade::Failed => (Standing::Failed, None),
-            _ if record.result == Grade::Incomplete => (Standing::Untested, None),
-            _ if has_changed => (Standing::Changed, None),
-            Some(due) if due < today => (Standing::Overdue, Some(due)),
-            due if record.result == Grade::Defect || due.is_some_and(|it| it <= soon) => {
-                (Standing::Due, due)
-            }
-            due => (Standing::Current, due),
-        };
-        Item {
-            standing,
-            last: Some(record.date),
-            setting: Some(run.setting),
-            due,
-            entry: is_bad.then_some(line.id),
-            details: is_bad.then(|| outcome.words(&self.outcomes)),
-            ..item
         }
     }
 }

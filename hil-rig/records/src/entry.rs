@@ -7,7 +7,8 @@ use vital_bench::script::Verdict;
 use vital_judge::scope::Scope;
 use vital_procedures::Procedure;
 
-use super::TimeOfDay;
+use super::identity::full_name;
+use super::{TimeOfDay, plain};
 
 pub fn today() -> Date {
     ZonedDateTime::now().date()
@@ -25,9 +26,41 @@ pub enum Entry {
     },
     Correction(Correction),
     Retirement(Retirement),
+    Merge(Merge),
 }
 
+/// The entries of other files were copied into this one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Merge {
+    /// With its offset from UTC.
+    pub at: String,
+    /// The hash of the last entry of each chain that came in.
+    pub heads: Vec<String>,
+}
+
+/// How the results of a run came to be stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Way {
+    /// By `vital test`, each as it was made.
+    Program,
+    /// Typed in, each as it was made.
+    Prompt,
+    /// From a tablet, which keeps a result until it has a connection.
+    Tablet,
+    /// From a file, whose rows may have been made in any order, long before.
+    Sheet,
+}
+
+/// Whose logic a run on wires was of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Controller {
+    Outside,
+    Ours,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Setting {
     /// In whole or in part. It never counts toward a due date.
@@ -67,8 +100,13 @@ pub struct Run {
     #[serde(flatten)]
     pub tested: Tested,
     pub setting: Setting,
-    /// How the results were got.
+    /// How the results were got, in words.
     pub method: String,
+    /// A run of schema 1 has none until it is upgraded.
+    #[serde(default)]
+    pub way: Option<Way>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub on_wires: Option<Controller>,
     pub version: String,
     /// With its offset from UTC.
     pub started: String,
@@ -76,7 +114,7 @@ pub struct Run {
     pub planned: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Grade {
     Passed,
@@ -87,7 +125,7 @@ pub enum Grade {
 }
 
 /// What 236.110 asks beyond the result.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize, clap::Args)]
 pub struct Amends {
     /// The repairs that were made
     #[arg(long, value_name = "TEXT")]
@@ -112,7 +150,17 @@ pub struct Record {
     pub time: Option<TimeOfDay>,
     pub rule: String,
     pub equipment: String,
+    /// The wire or the polarity. It is empty for the whole.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub part: String,
     pub result: Grade,
+    /// Whether an incomplete result leaves the apparatus in doubt, as a time too near its limit does.
+    /// A test that could not be made says nothing at all.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_doubtful: bool,
+    /// Columns that told one piece of apparatus from another under schema 1, and are no part today.
+    #[serde(skip)]
+    pub old_columns: Vec<String>,
     /// The measured values, and what follows from them.
     pub details: String,
     pub tester: String,
@@ -135,7 +183,7 @@ pub struct Record {
 }
 
 /// The procedure by which a test was made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Followed {
     Full,
@@ -159,6 +207,9 @@ impl From<Procedure> for Followed {
 pub struct Correction {
     /// A result, or a run for all its results.
     pub of: i64,
+    /// The hash of that entry, whose number is another in each file that it is merged into.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub of_sha256: Option<String>,
     pub date: Date,
     pub by: String,
     pub reason: String,
@@ -202,43 +253,77 @@ impl Setting {
     }
 }
 
+impl Amends {
+    /// Whether anything was done to the apparatus.
+    pub fn tell_of_a_repair(&self) -> bool {
+        const NOTHING: [&str; 9] =
+            ["", "no", "none", "nil", "na", "nothing", "noneneeded", "nonerequired", "nonemade"];
+        [&self.repairs, &self.replacements, &self.adjustments].into_iter().flatten().any(|text| {
+            !NOTHING
+                .contains(&&*String::from_iter(text.matches(char::is_alphabetic)).to_lowercase())
+        })
+    }
+}
+
+impl Record {
+    /// A result with nothing else said of it, in no run yet.
+    pub fn new(date: Date, rule: &str, equipment: &str, result: Grade, tester: &str) -> Self {
+        Self {
+            run: 0,
+            date,
+            time: None,
+            rule: rule.into(),
+            equipment: equipment.into(),
+            part: String::new(),
+            result,
+            is_doubtful: false,
+            old_columns: Vec::new(),
+            details: String::new(),
+            tester: tester.into(),
+            amends: Amends::default(),
+            again_by: None,
+            steps_sha256: None,
+            procedure: None,
+            was_simulated: false,
+            receipt: None,
+        }
+    }
+
+    /// The equipment with its part, as in `cable 1, wire 3`.
+    pub fn name(&self) -> String {
+        full_name(&self.rule, &self.equipment, &self.part)
+    }
+
+    /// Two results with the same gist are one test that was entered twice.
+    pub(crate) fn gist(&self, result: Grade) -> String {
+        let Self { date, time, rule, tester, .. } = self;
+        let name = plain(&self.name());
+        let details = self.details.split("; Corrected ").next().unwrap_or_default();
+        match &self.receipt {
+            Some(receipt) => format!("{receipt} {result:?} {rule} {name}"),
+            None => format!("{date} {time:?} {result:?} {rule} {name}\n{details}\n{tester}"),
+        }
+    }
+}
+
+/// The time now, with its offset from UTC.
+pub(crate) fn stamp() -> String {
+    ZonedDateTime::now().strftime("%Y-%m-%dT%H:%M:%S%:z").to_string()
+}
+
 impl Run {
     pub const ENTERED: &str = "readings entered by the tester";
 
-    /// Whether its results were typed in, and not made by the program.
-    pub fn is_entered(&self) -> bool {
-        self.method == Self::ENTERED
-    }
-
-    /// Whether its tests were of an outside controller.
-    pub fn is_of_a_controller(&self) -> bool {
-        self.tested.controller.is_some() || self.method.contains(": an outside controller")
-    }
-
-    /// Whether its tests were of real apparatus, with `vital` as the controller.
-    pub(crate) fn is_of_our_own_controller(&self) -> bool {
-        self.setting != Setting::Simulated && self.method.contains(": our logic")
-    }
-
-    /// Whether they came from a file, and so may have been made in any order, long before.
-    pub fn is_from_a_sheet(&self) -> bool {
-        self.is_entered() && self.planned.is_some()
-    }
-
-    pub fn starting(
-        tested: Tested,
-        setting: Setting,
-        method: String,
-        planned: Option<usize>,
-    ) -> Self {
-        let started = ZonedDateTime::now().strftime("%Y-%m-%dT%H:%M:%S%:z").to_string();
+    pub fn starting(tested: Tested, setting: Setting, way: Way, method: &str) -> Self {
         Self {
             tested,
             setting,
-            method,
+            method: method.into(),
+            way: Some(way),
+            on_wires: None,
             version: env!("CARGO_PKG_VERSION").into(),
-            started,
-            planned,
+            started: stamp(),
+            planned: None,
         }
     }
 }

@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use vital_plans::{Field, Fields, Problem, Problems, Source, suggest};
+use vital_plans::{
+    Apparatus, ApparatusKind, Field, Fields, Problem, Problems, RelayKind, Source, suggest,
+};
+
+use super::identity::RELAYS;
 
 const FORMAT: u64 = 1;
 const MOST_MONTHS: u64 = 120;
 
 /// Each rule, with the most months that 49 CFR 236 allows between its tests.
-pub(super) const RULES: [(&str, Option<u8>); 26] = [
+pub(super) const RULES: [(&str, Option<u8>); 29] = [
     ("236.102", Some(6)),
     ("236.102-test", Some(24)),
     ("236.103", Some(3)),
@@ -16,6 +20,9 @@ pub(super) const RULES: [(&str, Option<u8>); 26] = [
     ("236.105", Some(24)),
     ("236.106", Some(48)),
     ("236.106-centrifugal", Some(12)),
+    ("236.106-neutral", Some(48)),
+    ("236.106-polar", Some(24)),
+    ("236.106-soft-iron", Some(24)),
     ("236.106-vane", Some(24)),
     ("236.107", Some(3)),
     ("236.108", Some(120)),
@@ -44,6 +51,7 @@ pub fn is_locking(rule: &str) -> bool {
 }
 
 /// In months.
+#[derive(Clone)]
 pub struct Intervals(pub(super) BTreeMap<&'static str, u8>);
 
 impl Intervals {
@@ -53,6 +61,24 @@ impl Intervals {
 
     pub(super) fn has(&self, rule: &str) -> bool {
         self.0.contains_key(rule)
+    }
+
+    /// The shortest that applies. `rule` is that of its last test, which may name a relay's kind.
+    pub(super) fn months(&self, rule: &str, listed: Option<&Apparatus>) -> Option<u8> {
+        let mut months = Vec::from_iter(listed.and_then(|apparatus| apparatus.months));
+        months.extend(self.0.get(rule));
+        if rule.starts_with(RELAYS) {
+            let kind = listed.and_then(|apparatus| match apparatus.kind {
+                ApparatusKind::Relay { kind, .. } => kind,
+                _ => None,
+            });
+            let may_be =
+                |&&(_, other): &&(&str, RelayKind)| kind.map_or(rule == RELAYS, |it| it == other);
+            let kinds = RelayKind::WORDS.iter().filter(may_be);
+            months.extend(kinds.filter_map(|(word, _)| self.0.get(&*format!("{RELAYS}-{word}"))));
+            months.extend(self.0.get(RELAYS));
+        }
+        months.into_iter().min()
     }
 
     pub fn parse(source: &Source) -> Result<Self, Problems> {

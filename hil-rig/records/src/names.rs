@@ -1,6 +1,9 @@
 //! A record under a misspelt name counts toward nothing, so a name that matches none is questioned.
 
-use super::{Book, Record, Subject, Tested, is_same, plain};
+use std::collections::{HashMap, HashSet};
+
+use super::identity::bare;
+use super::{Book, Ledger, Record, Subject, Tested, limits, plain};
 
 pub struct Doubt {
     pub words: String,
@@ -14,7 +17,6 @@ fn nearest<'a>(
     known: impl Iterator<Item = &'a str>,
     slips: usize,
 ) -> Option<(&'a str, bool)> {
-    let digits = |text: &str| String::from_iter(text.matches(char::is_numeric));
     let distances = known.map(|other| (strsim::osa_distance(&plain(name), &plain(other)), other));
     let (distance, nearest) =
         distances.min_by_key(|&(distance, other)| (digits(other) != digits(name), distance))?;
@@ -36,26 +38,88 @@ pub fn doubt_of_place(book: &Book, tested: &Tested) -> Option<Doubt> {
     Some(Doubt { words, is_likely_slip })
 }
 
-/// `earlier` has the equipment that the place has records of, under the same rule.
-pub fn doubt_of_equipment(record: &Record, subject: &Subject, earlier: &[&str]) -> Option<Doubt> {
-    let (name, rule) = (&record.equipment, &record.rule);
-    if subject.find(rule, name).is_some() || earlier.iter().any(|other| is_same(other, name)) {
-        return None;
+fn digits(text: &str) -> String {
+    text.matches(char::is_numeric).collect()
+}
+
+/// A name with no mark between its letters and its digits: `B-12` and `bus B 12` are both `b12`.
+fn squashed(name: &str) -> String {
+    let letters = Vec::from_iter(bare(name).chars());
+    let is_idle = |at: usize| match (at.checked_sub(1).map(|it| letters[it]), letters.get(at + 1)) {
+        (Some(before), Some(after)) if " -_.".contains(letters[at]) => {
+            before.is_alphanumeric()
+                && after.is_alphanumeric()
+                && !(before.is_numeric() && after.is_numeric())
+        }
+        _ => false,
+    };
+    (0..letters.len()).filter(|&at| !is_idle(at)).map(|at| letters[at]).collect()
+}
+
+/// The equipment that a place is known to have.
+pub struct KnownNames<'a> {
+    subject: &'a Subject,
+    /// These three are by rule, and then by a name's plain spelling, its squashed one, and its digits.
+    exact: HashSet<(String, String)>,
+    squashed: HashMap<(String, String), String>,
+    by_digits: HashMap<(&'a str, String), Vec<&'a str>>,
+}
+
+impl<'a> KnownNames<'a> {
+    pub fn new(ledger: &'a Ledger<'_>) -> Self {
+        let (exact, squashed, by_digits) = Default::default();
+        let mut names = Self { subject: ledger.subject, exact, squashed, by_digits };
+        for (&(rule, _), thing) in ledger.things.iter().filter(|(_, it)| it.test.is_none()) {
+            names.add(rule, &thing.name);
+            names.by_digits.entry((rule, digits(&thing.name))).or_default().push(&thing.name);
+        }
+        names
     }
-    let of_plan = subject
-        .suite
-        .tests
-        .iter()
-        .filter(|test| test.section.rule() == rule)
-        .map(|test| &*test.subject);
-    if let Some((nearest, is_likely_slip)) = nearest(name, of_plan, 2) {
-        let words = format!("the plan has no `{name}` under {rule}; the nearest is `{nearest}`");
-        return Some(Doubt { words, is_likely_slip });
+
+    fn add(&mut self, rule: &str, name: &str) {
+        self.exact.insert((rule.into(), plain(name)));
+        self.squashed.entry((rule.into(), squashed(name))).or_insert_with(|| name.into());
     }
-    // Buses and cables do have names that differ in one letter, so this is only a warning.
-    let (nearest, _) = nearest(name, earlier.iter().copied(), 2).filter(|&(_, is_near)| is_near)?;
-    Some(Doubt {
-        words: format!("`{name}` is new under {rule}; the records have `{nearest}`"),
-        is_likely_slip: false,
-    })
+
+    /// Unless it is likely a slip, the name is known from then on.
+    pub fn doubt(&mut self, record: &Record) -> Option<Doubt> {
+        let name = &record.equipment;
+        let rule = self.subject.catalogue.identify(&record.rule, name, "").rule;
+        if record.steps_sha256.is_some() || self.exact.contains(&(rule.into(), plain(name))) {
+            return None;
+        }
+        let doubt = self.doubt_of_new(rule, name);
+        if !doubt.as_ref().is_some_and(|doubt| doubt.is_likely_slip) {
+            self.add(rule, name);
+        }
+        doubt
+    }
+
+    fn doubt_of_new(&self, rule: &str, name: &str) -> Option<Doubt> {
+        let tests = self.subject.suite.tests.iter().filter(|test| test.section.rule() == rule);
+        if let Some((nearest, is_likely_slip)) = nearest(name, tests.map(|it| &*it.subject), 2) {
+            let words =
+                format!("the plan has no `{name}` under {rule}; the nearest is `{nearest}`");
+            return Some(Doubt { words, is_likely_slip });
+        }
+        let new = |known: &str| format!("`{name}` is new under {rule}; the records have `{known}`");
+        if let Some(known) = self.squashed.get(&(rule.into(), squashed(name))) {
+            return Some(Doubt { words: new(known), is_likely_slip: true });
+        }
+        let listed =
+            || self.subject.catalogue.all().filter(|&(other, _)| other == rule).map(|(_, it)| it);
+        if listed().next().is_some() {
+            // Under a name of its own, a 110 V machine would be held to the limit of a 24 V one.
+            let is_likely_slip =
+                listed().any(|it| limits::band(rule, Some(it)) != limits::band(rule, None));
+            let words = format!(
+                "[apparatus] has no `{name}` under {rule}, so it gets the usual limits and interval"
+            );
+            return Some(Doubt { words, is_likely_slip });
+        }
+        // Buses and cables do have names that differ in one letter, so this is only a warning.
+        let alike = self.by_digits.get(&(rule, digits(name)))?;
+        let (known, _) = nearest(name, alike.iter().copied(), 2).filter(|&(_, is_near)| is_near)?;
+        Some(Doubt { words: new(known), is_likely_slip: false })
+    }
 }

@@ -1,57 +1,73 @@
-//! Reads readings from a CSV file, as a spreadsheet saves it.
+//! Reads readings from a sheet, as a spreadsheet saves it.
+
+use std::collections::HashMap;
 
 use clap::ValueEnum;
 use jiff::civil::Date;
-use vital_plans::{Problem, Problems, Source, Spreadsheet, SpreadsheetRow};
+use vital_plans::{Problem, Problems, Spreadsheet, SpreadsheetRow};
 
 use super::checklist::{EDITION, GUIDANCE};
-use super::readings::{grade, rule};
-use super::{Column, Grade, Judge, Record, Setting, TimeOfDay, is_same, today};
+use super::columns::is_note;
+use super::dates::{day_of_test, split_time};
+use super::forms::restored;
+use super::readings::{Refusal, grade, rule};
+use super::spelling::printable;
+use super::workbook::is_error_value;
+use super::{
+    Cells, Column, Grade, Judge, Record, Run, Setting, Sheet, TimeOfDay, export, is_same, plain,
+};
 
 const MOST_ERRORS: usize = 100;
 /// A row of a grid with nothing in these was not tested.
-const WRITTEN: [Column; 5] =
-    [Column::Value, Column::Repairs, Column::Replacements, Column::Adjustments, Column::Condition];
-const NEEDED: [Column; 4] = [Column::Date, Column::Test, Column::Equipment, Column::Value];
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum DateOrder {
-    /// Month first
-    Mdy,
-    /// Day first
-    Dmy,
-}
-
-/// How the rows' dates are read.
-#[derive(Clone, Copy)]
-pub struct Dates {
-    pub order: Option<DateOrder>,
-    /// For a row that has none.
-    pub usual: Option<Date>,
-}
+const WRITTEN: [Column; 7] = [
+    Column::Value,
+    Column::Pickup,
+    Column::Dropaway,
+    Column::Repairs,
+    Column::Replacements,
+    Column::Adjustments,
+    Column::Condition,
+];
+const NEEDED: [Column; 3] = [Column::Test, Column::Equipment, Column::Value];
 
 #[derive(Default)]
 pub struct Readings {
     pub records: Vec<Record>,
+    /// The runs of an export that was read back.
+    pub runs: Vec<(Run, Vec<Record>)>,
     /// The tests of a checklist's grid that were left without a result.
     pub left_blank: Vec<String>,
 }
 
-fn column(name: &str) -> Option<Column> {
-    Column::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(name))
-}
-
 /// Whether a row has the headings of a table of readings.
 pub fn is_header(cells: &[String]) -> bool {
-    cells.iter().filter(|cell| column(cell).is_some()).count() >= 3
+    let is_known =
+        |cell: &&String| Column::FIXED.iter().any(|it| it.name().eq_ignore_ascii_case(cell));
+    cells.iter().filter(is_known).count() >= 3
 }
 
-/// Nothing is returned unless every row is sound.
+/// Why a row is refused, and which of its cells is at fault, if one is.
+type Fault = (Option<usize>, String);
+
+struct Reader<'a> {
+    sheet: &'a Sheet,
+    table: &'a Spreadsheet<'a>,
+    columns: Vec<Option<Column>>,
+    judge: Judge<'a>,
+    usual_date: Option<Date>,
+    is_grid: bool,
+    readings: Readings,
+    /// The further columns of the first row for each thing, part and moment.
+    seen: HashMap<String, Vec<(String, String)>>,
+}
+
+/// Nothing is returned unless every row is sound. `usual_date` is for a row that has none.
 pub fn read_spreadsheet(
-    source: &Source,
+    sheet: &Sheet,
     judge: Judge<'_>,
-    dates: Dates,
+    usual_date: Option<Date>,
 ) -> Result<Readings, Problems> {
+    let source = &sheet.source;
     let no_header = || {
         Problems::one(
             source,
@@ -60,79 +76,168 @@ pub fn read_spreadsheet(
         )
     };
     let table = Spreadsheet::read(source, is_header).ok_or_else(no_header)?;
-    let names = &table.header.cells;
-    let columns = header(&table.header).map_err(|it| Problems::one(source, it))?;
-    let judge = Judge { doubts_points: table.delimiter == ';', ..judge };
-
+    if export::is_export(&table.header.cells) {
+        let runs = export::read_back(source, &table, judge)?;
+        return Ok(Readings { runs, ..Readings::default() });
+    }
+    let mut reader = Reader {
+        sheet,
+        table: &table,
+        columns: header(&table.header, usual_date).map_err(|it| Problems::one(source, it))?,
+        judge: Judge { doubts_points: table.delimiter == ';', ..judge },
+        usual_date,
+        is_grid: table.header.cells.iter().any(|name| name.eq_ignore_ascii_case(EDITION)),
+        readings: Readings::default(),
+        seen: HashMap::new(),
+    };
     let above =
         table.title.iter().filter(|row| is_like_a_reading(row.cells.iter().map(|it| &**it))).map(
             |row| Problem::new("a reading stands above the header").at(&row.span, "in this row"),
         );
     let mut errors = Vec::from_iter(above);
-    let mut sheet = Readings::default();
-    let is_grid = names.iter().any(|name| name.eq_ignore_ascii_case(EDITION));
-    for row @ SpreadsheetRow { span, text, cells } in &table.rows {
-        let cell = |wanted| {
-            columns.iter().zip(cells).find(|it| *it.0 == Some(wanted)).map_or("", |it| &**it.1)
-        };
+    for row in &table.rows {
+        match reader.row(row) {
+            Ok(()) => {}
+            Err(_) if errors.len() == MOST_ERRORS => break,
+            Err((at, why)) => {
+                let cell = at.and_then(|at| sheet.cell_name(row, at));
+                let why = cell.map_or(why.clone(), |cell| format!("in cell {cell}, {why}"));
+                errors.push(Problem::new(printable(&why)).at(&row.span, "in this row"));
+            }
+        }
+    }
+    Problems::check(source, errors).map(|()| reader.readings)
+}
+
+impl Reader<'_> {
+    fn row(&mut self, row: &SpreadsheetRow<'_>) -> Result<(), Fault> {
+        let table = self.table;
         // Two ditto marks make a pair of quotes, with the rows between them in one cell.
-        let swallows = text.lines().skip(1).any(|it| is_like_a_reading(it.split(table.delimiter)));
-        let misfit = table.misfit(row).or(swallows.then(|| Spreadsheet::OPEN_QUOTE.into()));
-        let others = names
-            .iter()
-            .zip(cells)
-            .filter(|(name, text)| column(name).is_none() && !text.is_empty());
-        let mut others = Vec::from_iter(others.map(|(name, text)| (&**name, &**text)));
-        // What the grid only tells the tester is no part of the result.
-        others.retain(|(name, _)| !is_grid || !GUIDANCE.contains(&&*name.to_lowercase()));
-        let is_printed = |&(name, _): &(&str, &str)| {
+        let swallows =
+            row.text.lines().skip(1).any(|it| is_like_a_reading(it.split(table.delimiter)));
+        if let Some(why) = table.misfit(row).or(swallows.then(|| Spreadsheet::OPEN_QUOTE.into())) {
+            let is_astray = |at: &usize| table.header.cells.get(*at).is_none_or(String::is_empty);
+            return Err((
+                (0..row.cells.len()).filter(is_astray).find(|&at| !row.cells[at].is_empty()),
+                why,
+            ));
+        }
+        if let Some(at) = row.cells.iter().position(|text| is_error_value(text)) {
+            return Err((
+                Some(at),
+                format!("`{}` is a spreadsheet's error, and no value", row.cells[at]),
+            ));
+        }
+        let (mut cells, mut others) = (Cells::default(), Vec::new());
+        for ((column, heading), text) in
+            self.columns.iter().zip(&table.header.cells).zip(&row.cells)
+        {
+            let text = restored(text);
+            match *column {
+                _ if text.is_empty() => {}
+                Some(column) => cells.set(column, &format!("{} {text}", &cells[column])),
+                // What the grid only tells the tester is no part of the result.
+                None if self.is_grid && GUIDANCE.contains(&&*heading.to_lowercase()) => {}
+                None => others.push((printable(heading), printable(text))),
+            }
+        }
+        if self.is_left_blank(row, &cells, &others) {
+            let name = |equipment| format!("{} {equipment}", &cells[Column::Test]);
+            self.readings.left_blank.extend(cells.get(Column::Equipment).map(name));
+            return Ok(());
+        }
+        self.refuse_what_is_hidden(row)?;
+        let at =
+            |(column, why): Refusal| (self.columns.iter().position(|&it| it == Some(column)), why);
+        let (day, time) = split_time(&cells[Column::Date]);
+        let day = match (day, self.usual_date) {
+            ("", Some(usual)) => Ok(usual),
+            ("", None) => Err("the date is missing; write it in the row, or give --date".into()),
+            _ => day_of_test(day, self.judge.date_order),
+        };
+        let day = day.map_err(|why| at((Column::Date, why)))?;
+        let mut judge = self.judge;
+        let edition = others.extract_if(.., |(name, _)| name.eq_ignore_ascii_case(EDITION)).next();
+        if let Some((_, edition)) = &edition {
+            let rule = rule(&cells[Column::Test]).map_err(at)?;
+            let procedure = judge.subject.check_edition(edition, rule, &cells[Column::Equipment]);
+            judge.procedure = procedure.map_err(|why| (None, why))?.into();
+        }
+        for mut record in judge.records(day, &cells).map_err(at)? {
+            record.time = TimeOfDay::read(time);
+            add_columns(judge, &mut record, &others, edition.is_some())
+                .map_err(|why| (None, why))?;
+            self.refuse_unnamed_parts(&record, &others)?;
+            self.readings.records.push(record);
+        }
+        Ok(())
+    }
+
+    fn is_left_blank(
+        &self,
+        row: &SpreadsheetRow<'_>,
+        cells: &Cells,
+        others: &[(String, String)],
+    ) -> bool {
+        let is_printed = |(name, _): &(String, String)| {
             [EDITION, "place", "time"].iter().any(|it| it.eq_ignore_ascii_case(name))
         };
         // A result that was typed in the wrong column must not pass for a row that was left out.
-        let is_astray = cells.iter().any(|text| grade(text).is_some())
-            || cell(Column::Unit).contains(|letter: char| letter.is_ascii_digit());
-        let is_blank = WRITTEN.iter().all(|&column| cell(column).is_empty()) && !is_astray;
-        if is_grid && is_blank && others.iter().all(is_printed) && misfit.is_none() {
-            let name = format!("{} {}", cell(Column::Test), cell(Column::Equipment));
-            sheet.left_blank.extend((!cell(Column::Equipment).is_empty()).then_some(name));
-            continue;
+        let is_astray = row.cells.iter().any(|text| grade(text).is_some())
+            || cells[Column::Unit].contains(|letter: char| letter.is_ascii_digit());
+        let is_empty = WRITTEN.iter().all(|&column| cells.get(column).is_none());
+        self.is_grid && is_empty && !is_astray && others.iter().all(is_printed)
+    }
+
+    /// To store what nobody sees could give a false pass, and to leave it out could lose a failure.
+    fn refuse_what_is_hidden(&self, row: &SpreadsheetRow<'_>) -> Result<(), Fault> {
+        let filled = || (0..row.cells.len()).filter(|&at| !row.cells[at].is_empty());
+        if self.sheet.hides_row(row) {
+            return Err((filled().next(), "the row is hidden; show it, or delete it".into()));
         }
-        let record = match misfit {
-            Some(why) => Err(why),
-            None => record(judge, dates, cell, others),
-        };
-        match record {
-            Ok(record) => sheet.records.push(record),
-            Err(_) if errors.len() == MOST_ERRORS => break,
-            Err(why) => errors.push(Problem::new(why).at(span, "in this row")),
+        match filled().find(|&at| self.columns[at].is_some() && self.sheet.hides_column(at)) {
+            Some(at) => Err((Some(at), "the column is hidden; show it, or empty it".into())),
+            None => Ok(()),
         }
     }
-    Problems::check(source, errors).map(|()| sheet)
+
+    /// Rows of one moment that differ in a further column may be of different parts. Stored as one
+    /// thing, a later pass of any would stand for all.
+    fn refuse_unnamed_parts(
+        &mut self,
+        record: &Record,
+        others: &[(String, String)],
+    ) -> Result<(), Fault> {
+        if record.steps_sha256.is_some() || record.amends.tell_of_a_repair() {
+            return Ok(());
+        }
+        let others =
+            Vec::from_iter(others.iter().filter(|(heading, _)| !is_note(heading)).cloned());
+        let key =
+            format!("{} {} {} {:?}", record.rule, plain(&record.name()), record.date, record.time);
+        let first = self.seen.entry(key).or_insert_with(|| others.clone());
+        let differs = |(heading, text): &&(String, String)| {
+            first.iter().any(|(other, was)| other == heading && !is_same(was, text))
+        };
+        let Some((heading, _)) = others.iter().find(differs) else { return Ok(()) };
+        let why = format!(
+            "{} has two rows of {} that differ in `{heading}`; if that names a part, head it `part`, and if this is a retest, give its `time` or its `repairs`",
+            record.name(),
+            record.date
+        );
+        Err((self.table.header.cells.iter().position(|name| name == heading), why))
+    }
 }
 
-/// `others` has the row's further columns. They are kept with it, unless they contradict it.
-fn record<'c>(
-    mut judge: Judge<'_>,
-    dates: Dates,
-    cell: impl Fn(Column) -> &'c str,
-    mut others: Vec<(&str, &str)>,
-) -> Result<Record, String> {
-    let (day, time) = split_time(cell(Column::Date));
-    let day = match (day, dates.usual) {
-        ("", Some(usual)) => usual,
-        ("", None) => return Err("the date is missing; write it in the row, or give --date".into()),
-        _ => date(day, dates.order)?,
-    };
-    let edition = others.extract_if(.., |(name, _)| name.eq_ignore_ascii_case(EDITION)).next();
-    if let Some((_, edition)) = edition {
-        let rule = rule(cell(Column::Test)).map_err(|(_, why)| why)?;
-        judge.procedure =
-            judge.subject.check_edition(edition, rule, cell(Column::Equipment))?.into();
-    }
-    let mut record = judge.record(day, &cell).map_err(|(_, why)| why)?;
-    record.time = TimeOfDay::read(time);
+/// Keeps a row's further columns with it, unless they contradict it.
+fn add_columns(
+    judge: Judge<'_>,
+    record: &mut Record,
+    others: &[(String, String)],
+    is_of_grid: bool,
+) -> Result<(), String> {
     let tested = &judge.subject.tested;
-    for &(heading, text) in &others {
+    for (heading, text) in others {
         let contradicted = match &*heading.to_lowercase() {
             "place" => Some(&*tested.place)
                 .filter(|place| !is_same(place, text))
@@ -170,89 +275,56 @@ fn record<'c>(
     if let Some(time) = record.time.filter(|time| time.is_to_come(record.date)) {
         return Err(format!("{} {} is in the future", record.date, String::from(time)));
     }
-    others.retain(|(heading, _)| edition.is_none() || !heading.eq_ignore_ascii_case("place"));
-    // In the details, a semicolon parts one column from the next.
-    record.details.extend(
-        others.iter().map(|(heading, text)| format!("; {heading}: {}", text.replace("; ", ", "))),
-    );
-    Ok(record)
+    for (heading, text) in others {
+        if !(is_of_grid && heading.eq_ignore_ascii_case("place")) {
+            // In the details, a semicolon parts one column from the next.
+            record.details += &format!("; {heading}: {}", text.replace("; ", ", "));
+        }
+    }
+    Ok(())
 }
 
 /// By its test, as its date may be missing or wrong.
 fn is_like_a_reading<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
     let cells: Vec<_> = cells.map(|it| it.trim().trim_matches('"')).collect();
-    cells.len() >= NEEDED.len()
-        && cells.iter().filter(|it| !it.is_empty()).count() >= NEEDED.len() - 1
+    cells.iter().filter(|it| !it.is_empty()).count() >= NEEDED.len()
         && cells.iter().any(|it| rule(it).is_ok())
 }
 
 fn header(
     SpreadsheetRow { span, cells: names, .. }: &SpreadsheetRow<'_>,
+    usual_date: Option<Date>,
 ) -> Result<Vec<Option<Column>>, Problem> {
-    let (columns, refuse): (Vec<_>, _) = (names.iter().map(|it| column(it)).collect(), |why| {
-        Problem::new(why).at(span, "in this header")
-    });
+    let columns = Vec::from_iter(names.iter().map(|name| Column::of(name)));
+    let refuse = |why: String| Problem::new(printable(&why)).at(span, "in this header");
+    let has = |column| columns.contains(&Some(column));
     for (at, name) in names.iter().enumerate().filter(|it| !it.1.is_empty()) {
-        if columns[at].is_some() && columns[..at].contains(&columns[at]) {
+        // One sheet may have a column for the wires of cables, and one for the polarities of buses.
+        if columns[at].is_some_and(|it| it != Column::Part) && columns[..at].contains(&columns[at])
+        {
             return Err(refuse(format!("there are two columns `{name}`")));
         }
         // Kept as a note, a unit or a reference would not be judged.
         let lower = name.to_lowercase();
-        let is_meant = |it: &Column| {
-            let stem = lower.trim_end_matches('.');
-            columns[at].is_none()
-                && !columns.contains(&Some(*it))
-                && (stem.starts_with(&it.name()) || stem.len() >= 3 && it.name().starts_with(stem))
+        let stem = lower.trim_end_matches('.');
+        let is_meant = |&column: &Column| {
+            let own = column.name();
+            !has(column) && (stem.starts_with(&own) || stem.len() >= 3 && own.starts_with(stem))
         };
-        if let Some(meant) = Column::ALL.into_iter().find(is_meant) {
-            return Err(refuse(format!("`{name}` is no column")).mend(format!(
-                "head it `{}`, or with another word if it is a note",
-                meant.name()
-            )));
+        if let Some(meant) =
+            Column::FIXED.into_iter().find(is_meant).filter(|_| columns[at].is_none())
+        {
+            let mend = format!("head it `{}`, or with another word if it is a note", meant.name());
+            return Err(refuse(format!("`{name}` is no column")).mend(mend));
         }
     }
-    NEEDED.iter().find(|&&it| !columns.contains(&Some(it))).map_or(Ok(columns.clone()), |it| {
-        Err(refuse(format!("there is no column `{}`", it.name())))
-    })
-}
-
-/// The date, and any time of day after it.
-fn split_time(text: &str) -> (&str, &str) {
-    let end =
-        text.find(':').map_or(text.len(), |colon| text[..colon].rfind([' ', 'T']).unwrap_or(colon));
-    (&text[..end], text.get(end + 1..).unwrap_or_default())
-}
-
-fn date(text: &str, order: Option<DateOrder>) -> Result<Date, String> {
-    let parts: Vec<_> = text.split(['-', '/', '.', ',', ' ']).filter(|it| !it.is_empty()).collect();
-    let read = |[year, month, day]: [usize; 3]| {
-        let format = |it: &str| {
-            ["%Y %m %d", "%Y %b %d", "%Y %B %d"]
-                .iter()
-                .find_map(|format| Date::strptime(format, it).ok())
-        };
-        let century = [(2, "20"), (4, "")].iter().find(|it| it.0 == parts[year].len())?.1;
-        format(&format!("{century}{} {} {}", parts[year], parts[month], parts[day]))
-    };
-    let (month_first, day_first) = ([2, 0, 1], [2, 1, 0]);
-    let mut dates = match (&parts[..], order) {
-        ([year, _, _], _) if year.len() == 4 && year.starts_with(char::is_numeric) => {
-            vec![read([0, 1, 2])]
-        }
-        ([_, _, _], Some(order)) if !text.contains(char::is_alphabetic) => {
-            vec![read([month_first, day_first][order as usize])]
-        }
-        ([_, _, _], _) => vec![read(month_first), read(day_first)],
-        _ => Vec::new(),
-    };
-    dates.retain(Option::is_some);
-    dates.dedup();
-    match dates[..] {
-        [Some(date)] if date > today() => Err(format!("{date} is in the future")),
-        [Some(date)] => Ok(date),
-        [Some(one), Some(other)] => {
-            Err(format!("`{text}` could be {one} or {other}; give --dates mdy or --dates dmy"))
-        }
-        _ => Err(format!("`{text}` is not a date; write it as 2026-03-31")),
+    let is_missing =
+        |&column: &Column| !(has(column) || column == Column::Value && has(Column::Pickup));
+    if let Some(missing) = NEEDED.into_iter().find(is_missing) {
+        return Err(refuse(format!("there is no column `{}`", missing.name())));
     }
+    if !has(Column::Date) && usual_date.is_none() {
+        return Err(refuse("there is no column `date`".into()).mend("add one, or give --date"));
+    }
+    Ok(columns)
 }

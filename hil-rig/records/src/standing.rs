@@ -1,187 +1,204 @@
-//! Which result stands for a piece of apparatus. A bad one does, until a good one of the same thing is
-//! shown to be later. Neither the order of a sheet's rows nor the clock of one computer shows that.
+//! Which results stand for one part of one thing. A bad one does, until a good one is shown to be later.
 
-use jiff::civil::Time;
-use jiff::tz::Offset;
-use jiff::{SignedDuration, Timestamp};
-use vital_procedures::Section;
+use super::clocks::{ABSURD, FIRST_RELEASE, Trust};
+use super::{Followed, Grade, Outcome, Record, Setting, Way, is_locking, plain};
 
-use super::book::Outcome;
-use super::time_of_day::split_offset;
-use super::{Amends, Followed, Grade, Record, Setting, is_locking, plain};
+/// By how many seconds two computers' clocks may differ, though neither is wrong.
+const SKEW: i64 = 300;
 
-/// Whether a column is a note. Any other may say which wire or which lamp was tested.
-fn is_note(heading: &str) -> bool {
-    const WHOLE: &str =
-        "time place railroad setting result status pass/fail p/f sheet page row run limit cause";
-    const FIRST: &str = "note remark comment weather temp temperature humidity meter instrument witness supervisor \
-        foreman technician inspector maintainer employee crew initial signature ticket work";
-    let first = heading.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default();
-    let is_among = |words: &str, text: &str| {
-        words.split(' ').any(|word| word == text || Some(word) == text.strip_suffix('s'))
-    };
-    is_among(WHOLE, heading) || is_among(FIRST, first) || heading.ends_with(" by")
+/// The results of one part, and those that name no part. Each [`Outcome::counts`].
+#[derive(Clone, Copy)]
+pub(crate) struct History<'a> {
+    pub(crate) own: &'a [Outcome<'a>],
+    /// A failure of the whole is one of each part. But a pass of the whole meets no part's due date.
+    pub(crate) whole: &'a [Outcome<'a>],
 }
 
-impl Outcome<'_> {
-    /// Whether it leaves the apparatus in doubt: a failure that was taken back, or a time too near its
-    /// limit to judge. A test that could not be made says nothing at all.
-    fn is_doubtful(self) -> bool {
-        let record = &self.line.record;
-        let share = record
-            .details
-            .split_once(" % of")
-            .and_then(|(before, _)| before.rsplit(' ').next()?.parse::<f64>().ok());
-        let is_short = record.details.contains("too uncertain")
-            && (self.run.is_entered() || share < Some(100.0));
-        record.result == Grade::Incomplete && (self.line.was_faulty || is_short)
+impl<'a> History<'a> {
+    /// Each result that is no pass, and that nothing has cleared.
+    pub(crate) fn open(self) -> impl Iterator<Item = Outcome<'a>> {
+        let stands = |bad: Outcome<'_>, others: &[Outcome<'_>]| {
+            bad.record().result != Grade::Passed
+                && !others.iter().rev().any(|it| it.is_good() && it.clears(bad).is_ok())
+        };
+        let own = self.own.iter().filter(move |&&bad| stands(bad, self.own));
+        let whole =
+            self.whole.iter().filter(move |&&bad| stands(bad, self.own) && stands(bad, self.whole));
+        own.chain(whole).copied()
+    }
+
+    pub(crate) fn worst(self) -> Option<Outcome<'a>> {
+        self.open().min_by_key(|it| {
+            let Record { result, again_by, date, .. } = *it.record();
+            (
+                result != Grade::Failed,
+                result != Grade::Incomplete,
+                again_by,
+                std::cmp::Reverse(date),
+            )
+        })
+    }
+
+    /// The result from which the due date counts. Once it is installed, the bench meets no date.
+    pub(crate) fn last(self) -> Option<Outcome<'a>> {
+        let is_installed = self.own.iter().any(|it| it.is_from_the_field());
+        let good =
+            self.own.iter().filter(|it| it.is_good() && it.is_from_the_field() == is_installed);
+        good.copied().max_by_key(|it| {
+            let record = it.record();
+            (
+                record.date,
+                record.time.map(|it| it.time),
+                it.page.stamp.second,
+                it.line.position.number,
+            )
+        })
+    }
+
+    /// What a bad result says, and why a pass of the same day or later has not cleared it.
+    pub(crate) fn words(self, bad: Outcome<'_>) -> String {
+        let is_rival = |it: &&Outcome<'_>| {
+            it.record().result == Grade::Passed && it.record().date >= bad.record().date
+        };
+        let why = match (self.own.iter().rfind(is_rival), self.whole.iter().rfind(is_rival)) {
+            (Some(pass), _) => pass.clears(bad).err().map(|why| (pass, why)),
+            (None, pass) => pass.map(|pass| (pass, "names no part")),
+        };
+        let why = why.map(|(pass, why)| format!(" (the pass in entry {} {why})", pass.line.id));
+        bad.record().details.clone() + &why.unwrap_or_default()
+    }
+}
+
+impl<'a> Outcome<'a> {
+    pub fn record(self) -> &'a Record {
+        &self.line.record
+    }
+
+    /// Whether it says anything of the apparatus.
+    pub(crate) fn counts(self) -> bool {
+        self.record().result != Grade::Incomplete || self.record().is_doubtful
     }
 
     fn is_good(self) -> bool {
-        matches!(self.line.record.result, Grade::Passed | Grade::Defect)
+        let is_absurd = self.record().date.year() < 1990;
+        matches!(self.record().result, Grade::Passed | Grade::Defect)
+            && !self.line.is_misdated
+            && !is_absurd
     }
 
-    /// Whether it is a pass of apparatus that was only simulated. An earlier release did not mark those,
-    /// but said of the whole run that no person worked anything.
-    pub(super) fn is_empty_pass(self) -> bool {
-        let record = &self.line.record;
-        let had_no_apparatus = self.run.is_of_a_controller()
-            && self.run.method.contains(", 0 left to a person")
-            && record.rule != Section::Shunting.rule()
-            && record.rule.parse().is_ok_and(Section::is_of_apparatus);
-        record.result == Grade::Passed && (record.was_simulated || had_no_apparatus)
+    fn is_from_the_field(self) -> bool {
+        self.page.run.setting == Setting::Field
     }
 
-    pub fn counts(self) -> bool {
-        self.line.record.result != Grade::Incomplete || self.is_doubtful()
+    fn came(self, way: Way) -> bool {
+        self.page.run.way == Some(way)
     }
 
-    /// What the further columns of its sheet say of the thing that was tested.
-    fn part(self) -> Vec<(String, String)> {
-        let columns = self
-            .line
-            .record
-            .details
-            .split("; ")
-            .skip(1)
-            .filter_map(|column| column.split_once(": "));
-        let columns = columns.map(|(heading, text)| (plain(heading), plain(text)));
-        let mut part = Vec::from_iter(
-            columns.filter(|(heading, _)| self.run.is_entered() && !is_note(heading)),
-        );
-        part.sort_unstable();
-        part
+    fn was_stored_before(self, other: Self) -> bool {
+        self.line.position.precedes(&other.line.position)
     }
 
-    fn offset(self) -> Offset {
-        split_offset(&self.run.started).1.unwrap_or(Offset::UTC)
-    }
-
-    /// `usual` is the time of day and the offset, for a record that has none.
-    fn moment(self, usual: (Time, Offset)) -> Option<Timestamp> {
-        let record = &self.line.record;
-        let (time, offset) =
-            record.time.map_or(usual, |it| (it.time, it.offset.unwrap_or(usual.1)));
-        offset.to_timestamp(record.date.to_datetime(time)).ok()
-    }
-
-    fn is_later_than(self, other: Self) -> bool {
-        // What is stored as it is made comes after all that was stored before. But a person at the
-        // prompt may be going through the wires of one cable.
-        let is_one_sitting = self.run.is_entered() && self.line.record.run == other.line.record.run;
-        let (first, second) =
-            if self.line.id < other.line.id { (self, other) } else { (other, self) };
-        // A tablet keeps a result until it has a connection.
-        if !second.run.is_from_a_sheet() && second.line.record.receipt.is_none() {
-            return first.line.id == other.line.id && !is_one_sitting;
+    /// Whether a good result takes the place of one that was no pass, or why not.
+    fn clears(self, bad: Self) -> Result<(), &'static str> {
+        let is_repaired = self.follows_repair_of(bad);
+        let has_column =
+            |column: &String| plain(&self.record().details).split("; ").any(|it| it == column);
+        if !self.is_good() {
+            Err("is dated later than what was stored after it")
+        } else if bad.is_from_the_field() && !self.is_from_the_field() {
+            Err("is from the bench")
+        } else if self.is_weaker_than(bad) {
+            Err("is by the field procedure, and this needs the full one")
+        } else if bad.line.is_taken_back() && !self.is_dated_before(bad) {
+            // The true reading may be of the very same moment as the one that was mistaken.
+            Ok(())
+        } else if !self.is_later_than(bad) {
+            Err("is not shown to be later; give each its time, or tell of the repair")
+        } else if self.is_of_sitting_of(bad) && !is_repaired {
+            Err("is of the same visit, and neither tells of a repair")
+        } else if !is_repaired && !bad.record().old_columns.iter().all(has_column) {
+            Err("has other columns, and tells of no repair")
+        } else {
+            Ok(())
         }
-        // Summer time is no other zone.
-        let is_one_zone =
-            self.offset().duration_since(other.offset()).abs() <= SignedDuration::from_hours(1);
-        let other_offset = if is_one_zone { self.offset() } else { other.offset() };
-        let stored_at =
-            other.run.started.parse::<Timestamp>().ok().filter(|_| other.run.is_from_a_sheet());
-        let latest = other
-            .moment((Time::MAX, other_offset))
-            .map(|at| stored_at.map_or(at, |stored| at.min(stored)));
-        self.moment((Time::midnight(), self.offset()))
-            .zip(latest)
-            .is_some_and(|(earliest, latest)| earliest > latest)
     }
 
-    /// Whether this takes the place of a result that was not a pass.
-    fn clears(self, bad: Self) -> bool {
-        // A test of the plan has no parts, and a result that was taken back may have had the wrong one.
-        let has_parts =
-            bad.line.record.steps_sha256.is_none() && !(bad.line.was_faulty && bad.is_doubtful());
-        self.is_good()
-            && self.is_later_than(bad)
-            && (!has_parts || self.part() == bad.part())
-            && !self.is_weaker_than(bad)
-            && !self.may_be_beside(bad)
+    fn follows_repair_of(self, bad: Self) -> bool {
+        self.record().amends.tell_of_a_repair() || bad.record().amends.tell_of_a_repair()
+    }
+
+    /// A second reading that is better for no reason may be of another wire, or a lucky one.
+    fn is_of_sitting_of(self, other: Self) -> bool {
+        let (ours, theirs) = (self.record(), other.record());
+        let is_reading_on_tablet = ours.receipt.is_some() && ours.steps_sha256.is_none();
+        (ours.run, ours.date) == (theirs.run, theirs.date)
+            && (self.came(Way::Prompt) || is_reading_on_tablet)
     }
 
     /// The full procedure has more steps in these tests, so its failure may be in one that the field
     /// procedure lacks. Both read a timer alike. Before there were two, every test was in full.
     fn is_weaker_than(self, other: Self) -> bool {
-        let (ours, theirs) = (&self.line.record, &other.line.record);
+        let (ours, theirs) = (self.record(), other.record());
         let is_full = |record: &Record| record.procedure.is_none_or(|it| it == Followed::Full);
         let has_more_steps = is_locking(&theirs.rule) && theirs.rule != "236.109"
             || ["236.382", "call-on"].contains(&&*theirs.rule);
         has_more_steps && theirs.steps_sha256.is_some() && is_full(theirs) && !is_full(ours)
     }
 
-    /// At a tablet, a second reading under one name may be of another wire, unless it tells of a repair.
-    fn may_be_beside(self, other: Self) -> bool {
-        let (ours, theirs) = (&self.line.record, &other.line.record);
-        let Amends { repairs, replacements, adjustments, .. } = &ours.amends;
-        let is_mended = [repairs, replacements, adjustments].iter().any(|it| it.is_some());
-        let is_one_visit =
-            ours.receipt.is_some() && (ours.run, ours.date) == (theirs.run, theirs.date);
-        is_one_visit && ours.steps_sha256.is_none() && !is_mended
+    /// The first and last second in which each of the two may have been made, by what they say.
+    fn windows(self, other: Self) -> [[i64; 2]; 2] {
+        let (ours, theirs) = (self.page.run.offset(), other.page.run.offset());
+        // Summer time is no other zone.
+        let theirs = if (ours.seconds() - theirs.seconds()).abs() <= 3600 { ours } else { theirs };
+        [self.record().window(ours), other.record().window(theirs)]
     }
 
-    /// What it says, and why a pass of the same day or later has not cleared it.
-    pub fn words(self, others: &[Self]) -> String {
-        let record = &self.line.record;
-        let is_rival = |other: &&Self| {
-            other.line.record.result == Grade::Passed && other.line.record.date >= record.date
-        };
-        let why = others.iter().rfind(is_rival).map(|&pass| {
-            let why = match pass {
-                _ if pass.run.setting != self.run.setting => "is from the bench",
-                _ if pass.is_weaker_than(self) => {
-                    "is by the field procedure, and this needs the full one"
-                }
-                _ if pass.may_be_beside(self) => "is of the same visit, and tells of no repair",
-                _ if pass.is_later_than(self) => "does not have the same further columns",
-                _ => "is not shown to be later",
-            };
-            format!(" (the pass in entry {} {why})", pass.line.id)
-        });
-        record.details.clone() + &why.unwrap_or_default()
+    fn is_dated_before(self, other: Self) -> bool {
+        let [[_, ours], [theirs, _]] = self.windows(other);
+        ours < theirs
     }
-}
 
-/// Of the results of one test of one piece of apparatus, each of which [`Outcome::counts`].
-pub fn standing<'a>(outcomes: &[Outcome<'a>]) -> Option<Outcome<'a>> {
-    // Once it is installed, the bench says nothing of it.
-    let is_installed = outcomes.iter().any(|it| it.run.setting == Setting::Field);
-    let relevant =
-        || outcomes.iter().copied().filter(|it| (it.run.setting == Setting::Field) == is_installed);
-    let is_open = |bad: &Outcome<'_>| {
-        bad.line.record.result != Grade::Passed && !relevant().rev().any(|it| it.clears(*bad))
-    };
-    let worst = relevant().filter(is_open).min_by_key(|it| {
-        let record = &it.line.record;
-        (
-            record.result != Grade::Failed,
-            record.result != Grade::Incomplete,
-            record.again_by,
-            std::cmp::Reverse(record.date),
-        )
-    });
-    let last =
-        || relevant().filter(|it| it.is_good()).max_by_key(|it| (it.line.record.date, it.line.id));
-    worst.or_else(last)
+    fn is_later_than(self, bad: Self) -> bool {
+        let (is_stored_after, is_stored_before) =
+            (bad.was_stored_before(self), self.was_stored_before(bad));
+        if is_stored_after && (self.came(Way::Program) || self.came(Way::Prompt)) {
+            return true;
+        }
+        let [[earliest, _], [_, latest]] = self.windows(bad);
+        // It was made before it was stored, whatever its date says.
+        if is_stored_before && (!bad.came(Way::Sheet) || earliest > bad.page.stamp.second) {
+            return false;
+        }
+        let is_by_two_clocks = !(is_stored_after || self.came(Way::Sheet) || bad.came(Way::Sheet));
+        let latest = bad.made_by(latest, is_stored_after, is_stored_before);
+        if earliest - if is_by_two_clocks { SKEW } else { 0 } > latest {
+            return true;
+        }
+        // Where no time shows the order, a repair between the two rows does.
+        let is_one_run = self.record().run == bad.record().run;
+        is_stored_after
+            && self.record().date == bad.record().date
+            && !self.is_dated_before(bad)
+            && (self.record().amends.tell_of_a_repair()
+                || is_one_run && self.follows_repair_of(bad))
+    }
+
+    /// The latest that it can have been made. `stated` is that by its own date and time. The other two
+    /// say how it stands in the file to the pass that would clear it.
+    fn made_by(self, stated: i64, is_stored_first: bool, is_stored_last: bool) -> i64 {
+        let stamp = &self.page.stamp;
+        let stated = if stated < ABSURD { i64::MAX } else { stated };
+        let is_from_elsewhere = !is_stored_first && !is_stored_last;
+        if stamp.trust == Trust::Trusted && !(is_from_elsewhere && stamp.second < FIRST_RELEASE) {
+            let is_bounded = self.came(Way::Sheet) || stated == i64::MAX;
+            return if is_bounded { stated.min(stamp.second) } else { stated };
+        }
+        match self.line.stored_by {
+            // The clock was ahead, and so the date can only be too late.
+            Some(stored) if stamp.second > stored && is_stored_first => stated.min(stored),
+            Some(stored) if stamp.second > stored => stated.min(stamp.second),
+            Some(stored) => stored,
+            None => i64::MAX,
+        }
+    }
 }

@@ -13,6 +13,7 @@ use vital_plant::diagram::Diagram;
 use vital_procedures::{Pace, Procedure, Section, Suite, Test};
 
 use super::by_hand::{steps_by_hand, stopwatch};
+use super::identity::Catalogue;
 use super::{Tested, is_locking, plain, plan_text, sha256};
 
 const BUILT_IN: &str = "built in";
@@ -22,6 +23,7 @@ const NOT_STATED: &str = "not stated";
 pub struct Subject {
     pub tested: Tested,
     pub suite: Suite,
+    pub(super) catalogue: Catalogue,
     /// A railroad's program.
     program: Option<Logic>,
     /// The checksum of all that it says, its boards and settings too, which its circuits do not show.
@@ -72,7 +74,15 @@ impl Subject {
         };
         let program = (!logic.is_built_in()).then(|| logic.clone());
         let program_sha256 = logic.origin().map(|origin| sha256(&substance(&origin.program)));
-        Self { tested, suite: Suite::new(plan), program, program_sha256, reached: OnceLock::new() }
+        let catalogue = Catalogue::new(plan);
+        Self {
+            tested,
+            catalogue,
+            suite: Suite::new(plan),
+            program,
+            program_sha256,
+            reached: OnceLock::new(),
+        }
     }
 
     pub fn within(mut self, scope: Scope) -> Self {

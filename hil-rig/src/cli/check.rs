@@ -9,7 +9,7 @@ use vital_bench::script::Verdict;
 use vital_judge::scope::{Doubt, Scope};
 use vital_plans::table::{COLUMNS, Comparison, compare, is_header};
 use vital_plans::{Problem, Problems, Source, suggest};
-use vital_records::read_sheets;
+use vital_records::{Sheet, read_sheets};
 
 use super::{Error, PlanArg, tell, write_json};
 
@@ -87,7 +87,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
 /// A CSV file, or the one sheet of a workbook that has a control table.
 fn read_table(path: &Path, unread: &mut Vec<String>) -> Result<Source, Problems> {
     let sheets = read_sheets(path, is_header, |words| unread.push(words))?;
-    let [sheet] = <[Source; 1]>::try_from(sheets).map_err(|sheets| {
+    let [sheet] = <[Sheet; 1]>::try_from(sheets).map_err(|sheets| {
         let name = path.display().to_string();
         let problem = Problem::new(format!(
             "{name} has {} with a control table",
@@ -96,7 +96,7 @@ fn read_table(path: &Path, unread: &mut Vec<String>) -> Result<Source, Problems>
         .mend("put the whole table on one sheet, under the headings of `vital table PLAN --csv`");
         Problems::one(&Source::new(name, ""), problem)
     })?;
-    Ok(sheet)
+    Ok(sheet.source)
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -235,6 +235,9 @@ fn completions(shell: Shell, out: &mut impl Write) -> Result<Verdict, Error> {
 
 /// An argument that must not be blank.
 fn name(text: &str) -> Result<String, &'static str> {
+    if text.trim().contains(char::is_control) {
+        return Err("it has a control character in it");
+    }
     Some(text.trim().to_owned()).filter(|it| !it.is_empty()).ok_or("it cannot be blank")
 }
 

@@ -53,7 +53,7 @@ impl Options {
         let slip = doubt_of_place(&book, &subject.tested).filter(|doubt| doubt.is_likely_slip);
         question(slip, self.new_names)?;
         let due = self.dates.due(&book, subject)?;
-        Ok(Some(Recording::new(book, subject, due, tester, self.setting)?))
+        Ok(Some(Recording::new(book, due, tester, self.setting)))
     }
 }
 

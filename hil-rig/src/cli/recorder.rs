@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use clap::Args;
-use vital_bench::script::Verdict;
+use vital_bench::script::{Reading, Verdict};
 use vital_judge::sheet;
 use vital_logic::Logic;
 use vital_plant::io::{Flow, Point};
 use vital_procedures::{Procedure, Suite, Test};
 use vital_records::{
-    Amends, Entry, Grade, Record, Run, Setting, Store, Subject, TimeOfDay, doubt_of_place, today,
+    Controller, Entry, Grade, Record, Run, Setting, Store, Subject, TimeOfDay, Way, doubt_of_place,
+    today,
 };
 use vital_wires::wiring::{Binding, Role, Wiring};
 
@@ -126,9 +127,13 @@ impl RecordArgs {
             Procedure::Field => format!("the field procedure; {method}"),
         };
         let doubts = Vec::from_iter(subject.tested.scope.standing().map(|it| it.name.clone()));
-        let run = store.add(|_| {
-            vec![Entry::Run(Run::starting(subject.tested, setting, method, Some(tests.len())))]
-        })?;
+        let on_wires = wiring.and_then(|wiring| match wiring.role {
+            Role::Field => Some(Controller::Outside),
+            Role::Controller => (setting != Setting::Simulated).then_some(Controller::Ours),
+        });
+        let start = Run::starting(subject.tested, setting, Way::Program, &method);
+        let run = store
+            .add(|_| vec![Entry::Run(Run { on_wires, planned: Some(tests.len()), ..start })])?;
         tell(format!("Recording run {run} in {}, as {}.\n", path.display(), setting.word()));
         Ok(Some(Recorder {
             store,
@@ -160,13 +165,14 @@ impl Recorder {
         });
         let was_simulated = steps.as_ref().is_some_and(|it| it.is_simulated);
         let simulated = "its apparatus was simulated, so a pass meets no due date";
+        let result = if is_in_doubt { Grade::Incomplete } else { entry.verdict.into() };
+        let is_short =
+            |it: &Reading| it.measured < it.design && it.judge().0 == Verdict::Incomplete;
         let record = Record {
             run: self.run,
-            date: today(),
             time: TimeOfDay::now(),
-            rule: entry.section.rule().into(),
-            equipment: entry.subject.clone(),
-            result: if is_in_doubt { Grade::Incomplete } else { entry.verdict.into() },
+            is_doubtful: entry.verdict == Verdict::Incomplete
+                && entry.readings.iter().any(is_short),
             details: entry
                 .readings
                 .iter()
@@ -176,13 +182,10 @@ impl Recorder {
                 .chain(was_simulated.then(|| simulated.into()))
                 .collect::<Vec<_>>()
                 .join("; "),
-            tester: self.tester.clone(),
-            amends: Amends::default(),
-            again_by: None,
             steps_sha256: steps.map(|it| it.checksum),
             was_simulated,
             procedure: Some(self.procedure.into()),
-            receipt: None,
+            ..Record::new(today(), entry.section.rule(), &entry.subject, result, &self.tester)
         };
         let end = (self.left.is_empty() && !self.has_more).then_some(Entry::End { run: self.run });
         self.store.add(|_| [Entry::Record(record)].into_iter().chain(end).collect())?;

@@ -51,6 +51,7 @@ impl Draft {
             places: TiVec::new(),
             detectors: TiVec::new(),
             highway_crossings: Vec::new(),
+            apparatus: Vec::new(),
             rulebook: Rulebook::cfrc(),
             alarms: None,
             design: Design::default(),

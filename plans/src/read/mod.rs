@@ -1,5 +1,6 @@
 //! Reads a plan file: its tables first, then how they fit together.
 
+mod apparatus;
 mod draft;
 mod elements;
 pub(crate) mod fields;
@@ -54,6 +55,7 @@ const TOP_KEYS: &[&str] = &[
     "detectors",
     "highway_crossings",
     "waivers",
+    "apparatus",
 ];
 
 pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
@@ -76,6 +78,7 @@ pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
         tables(&mut draft, &top)?;
         blocks::derive(&mut draft.plan).map_err(|problem| vec![problem])?;
         aspects::choose(&mut draft.plan).map_err(|problem| vec![problem])?;
+        apparatus::apparatus(&mut draft.plan, &top)?;
         Ok(Ok(draft.plan))
     };
     match text.map(|text| Fields::of_file(&text, TOP_KEYS, read)) {

@@ -13,7 +13,7 @@ use vital_logic::{Logic, Names, compile};
 use vital_plans::{Plan, Problems, Source, library, table};
 use vital_plant::diagram::Diagram;
 use vital_procedures::{Pace, Suite};
-use vital_records::{Dates, Followed, Intervals, Judge, Setting, Subject, read_spreadsheet};
+use vital_records::{Intervals, Judge, Setting, Subject, read_spreadsheet};
 use vital_wires::wiring::{self, Role, Wiring};
 
 use super::config;
@@ -199,8 +199,9 @@ proptest! {
 
     #[test]
     fn readings_and_intervals(damage in any_damage()) {
-        let judge = Judge { subject: &Subject::new(&SIDING, None), setting: Setting::Field, procedure: Followed::Unstated, tester: None, doubts_points: false };
-        read(read_spreadsheet(&damaged(include_str!("../../../examples/readings.csv"), &damage), judge, Dates { order: None, usual: None }));
+        let subject = Subject::new(&SIDING, None);
+        let sheet = damaged(include_str!("../../../examples/readings.csv"), &damage);
+        read(read_spreadsheet(&sheet.into(), Judge::new(&subject, Setting::Field, None), None));
         read(Intervals::parse(&damaged("format = 1\n[months]\n\"236.107\" = 1\nlamp = 6", &damage)));
     }
 }

@@ -158,10 +158,22 @@ impl Stopwatch {
 }
 
 impl Reading {
-    /// A thumb on a stopwatch takes half a second. A short timer is read more closely, or one that is
-    /// just right could never pass.
-    pub fn by_hand(timer: Timer, design: Millis, measured: Millis) -> Self {
-        Self { timer, design, measured, uncertainty: Millis(500).min(design.percent(10)) }
+    /// What a thumb on a stopwatch can add to a time, or take from it.
+    pub const THUMB: Millis = Millis(500);
+
+    /// A person can time it again, so the uncertainty never counts toward a pass: the reading itself
+    /// must reach the plan's time.
+    pub fn judge_by_hand(&self) -> (Verdict, &'static str) {
+        match self.judge() {
+            _ if self.measured < self.design.percent(90) => {
+                (Verdict::Failed, "under the federal limit of 90 %")
+            }
+            (Verdict::Passed, _) if self.timer != Timer::Cutoff && self.measured < self.design => (
+                Verdict::Incomplete,
+                "too uncertain to judge against the railroad's limit of 100 %",
+            ),
+            judged => judged,
+        }
     }
 
     /// For a time that began up to `later` after the stopwatch did. It can only be shorter for that.

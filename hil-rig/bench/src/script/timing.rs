@@ -93,9 +93,9 @@ impl Runner<'_> {
         let words = format!("Now {}. What does it show?", task.words(&self.plan));
         let measured = self.bench.ask_time(&words, keep_trying)?;
         Ok(measured.map(|measured| {
-            let reading = Reading::by_hand(stopwatch.timer, stopwatch.design, measured);
             let tries = attempt.map_or(Millis::ZERO, |_| stopwatch.resolution + stopwatch.latency);
-            Reading { uncertainty: reading.uncertainty.max(tries), ..reading }
+            let uncertainty = Reading::THUMB.max(tries);
+            Reading { timer: stopwatch.timer, design: stopwatch.design, measured, uncertainty }
         }))
     }
 
@@ -161,7 +161,8 @@ impl Runner<'_> {
     }
 
     fn judge(&mut self, stopwatch: &Stopwatch, reading: Reading) -> Result<(), Stop> {
-        match reading.judge() {
+        let is_by_hand = self.is_read_by_hand(stopwatch);
+        match if is_by_hand { reading.judge_by_hand() } else { reading.judge() } {
             (Verdict::Passed, _) => Ok(()),
             _ if stopwatch.may_run_long() && reading.is_long() => {
                 // What the logic takes to answer is no part of its timer.

@@ -127,7 +127,7 @@ fn test(rule: &str) -> Page {
                 (Any, "Set up as the row says. Use your own stopwatch, and not a timer's display."),
                 (
                     Any,
-                    "Where a move is named, try it every second or so as the end nears. A loss-of-shunt time may be read at the track's repeater instead.",
+                    "Where a move is named, try it every second or so as the end nears. Tries are too coarse for a time under 15 s: read that at its relay or repeater.",
                 ),
                 (Any, "Write down the seconds, and put everything back."),
             ],
@@ -361,13 +361,13 @@ fn reading(rule: &str) -> Option<Page> {
                 ),
             ],
         ),
-        "236.106" | "236.106-vane" | "236.106-centrifugal" => (
+        _ if rule.starts_with(crate::identity::RELAYS) => (
             "Relays",
             "Each vital relay must be within its limits.",
             "A relay that fails stays out of service.",
             &[(
                 Any,
-                "Test each by the railroad's own specification, and name it by its place or its serial number.",
+                "Test each by the railroad's own specification, and write down its pick-up and its drop-away. Name one that is not listed by its place or its serial number.",
             )],
         ),
         "lamp" => (
@@ -376,12 +376,12 @@ fn reading(rule: &str) -> Option<Page> {
             "",
             &[(
                 Any,
-                "Read each 10 V bulb at its terminals while it is lit. A is the top head; G, Y, R and L are green, yellow, red and lunar.",
+                "Read each bulb at its terminals while it is lit. A is the top head; G, Y, R and L are green, yellow, red and lunar.",
             )],
         ),
         "motor" => (
             "Motor voltages",
-            "A low-voltage machine must have enough at its motor.",
+            "A machine must have enough at its motor.",
             CLEAR_OF_POINTS,
             &[(
                 Any,

@@ -21,8 +21,8 @@ pub(super) use self::cards::{Card, cards};
 pub(super) use self::instructions::Instructions;
 pub(super) use self::paper::{EDITION, GUIDANCE};
 use super::by_hand::{steps_by_hand, stopwatch};
-use super::readings::longest_by_hand;
-use super::{Intervals, Item, Standing, Subject, plain};
+use super::limits::TIMINGS;
+use super::{Calendar, Item, Standing, Subject, plain};
 
 /// The tests that have no interval are made with these, as they show the rest of the wiring.
 const LOCKING: [&str; 5] = ["236.377", "236.378", "236.379", "236.380", "236.381"];
@@ -30,8 +30,7 @@ const LOCKING: [&str; 5] = ["236.377", "236.378", "236.379", "236.380", "236.381
 /// How everything at a place stands on a day.
 pub struct Due {
     pub items: Vec<Item>,
-    pub intervals: Intervals,
-    pub day: Date,
+    pub calendar: Calendar,
 }
 
 pub struct Checklist<'a> {
@@ -58,6 +57,11 @@ pub struct Row {
     pub unit: &'static str,
     /// The time on the plan, in seconds.
     pub design: Option<f64>,
+    /// The least and the most that can pass, for a tablet that has no connection to ask. A resistance
+    /// is in ohms.
+    pub passes: Option<[Option<f64>; 2]>,
+    /// Whether a relay's pick-up and drop-away must be given.
+    pub has_relay_limits: bool,
     pub limit: String,
     /// The procedure, and the mark of the plan and logic that the steps were written for.
     pub edition: String,
@@ -97,12 +101,28 @@ impl<'a> Checklist<'a> {
             let left = items
                 .values()
                 .filter(|it| it.entry.is_some() && is_chosen(&it.rule, &it.equipment));
-            cautions.extend(left.map(|Item { rule, equipment, .. }| {
+            cautions.extend(left.map(|item| {
+                let (rule, equipment) = (&item.rule, item.name());
                 format!("{rule} {equipment} has failed, and no row here can clear it; see `vital records due`, and --full")
             }));
             cautions.sort();
         }
-        Self { subject, suite, due_on: due.map(|due| due.day), rows, cautions }
+        Self { subject, suite, due_on: due.map(|due| due.calendar.day), rows, cautions }
+    }
+
+    /// A row for each reading that the records know of, due or not, and a blank one for a new name.
+    pub(crate) fn of_items<'i>(
+        subject: &'a Subject,
+        items: impl Iterator<Item = &'i Item>,
+    ) -> Self {
+        let suite = Suite::of(subject.suite.plan(), Procedure::Field).only(|_| false);
+        Self {
+            subject,
+            suite,
+            due_on: None,
+            rows: readings::known(subject, items),
+            cautions: Vec::new(),
+        }
     }
 
     /// The purpose, precautions and steps of a rule's tests.
@@ -123,9 +143,10 @@ impl<'a> Wanted<'a> {
         let is_short = procedure == Procedure::Field;
         let open = || due.items.iter().filter(|item| item.is_due());
         let met = open().filter(|item| is_short && item.entry.is_none());
-        let stand_ins = met.flat_map(|item| item.met_by.iter().map(move |name| (item, name)));
-        let all = stand_ins.chain(open().map(|item| (item, &item.equipment)));
-        let items = all.map(|(item, name)| ((&*item.rule, plain(name)), item)).collect();
+        let stand_ins =
+            met.flat_map(|item| item.met_by.iter().map(move |name| (item, plain(name))));
+        let all = stand_ins.chain(open().map(|item| (item, plain(&item.name()))));
+        let items = all.map(|(item, name)| ((&*item.rule, name), item)).collect();
         Self { items, due, is_short }
     }
 
@@ -133,7 +154,9 @@ impl<'a> Wanted<'a> {
         let is_routine =
             |item: &&Item| LOCKING.contains(&&*item.rule) && item.standing != Standing::Failed;
         self.items.contains_key(&(rule, plain(equipment)))
-            || self.is_short && !self.due.intervals.has(rule) && self.items.values().any(is_routine)
+            || self.is_short
+                && !self.due.calendar.intervals.has(rule)
+                && self.items.values().any(is_routine)
     }
 }
 
@@ -147,7 +170,15 @@ fn test_row(subject: &Subject, suite: &Suite, test: &Test) -> Row {
     let timer = subject.stopwatch(subject.in_full(test));
     let seconds = |time: Millis| time.0 as f64 / 1000.0;
     let limit = timer.map(|Stopwatch { timer, design, .. }| match timer {
-        Timer::Locking => format!("{} to {}", seconds(design), longest_by_hand(design)),
+        Timer::Locking => {
+            let [_, (_, by_tries), _] = TIMINGS;
+            let how = if design.percent(10) < by_tries {
+                ", read at its relay and not by tries"
+            } else {
+                ""
+            };
+            format!("{} to {}{how}", seconds(design), design.percent(110))
+        }
         Timer::Hold => format!("{design} or more"),
         Timer::Cutoff => {
             format!("over {}, under {}", seconds(design.percent(90)), design.percent(110))
@@ -160,6 +191,10 @@ fn test_row(subject: &Subject, suite: &Suite, test: &Test) -> Row {
         is_measured: timer.is_some(),
         unit: if timer.is_some() { "s" } else { "" },
         design: timer.map(|stopwatch| seconds(stopwatch.design)),
+        passes: timer.map(|Stopwatch { timer, design, .. }| {
+            let least = if timer == Timer::Cutoff { design.percent(90) } else { design };
+            [Some(seconds(least)), (timer != Timer::Hold).then(|| seconds(design.percent(110)))]
+        }),
         limit: limit.unwrap_or("pass or fail".into()),
         edition: format!("{procedure}-{}", subject.edition(test)),
         steps,

@@ -12,6 +12,7 @@ use super::instructions::Instructions;
 use super::{Checklist, Row, stopwatch};
 use crate::entry::Tested;
 use crate::forms::{inert, render};
+use crate::identity::RELAYS;
 
 /// The heading that marks a sheet as one of our grids.
 pub(crate) const EDITION: &str = "edition";
@@ -51,7 +52,7 @@ struct ChecklistForm<'a> {
 #[derive(Serialize)]
 struct Part<'a> {
     rule: &'a str,
-    /// Which kind of grid: `timers`, `readings` or `trials`.
+    /// Which kind of grid: `timers`, `relays`, `readings` or `trials`.
     form: &'a str,
     instructions: Instructions,
     rows: Vec<PaperRow<'a>>,
@@ -90,6 +91,7 @@ impl Checklist<'_> {
         let parts = self.by_rule().into_iter().map(|(rule, rows)| {
             let form = match &rows[..] {
                 _ if rule == Section::Timers.rule() => "timers",
+                _ if rule.starts_with(RELAYS) => "relays",
                 [first, ..] if first.steps.is_empty() => "readings",
                 _ => "trials",
             };
@@ -152,9 +154,12 @@ impl Checklist<'_> {
         Vec::from_iter(lines.filter(|line| !line.is_empty())).join(" / ")
     }
 
-    pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
-        let written = ["tester", "repairs", "replacements", "adjustments", "condition"];
+    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let mut written = vec!["tester", "repairs", "replacements", "adjustments", "condition"];
+        if self.rows.iter().any(|row| row.rule.starts_with(RELAYS)) {
+            written.extend(["pickup", "dropaway"]);
+        }
         let first = ["date", "test", "equipment", "value", "unit", "reference", GUIDANCE[0]];
         writer.write_record(first.iter().chain(&written).chain(&[
             "time",
@@ -167,9 +172,13 @@ impl Checklist<'_> {
             let first = ["", row.rule, &row.equipment, "", row.unit, &reference, &row.limit];
             let last = ["", &*self.in_a_cell(row), &self.subject.tested.place, &row.edition]
                 .map(String::from);
-            let cells = first.into_iter().chain(written.map(|_| "")).map(String::from).chain(last);
+            let cells =
+                first.into_iter().chain(written.iter().map(|_| "")).map(String::from).chain(last);
             writer.write_record(cells.map(inert))?;
         }
-        writer.flush()
+        let text = writer.into_inner().map_err(|error| error.into_error())?;
+        // Without this mark, Excel reads an accent as two other letters.
+        let mark = if text.is_ascii() { "" } else { "\u{feff}" };
+        out.write_all(&[mark.as_bytes(), &text].concat())
     }
 }

@@ -1,78 +1,142 @@
 //! The rows for what only a person can measure or inspect.
 
-use interlocking_core::Device;
+use std::collections::{HashMap, HashSet};
+
 use vital_plans::practice::Cutoff;
-use vital_plans::{Named, Plan, SwitchKind, Worked};
+use vital_plans::{Named, SwitchKind, Worked};
 use vital_plant::io::noun;
 
 use super::{Due, Row};
 use crate::due::UNLISTED;
+use crate::identity::{GROUNDS, INSPECTION, INSULATION, full_name, inspected, parts};
 use crate::intervals::RULES;
-use crate::{Item, Subject, is_same};
+use crate::limits::{self, RelayLimit};
+use crate::{Item, Subject, plain};
 
-/// Each reading that is a number, with its unit and its limit.
-const MEASURED: [(&str, &str, &str); 6] = [
-    ("236.107", "mA", "0; fails at 75 % of the release value"),
-    ("236.108", "", "1 megohm or more; write the unit"),
-    ("236.109", "s", "100 to 110 % of the time on the device"),
-    ("lamp", "V", "9.0 to 9.5 V"),
-    ("motor", "V", "20 V or more"),
-    ("overload", "s", "4 to 12 s, at 12 A"),
-];
 /// The rows that are left for apparatus which the plan does not list.
 const BLANKS: usize = 4;
 
-fn row(rule: &'static str, equipment: String) -> Row {
-    let measured = MEASURED.iter().find(|&&(other, ..)| other == rule);
-    let (_, unit, limit) = measured.copied().unwrap_or((rule, "", "pass or fail"));
-    let (is_measured, limit, edition) = (measured.is_some(), limit.into(), "field".into());
-    Row { rule, equipment, is_measured, unit, limit, edition, ..Row::default() }
+fn row(subject: &Subject, rule: &'static str, equipment: String) -> Row {
+    let listed = subject.catalogue.identify(rule, &equipment, "").listed;
+    let relay = RelayLimit::of(listed);
+    let (unit, limit, passes) = match (rule, limits::band(rule, listed)) {
+        (_, Some(band)) => {
+            let (unit, (least, most)) =
+                (if band.slip_a.is_some() { "s" } else { "V" }, band.range.into_inner());
+            let words = band
+                .words
+                .trim_start_matches("from ")
+                .trim_end_matches(", with the clutch slipping");
+            (unit, words.into(), Some([Some(least), most.is_finite().then_some(most)]))
+        }
+        (GROUNDS, _) => {
+            let release =
+                limits::release_ma(listed).map(|it| format!(" of {it} mA")).unwrap_or_default();
+            (
+                "mA",
+                format!("0; fails at 75 % of the release value{release}"),
+                Some([None, Some(0.0)]),
+            )
+        }
+        (INSULATION, _) => {
+            let own = limits::least_megohms(listed);
+            let words = format!("{} megohm or more; write the unit", own.unwrap_or(1.0));
+            ("", words, Some([Some(own.unwrap_or(0.5) * 1e6), None]))
+        }
+        ("236.109", _) => {
+            ("s", "100 to 110 % of the time on the device".into(), Some([None, None]))
+        }
+        _ if relay.is_empty() => ("", "pass or fail".into(), None),
+        _ => (
+            relay[0].units[0].0,
+            Vec::from_iter(relay.iter().map(RelayLimit::words)).join("; "),
+            None,
+        ),
+    };
+    let (is_measured, has_relay_limits, edition) =
+        (passes.is_some(), !relay.is_empty(), "field".into());
+    Row {
+        rule,
+        equipment,
+        is_measured,
+        has_relay_limits,
+        unit,
+        limit,
+        passes,
+        edition,
+        ..Row::default()
+    }
 }
 
-fn of_plan(plan: &Plan) -> Vec<Row> {
-    let name = |end| noun(plan, Named::Switch(end));
-    let ends = plan.switches.keys().filter(|&end| plan.switches[end].kind != SwitchKind::Bridge);
-    let machines =
-        ends.clone().filter(|&end| plan.levers[plan.switches[end].lever].worked == Worked::Power);
-    let locks = plan.levers.keys().filter(|&lever| plan.levers[lever].has_electric_lock());
-    let locks =
-        locks.map(|lever| format!("lock of {}", noun(plan, Named::Device(Device::Lever(lever)))));
-    let bulbs = plan.signals.iter_enumerated().flat_map(|(id, signal)| {
-        plan.bulbs(id).iter().map(move |bulb| row("lamp", format!("{} {bulb}", signal.name)))
-    });
-    let overloads = machines.clone().filter(|_| plan.practice.cutoff == Cutoff::Machine);
-    (ends.map(name).chain(locks).map(|equipment| row("inspection", equipment)))
-        .chain(machines.map(|end| row("motor", name(end))))
-        .chain(overloads.map(|end| row("overload", name(end))))
-        .chain(bulbs)
-        .collect()
+/// The rule and the name of each reading that the plan calls for.
+fn of_plan(subject: &Subject) -> Vec<(&'static str, String)> {
+    let plan = subject.suite.plan();
+    let mut all = Vec::from_iter(inspected(plan).into_iter().map(|name| (INSPECTION, name)));
+    for (id, end) in plan.switches.iter_enumerated() {
+        if end.kind != SwitchKind::Bridge && plan.levers[end.lever].worked == Worked::Power {
+            let name = noun(plan, Named::Switch(id));
+            all.push(("motor", name.clone()));
+            all.extend((plan.practice.cutoff == Cutoff::Machine).then_some(("overload", name)));
+        }
+    }
+    for (id, signal) in plan.signals.iter_enumerated() {
+        all.extend(plan.bulbs(id).iter().map(|bulb| ("lamp", format!("{} {bulb}", signal.name))));
+    }
+    for (rule, apparatus) in subject.catalogue.all() {
+        let whole = apparatus.parts.is_empty().then(String::new);
+        all.extend(
+            parts(apparatus)
+                .chain(whole)
+                .map(|part| (rule, full_name(rule, &apparatus.name, &part))),
+        );
+    }
+    all
+}
+
+/// An item's rule and name, if it is no test of the plan. The name is empty where the tester must give it.
+fn reading(subject: &Subject, item: &Item) -> Option<(&'static str, String)> {
+    let &(rule, _) = RULES.iter().find(|&&(rule, _)| rule == item.rule)?;
+    let name =
+        if UNLISTED.contains(&(rule, &item.equipment)) { String::new() } else { item.name() };
+    subject.find(rule, &item.equipment).is_none().then_some((rule, name))
+}
+
+pub(super) fn known<'a>(subject: &Subject, items: impl Iterator<Item = &'a Item>) -> Vec<Row> {
+    let blanks = UNLISTED.map(|(rule, _)| (rule, String::new()));
+    let names = items.filter_map(|item| reading(subject, item)).chain(blanks);
+    names.map(|(rule, name)| row(subject, rule, name)).collect()
 }
 
 pub(super) fn rows(subject: &Subject, due: Option<&Due>) -> Vec<Row> {
-    let mut rows = of_plan(subject.suite.plan());
-    let blanks = |rule| std::iter::repeat_n(row(rule, String::new()), BLANKS);
-    let Some(Due { items, intervals, .. }) = due else {
-        rows.extend(UNLISTED.iter().flat_map(|&(rule, _)| blanks(rule)));
-        return rows;
-    };
-    let is_of =
-        |item: &Item, row: &Row| item.rule == row.rule && is_same(&item.equipment, &row.equipment);
-    // With no interval of their own, the inspections go with the obstruction test, as both are monthly.
-    let is_monthly = items.iter().any(|item| item.rule == "236.382" && item.is_due());
-    rows.retain(|row| match items.iter().find(|item| is_of(item, row)) {
-        Some(item) if item.is_due() => true,
-        item if intervals.has(row.rule) => item.is_none(),
-        _ => row.rule == "inspection" && is_monthly,
-    });
-    for item in items.iter().filter(|item| item.is_due()) {
-        let Some(&(rule, _)) = RULES.iter().find(|&&(rule, _)| rule == item.rule) else { continue };
-        if UNLISTED.contains(&(rule, &item.equipment)) {
-            rows.extend(blanks(rule));
-        } else if subject.find(rule, &item.equipment).is_none()
-            && !rows.iter().any(|row| is_of(item, row))
-        {
-            rows.push(row(rule, item.equipment.clone()));
+    let mut names = of_plan(subject);
+    let blanks = |rule| std::iter::repeat_n((rule, String::new()), BLANKS);
+    match due {
+        None => {
+            let is_listed = |rule| subject.catalogue.all().any(|(other, _)| other == rule);
+            let unlisted = UNLISTED.iter().filter(|&&(rule, _)| !is_listed(rule));
+            names.extend(unlisted.flat_map(|&(rule, _)| blanks(rule)));
+        }
+        Some(Due { items, calendar }) => {
+            let is_due: HashMap<_, _> =
+                items.iter().map(|it| ((&*it.rule, plain(&it.name())), it.is_due())).collect();
+            // With no interval of their own, the inspections go with the obstruction test.
+            let is_monthly = items.iter().any(|item| item.rule == "236.382" && item.is_due());
+            names.retain(|(rule, name)| match is_due.get(&(*rule, plain(name))) {
+                Some(true) => true,
+                None => *rule == INSPECTION || calendar.intervals.has(rule),
+                Some(false) => *rule == INSPECTION && is_monthly && !calendar.intervals.has(rule),
+            });
+            for (rule, name) in
+                items.iter().filter(|it| it.is_due()).filter_map(|it| reading(subject, it))
+            {
+                names.extend(std::iter::repeat_n(
+                    (rule, name.clone()),
+                    if name.is_empty() { BLANKS } else { 1 },
+                ));
+            }
         }
     }
-    rows
+    let mut seen = HashSet::new();
+    names.retain(|(rule, name)| name.is_empty() || seen.insert((*rule, plain(name))));
+    names.into_iter().map(|(rule, name)| row(subject, rule, name)).collect()
 }

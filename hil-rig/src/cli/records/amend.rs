@@ -1,14 +1,11 @@
 //! `vital records correct` and `vital records retire`
 
-use std::collections::BTreeSet;
 use std::io::Write;
 
 use clap::Args;
-use vital_plans::suggest;
-use vital_procedures::Test;
-use vital_records::{Amends, Book, Correction, Entry, Grade, Retirement, Subject, is_same, today};
+use vital_records::{Amends, Book, Correction, Entry, Grade, Ledger, Retirement, Subject, today};
 
-use super::{FileArg, RunName};
+use super::{FileArg, RunName, open};
 use crate::cli::{Error, PlanArg, name};
 
 #[derive(Args)]
@@ -59,6 +56,7 @@ pub(super) fn correct(options: &CorrectOptions, out: &mut impl Write) -> Result<
         .map(|it| if it == "failed" { Grade::Failed } else { Grade::Incomplete });
     let correction = Correction {
         of,
+        of_sha256: None,
         date: today(),
         by: options.by.clone(),
         reason: options.reason.clone(),
@@ -68,7 +66,7 @@ pub(super) fn correct(options: &CorrectOptions, out: &mut impl Write) -> Result<
     writeln!(
         out,
         "Entry {} is the correction. Results that it applies to: {count}.",
-        book.store.add(|_| vec![Entry::Correction(correction)])?
+        book.correct(correction)?
     )?;
     Ok(book)
 }
@@ -79,7 +77,7 @@ pub(super) struct RetireOptions {
     file: FileArg,
     #[command(flatten)]
     plan: PlanArg,
-    /// The equipment, as `records due` names it
+    /// The equipment, or one part of it, as `records due` names it
     equipment: String,
     /// Only under this rule, as `records due` shows it [default: under all]
     #[arg(long)]
@@ -94,38 +92,14 @@ pub(super) struct RetireOptions {
 
 pub(super) fn retire(options: &RetireOptions, out: &mut impl Write) -> Result<Book, Error> {
     let logic = vital_logic::Logic::new(&options.plan.read()?)?;
-    let (mut book, Subject { tested, suite, .. }) =
-        (options.file.read()?, Subject::new(&logic, None));
-    let (name, pages) = (&options.equipment, book.pages_at(&tested)?);
-    let is_under = |rule: &str| options.rule.as_ref().is_none_or(|only| only == rule);
-    let outcomes =
-        pages.iter().flat_map(|page| page.outcomes()).filter(|&outcome| !book.is_retired(outcome));
-    let records = Vec::from_iter(
-        outcomes.map(|outcome| &outcome.line.record).filter(|record| is_under(&record.rule)),
-    );
-    let rules = records
-        .iter()
-        .filter(|record| is_same(&record.equipment, name))
-        .map(|record| &*record.rule);
-    let rules = Vec::from_iter(BTreeSet::from_iter(rules));
-    if rules.is_empty() {
-        let names = BTreeSet::from_iter(records.iter().map(|record| &*record.equipment));
-        return Err(Error::Usage(format!(
-            "{} has no records of `{name}`; {}",
-            tested.place,
-            suggest(name, names)
-        )));
-    }
-    let is_it = |test: &&Test| is_same(&test.subject, name) && rules.contains(&test.section.rule());
-    if let Some(test) = suite.tests.iter().find(is_it) {
-        return Err(Error::Usage(format!(
-            "the plan still has `{name}` under {}; take it off the plan first",
-            test.section.rule()
-        )));
-    }
+    let subject = Subject::new(&logic, None);
+    let mut book = open(&options.file.file, false, &[&subject.tested])?;
+    let name = &options.equipment;
+    let rules = Ledger::new(&book, &subject, None).retirable(options.rule.as_deref(), name);
+    let rules = rules.map_err(Error::Usage)?.join(", ");
     let retirement = Retirement {
-        railroad: tested.railroad,
-        place: tested.place,
+        railroad: subject.tested.railroad,
+        place: subject.tested.place,
         rule: options.rule.clone(),
         equipment: name.clone(),
         date: today(),
@@ -135,8 +109,7 @@ pub(super) fn retire(options: &RetireOptions, out: &mut impl Write) -> Result<Bo
     let entry = book.store.add(|_| vec![Entry::Retirement(retirement)])?;
     writeln!(
         out,
-        "Entry {entry} retires {name}, under {}. A new reading would bring it back.",
-        rules.join(", ")
+        "Entry {entry} retires {name}, under {rules}. A new reading would bring it back."
     )?;
     Ok(book)
 }

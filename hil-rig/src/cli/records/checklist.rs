@@ -48,7 +48,8 @@ fn topic(text: &str) -> Result<&'static str, String> {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let subject = options.logic.subject(&options.plan)?;
-    let book = options.due.as_ref().map(|path| open(path, false)).transpose()?;
+    let book =
+        options.due.as_ref().map(|path| open(path, false, &[&subject.tested])).transpose()?;
     let due = book.as_ref().map(|book| options.dates.due(book, &subject)).transpose()?;
     let is_chosen = |rule: &str, equipment: &str| {
         (options.only.is_empty() || options.only.contains(&rule))

@@ -1,17 +1,22 @@
 //! `vital records due`
 
+use std::collections::BTreeSet;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use jiff::ToSpan;
 use jiff::civil::Date;
-use serde::Serialize;
+use rayon::prelude::*;
 use vital_bench::script::Verdict;
-use vital_plans::Source;
-use vital_records::{Book, Due, Intervals, Item, Standing, Subject, doubt_of_place, due, today};
+use vital_logic::Logic;
+use vital_plans::{Source, library};
+use vital_records::{
+    Book, Calendar, Due, Intervals, Ledger, Place, Setting, Subject, Territory, doubt_of_place,
+    is_same, today,
+};
 
-use super::FileArg;
+use super::{FileArg, open};
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, tell, write_json};
 
@@ -19,8 +24,9 @@ use crate::cli::{Error, PlanArg, tell, write_json};
 pub(super) struct Options {
     #[command(flatten)]
     file: FileArg,
-    #[command(flatten)]
-    plan: PlanArg,
+    /// A plan file for each place, or the name of a shipped plan
+    #[arg(required = true, value_name = "PLAN")]
+    plans: Vec<PathBuf>,
     #[command(flatten)]
     logic: LogicArgs,
     #[command(flatten)]
@@ -31,6 +37,9 @@ pub(super) struct Options {
     /// Print it as JSON
     #[arg(long)]
     json: bool,
+    /// Print it as one page, with the worst place first
+    #[arg(long, conflicts_with = "json")]
+    html: bool,
 }
 
 /// What counts as due.
@@ -48,91 +57,99 @@ pub(in crate::cli) struct DateArgs {
 }
 
 impl DateArgs {
-    fn day(&self) -> Date {
-        self.on.unwrap_or_else(today)
-    }
-
-    fn intervals(&self) -> Result<Intervals, Error> {
+    fn calendar(&self) -> Result<Calendar, Error> {
         let read = |path: &PathBuf| Intervals::parse(&Source::read(path)?);
-        Ok(self.intervals.as_ref().map_or(Ok(Intervals::federal()), read)?)
-    }
-
-    fn items(&self, book: &Book, subject: &Subject) -> Result<Vec<Item>, Error> {
-        let (intervals, day) = (self.intervals()?, self.day());
-        if let Some(doubt) = doubt_of_place(book, &subject.tested) {
-            tell(format!("warning: {}\n", doubt.words));
-        }
-        let soon = day.saturating_add(i32::from(self.within).days());
-        Ok(due(book, subject, &intervals, [day, soon], self.on.is_some())?)
+        let intervals = self.intervals.as_ref().map_or(Ok(Intervals::federal()), read)?;
+        let day = self.on.unwrap_or_else(today);
+        Ok(Calendar { intervals, day, soon: day.saturating_add(i32::from(self.within).days()) })
     }
 
     pub(in crate::cli) fn due(&self, book: &Book, subject: &Subject) -> Result<Due, Error> {
-        Ok(Due { items: self.items(book, subject)?, intervals: self.intervals()?, day: self.day() })
+        let calendar = self.calendar()?;
+        warn_of_new_place(book, subject);
+        Ok(Due { items: Ledger::new(book, subject, self.on).items(&calendar), calendar })
     }
 }
 
-#[derive(Serialize)]
-struct DueJson<'a> {
-    place: &'a str,
-    on: Date,
-    overdue: usize,
-    due: usize,
-    current: usize,
-    items: Vec<Item>,
+fn warn_of_new_place(book: &Book, subject: &Subject) {
+    if let Some(doubt) = doubt_of_place(book, &subject.tested) {
+        tell(format!("warning: {}\n", doubt.words));
+    }
+}
+
+impl Options {
+    fn subjects(&self) -> Result<Vec<Subject>, Error> {
+        if let [plan] = &self.plans[..] {
+            return Ok(vec![self.logic.subject(&PlanArg { plan: plan.clone() })?]);
+        }
+        if !self.logic.logic.is_empty() {
+            let why = "--logic is for one plan; with several, put each program beside its plan";
+            return Err(Error::Usage(why.into()));
+        }
+        let subject = |path: &PathBuf| Ok(Subject::new(&Logic::new(&library::plan(path)?)?, None));
+        let subjects: Vec<_> = self.plans.par_iter().map(subject).collect::<Result<_, Error>>()?;
+        for (at, subject) in subjects.iter().enumerate() {
+            let (ours, place) = (&subject.tested.railroad, &subject.tested.place);
+            let is_same_place = |it: &Subject| {
+                is_same(&it.tested.place, place) && is_same(&it.tested.railroad, ours)
+            };
+            if let Some(first) = subjects[..at].iter().position(is_same_place) {
+                let [first, second] = [first, at].map(|at| self.plans[at].display());
+                return Err(Error::Usage(format!(
+                    "{first} and {second} are both plans of {place}; give one"
+                )));
+            }
+        }
+        Ok(subjects)
+    }
+}
+
+/// A place whose last run names a program is judged with that, which must be beside its plan. Judged
+/// without it, its locking tests show as changed.
+fn with_its_program(book: &Book, plan: &Path, subject: Subject) -> Result<Subject, Error> {
+    let runs = book
+        .headings
+        .iter()
+        .filter(|it| it.setting != Setting::Simulated && it.is_at(&subject.tested));
+    let Some((_, names)) =
+        runs.filter_map(|run| Some((run.begun, run.logic.as_ref()?))).max_by_key(|it| it.0)
+    else {
+        return Ok(subject);
+    };
+    let logic = Vec::from_iter(names.split(", ").map(|name| plan.with_file_name(name)));
+    if let Some(missing) = logic.iter().find(|path| !path.exists()) {
+        tell(format!(
+            "warning: {} was tested with {}, which is not there\n",
+            subject.tested.place,
+            missing.display()
+        ));
+        return Ok(subject);
+    }
+    LogicArgs { logic, names: Vec::new() }.subject(&PlanArg { plan: plan.into() })
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
-    let (book, subject) = (options.file.read()?, options.logic.subject(&options.plan)?);
-    let (day, items) = (options.dates.day(), options.dates.items(&book, &subject)?);
-    let count =
-        |wanted: fn(Standing) -> bool| items.iter().filter(|it| wanted(it.standing)).count();
-    let [late, soon, current] = [
-        count(|it| it < Standing::Due),
-        count(|it| it == Standing::Due),
-        count(|it| it == Standing::Current),
-    ];
-    if options.json {
-        let place = &subject.tested.place;
-        write_json(out, &DueJson { place, on: day, overdue: late, due: soon, current, items })?;
-    } else {
-        writeln!(out, "{:10}{:12}{:22}{:21}equipment", "", "due", "last tested", "rule")?;
-        let mut shown = Vec::from_iter(items.iter().filter(|it| options.all || it.is_due()));
-        let is_listed = |rule: &str, name: &String| {
-            items.iter().any(|it| it.is_due() && it.rule == rule && it.equipment == *name)
-        };
-        let is_folded = |item: &mut &Item| {
-            let is_met = item.met_by.iter().all(|name| is_listed(&item.rule, name));
-            !options.all && item.entry.is_none() && !item.met_by.is_empty() && is_met
-        };
-        let folded = shown.extract_if(.., is_folded).count();
-        for item in shown {
-            let standing = item.standing.word();
-            let due = item
-                .due
-                .map_or(if item.standing < Standing::Current { "now" } else { "" }.into(), |it| {
-                    it.to_string()
-                });
-            let last = item
-                .last
-                .zip(item.setting)
-                .map_or("never".into(), |it| format!("{} ({})", it.0, it.1.word()));
-            writeln!(out, "{standing:10}{due:12}{last:22}{:21}{}", item.rule, item.equipment)?;
-            if let Some((entry, details)) = item.entry.zip(item.details.as_ref()) {
-                writeln!(out, "{:10}entry {entry}: {details}", "")?;
-            }
-        }
-        if folded > 0 {
-            writeln!(
-                out,
-                "{:10}and {folded} of the full procedure, which these will meet; see --all",
-                ""
-            )?;
-        }
-        writeln!(
-            out,
-            "\n{} on {day}: {late} to be tested now, {soon} due, {current} current.",
-            subject.tested.place
-        )?;
+    let (calendar, mut subjects) = (options.dates.calendar()?, options.subjects()?);
+    let book =
+        open(&options.file.file, false, &Vec::from_iter(subjects.iter().map(|it| &it.tested)))?;
+    let mut not_judged = BTreeSet::new();
+    if subjects.len() > 1 {
+        let real = book.headings.iter().filter(|run| run.setting != Setting::Simulated);
+        not_judged.extend(real.filter(|run| !book.was_read_for(run)).map(|run| run.place.clone()));
+        let each = options.plans.iter().zip(subjects);
+        subjects =
+            each.map(|(plan, it)| with_its_program(&book, plan, it)).collect::<Result<_, _>>()?;
     }
-    Ok(if late == 0 && book.chain.faults.is_empty() { Verdict::Passed } else { Verdict::Failed })
+    subjects.iter().for_each(|subject| warn_of_new_place(&book, subject));
+    let places = Place::each(&book, &subjects, options.dates.on, &calendar);
+    let faults = book.chain.faults.clone();
+    let territory = Territory::new(calendar.day, places, not_judged.into_iter().collect(), faults);
+    match &territory.places[..] {
+        _ if options.html => out.write_all(territory.html(options.all)?.as_bytes())?,
+        [place] if options.json => write_json(out, place)?,
+        _ if options.json => write_json(out, &territory)?,
+        _ => territory.write(out, options.all)?,
+    }
+    let is_late = territory.places.iter().any(|place| place.overdue > 0);
+    Ok(if is_late || !territory.faults.is_empty() { Verdict::Failed } else { Verdict::Passed })
 }

@@ -1,7 +1,7 @@
 //! `vital records enter`
 
 use std::collections::{HashMap, HashSet};
-use std::io::{self, BufRead, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -10,11 +10,12 @@ use vital_bench::script::Verdict;
 use vital_judge::sheet::Tally;
 use vital_procedures::Procedure;
 use vital_records::{
-    Column, DateOrder, Dates, Doubt, Entry, Followed, Grade, Judge, Outcome, Readings, Record, Run,
-    Setting, Store, TimeOfDay, doubt_of_equipment, doubt_of_place, plain, read_sheets,
-    read_spreadsheet, today,
+    Book, Calendar, DateOrder, Entry, Followed, Grade, Judge, KnownNames, Ledger, Readings, Record,
+    Repeats, Run, Setting, Store, Subject, TimeOfDay, Way, day_of_test, doubt_of_place, is_header,
+    read_sheets, read_spreadsheet,
 };
 
+use super::prompt::ask;
 use super::{FileArg, open_for, question};
 use crate::cli::logic::LogicArgs;
 use crate::cli::{Error, PlanArg, name, tell};
@@ -50,78 +51,43 @@ pub(super) struct Options {
     new_names: bool,
 }
 
-/// What the place has on record already, by rule and equipment.
-struct Earlier<'a> {
-    outcomes: HashMap<(String, String), Vec<Outcome<'a>>>,
-    /// The equipment under each rule.
-    names: HashMap<&'a str, Vec<&'a str>>,
-}
-
-impl<'a> Earlier<'a> {
-    fn new(outcomes: impl Iterator<Item = Outcome<'a>>) -> Self {
-        let mut all = Self { outcomes: HashMap::new(), names: HashMap::new() };
-        for outcome in outcomes {
-            let record = &outcome.line.record;
-            let known =
-                all.outcomes.entry((record.rule.clone(), plain(&record.equipment))).or_default();
-            if known.is_empty() {
-                all.names.entry(&record.rule).or_default().push(&record.equipment);
-            }
-            known.push(outcome);
-        }
-        all
-    }
-
-    fn names(&self, rule: &str) -> &[&'a str] {
-        self.names.get(rule).map_or(&[], Vec::as_slice)
-    }
-
-    /// The result that this row has been entered as before. The row must add nothing to it.
-    fn twin(&self, row: &Record, setting: Setting) -> Option<Outcome<'a>> {
-        let outcomes = self.outcomes.get(&(row.rule.clone(), plain(&row.equipment)))?;
-        outcomes.iter().copied().find(|Outcome { run, line }| {
-            let old = &line.record;
-            (run.setting, old.date, old.time, &old.details, &old.tester)
-                == (setting, row.date, row.time, &row.details, &row.tester)
-                && (old.amends == row.amends || !line.corrections.is_empty())
-        })
-    }
-}
-
-/// Where the readings of one command go.
-struct Sitting<'a> {
-    store: &'a mut Store,
-    earlier: Earlier<'a>,
-    judge: Judge<'a>,
-}
+/// A run that is yet to be stored.
+type Batch = (Run, Vec<Record>);
 
 pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
-    let subject = options.logic.subject(&options.plan)?;
+    let (subject, path) = (options.logic.subject(&options.plan)?, &options.file.file);
     let judge = Judge {
-        subject: &subject,
-        setting: options.setting,
         procedure: options.procedure.map_or(Followed::Unstated, Followed::from),
-        tester: options.tester.as_deref(),
-        doubts_points: false,
+        date_order: options.dates,
+        ..Judge::new(&subject, options.setting, options.tester.as_deref())
     };
-    let rows = options.csv.as_ref().map(|path| read_rows(path, judge, options)).transpose()?;
-    if !options.file.file.exists() && !options.new_names {
+    let batches =
+        options.csv.as_ref().map(|path| read_batches(path, judge, options.date)).transpose()?;
+    // The names in an export were questioned when they were first entered.
+    let typed = batches.iter().flatten().filter(|(run, _)| run.method == Run::ENTERED);
+    let doubts = |names: &mut KnownNames<'_>| {
+        Vec::from_iter(typed.clone().flat_map(|(_, rows)| rows).filter_map(|row| names.doubt(row)))
+    };
+    if !path.exists() && !options.new_names {
         // A refusal leaves no new file behind.
-        let doubts = rows.iter().flatten().filter_map(|row| doubt_of_equipment(row, &subject, &[]));
-        question(doubts.filter(|doubt| doubt.is_likely_slip), false)?;
+        let doubts = doubts(&mut KnownNames::new(&Ledger::empty(&subject)));
+        question(doubts.into_iter().filter(|doubt| doubt.is_likely_slip), false)?;
     }
-    let mut book = open_for(&options.file.file, &subject.tested, options.new_names)?;
-    let (pages, of_place) =
-        (book.pages_at(&subject.tested)?, doubt_of_place(&book, &subject.tested));
-    let earlier = Earlier::new(pages.iter().flat_map(|page| page.outcomes()));
-    let mut sitting = Sitting { store: &mut book.store, earlier, judge };
-    let doubts = rows.iter().flatten().filter_map(|row| sitting.doubt(row));
-    question(of_place.into_iter().chain(doubts), options.new_names)?;
+    let book = open_for(path, &subject.tested, options.new_names)?;
+    let ledger = Ledger::new(&book, &subject, None);
+    let mut names = KnownNames::new(&ledger);
+    let of_place = doubt_of_place(&book, &subject.tested);
+    question(of_place.into_iter().chain(doubts(&mut names)), options.new_names)?;
 
-    let mut grades = match &rows {
-        Some(rows) => sitting.store_rows(rows, out)?,
-        None => sitting.prompt(options.new_names, out)?,
-    };
+    let mut sitting =
+        Sitting { store: Store::open(path, false)?, judge, grades: Vec::new(), stored: Vec::new() };
+    match batches {
+        Some(batches) => sitting.store_batches(&book, batches, out)?,
+        None => sitting.prompt(&mut names, options.new_names, out)?,
+    }
+    let Sitting { store, mut grades, stored, .. } = sitting;
+    out.flush()?;
+    warn_of_what_stands(store, &subject, &stored)?;
     grades.extend(book.chain.faults.first().map(|_| Grade::Failed));
     let verdict = |grade: Grade| {
         [Verdict::Passed, Verdict::Failed, Verdict::Failed, Verdict::Incomplete][grade as usize]
@@ -129,158 +95,165 @@ pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, 
     Ok(Tally::of(grades.into_iter().map(verdict)).verdict())
 }
 
-fn read_rows(path: &Path, judge: Judge<'_>, options: &Options) -> Result<Vec<Record>, Error> {
-    if let Some(date) = options.date.filter(|&date| date > today()) {
-        return Err(Error::Usage(format!("{date} is in the future")));
+fn read_batches(path: &Path, judge: Judge<'_>, date: Option<Date>) -> Result<Vec<Batch>, Error> {
+    date.map(|date| day_of_test(&date.to_string(), None)).transpose().map_err(Error::Usage)?;
+    let mut all = Readings::default();
+    for sheet in read_sheets(path, is_header, |words| tell(format!("warning: {words}\n")))? {
+        let readings = read_spreadsheet(&sheet, judge, date)?;
+        all.records.extend(readings.records);
+        all.runs.extend(readings.runs);
+        all.left_blank.extend(readings.left_blank);
     }
-    let (dates, mut all) =
-        (Dates { order: options.dates, usual: options.date }, Readings::default());
-    for source in
-        read_sheets(path, vital_records::is_header, |words| tell(format!("warning: {words}\n")))?
-    {
-        let sheet = read_spreadsheet(&source, judge, dates)?;
-        all.records.extend(sheet.records);
-        all.left_blank.extend(sheet.left_blank);
-    }
-    if all.records.is_empty() {
+    if all.records.is_empty() && all.runs.is_empty() {
         return Err(Error::Usage(format!("{} has no readings", path.display())));
     }
-    // Stored so, the failure would stand until another day.
-    let of_grid = || all.records.iter().filter(|row| row.procedure != Some(Followed::Unstated));
-    let is_retested = |bad: &&Record| {
-        of_grid().any(|good| {
-            (&good.rule, &good.equipment, good.date) == (&bad.rule, &bad.equipment, bad.date)
-                && (good.result, bad.result) == (Grade::Passed, Grade::Failed)
-                && bad.steps_sha256.is_some()
-                && good.time.and(bad.time).is_none()
-        })
-    };
-    if let Some(Record { rule, equipment, date, .. }) = of_grid().find(is_retested) {
-        return Err(Error::Usage(format!(
-            "{rule} {equipment} both failed and passed on {date}; give each row its `time`, as in 14:05. Nothing is stored."
-        )));
-    }
+    refuse_retest_with_no_order(&all.records)?;
     if let [first, ..] = &all.left_blank[..] {
         let count = all.left_blank.len();
         tell(format!(
             "note: rows with no value are not stored: {count}, of which the first is {first}\n"
         ));
     }
-    Ok(all.records)
+    let run = Run::starting(judge.subject.tested.clone(), judge.setting, Way::Sheet, Run::ENTERED);
+    all.runs.push((run, all.records));
+    Ok(all.runs)
+}
+
+/// Stored so, the failure of a grid's test would stand until another day.
+fn refuse_retest_with_no_order(rows: &[Record]) -> Result<(), Error> {
+    let mut last = HashMap::new();
+    for row in rows
+        .iter()
+        .filter(|it| it.procedure != Some(Followed::Unstated) && it.steps_sha256.is_some())
+    {
+        let Record { rule, equipment, date, .. } = row;
+        let Some(before) = last.insert((rule, equipment, date), row) else { continue };
+        let is_repaired = before.amends.tell_of_a_repair() || row.amends.tell_of_a_repair();
+        let has_no_order = match (before.result, row.result) {
+            (Grade::Failed, Grade::Passed) => !is_repaired,
+            (Grade::Passed, Grade::Failed) => true,
+            _ => false,
+        };
+        if has_no_order && before.time.and(row.time).is_none() {
+            return Err(Error::Usage(format!(
+                "{rule} {equipment} both failed and passed on {date}; give each row its `time`, as in 14:05. Nothing is stored."
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// A tester who has entered a pass should not have to ask whether it counted.
+fn warn_of_what_stands(store: Store, subject: &Subject, stored: &[Record]) -> Result<(), Error> {
+    let mut last = HashMap::new();
+    for (at, record) in stored.iter().enumerate() {
+        last.insert((&record.rule, record.name()), at);
+    }
+    let mut passes =
+        Vec::from_iter(last.into_values().filter(|&at| stored[at].result == Grade::Passed));
+    if passes.is_empty() {
+        return Ok(());
+    }
+    passes.sort_unstable();
+    let (book, calendar) = (Book::read(store, &[&subject.tested])?, Calendar::usual());
+    let ledger = Ledger::new(&book, subject, None);
+    for item in passes.into_iter().filter_map(|at| ledger.item_of(&stored[at], &calendar)) {
+        if let Some((entry, details)) = item.entry.zip(item.details.as_ref()) {
+            tell(format!(
+                "warning: for {} {}, entry {entry} still stands: {details}\n",
+                item.rule,
+                item.name()
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Where the readings of one command go.
+struct Sitting<'a> {
+    store: Store,
+    judge: Judge<'a>,
+    /// Of every row, those that were there already too.
+    grades: Vec<Grade>,
+    stored: Vec<Record>,
 }
 
 impl Sitting<'_> {
-    fn doubt(&self, row: &Record) -> Option<Doubt> {
-        doubt_of_equipment(row, self.judge.subject, self.earlier.names(&row.rule))
+    fn store_batches(
+        &mut self,
+        book: &Book,
+        mut batches: Vec<Batch>,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
+        let has_simulated = batches.iter().any(|(run, _)| run.setting == Setting::Simulated);
+        let mut repeats = Repeats::new(book, self.judge.subject, has_simulated)?;
+        let (mut warnings, mut seen) = (String::new(), HashSet::new());
+        for (run, rows) in &mut batches {
+            rows.retain(|row| {
+                let words = format!("{} {} of {}", row.rule, row.name(), row.date);
+                let Some(stored) = repeats.take(run.setting, row) else {
+                    if !seen.insert((words.clone(), row.time, row.result, row.details.clone())) {
+                        warnings += &format!("warning: {words} is in the sheet twice\n");
+                    }
+                    return true;
+                };
+                let (id, grade) = (stored.id, stored.result.word());
+                warnings += &format!("warning: {words} is there already, as entry {id} ({grade}), and is not stored again\n");
+                self.grades.push(stored.result);
+                false
+            });
+        }
+        tell(warnings);
+        batches.retain(|(_, rows)| !rows.is_empty());
+        self.store.add(|first| {
+            let mut entries = Vec::new();
+            for (start, rows) in &batches {
+                let run = first + entries.len() as i64;
+                entries.push(Entry::Run(Run { planned: Some(rows.len()), ..start.clone() }));
+                entries.extend(rows.iter().map(|row| Entry::Record(Record { run, ..row.clone() })));
+                entries.push(Entry::End { run });
+            }
+            entries
+        })?;
+        Ok(batches
+            .into_iter()
+            .flat_map(|(_, rows)| rows)
+            .try_for_each(|row| self.show(row, out))?)
     }
 
-    fn run(&self, planned: Option<usize>) -> Entry {
+    fn prompt(
+        &mut self,
+        names: &mut KnownNames<'_>,
+        has_new_names: bool,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
         let tested = self.judge.subject.tested.clone();
-        Entry::Run(Run::starting(tested, self.judge.setting, Run::ENTERED.into(), planned))
-    }
-
-    fn store_rows(&mut self, rows: &[Record], out: &mut impl Write) -> Result<Vec<Grade>, Error> {
-        let (mut grades, mut new, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        for row in rows {
-            let words = format!("{} {} of {}", row.rule, row.equipment, row.date);
-            if let Some(Outcome { line, .. }) = self.earlier.twin(row, self.judge.setting) {
-                let grade = line.record.result;
-                tell(format!(
-                    "warning: {words} is there already, as entry {} ({}), and is not stored again\n",
-                    line.id,
-                    grade.word()
-                ));
-                grades.push(grade);
-                continue;
-            }
-            if !seen.insert((words.clone(), row.time, &row.details)) {
-                tell(format!("warning: {words} is in the sheet twice\n"));
-            }
-            new.push(row);
-        }
-        if !new.is_empty() {
-            let start = self.run(Some(new.len()));
-            self.store.add(|run| {
-                let results = new.iter().map(|&row| Entry::Record(Record { run, ..row.clone() }));
-                [start].into_iter().chain(results).chain([Entry::End { run }]).collect()
-            })?;
-        }
-        new.iter().try_for_each(|row| show(row, out))?;
-        grades.extend(new.iter().map(|row| row.result));
-        Ok(grades)
-    }
-
-    fn prompt(&mut self, has_new_names: bool, out: &mut impl Write) -> Result<Vec<Grade>, Error> {
-        let (start, mut grades) = (self.run(None), Vec::new());
-        let run = self.store.add(|_| vec![start])?;
-        while let Some(record) = ask(&self.judge)? {
-            if let Err(error) = question(self.doubt(&record), has_new_names) {
+        let start = Run::starting(tested, self.judge.setting, Way::Prompt, Run::ENTERED);
+        let run = self.store.add(|_| vec![Entry::Run(start)])?;
+        while let Some(records) = ask(&self.judge)? {
+            if let Err(error) =
+                question(records.iter().filter_map(|it| names.doubt(it)), has_new_names)
+            {
                 tell(format!("{error}\n"));
-                grades.push(Grade::Incomplete);
+                self.grades.push(Grade::Incomplete);
                 continue;
             }
-            let record = Record { run, time: TimeOfDay::now(), ..record };
-            self.store.add(|_| vec![Entry::Record(record.clone())])?;
-            show(&record, out)?;
-            grades.push(record.result);
+            for record in records {
+                let record = Record { run, time: TimeOfDay::now(), ..record };
+                self.store.add(|_| vec![Entry::Record(record.clone())])?;
+                self.show(record, out)?;
+            }
+            out.flush()?;
         }
         self.store.add(|_| vec![Entry::End { run }])?;
-        Ok(grades)
+        Ok(())
     }
-}
 
-fn show(record: &Record, out: &mut impl Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "{:10}  {}  {:8}  {}: {}",
-        record.result.word(),
-        record.date,
-        record.rule,
-        record.equipment,
-        record.details
-    )?;
-    out.flush()
-}
-
-/// `None` when the tester has finished.
-fn ask(judge: &Judge<'_>) -> Result<Option<Record>, Error> {
-    let line = |words: &str| {
-        tell(format!("{words}: "));
-        io::stdin().lock().lines().next().transpose().map(|it| it.map(|it| it.trim().to_owned()))
-    };
-    let cut_short =
-        || Error::Usage("the input ended in the middle of a reading, which is not recorded".into());
-    let (mut cells, mut next) = (Column::ALL.map(|_| String::new()), Some(Column::Test));
-    // Whatever is missing or wrong is asked for, until the reading can be judged.
-    while let Some(column) = next {
-        let words = match column {
-            Column::Test => {
-                "\nTest (ground, insulation, stopwatch, lamp, motor, overload or a rule; Enter to finish)"
-            }
-            Column::Value => "Value with its unit, or pass or fail",
-            Column::Reference => "Reference",
-            _ => "Equipment",
-        };
-        match line(words)? {
-            answer if column == Column::Test && answer.as_deref().is_none_or(str::is_empty) => {
-                return Ok(None);
-            }
-            answer => cells[column as usize] = answer.ok_or_else(cut_short)?,
-        }
-        let refusal = judge.record(today(), |it| &cells[it as usize]).err();
-        refusal
-            .iter()
-            .filter(|it| it.0 == column || it.0 == Column::Reference)
-            .for_each(|it| tell(format!("{}\n", it.1)));
-        next = refusal.map(|it| it.0);
+    fn show(&mut self, record: Record, out: &mut impl Write) -> io::Result<()> {
+        let Record { result, date, rule, details, .. } = &record;
+        writeln!(out, "{:10}  {date}  {rule:8}  {}: {details}", result.word(), record.name())?;
+        self.grades.push(record.result);
+        self.stored.push(record);
+        Ok(())
     }
-    for (column, words) in [
-        (Column::Repairs, "Repairs"),
-        (Column::Replacements, "Replacements"),
-        (Column::Adjustments, "Adjustments"),
-        (Column::Condition, "Condition in which it was left"),
-    ] {
-        cells[column as usize] = line(words)?.unwrap_or_default();
-    }
-    judge.record(today(), |it| &cells[it as usize]).map(Some).map_err(|it| Error::Usage(it.1))
 }

@@ -15,7 +15,7 @@ use crate::cli::Error;
 pub(super) struct Options {
     #[command(flatten)]
     file: FileArg,
-    /// Only this run, as `list` shows it: R2 for the second [default: the last for a form, else all]
+    /// Only this run, as `list` shows it: R2 for the second [default: for a form, the last run's day at its place; else all]
     #[arg(long, value_name = "N")]
     run: Option<RunName>,
     /// Every run at this place
@@ -50,10 +50,15 @@ impl Options {
         let mut chosen = Vec::from_iter(book.headings.iter().filter(|heading| {
             run.is_none_or(|run| run.id == heading.id)
                 && is_at(heading)
-                && self.day.is_none_or(|day| heading.days.contains(&day))
+                && (!heading.is_repeat || run.is_some())
+                && self
+                    .day
+                    .is_none_or(|day| heading.days.contains(&day) || heading.begun == Some(day))
         }));
-        if !self.csv && !self.json && self.place.is_none() && self.day.is_none() {
-            chosen.drain(..chosen.len().saturating_sub(1));
+        let is_unsaid = !self.csv && !self.json && self.place.is_none() && self.day.is_none();
+        if let Some(&last) = chosen.last().filter(|_| is_unsaid) {
+            let is_of_its_day = |it: &Heading| it.days.iter().any(|day| last.days.contains(day));
+            chosen.retain(|it| it.id == last.id || it.is_beside(last) && is_of_its_day(it));
         }
         if chosen.is_empty() { Err(RunName::not_found()) } else { Ok(chosen) }
     }

@@ -5,6 +5,8 @@ mod checklist;
 mod due;
 mod enter;
 mod export;
+mod merge;
+mod prompt;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -43,13 +45,16 @@ enum Command {
         after_help = "Example: vital records retire tests.db end-of-siding 'cable 9' --by E1042 --reason replaced"
     )]
     Retire(amend::RetireOptions),
-    /// List what is due and overdue
+    /// Join the records of several computers, with nothing lost or doubled
+    #[command(after_help = "Example: vital records merge office.db tests.db")]
+    Merge(merge::Options),
+    /// List what is due and overdue, at one place or at many
     #[command(after_help = "Example: vital records due tests.db end-of-siding")]
     Due(due::Options),
     /// Find any entry that has been altered or removed
     #[command(after_help = "Example: vital records verify tests.db")]
     Verify(VerifyOptions),
-    /// Print a run as a form in HTML, or the results as CSV or JSON
+    /// Print a day's work as forms in HTML, or the results as CSV or JSON
     #[command(after_help = "Example: vital records export tests.db > record.html")]
     Export(export::Options),
     /// Print the field procedure with a blank for each result, in HTML or CSV
@@ -103,13 +108,13 @@ impl RunName {
 
 impl FileArg {
     fn read(&self) -> Result<Book, Error> {
-        open(&self.file, false)
+        open(&self.file, false, &[])
     }
 }
 
 /// What can be read of a damaged file still is, and it can still be added to.
-pub(super) fn open(path: &Path, may_create: bool) -> Result<Book, Error> {
-    let book = Book::read(Store::open(path, may_create)?)?;
+pub(super) fn open(path: &Path, may_create: bool, places: &[&Tested]) -> Result<Book, Error> {
+    let book = Book::read(Store::open(path, may_create)?, places)?;
     book.chain
         .faults
         .iter()
@@ -122,7 +127,7 @@ pub(super) fn open(path: &Path, may_create: bool) -> Result<Book, Error> {
 /// A record must name the railroad (49 CFR 236.110). A place that is on record with none goes on so, as
 /// its earlier results would not count toward a name that was added.
 pub(super) fn open_for(path: &Path, tested: &Tested, new_names: bool) -> Result<Book, Error> {
-    let book = path.exists().then(|| open(path, true)).transpose()?;
+    let book = path.exists().then(|| open(path, true, &[tested])).transpose()?;
     if tested.railroad.is_empty() {
         let words = format!(
             "{} has no railroad's name, which 49 CFR 236.110 asks of a record; add `railroad = \"NAME\"` at the top of its plan",
@@ -131,7 +136,7 @@ pub(super) fn open_for(path: &Path, tested: &Tested, new_names: bool) -> Result<
         let is_on_record = book.iter().flat_map(|book| &book.headings).any(|run| run.is_at(tested));
         question([Doubt { words, is_likely_slip: !is_on_record }], new_names)?;
     }
-    book.map_or_else(|| open(path, true), Ok)
+    book.map_or_else(|| open(path, true, &[tested]), Ok)
 }
 
 /// Tells each doubt of a name. One that is likely a slip stops all, unless the names are said to be `meant`.
@@ -158,6 +163,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         Command::Enter(options) => return enter::enter(options, out),
         Command::Correct(options) => amend::correct(options, out)?,
         Command::Retire(options) => amend::retire(options, out)?,
+        Command::Merge(options) => return merge::run(options, out),
         Command::Due(options) => return due::run(options, out),
         Command::Checklist(options) => return checklist::run(options, out),
         Command::List(file) => list(file, out)?,
@@ -173,7 +179,8 @@ fn verdict_on(book: &Book) -> Verdict {
 
 fn list(file: &FileArg, out: &mut impl Write) -> Result<Book, Error> {
     let book = file.read()?;
-    for page in book.headings.iter().filter_map(|heading| book.page(heading).transpose()) {
+    let headings = book.headings.iter().filter(|heading| !heading.is_repeat);
+    for page in headings.filter_map(|heading| book.page(heading).transpose()) {
         let page = page?;
         writeln!(
             out,
@@ -205,13 +212,13 @@ fn verify(options: &VerifyOptions, out: &mut impl Write) -> Result<Book, Error> 
             .faults
             .push("no entry has that hash: the file has been cut short or rewritten".into());
     }
-    let hash = Some(&*book.chain.last.1).filter(|hash| !hash.is_empty()).unwrap_or("of nothing");
+    let hash = Some(&*book.chain.head).filter(|hash| !hash.is_empty()).unwrap_or("of nothing");
     match book.chain.faults.first() {
         Some(fault) => writeln!(out, "NOT SOUND: {fault}")?,
         None => writeln!(
             out,
             "{} entries, none altered. The last has the hash {hash}",
-            book.chain.entries
+            book.chain.entries()
         )?,
     }
     Ok(book)

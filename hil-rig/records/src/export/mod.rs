@@ -1,12 +1,16 @@
 //! The records on paper, and for other programs. Users' text stays text in each.
 
+mod read_back;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::book::{Book, Page, PageRow};
+pub(crate) use self::read_back::{is_export, read_back};
 use super::forms::{inert, render};
+use super::page::PageRow;
+use super::{Book, Page, Record, Run, plain, sha256};
 
 #[derive(Serialize)]
 struct Forms<'a> {
@@ -21,6 +25,10 @@ struct Forms<'a> {
 struct Form<'a> {
     it: &'a Page,
     tally: String,
+    /// The days of its results, for the foot of each page.
+    days: String,
+    /// Each result's equipment, with its part.
+    names: Vec<String>,
     testers: BTreeSet<&'a str>,
 }
 
@@ -29,17 +37,28 @@ pub fn form(book: &Book, pages: &[Page]) -> io::Result<String> {
     let sheets = pages.iter().map(|page| Form {
         it: page,
         tally: page.tally(),
+        days: days(page),
+        names: page.results.iter().map(|it| it.record.name()).collect(),
         testers: page.results.iter().map(|it| &*it.record.tester).collect(),
     });
     let chain = &book.chain;
-    let forms = Forms { sheets: sheets.collect(), faults: &chain.faults, head: &chain.last.1 };
+    let forms = Forms { sheets: sheets.collect(), faults: &chain.faults, head: &chain.head };
     render("record.html", forms)
+}
+
+fn days(page: &Page) -> String {
+    let dates = || page.results.iter().map(|line| line.record.date);
+    match dates().min().zip(dates().max()) {
+        Some((first, last)) if first == last => first.to_string(),
+        Some((first, last)) => format!("{first} to {last}"),
+        None => page.run.started.chars().take(10).collect(),
+    }
 }
 
 /// A column's heading, and its cell for one result of a run.
 type Column = (&'static str, fn(&Page, &PageRow) -> String);
 
-const COLUMNS: [Column; 23] = [
+const COLUMNS: [Column; 32] = [
     ("id", |_, line| line.id.to_string()),
     ("run", |_, line| line.record.run.to_string()),
     ("date", |_, line| line.record.date.to_string()),
@@ -63,7 +82,50 @@ const COLUMNS: [Column; 23] = [
     ("time", |_, line| line.record.time.map(String::from).unwrap_or_default()),
     ("doubts", |page, _| doubts(page)),
     ("controller", |page, _| page.run.tested.controller.clone().unwrap_or_default()),
+    ("part", |_, line| line.record.part.clone()),
+    ("again_by", |_, line| line.record.again_by.map(|day| day.to_string()).unwrap_or_default()),
+    ("procedure", |_, line| word(line.record.procedure)),
+    ("steps_sha256", |_, line| line.record.steps_sha256.clone().unwrap_or_default()),
+    ("logic", |page, _| page.run.tested.logic.clone()),
+    ("on_wires", |page, _| word(page.run.on_wires)),
+    ("receipt", |_, line| line.record.receipt.clone().unwrap_or_default()),
+    ("marks", |_, line| marks(&line.record, line.is_misdated)),
+    ("check", |page, line| check(&page.run, &line.record, line.is_misdated)),
 ];
+
+const MARKS: [&str; 3] = ["simulated", "doubtful", "misdated"];
+
+fn word(value: Option<impl std::fmt::Debug>) -> String {
+    value.map(|value| format!("{value:?}").to_lowercase()).unwrap_or_default()
+}
+
+fn marks(record: &Record, is_misdated: bool) -> String {
+    let marks = MARKS.into_iter().zip([record.was_simulated, record.is_doubtful, is_misdated]);
+    Vec::from_iter(marks.filter(|&(_, is_set)| is_set).map(|(mark, _)| mark)).join(" ")
+}
+
+/// Shows that a row which is read back is the one that was written. It is of what the cells mean, as a
+/// spreadsheet may respell them, and begins with a letter so as not to be taken for a number.
+fn check(run: &Run, record: &Record, is_misdated: bool) -> String {
+    let Record { date, time, rule, result, again_by, procedure, amends, .. } = record;
+    let tested = &run.tested;
+    let texts = [&record.equipment, &record.part, &record.details, &record.tester];
+    let texts = texts.into_iter().chain([&tested.plan_sha256, &tested.logic, &tested.logic_sha256]);
+    let optional = [&amends.repairs, &amends.replacements, &amends.adjustments, &amends.condition];
+    let optional =
+        optional.into_iter().chain([&record.steps_sha256, &record.receipt, &tested.controller]);
+    let texts = texts
+        .map(|it| plain(it))
+        .chain(optional.map(|it| plain(it.as_deref().unwrap_or_default())));
+    let facts = [
+        date.to_string(),
+        time.map(String::from).unwrap_or_default(),
+        again_by.map(|day| day.to_string()).unwrap_or_default(),
+        format!("{rule} {} {}", result.word(), run.setting.word()),
+        word(*procedure) + &word(run.on_wires) + &marks(record, is_misdated),
+    ];
+    format!("v{}", &sha256(&Vec::from_iter(texts.chain(facts)).join("\n"))[..8])
+}
 
 fn doubts(page: &Page) -> String {
     let doubts = page.run.tested.scope.doubts.iter().map(|doubt| match &doubt.waived {
