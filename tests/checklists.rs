@@ -108,7 +108,7 @@ fn a_row_gives_its_steps_in_their_order() {
     for words in [
         "clear 2E 1N; shunt the track; cancel 2E; shunts: W1T; afresh with W2T; must be refused: throw 1 reverse",
         "clear 2E 1N; shunt W1T; shunt 1T; cancel 2E; take the shunt off 1T",
-        "ST loss of shunt,,s,6,6 to 8 s,,,,,,,line 1 reverse; shunt ST",
+        "ST loss of shunt,,s,6,\"6 to 6.6 s, read at its relay and not by tries\",,,,,,,,,line 1 reverse; shunt ST",
     ] {
         assert!(grid.contains(words), "{words}");
     }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod allocation;
+mod apparatus;
 mod causes;
 mod checklists;
 mod conventional;
@@ -18,6 +19,7 @@ mod layouts;
 mod limits;
 mod links;
 mod manual;
+mod merges;
 mod outputs;
 mod own_logic;
 mod plan_errors;
@@ -43,3 +45,4 @@ mod trains;
 mod verdicts;
 mod waivers;
 mod wiring;
+mod workbooks;

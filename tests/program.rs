@@ -132,3 +132,25 @@ impl Output {
         serde_json::from_str(&self.out).unwrap()
     }
 }
+
+impl Folder {
+    /// How each part of a piece of apparatus stands, as in `2 overdue`. The worst comes first.
+    pub fn standings(&self, due_arguments: &str, equipment: &str) -> Vec<String> {
+        let json = self.vital(&format!("records due {due_arguments} --json")).json();
+        let items =
+            json["items"].as_array().unwrap().iter().filter(|it| it["equipment"] == equipment);
+        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        items
+            .map(|it| format!("{} {}", text(&it["part"]), text(&it["standing"])).trim().into())
+            .collect()
+    }
+
+    /// Enters one of the files of `data/readings` at the shipped end of siding.
+    pub fn enter_readings(&self, name: &str) -> Output {
+        let sheet = data("readings").join(name).display().to_string();
+        self.vital_with(
+            "records enter r.db end-of-siding --tester E1 --date 2026-03-19 --csv",
+            &sheet,
+        )
+    }
+}

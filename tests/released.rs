@@ -73,7 +73,11 @@ fn what_was_recorded_or_printed_is_still_of_todays_steps() {
     let folder = Folder::copy_of("released/0.1.0-second");
     let due = folder.vital("records due records.db birch.toml --on 2026-03-18 --all --json").json();
     let items = due["items"].as_array().unwrap();
-    assert_eq!(items.iter().filter(|item| item["standing"] == "current").count(), 6);
+    let current = items.iter().filter(|item| item["standing"] == "current");
+    let (wires, others): (Vec<_>, Vec<_>) =
+        current.partition(|item| item["equipment"] == "cable 1");
+    assert_eq!((others.len(), wires.len(), &wires[0]["part"]), (6, 1, &"1".into()));
+    assert!(items.iter().any(|item| item["standing"] == "failed" && item["part"] == "2"));
     assert!(items.iter().all(|item| item["standing"] != "changed"), "{due}");
 
     let editions = |grid: &str| {

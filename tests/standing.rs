@@ -100,16 +100,18 @@ fn a_failure_stands_until_a_pass_of_the_same_thing_is_shown_to_be_later() {
         .0
         .vital("records due r.db end-of-siding")
         .prints("entry 2: 100 kilohm")
-        .prints("wire: 1 (the pass in entry 3 is not shown to be later)");
+        .prints("cable 1, wire 1");
+    office.enter("2026-12-01,insulation,cable 1,1G,1").tells("is not shown to be later");
 }
 
 #[test]
-fn a_note_does_not_make_it_another_thing() {
+fn only_a_part_makes_it_another_thing() {
     for (heading, standing) in [
         ("Remarks", "current"),
         ("tested by", "current"),
-        ("signal no", "failed"),
-        ("time element", "failed"),
+        ("time element", "current"),
+        ("Wire no.", "failed"),
+        ("conductor", "failed"),
     ] {
         let office = Office::new();
         let rows =
@@ -122,7 +124,8 @@ fn a_note_does_not_make_it_another_thing() {
             .0
             .vital("records correct r.db 2 --by E1 --reason wrong --result incomplete")
             .exits(0);
-        assert_eq!(office.cable("C1"), "current");
+        // A wire whose only result is taken back is still there.
+        assert_eq!(office.cable("C1"), standing.replace("failed", "untested"));
     }
     let office = Office::new();
     office.enter("2026-03-16,236.378,2WA 1N,fail,a\n2026-03-17,236.378,2WA 1N,pass,b").exits(1);
@@ -209,7 +212,9 @@ fn a_row_that_contradicts_its_run_or_itself_is_refused() {
 fn a_short_timer_hides_behind_no_older_pass() {
     let office = Office::new();
     let entered = office.enter_case("short-timer.csv").exits(1).out;
-    assert!(entered.starts_with("passed"), "{entered}");
+    assert!(entered.starts_with("INCOMPLETE") && entered.contains("with a meter"), "{entered}");
+    let by_meter = "date,test,equipment,value,reference,timed\n2026-06-02,stopwatch,2E slow-release relay,3,3,meter";
+    office.enter_in("UTC0", by_meter, "").exits(0).prints("passed");
     let timers = ["2E slow-release relay", "1T loss of shunt"];
     assert_eq!(
         timers.map(|name| office.standing_in("UTC0", "end-of-siding", "236.109", name)),

@@ -2,6 +2,7 @@
 
 mod accidents;
 mod fixtures;
+mod histories;
 mod procedures;
 mod properties;
 mod prover;

@@ -48,7 +48,8 @@ export async function open(browser, ...args) {
 /** The page for a round, on a tablet that is held upright. */
 export async function openRound(browser, ...args) {
   const { program, url } = await serve(...args);
-  const page = await browser.newPage({ viewport: { width: 820, height: 1180 }, hasTouch: true });
+  const context = await browser.newContext({ viewport: { width: 820, height: 1180 }, hasTouch: true });
+  const page = await context.newPage();
   const errors = [];
   page.on("pageerror", (error) => errors.push(error));
   await page.clock.install();
@@ -62,6 +63,7 @@ export async function openRound(browser, ...args) {
     tap,
     reads: (selector, hasText) => page.locator(selector, { hasText }).first().waitFor({ state: "attached" }),
     async begin(title, name) {
+      await page.clock.fastForward(1000);
       const group = page.locator("details", { has: page.locator("summary", { hasText: title }) });
       if ((await group.getAttribute("open")) === null) await group.locator("summary").tap();
       await group.locator("button", { hasText: name }).first().tap();

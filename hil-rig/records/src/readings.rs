@@ -256,7 +256,10 @@ impl Row<'_> {
         };
         let reading = Reading { timer, design, measured, uncertainty };
         let (verdict, limit) = reading.judge_by_hand();
-        Ok(Judged::new(verdict.into(), format!("{reading} {limit}").trim_end()))
+        let result = Grade::from(verdict);
+        let is_coarse = result == Grade::Incomplete && uncertainty > design.percent(10);
+        let advice = if is_coarse { ", so time it with a meter" } else { "" };
+        Ok(Judged::new(result, format!("{reading} {limit}{advice}").trim_end()))
     }
 
     /// The day on which it ran out, if that was before the test.

@@ -141,10 +141,15 @@ impl Territory {
     /// With `shows_all`, it lists what is not yet due as well.
     pub fn write(&self, out: &mut impl Write, shows_all: bool) -> io::Result<()> {
         for place in &self.places {
-            writeln!(out, "{:10}{}", place.standing().word(), place.summary())?;
+            let failed = if place.failed > 0 {
+                format!(" Failed: {}.", place.failed)
+            } else {
+                String::new()
+            };
+            writeln!(out, "{}{failed}", place.summary())?;
         }
         for place in &self.not_judged {
-            writeln!(out, "{:10}{place} has records, and no plan was given for it.", "UNKNOWN")?;
+            writeln!(out, "{place} is not judged: it has records, and no plan was given for it.")?;
         }
         for place in &self.places {
             let Listing { lines, folded, .. } = place.listing(shows_all);

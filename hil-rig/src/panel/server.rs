@@ -36,7 +36,7 @@ const LONGEST_IDLE: Duration = Duration::from_secs(15);
 const FASTEST: u32 = 600;
 const POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript";
-const PAGE: [(&str, &str, &str); 15] = [
+const PAGE: [(&str, &str, &str); 16] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/panel.css", "text/css", include_str!("page/panel.css")),
     ("/main.js", SCRIPT, include_str!("page/main.js")),
@@ -51,6 +51,7 @@ const PAGE: [(&str, &str, &str); 15] = [
     ("/round.css", "text/css", include_str!("page/round.css")),
     ("/round.js", SCRIPT, include_str!("page/round.js")),
     ("/task.js", SCRIPT, include_str!("page/task.js")),
+    ("/results.js", SCRIPT, include_str!("page/results.js")),
     ("/outbox.js", SCRIPT, include_str!("page/outbox.js")),
 ];
 

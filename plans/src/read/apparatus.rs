@@ -1,6 +1,7 @@
 //! Reads `[apparatus]`.
 
 use std::collections::HashMap;
+use std::mem::discriminant;
 use std::ops::RangeInclusive;
 
 use super::fields::{Field, Fields};
@@ -59,7 +60,7 @@ impl Reader<'_> {
             _ => {
                 let fields =
                     entry.table(format!("`{name}`"), &[self.keys, &["months"]].concat())?;
-                self.described(plan, name, &fields)?
+                self.described(plan, entry, name, &fields)?
             }
         };
         let names = match self.table {
@@ -91,6 +92,7 @@ impl Reader<'_> {
     fn described(
         &self,
         plan: &mut Plan,
+        entry: &Field<'_>,
         name: String,
         fields: &Fields<'_>,
     ) -> Result<Apparatus, Problem> {
@@ -99,6 +101,13 @@ impl Reader<'_> {
             "relays" => {
                 let kind = fields.optional("kind", |field| relay_kind(plan, field))?.flatten();
                 let (pickup, dropaway) = (rating(fields, "pickup")?, rating(fields, "dropaway")?);
+                if pickup
+                    .zip(dropaway)
+                    .is_some_and(|(up, away)| discriminant(&up) != discriminant(&away))
+                {
+                    let why = "give a relay's pick-up and drop-away in one unit";
+                    return Err(entry.problem(why));
+                }
                 (ApparatusKind::Relay { kind, pickup, dropaway }, None, RelayKind::months(kind))
             }
             "cables" => {

@@ -29,7 +29,7 @@ use self::plain_scan::PlainScan;
 use self::territories::any_territory;
 use crate::fixtures::{self, Flaw, ready};
 
-fn config() -> ProptestConfig {
+pub(crate) fn config() -> ProptestConfig {
     let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(236);

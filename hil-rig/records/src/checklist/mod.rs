@@ -60,8 +60,8 @@ pub struct Row {
     /// The least and the most that can pass, for a tablet that has no connection to ask. A resistance
     /// is in ohms.
     pub passes: Option<[Option<f64>; 2]>,
-    /// Whether a relay's pick-up and drop-away must be given.
-    pub has_relay_limits: bool,
+    /// The most at which a relay may pick up, and the least at which it may drop away.
+    pub relay_limits: Option<[Option<f64>; 2]>,
     pub limit: String,
     /// The procedure, and the mark of the plan and logic that the steps were written for.
     pub edition: String,

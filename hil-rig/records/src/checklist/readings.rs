@@ -53,13 +53,14 @@ fn row(subject: &Subject, rule: &'static str, equipment: String) -> Row {
             None,
         ),
     };
-    let (is_measured, has_relay_limits, edition) =
-        (passes.is_some(), !relay.is_empty(), "field".into());
+    let figure = |is_pickup| relay.iter().find(|it| it.is_pickup == is_pickup).map(|it| it.figure);
+    let relay_limits = (!relay.is_empty()).then(|| [figure(true), figure(false)]);
+    let (is_measured, edition) = (passes.is_some(), "field".into());
     Row {
         rule,
         equipment,
         is_measured,
-        has_relay_limits,
+        relay_limits,
         unit,
         limit,
         passes,

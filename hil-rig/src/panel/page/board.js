@@ -114,7 +114,7 @@ export class ModelBoard {
       root.viewBox.baseVal.y += grabbed.y - now.y;
     });
     root.addEventListener("pointerup", (event) => dragged < SLOP && pick(event));
-    const leftToRight = this.labels.toSorted((a, b) => Number(a.querySelector("rect")?.getAttribute("x")) - Number(b.querySelector("rect")?.getAttribute("x")));
+    const leftToRight = [...this.labels].sort((a, b) => Number(a.querySelector("rect")?.getAttribute("x")) - Number(b.querySelector("rect")?.getAttribute("x")));
     root.addEventListener("keydown", (event) => {
       moveFocus(event, leftToRight);
       if (this.labels.some((label) => label === document.activeElement)) this.stopTabAt(document.activeElement);

@@ -85,7 +85,7 @@ export function download(blob, name) {
  */
 export function moveFocus(event, group) {
   const step = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
-  const next = step && group.at((group.findIndex((it) => it === document.activeElement) + step) % group.length);
+  const next = step && group[(group.findIndex((it) => it === document.activeElement) + step + group.length) % group.length];
   if (!(next instanceof HTMLElement || next instanceof SVGElement)) return;
   event.preventDefault();
   next.focus();

@@ -56,9 +56,13 @@ export class Refusal extends Error {
 /**
  * @param {string} path
  * @param {RequestInit} [more]
+ * @param {number} [patience] In milliseconds.
  */
-export async function ask(path, more) {
-  const response = await fetch(`api/${path}`, { headers, signal: AbortSignal.timeout(STALE_MS), ...more });
+export async function ask(path, more, patience = STALE_MS) {
+  // `AbortSignal.timeout` would shut out every iPad that cannot have Safari 16.
+  const timeout = new AbortController();
+  setTimeout(() => timeout.abort(), patience);
+  const response = await fetch(`api/${path}`, { headers, signal: timeout.signal, ...more });
   if (!response.ok) throw new Refusal(await response.text(), response.status);
   return response;
 }
