@@ -2,6 +2,7 @@
 
 #[path = "../tests/conventional/mod.rs"]
 mod conventional;
+mod territory;
 
 use std::fs;
 use std::process::Command;
@@ -17,6 +18,7 @@ const CROSSOVER: [&str; 3] =
     ["tests/data/designs/safe/crossover.toml", "--logic", "tests/data/designs/safe/crossover.ml2"];
 const AIGER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/model.aig");
 const GENERATED: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/generated.ml2");
+const TERRITORY: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/territory");
 const SMALL: [&str; 4] =
     ["end-of-siding", "passing-siding", "universal-crossover", "double-junction"];
 
@@ -69,6 +71,14 @@ fn main() {
     for plan in SMALL.into_iter().chain(["drawbridge"]) {
         group.bench_function(format!("faults/{plan}"), |it| it.iter(|| vital(&["faults", plan])));
     }
+    let mut plans = None;
+    group.bench_function("records-due/territory", |it| {
+        let plans = plans.get_or_insert_with(|| territory::write(TERRITORY.as_ref(), &SMALL));
+        let file = format!("{TERRITORY}/r.db");
+        let arguments = ["records", "due", &file].into_iter().chain(plans.iter().map(|it| &**it));
+        let arguments = Vec::from_iter(arguments);
+        it.iter(|| vital(&arguments));
+    });
     if abc("quit").is_some() {
         group.bench_function("abc-pdr/alder", |it| {
             vital(&[&["prove", "--aiger", AIGER], &ALDER[..]].concat());

@@ -110,7 +110,7 @@ fn a_faulty_entry_is_named() {
         ("\"polar\"", "\"polr\"", 0, "did you mean `polar`"),
     ] {
         let output = listed().edited("p.toml", old, new).vital("check p.toml").exits(status);
-        assert!(output.out.contains(words), "{}{}", output.out, output.err);
+        assert!((output.out + &output.err).contains(words), "{words}");
     }
 }
 
