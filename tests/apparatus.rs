@@ -154,7 +154,7 @@ fn what_a_release_stored_is_read_by_its_parts() {
     let of = |name| folder.standings("columns.db end-of-siding --on 2027-01-01", name);
     assert_eq!(of("cable 1"), ["2 overdue", "3 overdue", "1 current"]);
     assert_eq!(of("relay 1TR"), ["current"]);
-    assert_eq!(of("cable 5"), ["failed"], "its `terminal` may name a part");
+    assert_eq!(of("cable 5"), ["failed"], "its `colour` may name a part");
     assert_eq!(of("+12V bus"), ["overdue"]);
     assert!(
         !folder
@@ -176,6 +176,7 @@ fn a_repair_on_either_row_orders_a_retest_of_the_same_day() {
     for (first, second, standing) in [
         ("8,,,", "11.5,,,", "failed"),
         ("8,,,none", "11.5,,,N/A", "failed"),
+        ("8,,,not repaired", "11.5,,,no repairs", "failed"),
         ("8,,,new bulb", "11.5,,,", "current"),
         ("8,,,", "11.5,,,new bulb", "current"),
         ("11.5,,,new bulb", "8,,,", "failed"),
@@ -208,9 +209,9 @@ fn a_column_that_may_name_a_part_is_asked_about() {
 #[test]
 fn an_instrument_that_is_out_of_calibration_shows_nothing_good() {
     for (heading, day, value, status) in [
-        ("Cal. date", "2025-03-16", "1G", 0),
-        ("calibrated", "2025-03-15", "1G", 3),
-        ("calibrated", "2025-03-15", "1k", 1),
+        ("Cal. date", "2025-09-16", "1G", 0),
+        ("calibrated", "2025-09-15", "1G", 3),
+        ("calibrated", "2025-09-15", "1k", 1),
         ("calibration", "2026-09-01", "1G", 2),
         ("calibration due", "2099-09-01", "1G", 0),
         ("meter cal due", "2026-03-15", "1G", 3),
@@ -259,4 +260,29 @@ fn no_control_character_reaches_the_terminal() {
                 && !format!("{}{}", output.out, output.err).contains('\u{1b}')
         );
     }
+}
+
+#[test]
+fn a_failure_with_no_time_keeps_its_place_however_the_sheets_come() {
+    let [failure, pass, amended] = ["fail,,,", "pass,,,cleaned", "pass,,,cleaned and sealed"]
+        .map(|it| format!("2026-03-16,relay,1NWP,,{it}\n"));
+    for sheets in
+        [[failure.clone() + &pass, failure.clone()], [pass + &failure, amended + &failure]]
+    {
+        let folder = listed();
+        sheets.iter().for_each(|sheet| drop(rows(&folder, sheet).exits(1)));
+        assert_eq!(on(&folder, "2026-03-17", "1NWP"), ["failed"]);
+        assert_eq!(rows(&folder, &sheets[1]).out, "");
+    }
+}
+
+#[test]
+fn new_limits_reach_the_figures_of_cables_and_relays() {
+    let folder = listed().edited("p.toml", "wires = 3", "megohms = 5");
+    let sheet = "2026-03-16,insulation,cable 1,,2 M,,,\n2026-03-16,relay,1TR,,pass,150 mA,60 mA,\n2026-03-16,insulation,switch 1,,50 M,,,";
+    enter(&folder, "end-of-siding", &format!("{HEAD}{sheet}")).exits(0);
+    assert_eq!(
+        [on(&folder, "2026-03-17", "cable 1"), on(&folder, "2026-03-17", "1TR")],
+        [["changed"]; 2]
+    );
 }

@@ -236,6 +236,21 @@ fn an_export_is_read_back_exactly_or_refused() {
         let mut read_back = standings("new.db");
         read_back.retain(|[_, _, equipment, ..]| equipment != "cable 7");
         assert_eq!(read_back, standings("records.db"));
+        let pass = export
+            .lines()
+            .find(|it| it.contains(",236.380,2E 1N,passed,by"))
+            .unwrap()
+            .split(',')
+            .next()
+            .unwrap();
+        folder
+            .vital(&format!(
+                "records correct records.db {pass} --by E1 --reason slip --result incomplete"
+            ))
+            .exits(0);
+        let corrected = folder.vital_with("records export records.db --csv --place", place).out;
+        std::fs::write(folder.path("x.csv"), corrected).unwrap();
+        enter("new.db", "x.csv").exits(2).tells("has since been corrected");
         enter("other.db", "forged.csv").exits(2).tells("not as this release exports it");
     }
 }

@@ -5,7 +5,7 @@ use crate::program::Folder;
 const FORMATS: [&str; 3] = ["xlsx", "xls", "ods"];
 const DUE: &str = "r.db end-of-siding --on 2026-03-20";
 
-/// Its dates and testers are merged, its times and units are formats, and its second sheet is hidden.
+/// Its dates and testers are merged, its times, units and scales are formats, and its second sheet is hidden.
 #[test]
 fn each_format_is_read_as_it_is_shown() {
     for format in FORMATS {

@@ -9,7 +9,7 @@ use jiff::civil::Date;
 use rayon::prelude::*;
 
 use super::chain::{Chain, Position, Row, link};
-use super::clocks::{Clocks, DAY, Stamp, Trust};
+use super::clocks::{Clocks, DAY, FIRST_RELEASE, Stamp, Trust};
 use super::page::PageRow;
 use super::twins::Twins;
 use super::upgrade::{self, OldRun};
@@ -163,7 +163,10 @@ impl Book {
                 }
             }
             Entry::Retirement(retirement) => self.retirements.push((id, retirement)),
-            Entry::Merge(merge) => self.clocks.stamps.push(Stamp::new(position, &merge.at)),
+            Entry::Merge(merge) => {
+                let stamp = Stamp::new(position, &merge.at);
+                self.clocks.stamps.extend((stamp.second >= FIRST_RELEASE).then_some(stamp));
+            }
         }
     }
 
@@ -293,6 +296,15 @@ impl Book {
 
     pub fn was_read_for(&self, heading: &Heading) -> bool {
         self.places.contains_key(&heading.key)
+    }
+
+    /// How many results a correction of this entry would apply to.
+    pub fn results_of(&self, entry: i64) -> usize {
+        let is_twin = self.twins.as_ref().is_some_and(|twins| twins.of(entry).is_some());
+        let count = |run: &Heading| {
+            if run.id == entry { run.results.len() } else { run.results.contains(&entry).into() }
+        };
+        self.headings.iter().map(count).sum::<usize>().max(is_twin.into())
     }
 
     /// Adds a correction, and returns its number.

@@ -59,8 +59,11 @@ impl Column {
         let is_of_calibration = words.iter().any(|it| *it == "cal" || it.starts_with("calib"));
         Some(match words[..] {
             ["part"]
-            | ["wire" | "wires" | "conductor" | "core" | "polarity"]
-            | ["wire" | "conductor" | "core", "no" | "nr" | "num" | "number" | "id"] => Self::Part,
+            | ["wire" | "wires" | "conductor" | "core" | "pair" | "terminal" | "polarity"]
+            | [
+                "wire" | "conductor" | "core" | "pair" | "terminal",
+                "no" | "nr" | "num" | "number" | "id",
+            ] => Self::Part,
             ["pickup", ..] | ["pick", "up", ..] | ["pu"] => Self::Pickup,
             ["dropaway", ..] | ["drop", "away", ..] | ["da"] => Self::Dropaway,
             ["timed"] => Self::Timed,

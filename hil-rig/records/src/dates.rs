@@ -6,7 +6,7 @@ use jiff::civil::Date;
 use super::today;
 
 /// Any year before this is a slip of the hand.
-const FIRST_YEAR: i16 = 1990;
+pub(crate) const FIRST_YEAR: i16 = 1990;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum DateOrder {

@@ -214,9 +214,7 @@ impl Ledger<'_> {
             return self.superseded.contains(&pass.page.id)
                 || self.is_of_other_plant(thing.test, pass);
         }
-        let reading = pass.record().details.split(' ').next().and_then(|it| it.parse::<f64>().ok());
-        let band = limits::band(rule, thing.listed).filter(|_| thing.listed.is_some());
-        band.zip(reading).is_some_and(|(band, reading)| !band.range.contains(&reading))
+        thing.listed.is_some_and(|listed| !limits::admit(rule, listed, &pass.record().details))
     }
 
     fn is_of_other_plant(&self, test: Option<&Test>, pass: Outcome<'_>) -> bool {

@@ -256,11 +256,15 @@ impl Setting {
 impl Amends {
     /// Whether anything was done to the apparatus.
     pub fn tell_of_a_repair(&self) -> bool {
-        const NOTHING: [&str; 9] =
-            ["", "no", "none", "nil", "na", "nothing", "noneneeded", "nonerequired", "nonemade"];
+        const DENIALS: [&str; 12] = [
+            "n", "na", "no", "not", "none", "nil", "nothing", "pending", "awaiting", "to", "needs",
+            "tbd",
+        ];
         [&self.repairs, &self.replacements, &self.adjustments].into_iter().flatten().any(|text| {
-            !NOTHING
-                .contains(&&*String::from_iter(text.matches(char::is_alphabetic)).to_lowercase())
+            let mut words = text.split(|letter: char| !letter.is_alphabetic());
+            words
+                .find(|it| !it.is_empty())
+                .is_some_and(|it| !DENIALS.contains(&&*it.to_lowercase()))
         })
     }
 }

@@ -36,10 +36,12 @@ pub(crate) struct Catalogue {
 impl Catalogue {
     pub(crate) fn new(plan: &Arc<Plan>) -> Self {
         let mut by_name = HashMap::<_, HashMap<_, _>>::new();
-        for spell in [plain, bare] {
+        for is_bare in [false, true] {
             for (at, apparatus) in plan.apparatus.iter().enumerate() {
                 for &rule in rules(plan, apparatus) {
-                    by_name.entry(rule).or_default().entry(spell(&apparatus.name)).or_insert(at);
+                    let name =
+                        if is_bare { bare(rule, &apparatus.name) } else { plain(&apparatus.name) };
+                    by_name.entry(rule).or_default().entry(name).or_insert(at);
                 }
             }
         }
@@ -54,7 +56,10 @@ impl Catalogue {
 
     fn find(&self, rule: &str, name: &str) -> Option<&Apparatus> {
         let names = self.by_name.get(rule)?;
-        Some(&self.plan.apparatus[*names.get(&plain(name)).or_else(|| names.get(&bare(name)))?])
+        Some(
+            &self.plan.apparatus
+                [*names.get(&plain(name)).or_else(|| names.get(&bare(rule, name)))?],
+        )
     }
 
     /// The part may stand in the name, as in `cable 1, wire 3`.
@@ -109,13 +114,17 @@ pub(crate) fn parts(apparatus: &Apparatus) -> impl Iterator<Item = String> {
 }
 
 /// A name without the word for what it is: `relay 1TR` is the plan's `1TR`.
-pub(crate) fn bare(name: &str) -> String {
-    let name = plain(name);
-    let without = |noun: &&str| {
-        let after = name.strip_prefix(*noun).and_then(|rest| rest.strip_prefix(' '));
-        after.or_else(|| name.strip_suffix(*noun)?.strip_suffix(' '))
+pub(crate) fn bare(rule: &str, name: &str) -> String {
+    let noun = match rule {
+        RELAYS => "relay",
+        GROUNDS => "bus",
+        INSULATION => "cable",
+        "lamp" => "lamp",
+        _ => "switch",
     };
-    ["relay", "cable", "bus", "lamp", "switch"].iter().find_map(without).unwrap_or(&name).into()
+    let name = plain(name);
+    let after = name.strip_prefix(noun).and_then(|rest| rest.strip_prefix(' '));
+    after.or_else(|| name.strip_suffix(noun)?.strip_suffix(' ')).unwrap_or(&name).into()
 }
 
 /// One spelling for each part: `Wire 03` is `3`, and `+` is `positive`.

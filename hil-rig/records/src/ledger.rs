@@ -12,7 +12,8 @@ use super::chain::Position;
 use super::identity::{INSPECTION, Identity, inspected, parts};
 use super::standing::History;
 use super::{
-    Book, Controller, Followed, Grade, Outcome, Page, Retirement, Subject, Way, is_locking, plain,
+    Book, Controller, Followed, Grade, Outcome, Page, Retirement, Subject, Way, is_locking,
+    is_same, plain,
 };
 
 /// A rule, and a name in any letter case.
@@ -103,12 +104,14 @@ impl<'a> Ledger<'a> {
         let retired = Retired::new(book, subject);
         // A pass of the next days may come from a computer in another time zone.
         let last_pass = until.unwrap_or_else(|| super::today().saturating_add(2.days()));
+        // A failure that is dated ahead by a wrong clock has happened all the same.
+        let past = until.filter(|&day| day < super::today());
         let mut has_round = false;
         for outcome in pages.iter().flat_map(|page| page.outcomes()) {
             let record = outcome.record();
             let is_too_late = match record.result {
                 Grade::Passed => record.date > last_pass,
-                _ => until.is_some_and(|day| record.date > day),
+                _ => past.is_some_and(|day| record.date > day),
             };
             // Apparatus whose only reading was taken back is still there, and untested.
             let is_known = outcome.counts() || record.steps_sha256.is_none();
@@ -214,6 +217,15 @@ impl<'a> Retired<'a> {
             // Whoever retired it cannot have answered for a failure on another laptop.
             let is_older_pass = record.result == Grade::Passed && record.date < retirement.date;
             if !(stored.precedes(position) || is_older_pass && !position.precedes(stored)) {
+                return false;
+            }
+            // The plan may since have made one thing of two names, of which only one was retired.
+            let is_named = |name: &str| is_same(name, &retirement.equipment);
+            if identity.listed.is_some()
+                && record.result != Grade::Passed
+                && !is_named(&record.equipment)
+                && !is_named(&record.name())
+            {
                 return false;
             }
             let rule = retirement.rule.as_deref().unwrap_or(identity.rule);

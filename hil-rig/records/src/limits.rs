@@ -8,8 +8,9 @@ use jiff::civil::Date;
 use vital_bench::script::Reading;
 use vital_plans::{Apparatus, ApparatusKind, Rating};
 
+use super::Column;
 use super::Grade::{self, Defect, Failed, Passed};
-use super::quantity::{MILLIAMPERES, Units, VOLTS};
+use super::quantity::{self, MILLIAMPERES, OHMS, Units, VOLTS};
 
 /// The ways of timing, each with the most that a reading can be out. A move that is tried each second
 /// shows the end of a time up to that much late.
@@ -124,4 +125,34 @@ pub(crate) fn insulation(date: Date, ohms: f64, own_megohms: Option<f64>) -> Jud
         _ if ohms < 1e6 => Judged::new(Passed, "under 1 megohm; REPORT it to the supervisor"),
         _ => Judged::new(Passed, "1 megohm or more"),
     }
+}
+
+/// How a relay's limits stand in the details of a result that was judged by them.
+pub(crate) fn relay_words(limits: &[RelayLimit]) -> String {
+    format!("it must have {}", Vec::from_iter(limits.iter().map(RelayLimit::words)).join(" and "))
+}
+
+/// Whether the figures in the details of a pass are within the limits that the plan now gives.
+pub(crate) fn admit(rule: &str, listed: &Apparatus, details: &str) -> bool {
+    let reading = details.split(':').next().unwrap_or_default();
+    let worth = |text: &str, units: Units| {
+        let usual = if quantity::split(text).1.is_empty() { units[0].0 } else { "" };
+        quantity::read(text, usual, units, false).ok().map(|quantity| quantity.worth)
+    };
+    if let Some(band) = band(rule, Some(listed)) {
+        return quantity::split(reading).0.parse().ok().is_none_or(|it| band.range.contains(&it));
+    }
+    if let Some(least) = least_megohms(Some(listed)) {
+        let is_defect = details.contains("repair it promptly");
+        return is_defect
+            || worth(reading.trim_start_matches("over "), OHMS).is_none_or(|it| it >= least * 1e6);
+    }
+    let limits = RelayLimit::of(Some(listed));
+    let holds = |limit: &RelayLimit| {
+        let wanted = if limit.is_pickup { Column::Pickup } else { Column::Dropaway };
+        let mut columns = details.split("; ").filter_map(|it| it.split_once(": "));
+        let figure = columns.find(|(heading, _)| Column::of(heading) == Some(wanted));
+        figure.and_then(|(_, text)| worth(text, limit.units)).is_none_or(|it| limit.holds(it))
+    };
+    details.starts_with(&relay_words(&limits)) || limits.iter().all(holds)
 }

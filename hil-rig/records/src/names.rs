@@ -43,8 +43,8 @@ fn digits(text: &str) -> String {
 }
 
 /// A name with no mark between its letters and its digits: `B-12` and `bus B 12` are both `b12`.
-fn squashed(name: &str) -> String {
-    let letters = Vec::from_iter(bare(name).chars());
+fn squashed(rule: &str, name: &str) -> String {
+    let letters = Vec::from_iter(bare(rule, name).chars());
     let is_idle = |at: usize| match (at.checked_sub(1).map(|it| letters[it]), letters.get(at + 1)) {
         (Some(before), Some(after)) if " -_.".contains(letters[at]) => {
             before.is_alphanumeric()
@@ -78,7 +78,7 @@ impl<'a> KnownNames<'a> {
 
     fn add(&mut self, rule: &str, name: &str) {
         self.exact.insert((rule.into(), plain(name)));
-        self.squashed.entry((rule.into(), squashed(name))).or_insert_with(|| name.into());
+        self.squashed.entry((rule.into(), squashed(rule, name))).or_insert_with(|| name.into());
     }
 
     /// Unless it is likely a slip, the name is known from then on.
@@ -103,7 +103,7 @@ impl<'a> KnownNames<'a> {
             return Some(Doubt { words, is_likely_slip });
         }
         let new = |known: &str| format!("`{name}` is new under {rule}; the records have `{known}`");
-        if let Some(known) = self.squashed.get(&(rule.into(), squashed(name))) {
+        if let Some(known) = self.squashed.get(&(rule.into(), squashed(rule, name))) {
             return Some(Doubt { words: new(known), is_likely_slip: true });
         }
         let listed =

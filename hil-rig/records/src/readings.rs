@@ -16,7 +16,7 @@ use super::{Amends, Cells, Column, Followed, Grade, Record, Setting, Subject};
 
 const TIMERS: &str = "236.109";
 /// How long an instrument's calibration holds, if the sheet does not say.
-const CALIBRATION_MONTHS: i32 = 12;
+const CALIBRATION_MONTHS: i32 = 6;
 
 /// The tests that have a word of their own, with their rules.
 const WORDS: [(&str, &str); 4] =
@@ -208,8 +208,7 @@ impl Row<'_> {
         if limits.is_empty() {
             return self.by_word();
         }
-        let words = Vec::from_iter(limits.iter().map(RelayLimit::words)).join(" and ");
-        Ok(Judged::new(result, format!("it must have {words}")))
+        Ok(Judged::new(result, limits::relay_words(&limits)))
     }
 
     fn ground(&self) -> Result<(String, Judged), Refusal> {

@@ -10,6 +10,7 @@ use super::checklist::{EDITION, GUIDANCE};
 use super::columns::is_note;
 use super::dates::{day_of_test, split_time};
 use super::forms::restored;
+use super::identity::{GROUNDS, INSULATION};
 use super::readings::{Refusal, grade, rule};
 use super::spelling::printable;
 use super::workbook::is_error_value;
@@ -208,20 +209,27 @@ impl Reader<'_> {
         record: &Record,
         others: &[(String, String)],
     ) -> Result<(), Fault> {
-        if record.steps_sha256.is_some() || record.amends.tell_of_a_repair() {
+        // The wires of a cable are tested one after another, and one may be repaired on the way.
+        let has_parts = [GROUNDS, INSULATION].contains(&&*record.rule) && record.part.is_empty();
+        if record.steps_sha256.is_some() || !has_parts && record.amends.tell_of_a_repair() {
             return Ok(());
         }
         let others =
             Vec::from_iter(others.iter().filter(|(heading, _)| !is_note(heading)).cloned());
-        let key =
-            format!("{} {} {} {:?}", record.rule, plain(&record.name()), record.date, record.time);
+        let key = format!(
+            "{} {} {} {:?}",
+            record.rule,
+            plain(&record.name()),
+            record.date,
+            record.time.filter(|_| !has_parts)
+        );
         let first = self.seen.entry(key).or_insert_with(|| others.clone());
         let differs = |(heading, text): &&(String, String)| {
             first.iter().any(|(other, was)| other == heading && !is_same(was, text))
         };
         let Some((heading, _)) = others.iter().find(differs) else { return Ok(()) };
         let why = format!(
-            "{} has two rows of {} that differ in `{heading}`; if that names a part, head it `part`, and if this is a retest, give its `time` or its `repairs`",
+            "{} has two rows of {} that differ in `{heading}`; if that names a part, head it `part`, and otherwise start its heading with `note`",
             record.name(),
             record.date
         );

@@ -1,7 +1,11 @@
 //! Which results stand for one part of one thing. A bad one does, until a good one is shown to be later.
 
+use jiff::ToSpan;
+
 use super::clocks::{ABSURD, FIRST_RELEASE, Trust};
-use super::{Followed, Grade, Outcome, Record, Setting, Way, is_locking, plain};
+use super::dates::FIRST_YEAR;
+use super::identity::RELAYS;
+use super::{Followed, Grade, Outcome, Record, Setting, Way, is_locking, plain, today};
 
 /// By how many seconds two computers' clocks may differ, though neither is wrong.
 const SKEW: i64 = 300;
@@ -80,10 +84,11 @@ impl<'a> Outcome<'a> {
     }
 
     fn is_good(self) -> bool {
-        let is_absurd = self.record().date.year() < 1990;
-        matches!(self.record().result, Grade::Passed | Grade::Defect)
-            && !self.line.is_misdated
-            && !is_absurd
+        let Record { result, date, .. } = *self.record();
+        // A defect of a day to come is not left out as a pass is, but it must clear nothing.
+        let may_stay = result == Grade::Passed
+            || result == Grade::Defect && date <= today().saturating_add(2.days());
+        may_stay && !self.line.is_misdated && date.year() >= FIRST_YEAR
     }
 
     fn is_from_the_field(self) -> bool {
@@ -101,8 +106,16 @@ impl<'a> Outcome<'a> {
     /// Whether a good result takes the place of one that was no pass, or why not.
     fn clears(self, bad: Self) -> Result<(), &'static str> {
         let is_repaired = self.follows_repair_of(bad);
-        let has_column =
-            |column: &String| plain(&self.record().details).split("; ").any(|it| it == column);
+        // A relay that is changed out has another serial number. A repair makes no wire another wire.
+        let agrees = |column: &String| {
+            let heading = column.split_inclusive(':').next().unwrap_or_default();
+            match plain(&self.record().details).split("; ").find(|it| it.starts_with(heading)) {
+                Some(ours) => {
+                    ours == column || is_repaired && bad.record().rule.starts_with(RELAYS)
+                }
+                None => is_repaired,
+            }
+        };
         if !self.is_good() {
             Err("is dated later than what was stored after it")
         } else if bad.is_from_the_field() && !self.is_from_the_field() {
@@ -116,8 +129,8 @@ impl<'a> Outcome<'a> {
             Err("is not shown to be later; give each its time, or tell of the repair")
         } else if self.is_of_sitting_of(bad) && !is_repaired {
             Err("is of the same visit, and neither tells of a repair")
-        } else if !is_repaired && !bad.record().old_columns.iter().all(has_column) {
-            Err("has other columns, and tells of no repair")
+        } else if !bad.record().old_columns.iter().all(agrees) {
+            Err("differs in a further column, and so may be of another part")
         } else {
             Ok(())
         }

@@ -63,7 +63,11 @@ impl TimeOfDay {
             None => Some(hour).filter(|_| hour >= 7 || clock.starts_with('0'))?,
         };
         let time = Time::new(hour, minute, second, 0).ok()?;
-        (time != Time::midnight()).then_some(Self { time, offset })
+        // `08:00-09:00` is more likely the hour in which the work was done.
+        let is_range = clock.matches(':').count() == 1
+            && offset
+                .is_some_and(|it| -it.seconds() >= i32::from(hour) * 3600 + i32::from(minute) * 60);
+        (time != Time::midnight() && !is_range).then_some(Self { time, offset })
     }
 }
 
@@ -104,6 +108,7 @@ mod tests {
             ("00:00:00", ""),
             ("14:05 EST", ""),
             ("25:00", ""),
+            ("08:00-09:00", ""),
         ] {
             let time = TimeOfDay::read(text);
             assert_eq!(time.map(String::from).unwrap_or_default(), read);

@@ -8,9 +8,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 pub(crate) use self::read_back::{is_export, read_back};
+use super::clocks::{FIRST_RELEASE, Trust};
 use super::forms::{inert, render};
 use super::page::PageRow;
-use super::{Book, Page, Record, Run, plain, sha256};
+use super::{Book, Grade, Page, Record, Run, plain, sha256};
 
 #[derive(Serialize)]
 struct Forms<'a> {
@@ -89,24 +90,32 @@ const COLUMNS: [Column; 32] = [
     ("logic", |page, _| page.run.tested.logic.clone()),
     ("on_wires", |page, _| word(page.run.on_wires)),
     ("receipt", |_, line| line.record.receipt.clone().unwrap_or_default()),
-    ("marks", |_, line| marks(&line.record, line.is_misdated)),
-    ("check", |page, line| check(&page.run, &line.record, line.is_misdated)),
+    ("marks", |page, line| marks(&line.record, needs_its_file(page, line))),
+    ("check", |page, line| check(&page.run, &line.record, needs_its_file(page, line))),
 ];
 
-const MARKS: [&str; 3] = ["simulated", "doubtful", "misdated"];
+const MARKS: [&str; 3] = ["simulated", "doubtful", "needs-merge"];
 
 fn word(value: Option<impl std::fmt::Debug>) -> String {
     value.map(|value| format!("{value:?}").to_lowercase()).unwrap_or_default()
 }
 
-fn marks(record: &Record, is_misdated: bool) -> String {
-    let marks = MARKS.into_iter().zip([record.was_simulated, record.is_doubtful, is_misdated]);
+/// Whether it would mean something else away from its file: its clock is in doubt, or only an old column
+/// tells its part.
+fn needs_its_file(page: &Page, line: &PageRow) -> bool {
+    let has_sound_clock = page.stamp.trust == Trust::Trusted && page.stamp.second >= FIRST_RELEASE;
+    let is_bad = line.record.result != Grade::Passed;
+    line.is_misdated || is_bad && !(has_sound_clock && line.record.old_columns.is_empty())
+}
+
+fn marks(record: &Record, needs_merge: bool) -> String {
+    let marks = MARKS.into_iter().zip([record.was_simulated, record.is_doubtful, needs_merge]);
     Vec::from_iter(marks.filter(|&(_, is_set)| is_set).map(|(mark, _)| mark)).join(" ")
 }
 
 /// Shows that a row which is read back is the one that was written. It is of what the cells mean, as a
 /// spreadsheet may respell them, and begins with a letter so as not to be taken for a number.
-fn check(run: &Run, record: &Record, is_misdated: bool) -> String {
+fn check(run: &Run, record: &Record, needs_merge: bool) -> String {
     let Record { date, time, rule, result, again_by, procedure, amends, .. } = record;
     let tested = &run.tested;
     let texts = [&record.equipment, &record.part, &record.details, &record.tester];
@@ -122,7 +131,7 @@ fn check(run: &Run, record: &Record, is_misdated: bool) -> String {
         time.map(String::from).unwrap_or_default(),
         again_by.map(|day| day.to_string()).unwrap_or_default(),
         format!("{rule} {} {}", result.word(), run.setting.word()),
-        word(*procedure) + &word(run.on_wires) + &marks(record, is_misdated),
+        word(*procedure) + &word(run.on_wires) + &marks(record, needs_merge),
     ];
     format!("v{}", &sha256(&Vec::from_iter(texts.chain(facts)).join("\n"))[..8])
 }

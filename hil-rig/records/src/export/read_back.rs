@@ -102,20 +102,20 @@ impl<'a> Cells<'a> {
             on_wires: self.choice("on_wires"),
             ..Run::starting(tested, setting, Way::Sheet, METHOD)
         };
-        let [was_simulated, is_doubtful, is_misdated] =
+        let [was_simulated, is_doubtful, needs_merge] =
             MARKS.map(|mark| self.text("marks").contains(mark));
         let mut record = Record { was_simulated, is_doubtful, ..self.record(judge)? };
-        if check(&run, &record, is_misdated) != self.text("check") {
+        if check(&run, &record, needs_merge) != self.text("check") {
             return Err(
                 "it is not as this release exports it; export it again, or use `records merge`"
                     .into(),
             );
         }
         record.details.extend(self.optional("corrections").map(|words| format!("; {words}")));
-        // The file that showed its clock to be wrong is not here to show it again.
-        if is_misdated && record.result == Grade::Passed {
-            record.result = Grade::Incomplete;
-            record.details += "; Corrected on being read back: its clock was wrong.";
+        if needs_merge {
+            return Err(
+                "it can be judged only with the rest of its file; use `records merge`".into()
+            );
         }
         Ok((run, record))
     }

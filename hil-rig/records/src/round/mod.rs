@@ -102,6 +102,8 @@ pub struct Judgment {
     details: String,
     /// What `records due` says of it, or will say once it is stored.
     standing: Option<Standing>,
+    /// Whether a failure or a defect stands against it.
+    is_uncleared: bool,
     why: Option<String>,
 }
 
@@ -263,6 +265,7 @@ impl Judgment {
             result: record.result,
             details: record.details.clone(),
             standing: item.as_ref().map(|item| item.standing),
+            is_uncleared: item.as_ref().is_some_and(|item| item.entry.is_some()),
             why: item.and_then(|item| item.details),
         }
     }

@@ -8,12 +8,15 @@ struct Format {
     code: String,
     /// What it shows as it is.
     literal: String,
+    /// Whether a condition chooses its section, as in `[>=1000]`.
+    has_condition: bool,
 }
 
 impl Format {
     /// Only the first section is read, which is that for numbers above zero.
     fn new(text: &str) -> Self {
         let (mut code, mut literal, mut letters) = (String::new(), String::new(), text.chars());
+        let mut has_condition = false;
         while let Some(letter) = letters.next() {
             match letter {
                 ';' => break,
@@ -23,12 +26,13 @@ impl Format {
                 '[' => {
                     let within = String::from_iter(letters.by_ref().take_while(|&it| it != ']'))
                         .to_lowercase();
+                    has_condition |= within.starts_with(['<', '>', '=']);
                     code.extend(within.chars().all(|it| "hms".contains(it)).then_some(within));
                 }
                 _ => code.push(letter.to_ascii_lowercase()),
             }
         }
-        Self { code, literal }
+        Self { code, literal, has_condition }
     }
 }
 
@@ -46,8 +50,12 @@ pub(super) fn digits(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
 }
 
-fn number(value: f64, Format { code, literal }: &Format) -> String {
+fn number(value: f64, Format { code, literal, has_condition }: &Format) -> String {
+    // Each comma after the last digit shows it a thousand times smaller.
+    let scale = code.rsplit(['0', '#', '?']).next().unwrap_or_default().matches(',').count();
+    let value = value / 1000f64.powi(scale as i32);
     match literal.trim() {
+        _ if *has_condition => format!("{} [in a format with a condition]", digits(value)),
         _ if code.contains('%') => format!("{}%", digits(value * 100.0)),
         unit if unit.contains(|it: char| it.is_alphabetic() || it == '%') => {
             format!("{} {unit}", digits(value))

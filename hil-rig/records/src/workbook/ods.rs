@@ -155,11 +155,10 @@ impl Cell {
         match (&*self.kind, self.value.parse().map(digits), text) {
             (_, _, Some(error)) if super::is_error_value(error) => error.into(),
             ("percentage", Ok(number), _) => format!("{}%", digits(number * 100.0)),
-            ("float" | "currency", Ok(number), _) => {
-                let unit =
-                    text.unwrap_or_default().rsplit(char::is_numeric).next().unwrap_or_default();
-                format!("{number}{unit}")
+            ("float" | "currency", Ok(number), Some(text)) if is_other_than(number, text) => {
+                text.into()
             }
+            ("float" | "currency", Ok(number), _) => number.to_string(),
             ("date", _, Some(text)) => {
                 let start = text
                     .find(':')
@@ -175,4 +174,10 @@ impl Cell {
             _ => text.unwrap_or(&self.value).into(),
         }
     }
+}
+
+/// Whether the text has a unit, or shows the number in thousands.
+fn is_other_than(number: f64, text: &str) -> bool {
+    let is_scaled = number.abs() >= 10f64.powi(text.matches(char::is_numeric).count() as i32);
+    !text.ends_with(char::is_numeric) || is_scaled && !text.contains(['E', 'e'])
 }

@@ -44,9 +44,7 @@ pub(super) fn correct(options: &CorrectOptions, out: &mut impl Write) -> Result<
         Corrected::Entry(number) => number,
         Corrected::Run(run) => run.find(&book)?.id,
     };
-    let results =
-        book.headings.iter().flat_map(|run| run.results.iter().map(|&result| [run.id, result]));
-    let count = results.filter(|entries| entries.contains(&of)).count();
+    let count = book.results_of(of);
     if count == 0 {
         return Err(Error::Usage(format!("entry {of} is no result, nor a run that has any")));
     }

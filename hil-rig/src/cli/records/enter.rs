@@ -143,27 +143,28 @@ fn refuse_retest_with_no_order(rows: &[Record]) -> Result<(), Error> {
     Ok(())
 }
 
-/// A tester who has entered a pass should not have to ask whether it counted.
+/// A tester should not have to ask whether a result counted. A failure with a wrong date may not.
 fn warn_of_what_stands(store: Store, subject: &Subject, stored: &[Record]) -> Result<(), Error> {
     let mut last = HashMap::new();
     for (at, record) in stored.iter().enumerate() {
         last.insert((&record.rule, record.name()), at);
     }
-    let mut passes =
-        Vec::from_iter(last.into_values().filter(|&at| stored[at].result == Grade::Passed));
-    if passes.is_empty() {
-        return Ok(());
-    }
-    passes.sort_unstable();
+    let mut last = Vec::from_iter(last.into_values());
+    last.sort_unstable();
     let (book, calendar) = (Book::read(store, &[&subject.tested])?, Calendar::usual());
     let ledger = Ledger::new(&book, subject, None);
-    for item in passes.into_iter().filter_map(|at| ledger.item_of(&stored[at], &calendar)) {
-        if let Some((entry, details)) = item.entry.zip(item.details.as_ref()) {
-            tell(format!(
-                "warning: for {} {}, entry {entry} still stands: {details}\n",
-                item.rule,
-                item.name()
-            ));
+    for record in last.into_iter().map(|at| &stored[at]) {
+        let Some(item) = ledger.item_of(record, &calendar) else { continue };
+        let name = format!("{} {}", item.rule, item.name());
+        match (record.result, item.entry.zip(item.details)) {
+            (Grade::Passed, Some((entry, details))) => {
+                tell(format!("warning: for {name}, entry {entry} still stands: {details}\n"))
+            }
+            (Grade::Failed, None) if item.last.is_some() => tell(format!(
+                "warning: {name} failed on {}, and a later pass clears that\n",
+                record.date
+            )),
+            _ => {}
         }
     }
     Ok(())
@@ -189,9 +190,10 @@ impl Sitting<'_> {
         let mut repeats = Repeats::new(book, self.judge.subject, has_simulated)?;
         let (mut warnings, mut seen) = (String::new(), HashSet::new());
         for (run, rows) in &mut batches {
+            let mut found = repeats.find(run.setting, rows).map_err(Error::Usage)?.into_iter();
             rows.retain(|row| {
                 let words = format!("{} {} of {}", row.rule, row.name(), row.date);
-                let Some(stored) = repeats.take(run.setting, row) else {
+                let Some(stored) = found.next().flatten() else {
                     if !seen.insert((words.clone(), row.time, row.result, row.details.clone())) {
                         warnings += &format!("warning: {words} is in the sheet twice\n");
                     }

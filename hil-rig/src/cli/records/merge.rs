@@ -4,7 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use jiff::ToSpan;
 use vital_bench::script::Verdict;
+use vital_records::today;
 
 use super::{open, verdict_on};
 use crate::cli::{Error, tell};
@@ -29,6 +31,15 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let mut book = open(&options.into, true, &[])?;
     for (path, count) in options.from.iter().zip(book.merge(&others)?) {
         writeln!(out, "{}: {count} new entries", path.display())?;
+    }
+    for (path, other) in options.from.iter().zip(&others) {
+        let last = other.headings.iter().filter_map(|run| run.begun).max();
+        if let Some(day) = last.filter(|&day| day > today().saturating_add(2.days())) {
+            let (path, today) = (path.display(), today());
+            tell(format!(
+                "warning: {path} has a run of {day}, and today is {today}; a pass of a day to come counts for nothing\n"
+            ));
+        }
     }
     Ok(verdict_on(&book))
 }

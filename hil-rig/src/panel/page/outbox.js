@@ -10,6 +10,7 @@ import { Refusal, ask, reason } from "./link.js";
  * @property {string} result
  * @property {string} details
  * @property {string | null} [standing] What the records say of the equipment.
+ * @property {boolean} [is_uncleared] Whether a failure or a defect stands against it.
  * @property {string | null} [why]
  *
  * @typedef {object} Unsent

@@ -10,8 +10,8 @@ const IN_ORDER = ["current", "due"];
  * @param {Judgment} judgment
  * @returns {string} What its colour goes by.
  */
-export function lookOf({ result, standing }) {
-  return result === "passed" && standing && !IN_ORDER.includes(standing) ? "uncleared" : result;
+export function lookOf({ result, standing, is_uncleared }) {
+  return result === "passed" && (is_uncleared || (standing && !IN_ORDER.includes(standing))) ? "uncleared" : result;
 }
 
 /**
