@@ -69,6 +69,9 @@ fn listed_apparatus_is_held_to_its_own_limits() {
         ("lamp,2E AY,,9.2,,,", 1, "from 11.0 to 12.0 V"),
         ("lamp,2E AY,,11.5,,,", 0, "passed"),
         ("ground,Bé12,+,3 mA,,,", 1, "Bé12, positive: 3 mA: 75.0 %"),
+        ("ground,\"Bé12, +\",,3 mA,,,", 1, "Bé12, positive"),
+        ("insulation,cable 1 (conductor 2),,1 k,,,", 1, "cable 1, wire 2"),
+        ("lamp,2WA AY,,9.2,,,", 0, "passed"),
         ("relay,1TR,,pass,121 mA,60 mA,", 1, "FAILED"),
         ("relay,1TR,,pass,0.12 A,0.049 A,", 1, "FAILED"),
         ("relay,1TR,,pass,,,", 2, "the pickup is missing"),
@@ -285,4 +288,18 @@ fn new_limits_reach_the_figures_of_cables_and_relays() {
         [on(&folder, "2026-03-17", "cable 1"), on(&folder, "2026-03-17", "1TR")],
         [["changed"]; 2]
     );
+}
+
+#[test]
+fn a_sheet_that_says_otherwise_than_the_command_is_refused() {
+    let folder = Folder::new();
+    enter(&folder, "end-of-siding", "date,test,equipment,value\n2026-03-16,ground,B12,0").exits(0);
+    for (sheet, words) in [
+        ("Location: CP Alder\ntest,equipment,value\nground,B12,0", "names CP Alder"),
+        ("test,equipment,value,site\nground,B12,0,cp alder", "names CP Alder"),
+        ("Date:,2026-03-02\ntest,equipment,value\nground,B12,0", "and --date another"),
+        ("test,equipment,value,retest\nground,B12,0,FAIL", "a row of its own"),
+    ] {
+        enter(&folder, "passing-siding --date 2026-03-16", sheet).exits(2).tells(words);
+    }
 }

@@ -84,7 +84,7 @@ impl Ledger<'_> {
                 items.push(Item::untested(rule, name));
             }
         }
-        items.sort_by_key(|item| (item.standing, item.due));
+        items.sort_by_key(|item| (item.standing, item.entry.is_none(), item.due));
         items
     }
 

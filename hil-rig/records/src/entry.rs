@@ -262,9 +262,10 @@ impl Amends {
         ];
         [&self.repairs, &self.replacements, &self.adjustments].into_iter().flatten().any(|text| {
             let mut words = text.split(|letter: char| !letter.is_alphabetic());
-            words
+            let is_done = words
                 .find(|it| !it.is_empty())
-                .is_some_and(|it| !DENIALS.contains(&&*it.to_lowercase()))
+                .is_some_and(|it| !DENIALS.contains(&&*it.to_lowercase()));
+            is_done && !text.to_lowercase().ends_with("on order")
         })
     }
 }

@@ -82,13 +82,14 @@ impl Catalogue {
         if let Some((whole, part)) = name.rsplit_once(',') {
             let part = plain(part);
             let is_part = ["wire ", "part "].iter().any(|word| part.starts_with(word));
-            if is_part || POLARITIES.contains(&&*part) {
+            if is_part || POLARITIES.contains(&&*part_name(&part)) {
                 return Some((whole.trim_end(), part_name(&part)));
             }
         }
-        // With no comma, only the plan can say that `cable 1 wire 3` is a part of `cable 1`.
-        name.match_indices(' ').rev().find_map(|(at, _)| {
-            let (whole, part) = (&name[..at], part_name(&name[at..]));
+        // Otherwise only the plan can say that `cable 1 wire 3` or `cable 1 (red)` is a part of `cable 1`.
+        name.match_indices([' ', ',']).rev().find_map(|(at, _)| {
+            let whole = name[..at].trim_end_matches([' ', ',', '-', ':']);
+            let part = part_name(name[at..].trim_matches([' ', ',', '(', ')']));
             parts(self.find(rule, whole)?).any(|listed| listed == part).then_some((whole, part))
         })
     }
@@ -130,7 +131,9 @@ pub(crate) fn bare(rule: &str, name: &str) -> String {
 /// One spelling for each part: `Wire 03` is `3`, and `+` is `positive`.
 pub(crate) fn part_name(text: &str) -> String {
     let text = plain(text);
-    let part = ["wire ", "part ", "#"].iter().fold(&*text, |it, word| it.trim_start_matches(word));
+    let part = ["wire ", "conductor ", "core ", "pair ", "terminal ", "part ", "#"]
+        .iter()
+        .fold(&*text, |it, word| it.trim_start_matches(word));
     match part {
         "+" | "pos" => POLARITIES[0].into(),
         "-" | "−" | "–" | "neg" => POLARITIES[1].into(),

@@ -51,7 +51,7 @@ pub use self::entry::{
 pub use self::export::{CsvExport, form};
 pub use self::intervals::{Intervals, is_locking};
 pub use self::ledger::Ledger;
-pub use self::names::{Doubt, KnownNames, doubt_of_place};
+pub use self::names::{Doubt, KnownNames, doubt_of_place, doubt_of_sheet};
 pub use self::page::{Outcome, Page};
 pub use self::readings::{Judge, rule};
 pub use self::repeats::Repeats;

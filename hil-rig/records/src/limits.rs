@@ -140,7 +140,13 @@ pub(crate) fn admit(rule: &str, listed: &Apparatus, details: &str) -> bool {
         quantity::read(text, usual, units, false).ok().map(|quantity| quantity.worth)
     };
     if let Some(band) = band(rule, Some(listed)) {
-        return quantity::split(reading).0.parse().ok().is_none_or(|it| band.range.contains(&it));
+        let is_at_slip =
+            band.slip_a.is_none_or(|amperes| details.contains(&format!("at {amperes} A")));
+        return quantity::split(reading)
+            .0
+            .parse()
+            .ok()
+            .is_none_or(|it| is_at_slip && band.range.contains(&it));
     }
     if let Some(least) = least_megohms(Some(listed)) {
         let is_defect = details.contains("repair it promptly");

@@ -2,6 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use vital_plans::suggest;
+
+use super::checklist::readings_of_plan;
 use super::identity::bare;
 use super::{Book, Ledger, Record, Subject, Tested, limits, plain};
 
@@ -38,6 +41,16 @@ pub fn doubt_of_place(book: &Book, tested: &Tested) -> Option<Doubt> {
     Some(Doubt { words, is_likely_slip })
 }
 
+/// `mentions` are the plain words of a sheet, which may say that it is of another place in the file.
+pub fn doubt_of_sheet(book: &Book, tested: &Tested, mentions: &HashSet<String>) -> Option<Doubt> {
+    let other = book
+        .headings
+        .iter()
+        .find(|run| !run.is_at(tested) && mentions.contains(&plain(&run.place)))?;
+    let words = format!("the sheet names {}, but the plan is of {}", other.place, tested.place);
+    Some(Doubt { words, is_likely_slip: true })
+}
+
 fn digits(text: &str) -> String {
     text.matches(char::is_numeric).collect()
 }
@@ -72,6 +85,9 @@ impl<'a> KnownNames<'a> {
         for (&(rule, _), thing) in ledger.things.iter().filter(|(_, it)| it.test.is_none()) {
             names.add(rule, &thing.name);
             names.by_digits.entry((rule, digits(&thing.name))).or_default().push(&thing.name);
+        }
+        for (rule, name) in readings_of_plan(ledger.subject) {
+            names.exact.insert((rule.into(), plain(&name)));
         }
         names
     }
@@ -112,8 +128,9 @@ impl<'a> KnownNames<'a> {
             // Under a name of its own, a 110 V machine would be held to the limit of a 24 V one.
             let is_likely_slip =
                 listed().any(|it| limits::band(rule, Some(it)) != limits::band(rule, None));
+            let nearest = suggest(name, listed().map(|it| &*it.name));
             let words = format!(
-                "[apparatus] has no `{name}` under {rule}, so it gets the usual limits and interval"
+                "[apparatus] has no `{name}` under {rule}, so it gets the usual limits and interval; {nearest}"
             );
             return Some(Doubt { words, is_likely_slip });
         }

@@ -1,6 +1,6 @@
 //! Reads readings from a sheet, as a spreadsheet saves it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use clap::ValueEnum;
 use jiff::civil::Date;
@@ -38,6 +38,8 @@ pub struct Readings {
     pub runs: Vec<(Run, Vec<Record>)>,
     /// The tests of a checklist's grid that were left without a result.
     pub left_blank: Vec<String>,
+    /// What its name, its title and its further columns say, any of which may be the name of a place.
+    pub mentions: HashSet<String>,
 }
 
 /// Whether a row has the headings of a table of readings.
@@ -96,6 +98,21 @@ pub fn read_spreadsheet(
             |row| Problem::new("a reading stands above the header").at(&row.span, "in this row"),
         );
     let mut errors = Vec::from_iter(above);
+    reader.readings.mentions.extend(sheet.title().map(plain));
+    for row in &table.title {
+        let words = row.cells.iter().flat_map(|cell| cell.splitn(2, ':')).map(plain);
+        let words = Vec::from_iter(words.filter(|word| !word.is_empty()));
+        let dates = words.windows(2).filter(|pair| pair[0] == "date");
+        let mut dates =
+            dates.filter_map(|pair| day_of_test(split_time(&pair[1]).0, judge.date_order).ok());
+        if let Some(date) = dates.find(|&date| usual_date.is_some_and(|usual| usual != date)) {
+            errors.push(
+                Problem::new(format!("the title has the date {date}, and --date another"))
+                    .at(&row.span, "here"),
+            );
+        }
+        reader.readings.mentions.extend(words);
+    }
     for row in &table.rows {
         match reader.row(row) {
             Ok(()) => {}
@@ -148,6 +165,8 @@ impl Reader<'_> {
             return Ok(());
         }
         self.refuse_what_is_hidden(row)?;
+        let may_name_place = others.iter().filter(|(heading, _)| !is_note(heading));
+        self.readings.mentions.extend(may_name_place.map(|(_, text)| plain(text)));
         let at =
             |(column, why): Refusal| (self.columns.iter().position(|&it| it == Some(column)), why);
         let (day, time) = split_time(&cells[Column::Date]);
@@ -247,7 +266,7 @@ fn add_columns(
     let tested = &judge.subject.tested;
     for (heading, text) in others {
         let contradicted = match &*heading.to_lowercase() {
-            "place" => Some(&*tested.place)
+            "place" | "cp" | "control point" => Some(&*tested.place)
                 .filter(|place| !is_same(place, text))
                 .map(|it| format!("the plan is of {it}")),
             "railroad" => Some(&*tested.railroad)
@@ -273,6 +292,13 @@ fn add_columns(
             "time" => {
                 record.time = record.time.or(TimeOfDay::read(text));
                 None
+            }
+            _ if record.result == Grade::Passed
+                && plain(text).starts_with("fail")
+                && grade(text).is_some()
+                && !plain(heading).contains("found") =>
+            {
+                Some("the value is a pass; give each test a row of its own".into())
             }
             _ => None,
         };

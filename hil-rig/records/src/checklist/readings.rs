@@ -70,7 +70,7 @@ fn row(subject: &Subject, rule: &'static str, equipment: String) -> Row {
 }
 
 /// The rule and the name of each reading that the plan calls for.
-fn of_plan(subject: &Subject) -> Vec<(&'static str, String)> {
+pub(crate) fn readings_of_plan(subject: &Subject) -> Vec<(&'static str, String)> {
     let plan = subject.suite.plan();
     let mut all = Vec::from_iter(inspected(plan).into_iter().map(|name| (INSPECTION, name)));
     for (id, end) in plan.switches.iter_enumerated() {
@@ -109,7 +109,7 @@ pub(super) fn known<'a>(subject: &Subject, items: impl Iterator<Item = &'a Item>
 }
 
 pub(super) fn rows(subject: &Subject, due: Option<&Due>) -> Vec<Row> {
-    let mut names = of_plan(subject);
+    let mut names = readings_of_plan(subject);
     let blanks = |rule| std::iter::repeat_n((rule, String::new()), BLANKS);
     match due {
         None => {

@@ -107,6 +107,13 @@ impl Grid {
             }
             at = Some((row, column));
         }
-        Ok((text, Layout { hidden_rows, hidden_columns: self.hidden_columns.clone() }))
+        Ok((
+            text,
+            Layout {
+                title: self.title.clone(),
+                hidden_rows,
+                hidden_columns: self.hidden_columns.clone(),
+            },
+        ))
     }
 }

@@ -36,6 +36,7 @@ pub struct Sheet {
 }
 
 struct Layout {
+    title: String,
     /// Where each hidden row starts in the text, in order.
     hidden_rows: Vec<usize>,
     hidden_columns: Vec<RangeInclusive<u32>>,
@@ -48,6 +49,10 @@ impl From<Source> for Sheet {
 }
 
 impl Sheet {
+    pub(crate) fn title(&self) -> Option<&str> {
+        Some(&self.layout.as_ref()?.title)
+    }
+
     pub(crate) fn hides_row(&self, row: &SpreadsheetRow<'_>) -> bool {
         self.layout.as_ref().is_some_and(|it| it.hidden_rows.binary_search(&row.span.start).is_ok())
     }

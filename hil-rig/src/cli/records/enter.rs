@@ -11,8 +11,8 @@ use vital_judge::sheet::Tally;
 use vital_procedures::Procedure;
 use vital_records::{
     Book, Calendar, DateOrder, Entry, Followed, Grade, Judge, KnownNames, Ledger, Readings, Record,
-    Repeats, Run, Setting, Store, Subject, TimeOfDay, Way, day_of_test, doubt_of_place, is_header,
-    read_sheets, read_spreadsheet,
+    Repeats, Run, Setting, Store, Subject, TimeOfDay, Way, day_of_test, doubt_of_place,
+    doubt_of_sheet, is_header, read_sheets, read_spreadsheet,
 };
 
 use super::prompt::ask;
@@ -61,8 +61,8 @@ pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, 
         date_order: options.dates,
         ..Judge::new(&subject, options.setting, options.tester.as_deref())
     };
-    let batches =
-        options.csv.as_ref().map(|path| read_batches(path, judge, options.date)).transpose()?;
+    let sheets = options.csv.as_ref().map(|path| read_batches(path, judge, options.date));
+    let (batches, mentions) = sheets.transpose()?.unzip();
     // The names in an export were questioned when they were first entered.
     let typed = batches.iter().flatten().filter(|(run, _)| run.method == Run::ENTERED);
     let doubts = |names: &mut KnownNames<'_>| {
@@ -77,7 +77,8 @@ pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, 
     let ledger = Ledger::new(&book, &subject, None);
     let mut names = KnownNames::new(&ledger);
     let of_place = doubt_of_place(&book, &subject.tested);
-    question(of_place.into_iter().chain(doubts(&mut names)), options.new_names)?;
+    let of_sheet = mentions.and_then(|it| doubt_of_sheet(&book, &subject.tested, &it));
+    question(of_place.into_iter().chain(of_sheet).chain(doubts(&mut names)), options.new_names)?;
 
     let mut sitting =
         Sitting { store: Store::open(path, false)?, judge, grades: Vec::new(), stored: Vec::new() };
@@ -95,13 +96,19 @@ pub(super) fn enter(options: &Options, out: &mut impl Write) -> Result<Verdict, 
     Ok(Tally::of(grades.into_iter().map(verdict)).verdict())
 }
 
-fn read_batches(path: &Path, judge: Judge<'_>, date: Option<Date>) -> Result<Vec<Batch>, Error> {
+/// With the words of the sheets that may name a place.
+fn read_batches(
+    path: &Path,
+    judge: Judge<'_>,
+    date: Option<Date>,
+) -> Result<(Vec<Batch>, HashSet<String>), Error> {
     date.map(|date| day_of_test(&date.to_string(), None)).transpose().map_err(Error::Usage)?;
     let mut all = Readings::default();
     for sheet in read_sheets(path, is_header, |words| tell(format!("warning: {words}\n")))? {
         let readings = read_spreadsheet(&sheet, judge, date)?;
         all.records.extend(readings.records);
         all.runs.extend(readings.runs);
+        all.mentions.extend(readings.mentions);
         all.left_blank.extend(readings.left_blank);
     }
     if all.records.is_empty() && all.runs.is_empty() {
@@ -116,7 +123,7 @@ fn read_batches(path: &Path, judge: Judge<'_>, date: Option<Date>) -> Result<Vec
     }
     let run = Run::starting(judge.subject.tested.clone(), judge.setting, Way::Sheet, Run::ENTERED);
     all.runs.push((run, all.records));
-    Ok(all.runs)
+    Ok((all.runs, all.mentions))
 }
 
 /// Stored so, the failure of a grid's test would stand until another day.

@@ -112,7 +112,7 @@ class List {
     const shown = typed("early", HTMLInputElement).checked ? tasks : tasks.filter((task) => task.is_due || resultsOf(task).length > 0);
     const groups = [...new Set(shown.map((task) => task.rule))].map((rule) => {
       const members = shown.filter((task) => task.rule === rule);
-      const isBad = members.some((task) => latest(task).some((it) => !["passed", "unsent"].includes(lookOf(it))));
+      const isBad = members.some((task) => (task.failure && isOpen(task)) || latest(task).some((it) => !["passed", "unsent"].includes(lookOf(it))));
       const summary = html("summary", `${rule.startsWith("236") ? `${rule} ` : ""}${instructions[rule].title}`);
       const count = summary.appendChild(html("span", `${members.filter(isOpen).length} of ${members.length} left${isBad ? ", see inside" : ""}`));
       if (isBad) count.dataset.result = "failed";
@@ -130,6 +130,7 @@ class List {
     byId("groups").replaceChildren(...groups);
 
     const left = due.filter(isOpen);
+    left.sort((a, b) => Number(!a.failure) - Number(!b.failure));
     const next = typed("next", HTMLButtonElement);
     next.disabled = left.length === 0;
     next.onclick = () => this.begin(left[0]);
