@@ -269,6 +269,8 @@ mod tests {
 
         migrate(&mut store.connection, &next(&["CREATE TABLE more (a)"]), false).unwrap();
         assert!(Store::open(&store.path, true).err().unwrap().why.contains("later version"));
+        // This build reads no later file, so the version is set back before the entries are counted.
+        store.connection.pragma_update(None, "user_version", MIGRATIONS.len() as u32).unwrap();
         let chain = Book::read(store, &[]).unwrap().chain;
         assert_eq!((chain.entries(), chain.faults.len()), (1, 0));
     }
