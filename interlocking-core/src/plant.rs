@@ -71,7 +71,7 @@ pub struct Lever<'a> {
 pub enum Worked<'a> {
     /// Machines.
     Power,
-    /// A person, at any time.
+    /// A person, at any time. A lever that is clamped has the same circuits.
     Hand,
     /// A person, once the operator has released its electric lock. So is a movable bridge.
     OperatorLock,
@@ -136,6 +136,8 @@ pub struct Signal<'a> {
     pub place: Option<PlaceId>,
     /// The aspect with which it calls a train on, if it can.
     pub call_on: Option<AspectId>,
+    /// Whether a plain request gives that aspect whenever no route is clear.
+    pub calls_on_unasked: bool,
     /// Whether it can be fleeted.
     pub fleet: bool,
     /// Whether the block beyond it is too short to stop in.
@@ -188,6 +190,8 @@ pub struct Route<'a> {
     pub interlocked: usize,
     /// Whether it needs a lever that it does not pass over.
     pub has_flank: bool,
+    /// Whether a fleeted signal clears again behind a train that took it.
+    pub fleet: bool,
     /// The directions of traffic that it needs.
     pub traffic: &'a [TrafficId],
     /// Further tracks that must be clear: those that it fouls, those of conflicting routes at an
@@ -225,6 +229,8 @@ pub struct Line<'a> {
     pub signal: Option<SignalId>,
     /// The tracks on their way to it.
     pub tracks: &'a [TrackId],
+    /// The hand switches on that way.
+    pub levers: &'a [LeverId],
 }
 
 /// One way through one track circuit, in one direction. Routes share it.

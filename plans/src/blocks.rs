@@ -5,11 +5,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use interlocking_core::{Device, LineId, Position, RouteId, TrackId, TrafficId};
+use interlocking_core::{Device, LeverId, LineId, Position, RouteId, TrackId, TrafficId};
 
 use crate::layout::ElementId;
 use crate::{
-    JointId, Named, Plan, Problem, Route, SignalKind, Span, Traffic, Worked, facing, insert,
+    JointId, Named, Plan, Problem, Route, SignalKind, Span, SwitchKind, Traffic, facing, insert,
     two_way,
 };
 
@@ -56,6 +56,19 @@ pub(crate) fn derive(plan: &mut Plan) -> Result<(), Problem> {
         traffic.resting &= traffic.entry.is_none();
     }
     Ok(())
+}
+
+/// The hand switch that an element is, or none for plain track. `None` for anything else, which
+/// needs a signal of this plan to protect it.
+pub(crate) fn levers_on_the_way(plan: &Plan, id: ElementId) -> Option<Vec<LeverId>> {
+    let element = &plan.layout.elements[id];
+    if element.plain {
+        return Some(Vec::new());
+    }
+    let switch = &plan.switches[element.ways.iter().find_map(|way| way.switch)?.0];
+    let lever = &plan.levers[switch.lever];
+    let is_by_hand = switch.kind == SwitchKind::Switch && !lever.is_controlled();
+    (is_by_hand && !lever.has_machine()).then(|| vec![switch.lever])
 }
 
 /// The tracks of the blocks that trains enter unannounced at both ends.
@@ -105,7 +118,7 @@ impl Blocks {
         while let Some(id) = next {
             let element = &plan.layout.elements[id];
             let levers = &plan.tracks[element.track].levers;
-            let has_power = levers.iter().any(|&lever| plan.levers[lever].worked == Worked::Power);
+            let has_power = levers.iter().any(|&lever| plan.levers[lever].has_machine());
             let main = element.ways_from(entry).find(|(_, way)| {
                 way.switch.is_none_or(|it| it.1 == Position::Normal)
                     && Some(*way) != element.trailing
@@ -167,14 +180,14 @@ impl Blocks {
         let (layout, line) = (&plan.layout, &plan.lines[id]);
         let passes =
             self.follow(plan, line.at, layout.elements_at(line.at).next()).unwrap_or_default();
-        let (mut signal, mut tracks) = (None, Vec::new());
+        let (mut signal, mut tracks, mut levers) = (None, Vec::new(), Vec::new());
         for pass in &passes {
             signal = layout.signal_into(pass.entry, pass.element);
             if signal.is_some() {
                 break;
             }
             let element = &layout.elements[pass.element];
-            if !element.plain {
+            let Some(met) = levers_on_the_way(plan, pass.element) else {
                 return Err(Problem::new(format!(
                     "no signal of this plan protects {} against trains from {}",
                     element.name, line.name
@@ -182,8 +195,9 @@ impl Blocks {
                 .at(&line.span, "they enter here")
                 .at(&element.span, "and reach this")
                 .mend("extend the plan to the signal that does"));
-            }
-            tracks.push(element.track);
+            };
+            met.into_iter().for_each(|lever| insert(&mut levers, lever));
+            insert(&mut tracks, element.track);
             signal = layout
                 .beyond(pass.exit, pass.element)
                 .and_then(|next| layout.signal_into(pass.exit, next));
@@ -191,7 +205,7 @@ impl Blocks {
         let inward = self.entering[&(layout.elements[passes[0].element].track, line.at)];
         plan.traffic[inward].line = Some(id);
         let line = &mut plan.lines[id];
-        (line.inward, line.signal, line.tracks) = (inward, signal, tracks);
+        (line.inward, line.signal, line.tracks, line.levers) = (inward, signal, tracks, levers);
         Ok(())
     }
 

@@ -105,6 +105,13 @@ pub enum Worked {
     OperatorLock,
     /// A person, under time or approach locking of its own.
     TimeLock(TimeLock),
+    /// Nothing: it is out of service.
+    Clamped {
+        /// Where it is held.
+        side: Position,
+        /// Whether it has machines, which the logic may already be wired to.
+        has_machine: bool,
+    },
 }
 
 /// The locking of a hand-operated switch out on the line.
@@ -126,6 +133,26 @@ pub struct TimeLock {
 }
 
 impl Lever {
+    /// Where it is clamped, if it is out of service.
+    pub fn clamp(&self) -> Option<Position> {
+        if let Worked::Clamped { side, .. } = self.worked { Some(side) } else { None }
+    }
+
+    /// How it lies when the plant is at rest.
+    pub fn rests(&self) -> Position {
+        self.clamp().unwrap_or(Position::Normal)
+    }
+
+    /// Whether it has machines, in service or not.
+    pub fn has_machine(&self) -> bool {
+        matches!(self.worked, Worked::Power | Worked::Clamped { has_machine: true, .. })
+    }
+
+    /// Whether a person throws it.
+    pub fn is_hand_operated(&self) -> bool {
+        !matches!(self.worked, Worked::Power | Worked::Clamped { .. })
+    }
+
     /// Its own time or approach locking.
     pub fn time_lock(&self) -> Option<&TimeLock> {
         if let Worked::TimeLock(lock) = &self.worked { Some(lock) } else { None }
@@ -190,13 +217,24 @@ pub struct Signal {
     pub short: bool,
     /// The aspect with which it calls a train on, if it can.
     pub call_on: Option<AspectId>,
+    /// Whether a plain request gives that aspect whenever the route is not clear, with no control of its own.
+    pub calls_on_unasked: bool,
     /// Whether it can be fleeted.
     pub fleet: bool,
+    /// Whether it must stay at Stop. It then has no routes.
+    pub is_out_of_service: bool,
     /// The local panel that can control it.
     pub place: Option<PlaceId>,
     /// The proceed aspects that it can show.
     pub aspects: Vec<AspectId>,
     pub(crate) span: Span,
+}
+
+impl Signal {
+    /// Whether a call-on is asked for by a control of its own.
+    pub fn has_call_on_control(&self) -> bool {
+        self.call_on.is_some() && !self.calls_on_unasked
+    }
 }
 
 /// A way from a signal to the next signal that faces the same way, or to the edge of the plan.
@@ -230,6 +268,8 @@ pub struct Route {
     /// include the other interlocked tracks of conflicting routes. In a two-way block, they include
     /// those behind the opposing signals.
     pub watches: Vec<TrackId>,
+    /// Whether its signal, if fleeted, clears again behind a train that took this route.
+    pub fleet: bool,
     /// Its aspect for each thing that can lie ahead, [`Ahead::STOP`] first.
     pub aspects: Vec<(Ahead, AspectId)>,
 }
@@ -289,6 +329,8 @@ pub struct Line {
     pub signal: Option<SignalId>,
     /// The tracks on their way to it.
     pub tracks: Vec<TrackId>,
+    /// The hand switches on that way, which only the neighbour's signal protects.
+    pub levers: Vec<LeverId>,
     pub(crate) span: Span,
 }
 

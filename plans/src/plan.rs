@@ -10,7 +10,7 @@ use typed_index_collections::TiVec;
 
 use crate::doubts::Design;
 use crate::layout::Layout;
-use crate::practice::Practice;
+use crate::practice::{Blocking, Practice};
 use crate::{
     Detector, Doubt, Hazard, HighwayCrossing, Lever, Line, Problem, Problems, Route, Rulebook,
     Signal, SignalKind, Source, Switch, Track, Traffic, Waiver, Worked, doubts, read, warnings,
@@ -59,6 +59,8 @@ pub struct Plan {
     pub alarms: Option<Alarms>,
     /// How the rails are joined.
     pub layout: Layout,
+    /// The devices that the field logic can block, if that is not all of them.
+    pub(crate) blocks: Option<Vec<Device>>,
     pub(crate) design: Design,
     /// By lower-case name.
     pub(crate) names: HashMap<String, Named>,
@@ -211,6 +213,23 @@ impl Plan {
             }
             Device::Signal(id) => self.signals[id].kind != SignalKind::Intermediate,
             Device::Track(_) => true,
+        }
+    }
+
+    /// Whether a railroad's logic is to hold the block on it, and not the office.
+    pub fn is_blocked_in_field(&self, device: Device) -> bool {
+        self.practice.blocking == Blocking::Field
+            && self.can_block(device)
+            && self.blocks.as_ref().is_none_or(|listed| listed.contains(&device))
+    }
+
+    /// Whether `[out_of_service]` lists it, or its lever.
+    pub fn is_out_of_service(&self, named: Named) -> bool {
+        match named {
+            Named::Device(Device::Lever(id)) => self.levers[id].clamp().is_some(),
+            Named::Switch(id) => self.levers[self.switches[id].lever].clamp().is_some(),
+            Named::Device(Device::Signal(id)) => self.signals[id].is_out_of_service,
+            _ => false,
         }
     }
 

@@ -183,6 +183,7 @@ impl Search<'_> {
             tracks,
             traffic,
             fouls: Vec::new(),
+            fleet: plan.signals[signal].fleet,
             watches,
             aspects,
         });

@@ -128,6 +128,11 @@ impl Rulebook {
         allowed.max().map(|best| best.2)
     }
 
+    /// The least that a signal allows when it is clear for a diverging route.
+    pub fn diverging_speed(&self) -> Speed {
+        if self.signals_routes() { Speed::Medium } else { Speed::Slow }
+    }
+
     /// The aspect for this speed that warns of a Stop at the second signal.
     pub(crate) fn advance(&self, heads: usize, here: Speed) -> Option<AspectId> {
         self.on(heads).find(|(_, it)| it.here == here && it.next == Ahead::Short).map(|it| it.0)

@@ -1,6 +1,6 @@
 //! The trains that a neighbour sends on our word.
 
-use interlocking_core::{LineId, LineWire};
+use interlocking_core::{LineId, LineWire, Position};
 use typed_index_collections::TiVec;
 use vital_model_check::Lit;
 use vital_plant::io::Point;
@@ -43,6 +43,15 @@ impl Builder<'_> {
             let (sends, is_coming) = (self.may(can_send), self.may(sent[id]));
             let has_sent = self.aig.or(sends, is_coming);
             self.aig.store(sent[id], has_sent);
+            for &end in line.levers.iter().flat_map(|&lever| &plan.levers[lever].ends) {
+                let switch = &plan.switches[end];
+                self.near = switch.track;
+                let words = format!(
+                    "derailment: {} sends a train on to open switch {}",
+                    line.name, switch.name
+                );
+                self.accident([sends, !self.it.now[Point::Closed(end, Position::Normal)]], words);
+            }
             for &track in &line.tracks {
                 self.near = track;
                 let name = &plan.tracks[track].name;

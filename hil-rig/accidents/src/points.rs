@@ -56,7 +56,7 @@ impl Builder<'_> {
                 is_unlocked: locks[switch.lever],
             };
             let is_free = match lever.worked {
-                Worked::Power => Lit::FALSE,
+                Worked::Power | Worked::Clamped { .. } => Lit::FALSE,
                 _ if lever.has_electric_lock() => self.aig.next(points.is_unlocked),
                 _ => !self.any(self.legs_over(end), |b, (at, _)| {
                     b.aig.or(b.it.legs[at].is_awaiting, b.it.legs[at].has_head)
@@ -68,7 +68,7 @@ impl Builder<'_> {
             for side in Position::BOTH {
                 let [toward, away] = [side, side.opposite()]
                     .map(|it| self.aig.or(self.it.before[Point::Motor(end, it)], by_hand));
-                let leaves = self.may(away);
+                let leaves = if lever.clamp().is_some() { Lit::FALSE } else { self.may(away) };
                 let stays = self.aig.and(points.is_closed[side as usize], !leaves);
                 let way = goes_reverse.is(side == Position::Reverse);
                 let can_close = self.aig.all(&[is_open, toward, way]);
@@ -79,6 +79,9 @@ impl Builder<'_> {
             }
             self.near = switch.track;
             self.guess(points.is_closed.map(|it| !it));
+            if let Some(side) = lever.clamp() {
+                self.guess([points.is_closed[side as usize]]);
+            }
             self.it.covered.push(points.is_covered);
             all.push(points);
         }

@@ -33,6 +33,8 @@ impl<'a> Access<'a> {
         match self.wiring.bindings[point] {
             Binding::Simulated | Binding::Wired(_) | Binding::Flashed => Reach::Bench,
             Binding::Person => Reach::Person,
+            // Logic that has no such control cannot act on it, and one with no such output drives nothing.
+            Binding::Absent if point.is_idle(self.plan) => Reach::Bench,
             Binding::Absent => Reach::Nobody,
         }
     }
@@ -129,9 +131,15 @@ impl<'a> Access<'a> {
                 FieldAction::Neighbour(id, _) => self
                     .reach_apparatus(Point::LineIn(id, LineWire::Block))
                     .max(self.reach_apparatus(Point::LineIn(id, LineWire::Home))),
-                FieldAction::Key(id, _) => self
-                    .reach_apparatus(Point::Key(id, Desk::Office))
-                    .max(self.reach_apparatus(Point::Key(id, Desk::Local))),
+                FieldAction::Key(id, to) => {
+                    let contacts =
+                        Desk::BOTH.map(|desk| self.reach_apparatus(Point::Key(id, desk)));
+                    match contacts {
+                        // A key with one contact has two positions.
+                        [Reach::Nobody, reach] | [reach, Reach::Nobody] if to.is_some() => reach,
+                        [office, local] => office.max(local),
+                    }
+                }
             },
         }
     }

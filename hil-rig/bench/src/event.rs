@@ -51,7 +51,7 @@ impl Happening {
             | Point::Key(..)
             | Point::LinkDown
             | Point::StopProof(_) => None,
-            Point::Code(_, Code::TumbleDownIn | Code::BlockIn) => None,
+            Point::Code(_, code) if Code::STEADY.contains(&code) => None,
             Point::Filament(..) | Point::Overload(_) if level => None,
             _ => Some(Self::Changed(point, level)),
         }

@@ -93,6 +93,9 @@ impl Bench {
         {
             let name = plan.name_of(device);
             return Ok(Some(match plan.practice.blocking {
+                Blocking::Field if !plan.is_blocked_in_field(device) => {
+                    format!("the office must block {name}: it is not among the plan's `blocks`")
+                }
                 Blocking::Field => format!("the bench cannot block {name}"),
                 office => format!(
                     "the office must block {name}: with `{}`, the field cannot",

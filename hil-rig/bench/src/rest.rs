@@ -129,7 +129,7 @@ impl Bench {
             self.act(relock)?;
         }
         let by_hand = plan.levers.keys().filter(|&id| plan.levers[id].worked != Worked::Power);
-        let normal = by_hand.map(|id| Fact::Indicates(id, Some(Position::Normal)));
+        let normal = by_hand.map(|id| Fact::Indicates(id, Some(plan.levers[id].rests())));
         self.await_rest(normal, wiring.answer_time(&plan))?;
         self.await_buses(&wiring)
     }
@@ -159,7 +159,8 @@ impl Bench {
         let plan = Arc::clone(&self.plan);
         plan.power_levers()
             .try_for_each(|id| self.act(Control::Throw(id, Position::Normal).into()))?;
-        let normal = plan.levers.keys().map(|id| Fact::Indicates(id, Some(Position::Normal)));
+        let normal =
+            plan.levers.keys().map(|id| Fact::Indicates(id, Some(plan.levers[id].rests())));
         self.await_rest(normal, plan.timing.switch_cutoff + Millis::seconds(5))?;
         self.come_to_rest()
     }

@@ -11,7 +11,7 @@ use vital_bench::script::{Finding, Step, Verdict};
 use vital_bench::{Action, Bench, Halt};
 use vital_logic::Logic;
 use vital_plans::practice::StopProof;
-use vital_plans::{Plan, Problems, SignalKind, Worked};
+use vital_plans::{Plan, Problems, SignalKind};
 use vital_plant::field::{FieldAction, Gap, Neighbour, WireFault};
 use vital_plant::io::{Control, Point};
 use vital_procedures::Section;
@@ -322,7 +322,7 @@ impl Event {
             self.one_of(plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()));
         Some(match self.kind {
             Kind::Hand => match self.pick::<SwitchId>(plan.switches.len())? {
-                end if plan.levers[plan.switches[end].lever].worked != Worked::Power => {
+                end if !plan.levers[plan.switches[end].lever].has_machine() => {
                     FieldAction::Throw(end, self.position())
                 }
                 end if faulty => FieldAction::Hand(end, Some(self.position())),

@@ -26,7 +26,7 @@ use std::sync::Arc;
 use interlocking_core::{RouteId, SignalId};
 use vital_bench::Action;
 use vital_bench::script::Step;
-use vital_plans::practice::{Blocking, StopProof};
+use vital_plans::practice::StopProof;
 use vital_plans::{Plan, Route, Signal, SignalKind};
 use vital_plant::field::FieldAction;
 
@@ -63,13 +63,15 @@ pub struct Suite {
     plan: Arc<Plan>,
     rivals: Rivals,
     procedure: Procedure,
+    has_unasked_call_on: bool,
     pub tests: Vec<Test>,
 }
 
 impl Suite {
     fn without_tests(plan: &Arc<Plan>) -> Self {
         let (rivals, procedure) = (Rivals::new(plan), Procedure::Full);
-        Self { plan: Arc::clone(plan), rivals, procedure, tests: Vec::new() }
+        let has_unasked_call_on = plan.signals.iter().any(|signal| signal.calls_on_unasked);
+        Self { plan: Arc::clone(plan), rivals, procedure, has_unasked_call_on, tests: Vec::new() }
     }
 
     pub fn new(plan: &Arc<Plan>) -> Self {
@@ -100,6 +102,7 @@ impl Suite {
             practice::desks::add,
             practice::alarms::add,
             practice::detectors::add,
+            practice::out_of_service::add,
         ];
         authors.into_iter().for_each(|add| add(&mut suite, plan));
         let mut tests = std::mem::take(&mut suite.tests);
@@ -112,7 +115,6 @@ impl Suite {
     fn applies(&self, test: &Test) -> bool {
         let is_jam = |step: &Step| matches!(step, Step::Act(Action::Field(FieldAction::Jam(..))));
         match test.section {
-            Section::Blocking => self.plan.practice.blocking == Blocking::Field,
             Section::Indication if self.plan.practice.stop_proof == StopProof::Internal => {
                 !self.steps(test, Pace::simulated(&self.plan)).iter().any(is_jam)
             }

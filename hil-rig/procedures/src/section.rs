@@ -34,13 +34,14 @@ pub enum Section {
     Alarms,
     Blocking,
     PowerUp,
+    OutOfService,
     SneakPaths,
     Search,
     Random,
 }
 
 /// In the order of the enum.
-const SECTIONS: [(Section, &str, &str); 30] = [
+const SECTIONS: [(Section, &str, &str); 31] = [
     (Section::Lamps, "236.23", "Dead lamps"),
     (Section::Shunting, "236.56", "Shunting of track circuits"),
     (Section::PointDetection, "236.103", "Point detectors"),
@@ -68,6 +69,7 @@ const SECTIONS: [(Section, &str, &str); 30] = [
     (Section::Alarms, "alarms", "Sequence alarms"),
     (Section::Blocking, "blocking", "Blocking devices"),
     (Section::PowerUp, "power-up", "Restart"),
+    (Section::OutOfService, "out-of-service", "What is out of service"),
     (Section::SneakPaths, "sneak", "Sneak paths"),
     (Section::Search, "search", "A search of the program for a breach"),
     (Section::Random, "properties", "Random runs under the safety rules"),

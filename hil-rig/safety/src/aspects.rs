@@ -58,7 +58,7 @@ impl Builder<'_> {
 
     /// Whether a train that comes up to the signal at this speed would have to slow in a short block
     /// (236.24). A block that is too short to stop in may be too short for that as well.
-    fn slows_short(&mut self, requests: &Requests, id: SignalId, speed: Speed) -> Lit {
+    pub(super) fn slows_short(&mut self, requests: &Requests, id: SignalId, speed: Speed) -> Lit {
         let (plan, signal) = (self.plan, &self.plan.signals[id]);
         self.any(signal.routes.iter().filter(|_| signal.short), |b, &route| {
             let is_lined = b.is_lined(route);
@@ -201,7 +201,7 @@ fn excess(
 fn is_ahead(b: &mut Builder<'_>, requests: &Requests, route: &Route, least: Speed) -> Lit {
     match (route.next_signal(), route.line) {
         (Some(next), _) => b.offers(requests, next, least),
-        (_, Some(line)) => b.now[Point::LineIn(line, LineWire::Home)],
+        (_, Some(line)) => b.neighbour_allows(line, least),
         _ => Lit::FALSE,
     }
 }

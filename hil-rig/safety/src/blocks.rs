@@ -23,7 +23,11 @@ pub(super) fn draw(b: &mut Builder<'_>) {
             format!("{}, but {name} is blocked", seen.shows(route.signal))
         });
     }
-    for (id, lever) in plan.levers.iter_enumerated().filter(|(_, it)| it.worked != Worked::Hand) {
+    for (id, lever) in plan
+        .levers
+        .iter_enumerated()
+        .filter(|(_, it)| it.worked != Worked::Hand && it.clamp().is_none())
+    {
         b.near = lever.tracks[0];
         let (moves, is_blocked) = (b.moves(id), b.now[Point::Blocked(Device::Lever(id))]);
         b.forbid_move(Rule::Blocks, [moves, is_blocked], move |seen| {

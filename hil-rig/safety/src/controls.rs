@@ -27,6 +27,16 @@ impl Builder<'_> {
         })
     }
 
+    /// A key with two positions has one contact, and is at the other position while that is open.
+    pub(super) fn complete_keys(&mut self) {
+        for place in self.plan.places.keys() {
+            if let Some(wired) = self.standard.only_key(place) {
+                let is_other = !self.now[Point::Key(place, wired)];
+                self.now.replace(Point::Key(place, wired.other()), is_other);
+            }
+        }
+    }
+
     /// Over a link, a block comes off in the field before its indication does. The office has given it
     /// up by then, so no rule counts a block while the control that takes it off is being answered.
     pub(super) fn heed_unblocking(&mut self) {

@@ -28,6 +28,7 @@ mod indications;
 mod lined;
 mod lines;
 mod locks;
+mod out_of_service;
 mod power_up;
 mod release;
 mod requests;
@@ -49,6 +50,7 @@ fn draw(b: &mut Builder<'_>) -> Holds {
     let holds = holds::follow(b);
     let requests = requests::follow(b);
     b.is_opposed = conflicts::opposed(b, &holds);
+    out_of_service::draw(b);
     power_up::draw(b);
     lined::draw(b);
     clear::draw(b, &requests);
@@ -66,6 +68,7 @@ fn draw(b: &mut Builder<'_>) -> Holds {
         lines::give_block(b, &holds);
     }
     lines::repeat_signal(b, &requests);
+    lines::prove_switches(b);
     locks::draw(b, &holds);
     switch_locking::draw(b, &holds);
     fresh_control::draw(b, &holds);

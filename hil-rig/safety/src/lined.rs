@@ -1,7 +1,7 @@
 //! A train that is signalled over open points derails. So a signal may show proceed only while
 //! every switch of a route really lies for it, locked and in motor (236.303).
 
-use interlocking_core::{Head, Lamp, LockContact, RouteId, SignalId, Unit};
+use interlocking_core::{Head, Lamp, LeverId, LockContact, Position, RouteId, SignalId, Unit};
 use typed_index_collections::TiVec;
 use vital_model_check::Lit;
 use vital_plans::Plan;
@@ -26,15 +26,17 @@ impl Builder<'_> {
 
     pub(super) fn is_lined(&mut self, route: RouteId) -> Lit {
         let plan = self.plan;
-        self.all(&plan.routes[route].levers, |b, &(id, side)| {
-            let lever = &plan.levers[id];
-            let closed = b.all(&lever.ends, |b, &end| b.now[Point::Closed(end, side)]);
-            let is_secure = match lever.has_electric_lock() {
-                true => b.now[Point::Lock(id, LockContact::Down)],
-                false => b.is_in_motor(id),
-            };
-            b.aig.and(closed, is_secure)
-        })
+        self.all(&plan.routes[route].levers, |b, &(id, side)| b.is_secured(id, side))
+    }
+
+    pub(super) fn is_secured(&mut self, id: LeverId, side: Position) -> Lit {
+        let lever = &self.plan.levers[id];
+        let closed = self.all(&lever.ends, |b, &end| b.now[Point::Closed(end, side)]);
+        let is_locked = match lever.has_electric_lock() {
+            true => self.now[Point::Lock(id, LockContact::Down)],
+            false => self.is_in_motor(id),
+        };
+        self.aig.and(closed, is_locked)
     }
 }
 

@@ -12,7 +12,7 @@ pub(super) fn draw(b: &mut Builder<'_>, holds: &Holds) {
     for (id, lever) in b.plan.levers.iter_enumerated() {
         b.near = lever.tracks[0];
         match &lever.worked {
-            Worked::Power | Worked::Hand => {}
+            Worked::Power | Worked::Hand | Worked::Clamped { .. } => {}
             Worked::OperatorLock => operator_lock(b, id, holds),
             Worked::TimeLock(lock) => time_lock(b, id, lock, holds),
         }
@@ -43,7 +43,10 @@ fn time_lock(b: &mut Builder<'_>, id: LeverId, lock: &TimeLock, holds: &Holds) {
         .iter()
         .filter(|&&route| plan.routes[route].needs(id) == Some(Position::Normal));
     let is_lit_over = b.any(over, |b, &route| b.lit[route]);
-    let runs = b.aig.and(is_asked, !is_lit_over);
+    // A neighbour's signal over the switch may be clear for as long as it has the block.
+    let lines = plan.lines.keys().filter(|&line| plan.lines[line].levers.contains(&id));
+    let is_given = b.any(lines, |b, line| b.now[Point::LineOut(line, LineWire::Block)]);
+    let runs = b.aig.all(&[is_asked, !is_lit_over, !is_given]);
     let (time_run, _) = b.stopwatch(Time::Lock(id), lock.time, Count::during(runs));
 
     let nothing_coming = nothing_coming(b, id, lock, holds);

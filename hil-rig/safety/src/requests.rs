@@ -36,6 +36,8 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
     let [clear, call_on, fleet, stop] =
         [Control::Clear, Control::CallOn, Control::Fleet, Control::Stop]
             .map(|control| b.is_heard(control(id)));
+    let signal = &b.plan.signals[id];
+    let call_on = if signal.calls_on_unasked { clear } else { call_on };
     // Other logic may let either of two controls in one scan win, and the office may go on holding
     // a request through a restart.
     let is_strict = Lit::TRUE.is(b.standard.is_built_in);
@@ -44,7 +46,10 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
 
     let was_fleeted = if fleet == Lit::FALSE { fleet } else { b.aig.latch(false) };
     let (was_lit, is_entered) = (b.was_lit(id), !b.now[Point::Track(b.plan.signals[id].into)]);
-    let is_used = b.aig.all(&[was_lit, is_entered, !was_fleeted]);
+    let unfleeted = signal.routes.iter().filter(|&&it| signal.fleet && !b.plan.routes[it].fleet);
+    let takes_one_train = b.any(Vec::from_iter(unfleeted), |b, &route| b.is_lined(route));
+    let is_renewed = b.aig.and(was_fleeted, !takes_one_train);
+    let is_used = b.aig.all(&[was_lit, is_entered, !is_renewed]);
     let kept = b.aig.all(&[!is_used, !is_forgotten, !stop]);
     let stands = |b: &mut Builder<'_>, memory, asked| match b.aig.and(asked, !stop_wins) {
         Lit::FALSE => Lit::FALSE,

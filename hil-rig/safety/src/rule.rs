@@ -26,6 +26,7 @@ pub enum Rule {
     Correspondence,
     Cutoff,
     Indication,
+    OutOfService,
     /// A habit of our own logic, to which a program is held only if `[practice]` requires it.
     Habit(Feature),
     /// These two are the trains' to report.
@@ -108,6 +109,7 @@ impl Rule {
             Self::Correspondence => ("correspondence", self.words()),
             Self::Cutoff => ("cutoff", self.words()),
             Self::Indication => ("indications", self.words()),
+            Self::OutOfService => ("out-of-service", self.words()),
             Self::Accident => ("accident", self.words()),
             Self::Differs => ("differs", self.words()),
             Self::OtherProgram => ("same-program", self.words()),
@@ -155,6 +157,7 @@ impl Rule {
             Self::Indication => {
                 "the office is shown no track, switch or signal otherwise than it is"
             }
+            Self::OutOfService => "nothing that is out of service is driven or cleared",
             Self::Blocks => "a block holds until it is removed",
             Self::PowerUp => "nothing moves or clears during the power-up hold",
             Self::Traffic => "the direction of traffic holds while a block is in use",
@@ -191,6 +194,7 @@ impl Rule {
             | Self::Detector
             | Self::Cutoff
             | Self::Indication
+            | Self::OutOfService
             | Self::Settles
             | Self::Differs
             | Self::OtherProgram

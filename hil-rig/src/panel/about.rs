@@ -84,6 +84,7 @@ pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> About {
     let levers = plan.levers.iter().map(|lever| {
         let kind = match lever.worked {
             Worked::Power => "power",
+            Worked::Clamped { .. } => "clamped",
             Worked::OperatorLock => "operator",
             _ if lever.has_electric_lock() => "locked",
             _ => "hand",
@@ -95,7 +96,7 @@ pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> About {
         let verbs = [
             ("clear", is_home || it.kind == SignalKind::Automatic),
             ("stop", is_home),
-            ("callon", it.call_on.is_some()),
+            ("callon", it.has_call_on_control()),
             ("fleet", it.fleet),
         ];
         (it.name.clone(), verbs.iter().filter(|it| it.1).map(|it| it.0).collect())

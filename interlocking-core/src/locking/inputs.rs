@@ -64,7 +64,7 @@ pub(super) fn buttons(plant: &Plant<'_>) -> impl Iterator<Item = (Button, Option
         let buttons = [
             matches!(signal.kind, Kind::Home | Kind::Automatic { .. }).then_some(Button::Clear(id)),
             matches!(signal.kind, Kind::Home).then_some(Button::Cancel(id)),
-            signal.call_on.map(|_| Button::CallOn(id)),
+            signal.call_on.filter(|_| !signal.calls_on_unasked).map(|_| Button::CallOn(id)),
             signal.fleet.then_some(Button::Fleet(id)),
         ];
         buttons.into_iter().flatten().map(|button| (button, signal.place))

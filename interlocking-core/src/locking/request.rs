@@ -3,13 +3,13 @@
 use super::desk::sent;
 use super::each;
 use crate::Name::*;
-use crate::plant::{Kind, Signal};
+use crate::plant::{Kind, Plant, Signal};
 use crate::{Button, Device, Network, PathId, Position, Sheet, SignalId, all, any};
 
-pub(super) fn draw(sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
+pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
     match signal.kind {
         Kind::Intermediate => {}
-        Kind::Home => from_office(sheet, id, signal),
+        Kind::Home => from_office(plant, sheet, id, signal),
         Kind::Automatic { away, rivals } => from_train(sheet, id, signal, away, rivals),
         Kind::Leaving(lever) => sheet
             .relay(Request(id), Correspondence(lever, Position::Reverse) * no_block(id, signal)),
@@ -21,13 +21,15 @@ fn no_block(id: SignalId, signal: &Signal<'_>) -> impl Network {
 }
 
 /// The request waits for its route. A train that takes the route uses it up, unless it is fleeted.
-fn from_office(sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
+fn from_office(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
     let sent = |button: fn(SignalId) -> Button| sent(button(id), signal.place);
     let clear = sent(Button::Clear);
-    let call_on = signal.call_on.map(|_| sent(Button::CallOn));
+    let call_on = signal.call_on.filter(|_| !signal.calls_on_unasked).map(|_| sent(Button::CallOn));
     let fleet = signal.fleet.then(|| sent(Button::Fleet));
 
-    let unused = TrackClear(signal.first) + !SignalSet(id) + any(fleet.map(|_| Fleeting(id)));
+    let unfleeted = || signal.routes.iter().filter(|route| !plant.routes[route.index()].fleet);
+    let renewed = fleet.map(|_| Fleeting(id) * all(unfleeted().map(|&route| !RouteSet(route))));
+    let unused = TrackClear(signal.first) + !SignalSet(id) + any(renewed);
     // A new desk inherits the routes that are set, but no request that could surprise it.
     let inherited =
         all(signal.place.map(|place| Steady(place) + SignalSet(id) * TrackClear(signal.first)));
@@ -35,6 +37,10 @@ fn from_office(sheet: &mut Sheet<'_>, id: SignalId, signal: &Signal<'_>) {
     let kept = Request(id) * unused * inherited;
     sheet.relay(Request(id), !sent(Button::Cancel) * no_block(id, signal) * (asked + kept));
 
+    if signal.calls_on_unasked {
+        let none_clear = all(each(signal.routes, |route| !RouteClear(route)));
+        sheet.relay(CallingOn(id), Request(id) * none_clear);
+    }
     // The last control says what kind of request it is. Of several, the most restrictive does.
     if let Some(call_on) = call_on {
         let kept = CallingOn(id) * !clear * all(fleet.map(|fleet| !fleet));

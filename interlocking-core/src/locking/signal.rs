@@ -18,7 +18,7 @@ pub(super) fn draw(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
                 _ => check_route(plant, sheet, route_id, route, signal),
             }
         }
-        request::draw(sheet, id, signal);
+        request::draw(plant, sheet, id, signal);
         if !matches!(signal.kind, Kind::Intermediate) {
             set_route(plant, sheet, id, signal);
         }

@@ -7,8 +7,10 @@
 use super::{each, numbered, untripped};
 use crate::LineWire::{Block as Open, Home as Proceed};
 use crate::Name::*;
-use crate::plant::{Plant, Traffic};
-use crate::{Device, Millis, Network, PathId, Sheet, Speed, TrackId, TrafficId, all, any};
+use crate::plant::{Line, Plant, Traffic};
+use crate::{
+    Device, Millis, Network, PathId, Position, Sheet, Speed, TrackId, TrafficId, all, any,
+};
 
 /// Two control points can each take the block in the same instant. Within this they hear of it.
 const LINE_TIME: Millis = Millis::seconds(2);
@@ -69,8 +71,10 @@ fn bid(sheet: &mut Sheet<'_>, id: TrafficId, this: &Traffic<'_>, other: &Traffic
 fn invite(plant: &Plant<'_>, sheet: &mut Sheet<'_>, id: TrafficId, this: &Traffic<'_>) {
     if let Some(line) = this.line {
         let unblocked = all(each(this.tracks, |track| !Blocked(Device::Track(track))));
-        // Short of our first signal, only the neighbour can stop a train for a tripped detector.
-        let is_safe = untripped(plant, plant.lines[line.index()].tracks);
+        // Short of our first signal, only the neighbour can stop a train for a tripped detector
+        // or an open switch.
+        let near = &plant.lines[line.index()];
+        let is_safe = all([untripped(plant, near.tracks)]) * lined(near);
         let is_free = TrafficFree(id) * !TrafficBid(id.opposite());
         sheet.relay(LineOut(line, Open), is_free * unblocked * is_safe);
     }
@@ -94,8 +98,12 @@ pub(super) fn repeat_signals(plant: &Plant<'_>, sheet: &mut Sheet<'_>) {
         // One wire cannot warn of a short block, so the neighbour is told of a Stop.
         let short = line.signal.filter(|signal| plant.signals[signal.index()].short);
         let clear = clear * all(short.map(|signal| !StopsShort(signal)));
-        sheet.relay(LineOut(id, Proceed), clear * all(each(line.tracks, TrackClear)));
+        sheet.relay(LineOut(id, Proceed), clear * all(each(line.tracks, TrackClear)) * lined(line));
     }
+}
+
+fn lined(line: &Line<'_>) -> impl Network {
+    all(each(line.levers, |lever| Correspondence(lever, Position::Normal)))
 }
 
 /// Both directions of the blocks that a track is part of.

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use interlocking_core::{Position, SwitchId, TrackId};
 
 use super::{Doubt, Hazard};
-use crate::{JointId, Plan, Problem, Way, Worked};
+use crate::{JointId, Plan, Problem, Way};
 
 const MEND: &str =
     "extend the plan to the signal that governs that way, or name its line circuits under [lines]";
@@ -70,8 +70,7 @@ fn before_any_signal(plan: &Plan, edge: JointId) -> Reach {
     // A train that is let out over a hand switch runs on sight, which a tripped detector allows.
     let is_by_hand = |way: &Way| {
         way.switch.is_some_and(|(end, side)| {
-            side == Position::Reverse
-                && plan.levers[plan.switches[end].lever].worked != Worked::Power
+            side == Position::Reverse && plan.levers[plan.switches[end].lever].is_hand_operated()
         })
     };
     let (mut reach, mut seen) = (Reach::default(), HashSet::new());

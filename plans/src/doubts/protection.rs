@@ -59,7 +59,7 @@ fn open_spur(plan: &Plan, id: ElementId) -> Option<Doubt> {
     let ahead = layout.beyond(turnout.ends[0], id).map(|next| &layout.elements[next]);
     let leads_in =
         ahead.is_some_and(|next| !next.plain || layout.signal_into(turnout.ends[0], id).is_none());
-    if lever.worked == Worked::Power || !is_within_limits || !leads_in {
+    if !lever.is_hand_operated() || !is_within_limits || !leads_in {
         return None;
     }
     // Out along the spur, as far as its first switch.
@@ -97,7 +97,7 @@ fn is_guarded(plan: &Plan, element: &Element, joint: JointId) -> bool {
     element.ways_from(joint).all(|(_, way)| {
         way.switch.is_some_and(|(switch, position)| {
             position == Position::Reverse
-                && plan.levers[plan.switches[switch].lever].worked != Worked::Power
+                && plan.levers[plan.switches[switch].lever].is_hand_operated()
         })
     })
 }

@@ -5,9 +5,7 @@ use std::mem::discriminant;
 use std::ops::RangeInclusive;
 
 use super::fields::{Field, Fields};
-use crate::{
-    Apparatus, ApparatusKind, Named, Plan, Problem, Rating, RelayKind, Span, Worked, suggest,
-};
+use crate::{Apparatus, ApparatusKind, Named, Plan, Problem, Rating, RelayKind, Span, suggest};
 
 const MOST_WIRES: u64 = 1000;
 const MOST_MONTHS: u8 = 120;
@@ -221,7 +219,7 @@ fn machines(plan: &Plan, entry: &Field<'_>, name: &str) -> Result<Vec<String>, P
     let (mut names, mut known) = (Vec::new(), Vec::new());
     for (id, end) in plan.switches.iter_enumerated() {
         let lever = &plan.levers[end.lever];
-        if lever.worked != Worked::Power {
+        if !lever.has_machine() {
             continue;
         }
         let full = format!("{} {}", end.kind.noun(), plan.name(Named::Switch(id)));

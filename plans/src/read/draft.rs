@@ -52,6 +52,7 @@ impl Draft {
             detectors: TiVec::new(),
             highway_crossings: Vec::new(),
             apparatus: Vec::new(),
+            blocks: None,
             rulebook: Rulebook::cfrc(),
             alarms: None,
             design: Design::default(),

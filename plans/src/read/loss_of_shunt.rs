@@ -3,7 +3,7 @@
 use interlocking_core::{LeverId, Millis, TrackId};
 
 use super::draft::Draft;
-use crate::{Doubt, Hazard, Plan, Problem, SignalKind, Worked};
+use crate::{Doubt, Hazard, Plan, Problem, SignalKind};
 
 const SHORTEST: Millis = Millis::seconds(5);
 
@@ -11,7 +11,7 @@ impl Plan {
     /// Whether 236.309 applies to a track: it is in the route locking of a power switch, or belongs
     /// to an automatic interlocking.
     pub fn needs_loss_of_shunt(&self, id: TrackId) -> bool {
-        let is_power = |&lever: &LeverId| self.levers[lever].worked == Worked::Power;
+        let is_power = |&lever: &LeverId| self.levers[lever].has_machine();
         let locks_a_switch = self.tracks[id].routes.iter().any(|&route| {
             let route = &self.routes[route];
             let is_automatic = self.signals[route.signal].kind == SignalKind::Automatic;

@@ -7,6 +7,7 @@ pub(crate) mod fields;
 mod joints;
 mod locks;
 mod loss_of_shunt;
+mod phase;
 mod places;
 mod practice;
 mod routes;
@@ -56,6 +57,8 @@ const TOP_KEYS: &[&str] = &[
     "highway_crossings",
     "waivers",
     "apparatus",
+    "out_of_service",
+    "blocks",
 ];
 
 pub(crate) fn plan(source: &Source) -> Result<Plan, Problems> {
@@ -124,6 +127,8 @@ fn tables(draft: &mut Draft, top: &Fields<'_>) -> Result<(), Vec<Problem>> {
         return draft.checked();
     }
     draft.each(top, "routes", routes::route);
+    draft.each(top, "out_of_service", phase::out_of_service);
+    top.get("blocks").into_iter().for_each(|list| draft.attempt(list, phase::blocks));
     routes::settle(draft);
     loss_of_shunt::check(draft);
     draft.each(top, "waivers", waivers::waiver);

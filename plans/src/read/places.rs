@@ -13,7 +13,8 @@ pub(super) fn line(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
     let field = fields.need("at", r#""west""#)?;
     let at = draft.joint(&owner, &field.name()?)?;
     let layout = &draft.plan.layout;
-    if !matches!(layout.joints[at].users[..], [(only, _)] if layout.elements[only].plain)
+    let is_open_track = |id| crate::blocks::levers_on_the_way(&draft.plan, id).is_some();
+    if !matches!(layout.joints[at].users[..], [(only, _)] if is_open_track(only))
         || layout.joints[at].is_bumper
     {
         return Err(draft.misplaced(
@@ -30,13 +31,14 @@ pub(super) fn line(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> 
             .mend("remove one"));
     }
     draft.declare(&name, Named::Line(draft.plan.lines.next_key()))?;
-    let (inward, signal, tracks) = Default::default();
+    let (inward, signal, tracks, levers) = Default::default();
     draft.plan.lines.push(Line {
         name: name.text.into(),
         at,
         inward,
         signal,
         tracks,
+        levers,
         span: name.span,
     });
     Ok(())

@@ -46,7 +46,7 @@ pub(super) fn route(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem>
     if std::mem::replace(&mut rule.is_read, true) {
         return Err(refuse(format!("route {name} is listed twice")).mend("join the two entries"));
     }
-    let keys = ["flank", "speed", "also_clear", "exclude", "rails"];
+    let keys = ["flank", "speed", "also_clear", "exclude", "rails", "fleet"];
     let fields = entry.table(format!("route {name}"), &keys)?;
     if !fields.flag("rails", true)? {
         rule.is_excluded = true;
@@ -54,13 +54,18 @@ pub(super) fn route(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem>
         if !fields.flag("exclude", true)? {
             fields.refuse(&["exclude"], "it has no rails")?;
         }
-        return fields.refuse(&["flank", "speed", "also_clear"], "it has no rails");
+        return fields.refuse(&["flank", "speed", "also_clear", "fleet"], "it has no rails");
     }
     rule.is_excluded = fields.flag("exclude", false)?;
     if rule.is_excluded {
-        return fields.refuse(&["flank", "speed", "also_clear"], "it is excluded");
+        return fields.refuse(&["flank", "speed", "also_clear", "fleet"], "it is excluded");
     }
     let id = rule.id;
+    let route = &mut draft.plan.routes[id];
+    if !route.fleet {
+        fields.refuse(&["fleet"], "its signal does not have `fleet = true`")?;
+    }
+    route.fleet = fields.flag("fleet", route.fleet)?;
     if let Some(field) = fields.get("speed") {
         rule.is_raised = false;
         let (limit, route) = (field.choice(&SPEEDS)?, &mut draft.plan.routes[id]);
@@ -145,6 +150,9 @@ pub(super) fn settle(draft: &mut Draft) {
         rules.filter_map(|rule| Some((rule.id, rule.no_rails_at.clone()?))).collect();
     draft.errors.extend(super::slips::take_up_rails(&mut draft.plan, &without_rails));
     let plan = &mut draft.plan;
+    for route in plan.routes.iter().filter(|route| super::phase::is_closed(plan, route)) {
+        draft.routes.entry(route.name.to_ascii_lowercase()).and_modify(|it| it.is_excluded = true);
+    }
     let is_excluded = |route: &Route| draft.routes[&route.name.to_ascii_lowercase()].is_excluded;
     plan.excluded = plan.routes.raw.extract_if(.., |route| is_excluded(route)).collect();
     routes::index(plan);
@@ -175,8 +183,9 @@ pub(super) fn settle(draft: &mut Draft) {
 fn unsuited(plan: &Plan, id: RouteId) -> Option<Problem> {
     let route = &plan.routes[id];
     let signal = &plan.signals[route.signal];
-    let has_power =
-        |track: &&_| plan.power_levers().any(|lever| plan.levers[lever].tracks.contains(track));
+    let has_power = |track: &&_| {
+        plan.levers.iter().any(|lever| lever.has_machine() && lever.tracks.contains(track))
+    };
     let track = match signal.kind {
         SignalKind::Home => None,
         SignalKind::Intermediate => {

@@ -50,11 +50,16 @@ pub(super) fn signal(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem
         lamp_proving: fields.flag("lamp_proving", draft.lamp_proving)?,
         short: fields.flag("short", false)?,
         call_on: fields.optional("call_on", |field| call_on(draft, heads, field))?.flatten(),
+        calls_on_unasked: fields.get("call_on").is_some_and(|field| field.flag().is_err()),
         fleet: fields.flag("fleet", false)?,
+        is_out_of_service: false,
         place: None,
         aspects: Vec::new(),
         span: name.span.clone(),
     };
+    if signal.calls_on_unasked {
+        fields.refuse(&["fleet"], "it would call every train on after the last")?;
+    }
     if let Some(field) = fields.get("approach").filter(|_| draft.has_rails) {
         check_approach(draft, &signal, field)?;
     }
@@ -104,7 +109,11 @@ fn call_on(draft: &Draft, heads: usize, field: &Field<'_>) -> Result<Option<Aspe
                 .mend("add one, or change `heads`")
         })
     };
-    field.flag()?.then(aspect).transpose()
+    let is_given = field.flag().or_else(|_| field.choice(&[("request", true)])).map_err(|_| {
+        field
+            .problem(r#"`call_on` must be true or false, or "request" if a plain request gives it"#)
+    })?;
+    is_given.then(aspect).transpose()
 }
 
 fn place(

@@ -53,6 +53,9 @@ pub fn track_names<'a>(plan: &'a Plan, tracks: &[TrackId]) -> Vec<&'a str> {
 /// What holds a lever that has no machine, with its time and its approach.
 pub fn lock_words(plan: &Plan, id: LeverId) -> Option<String> {
     let lever = &plan.levers[id];
+    if let Some(side) = lever.clamp() {
+        return Some(format!("{} clamped {side}", lever.name));
+    }
     let Some(lock) = lever.time_lock() else {
         return (lever.worked == Worked::OperatorLock).then(|| format!("{} operator", lever.name));
     };

@@ -41,16 +41,8 @@ const VERBS: &[(&str, Reader)] = &[
     }),
     ("key", |w, _| act([FieldAction::Key(w.place()?, w.keyword("a desk", &DESKS)?)])),
     ("neighbour", |w, _| {
-        let states = [
-            ("busy", Neighbour::Busy),
-            ("stop", Neighbour::Stop),
-            ("clear", Neighbour::Clear),
-            ("short", Neighbour::Short),
-        ];
-        act([FieldAction::Neighbour(
-            w.line()?,
-            w.keyword("`busy`, `stop`, `clear` or `short`", &states)?,
-        )])
+        let states = "`busy`, `stop`, `clear`, `short`, `diverging`, `medium` or `limited`";
+        act([FieldAction::Neighbour(w.line()?, w.keyword(states, &Neighbour::WORDS)?)])
     }),
     ("shunt", |w, _| tracks(w, FieldAction::Shunt, true)),
     ("unshunt", |w, _| tracks(w, FieldAction::Shunt, false)),

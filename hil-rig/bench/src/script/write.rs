@@ -95,11 +95,9 @@ fn work(plan: &Plan, it: FieldAction) -> String {
             if rod == Rod::Lock { "lock" } else { "detector" },
             inches(gap)
         ),
-        FieldAction::Neighbour(id, state) => format!(
-            "neighbour {} {}",
-            plan.lines[id].name,
-            ["busy", "stop", "clear", "short"][state as usize]
-        ),
+        FieldAction::Neighbour(id, state) => {
+            format!("neighbour {} {}", plan.lines[id].name, state.word())
+        }
         FieldAction::Key(id, desk) => format!(
             "key {} {}",
             plan.places[id],

@@ -1,7 +1,7 @@
 //! Where a train is to go, in legs from one home signal to the next.
 
 use fastrand::Rng;
-use interlocking_core::{Position, RouteId, SignalId, TrackId, TrafficId};
+use interlocking_core::{RouteId, SignalId, TrackId, TrafficId};
 use typed_index_collections::TiVec;
 use vital_plans::{JointId, Plan, SignalKind, Worked};
 use vital_plant::io::Levels;
@@ -62,10 +62,9 @@ pub(super) fn gate(rails: &Rails, at_rest: &Levels, edge: JointId) -> Option<Gat
 }
 
 fn needs_no_hands(plan: &Plan, route: RouteId) -> bool {
-    plan.routes[route]
-        .levers
-        .iter()
-        .all(|&(id, side)| plan.levers[id].worked == Worked::Power || side == Position::Normal)
+    plan.routes[route].levers.iter().all(|&(id, side)| {
+        plan.levers[id].worked == Worked::Power || side == plan.levers[id].rests()
+    })
 }
 
 /// It takes the routes that have been given least often. Nothing, if they lead nowhere.

@@ -164,6 +164,10 @@ impl Claims {
                     .any(|doubt| doubt.name.starts_with(&Hazard::Fouling.name_for(""))),
                 "a sideswipe by two signalled trains that foul each other, and share no track circuit",
             ),
+            (
+                plan.lines.iter().any(|line| !line.levers.is_empty()),
+                "a hand switch that is opened in front of a train which a neighbour has already sent",
+            ),
             (self.proofs.as_ref().is_some_and(|it| it.settles_in_one_order), ONE_ORDER),
             (
                 has_machines,

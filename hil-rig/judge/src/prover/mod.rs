@@ -320,7 +320,10 @@ fn try_exactly(
 /// Blocks are judged by their indications, so that rule holds for nothing where the logic has none.
 fn has_unseen_block(ready: &Bench) -> bool {
     let is_unseen = |device| ready.wiring().is_some_and(|it| !it.has(Point::Blocked(device)));
-    ready.plan().devices().any(is_unseen)
+    let plan = ready.plan();
+    let is_owed =
+        |&it: &_| plan.practice.blocking == Blocking::Office || plan.is_blocked_in_field(it);
+    plan.devices().filter(is_owed).any(is_unseen)
 }
 
 fn doubt_unseen(ready: &Bench, verdicts: &mut Verdicts) {

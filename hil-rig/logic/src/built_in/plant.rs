@@ -39,6 +39,7 @@ impl Tables {
             inward: line.inward,
             signal: line.signal.filter(|&id| self.signals[id].speeds.contains(&Speed::Normal)),
             tracks: &line.tracks,
+            levers: &line.levers,
         });
         user(&Plant {
             switch_cutoff: plan.timing.switch_cutoff,
@@ -66,7 +67,7 @@ impl Tables {
             place: lever.place,
             worked: match &lever.worked {
                 Worked::Power => plant::Worked::Power,
-                Worked::Hand => plant::Worked::Hand,
+                Worked::Hand | Worked::Clamped { .. } => plant::Worked::Hand,
                 Worked::OperatorLock => plant::Worked::OperatorLock,
                 Worked::TimeLock(lock) => plant::Worked::TimeLock(plant::TimeLock {
                     leaving: lock.leaving.is_some(),
@@ -94,6 +95,7 @@ impl Tables {
             },
             place: signal.place,
             call_on: signal.call_on,
+            calls_on_unasked: signal.calls_on_unasked,
             fleet: signal.fleet,
             short: signal.short,
             first: signal.into,
@@ -122,6 +124,7 @@ impl Tables {
             paths: &self.paths.of_route[id],
             interlocked: route.interlocked(),
             has_flank: !route.flank.is_empty(),
+            fleet: route.fleet,
             traffic: &route.traffic,
             watches: &route.watches,
             yields_to: &self.yields_to[id],

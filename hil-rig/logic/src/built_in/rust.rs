@@ -63,13 +63,15 @@ structs! {
     TimeLock<'_> = TimeLock { leaving, time, approach, releasing, standing, normally_open, signals }
     Shown = Shown { id, lamps, proved }
     Signal<'_> = Signal {
-        kind, place, call_on, fleet, short, first, time, approach, routes, entries, claims, speeds, aspects
+        kind, place, call_on, calls_on_unasked, fleet, short, first, time, approach, routes, entries, claims,
+        speeds, aspects
     }
     Route<'_> = Route {
-        signal, exit, speed, levers, tracks, paths, interlocked, has_flank, traffic, watches, yields_to, aspects
+        signal, exit, speed, levers, tracks, paths, interlocked, has_flank, fleet, traffic, watches,
+        yields_to, aspects
     }
     Traffic<'_> = Traffic { tracks, bidders, holders, signals, line, resting }
-    Line<'_> = Line { inward, signal, tracks }
+    Line<'_> = Line { inward, signal, tracks, levers }
     Path<'_> = Path { track, behind_signal, behind, routes, signals, time_to_stop }
     Claim<'_> = Claim { earlier, routes }
 }

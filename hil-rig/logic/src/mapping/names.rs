@@ -1,7 +1,8 @@
 //! The names file: what each bit of a railroad's program is, among the points of the plan.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
+use interlocking_core::{LineId, Millis};
 use vital_plans::{Field, Fields, Plan, Problem, Problems, Source, suggest};
 use vital_plant::io::{Flow, Point};
 
@@ -13,7 +14,7 @@ use crate::microlok::{Declared, Expression, Program};
 const FORMAT: u64 = 1;
 const MOST_ERRORS: usize = 100;
 const KEYS: &[&str] =
-    &["format", "ignored", "inputs", "outputs", "coded", "codes", "links", "numerics"];
+    &["format", "ignored", "inputs", "outputs", "coded", "codes", "links", "numerics", "timers"];
 
 type Entry<'a> = fn(&mut Reader<'a>, &Field<'_>) -> Result<(), Problem>;
 
@@ -26,11 +27,15 @@ pub struct Names {
     pub(super) ignored: Vec<usize>,
     pub(super) coded: Vec<CodedEnd>,
     pub(super) codes: Codes,
+    /// The codes of each line that has a table of its own.
+    pub(super) codes_of: BTreeMap<LineId, Codes>,
     pub(super) connections: Vec<Connection>,
     /// The stations that are not to be joined to another unit, although they could be.
     pub(super) unjoined: Vec<End>,
     /// The values of user numerics, by their numbers.
     pub(super) numerics: HashMap<usize, i64>,
+    /// The site's delays to pick up and to drop, by the number of an adjustable timer's bit.
+    pub(super) timers: BTreeMap<usize, (Millis, Millis)>,
 }
 
 pub(super) struct Reader<'a> {
@@ -70,12 +75,13 @@ impl<'a> Reader<'a> {
     fn file(&mut self, top: &Fields<'_>) -> Result<Vec<Problem>, Problem> {
         top.need_format(FORMAT)?;
         top.optional("codes", |table| self.codes(table))?;
-        let tables: [(_, Entry<'a>); 5] = [
+        let tables: [(_, Entry<'a>); 6] = [
             ("inputs", Self::input),
             ("outputs", Self::output),
             ("coded", Self::coded_track),
             ("links", Self::link),
             ("numerics", Self::numeric),
+            ("timers", Self::timer),
         ];
         let mut errors = Vec::new();
         for (key, read) in tables {

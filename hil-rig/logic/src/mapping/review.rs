@@ -4,6 +4,7 @@
 
 use std::collections::BTreeSet;
 
+use interlocking_core::Desk;
 use vital_plans::practice::{Choice, SwitchControl};
 use vital_plans::{Doubt, Hazard, Plan, Problem};
 use vital_plant::io::{Control, Flow, Point};
@@ -12,7 +13,8 @@ use super::feed::Feed;
 use super::listed::listed;
 use super::names::Names;
 use super::site::Site;
-use crate::microlok::{Expression, Program};
+use super::stations::{Connection, End, connections};
+use crate::microlok::{Declared, Expression, Program};
 
 /// The doubts that can be seen from the program and its names file.
 pub(super) fn doubts(plan: &Plan, program: &Program, names: &Names, site: &Site<'_>) -> Vec<Doubt> {
@@ -73,6 +75,28 @@ pub(super) fn shared_bits(plan: &Plan, levers: &[Vec<Control>]) -> Vec<String> {
     levers.iter().map(remark).collect()
 }
 
+/// The bits that go to an office or a local panel, and that no rule or test looks at.
+pub(super) fn unjudged_indications(
+    program: &Program,
+    names: &Names,
+    site: &Site<'_>,
+) -> Vec<usize> {
+    let (connections, _) = connections(program, &names.connections, &names.unjoined);
+    let judged = BTreeSet::from_iter(site.outputs.iter().flat_map(|(_, output)| output.bits()));
+    // One equation often sends the same indication by several links.
+    let equations =
+        BTreeSet::from_iter(judged.iter().filter_map(|&it| site.program.bits[it].equation));
+    let outward = End::all(program).into_iter().filter(|&end| !Connection::has(&connections, end));
+    let mut bits = Vec::from_iter(outward.flat_map(|end| end.of(program).outputs()).flatten());
+    bits.retain(|&bit| {
+        let it = &program.bits[bit];
+        it.declared == Declared::NonVitalOutput
+            && !judged.contains(&bit)
+            && it.equation.is_some_and(|equation| !equations.contains(&equation))
+    });
+    bits
+}
+
 /// What the program or its names file leaves out, so that no result shows anything of it.
 pub(super) fn not_covered(
     plan: &Plan,
@@ -96,9 +120,24 @@ pub(super) fn not_covered(
         "the indications that are not mapped",
         Vec::from_iter((!unmapped.is_empty()).then(|| listed(&unmapped))),
     );
+    let unjudged = unjudged_indications(program, names, site).into_iter();
+    add(
+        "the bits that are sent out of the site, and are no point of the plan",
+        unjudged.map(|bit| program.bits[bit].name.clone()).collect(),
+    );
+    let is_read = |point| site.inputs.values().flat_map(Feed::points).any(|read| read == point);
+    let keys = plan.places.iter_enumerated().filter(|&(id, _)| {
+        is_read(Point::Key(id, Desk::Office)) != is_read(Point::Key(id, Desk::Local))
+    });
+    add(
+        "lock-out, as only one contact of the key is read",
+        keys.map(|(_, name)| name.clone()).collect(),
+    );
     let bears = site.bearing();
-    let timers = program.bits.iter().zip(bears).filter(|(bit, bears)| bit.is_adjustable && *bears);
-    let timers = Vec::from_iter(timers.map(|(bit, _)| bit.name.clone()));
+    let timers = program.bits.iter().enumerate().filter(|&(number, bit)| {
+        bit.is_adjustable && bears[number] && !names.timers.contains_key(&number)
+    });
+    let timers = Vec::from_iter(timers.map(|(_, bit)| bit.name.clone()));
     add(
         "other times than the program's, in its ADJUSTABLE timers",
         Vec::from_iter((!timers.is_empty()).then(|| listed(&timers))),

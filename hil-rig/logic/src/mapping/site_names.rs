@@ -1,6 +1,6 @@
-//! The tables of a names file that are about the site: its coded tracks, its links and its numerics.
+//! The tables of a names file that are about the site: its coded tracks, links, numerics and timers.
 
-use interlocking_core::{Device, Millis};
+use interlocking_core::{Device, LeverId, Millis, TrackId};
 use vital_plans::{Field, Named, Problem, suggest};
 
 use super::codes::{CodedEnd, Codes};
@@ -58,11 +58,21 @@ impl Reader<'_> {
         });
         let (unit, name, span) =
             self.choose(entry, entry.key, "coded track", &Vec::from_iter(choices))?;
-        let Some(Named::Device(Device::Track(track))) = self.plan.find(entry.text()?) else {
+        let fields = entry
+            .entries()
+            .is_ok()
+            .then(|| entry.table(entry.key.into(), &["track", "through"]))
+            .transpose()?;
+        let field = fields.as_ref().map_or(Ok(entry), |it| it.need("track", r#""WT""#))?;
+        let Some(Named::Device(Device::Track(track))) = self.plan.find(field.text()?) else {
             let tracks = self.plan.tracks.iter().map(|track| &*track.name);
-            let problem = entry.problem(format!("`{}` is no track of the plan", entry.text()?));
-            return Err(problem.mend(suggest(entry.text()?, tracks)));
+            let problem = field.problem(format!("`{}` is no track of the plan", field.text()?));
+            return Err(problem.mend(suggest(field.text()?, tracks)));
         };
+        let levers = fields.as_ref().and_then(|it| it.get("through"));
+        let levers = levers.map(|it| it.list().unwrap_or(vec![it.clone()])).unwrap_or_default();
+        let through =
+            levers.iter().map(|it| self.hand_switch(it, track)).collect::<Result<_, _>>()?;
         let coded = &mut self.names.coded;
         if coded.iter().any(|end| end.unit == unit && end.name == name) {
             return Err(entry.problem(format!("{} is listed twice", entry.key)).mend("remove one"));
@@ -70,21 +80,71 @@ impl Reader<'_> {
         if coded.iter().filter(|end| end.track == track).count() == 2 {
             return Err(entry.problem("this track has a unit at both its ends already"));
         }
-        coded.push(CodedEnd { unit, name, span, track });
+        coded.push(CodedEnd { unit, name, span, track, through });
         Ok(())
     }
 
+    fn hand_switch(&self, field: &Field<'_>, track: TrackId) -> Result<LeverId, Problem> {
+        let (plan, name) = (self.plan, field.text()?);
+        let mut levers = plan.tracks[track].levers.iter().copied();
+        let is_meant = |&id: &LeverId| {
+            plan.levers[id].name.eq_ignore_ascii_case(name) && !plan.levers[id].has_machine()
+        };
+        levers.find(is_meant).ok_or_else(|| {
+            field.problem(format!("`{name}` is no hand switch in {}", plan.tracks[track].name))
+        })
+    }
+
+    /// Reads `[codes]`, and within it the table of each line whose neighbour differs.
     pub(super) fn codes(&mut self, table: &Field<'_>) -> Result<(), Problem> {
-        let fields = table.table("[codes]".into(), &Codes::KEYS)?;
-        for (key, code) in Codes::KEYS.into_iter().zip(&mut self.names.codes.0) {
-            let number = fields.optional(key, |field| field.whole(2..=9))?;
-            *code = number.and_then(|number| char::from_digit(number as u32, 10)).unwrap_or(*code);
+        let lines = self.plan.lines.iter().map(|line| &*line.name);
+        let keys = Vec::from_iter(Codes::keys().into_iter().chain(lines));
+        let fields = table.table("[codes]".into(), &keys)?;
+        self.names.codes = self.names.codes.amended(table, &fields)?;
+        for (id, line) in self.plan.lines.iter_enumerated() {
+            if let Some(own) = fields.get(&line.name) {
+                let fields = own.table(format!("[codes.{}]", line.name), &Codes::keys())?;
+                self.names.codes_of.insert(id, self.names.codes.amended(own, &fields)?);
+            }
         }
-        let codes = self.names.codes.0;
-        match (0..codes.len()).find(|&at| codes[..at].contains(&codes[at])) {
-            Some(at) => Err(Problem::new(format!("code {} has two meanings", codes[at]))
-                .at(&table.key_span, "here")
-                .mend(format!("give `{}` a code of its own", Codes::KEYS[at]))),
+        Ok(())
+    }
+
+    /// Reads `2RTE = 240`, or `{ set_s = 240, clear_s = 0 }`.
+    pub(super) fn timer(&mut self, entry: &Field<'_>) -> Result<(), Problem> {
+        let timers = self.program.bits.iter().enumerate().filter(|(_, bit)| bit.timer.is_some());
+        let choices = timers.map(|(number, bit)| {
+            let full = format!("{}.{}", self.program.units[bit.unit].name, bit.plain_name);
+            (bit.unit, vec![full, bit.plain_name.clone()], number)
+        });
+        let number = self.choose(entry, entry.key, "timer", &Vec::from_iter(choices))?;
+        let bit = &self.program.bits[number];
+        if !bit.is_adjustable {
+            return Err(entry
+                .problem(format!(
+                    "{} is not ADJUSTABLE, so the site has the program's time",
+                    entry.key
+                ))
+                .mend("remove it"));
+        }
+        let delays = match (entry.entries().is_ok(), bit.timer.unwrap_or_default()) {
+            (true, (set, clear)) => {
+                let fields = entry.table(entry.key.into(), &["set_s", "clear_s"])?;
+                let read = |key| fields.optional(key, Field::seconds_or_none);
+                (read("set_s")?.unwrap_or(set), read("clear_s")?.unwrap_or(clear))
+            }
+            (false, (_, Millis::ZERO)) => (entry.seconds_or_none()?, Millis::ZERO),
+            (false, (Millis::ZERO, _)) => (Millis::ZERO, entry.seconds_or_none()?),
+            (false, _) => {
+                return Err(entry
+                    .problem(format!("{} has both a SET and a CLEAR time", entry.key))
+                    .mend("say which is meant, as in { set_s = 240, clear_s = 1 }"));
+            }
+        };
+        match self.names.timers.insert(number, delays) {
+            Some(_) => {
+                Err(entry.problem(format!("{} is listed twice", entry.key)).mend("remove one"))
+            }
             None => Ok(()),
         }
     }

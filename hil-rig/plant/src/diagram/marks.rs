@@ -14,6 +14,7 @@ const BOTH: Mark = ("↔", "signalled both ways");
 const LOCK: Mark = ("EL", "electric lock");
 const HAND: Mark = ("HAND", "thrown by hand");
 const SPRING: Mark = ("SS", "spring switch");
+const CLAMPED: Mark = ("OOS", "out of service");
 const SLIP: Mark = ("SL", "single slip");
 const DERAIL: Mark = ("DR", "derail");
 const DETECTOR: Mark = ("DET", "detector");
@@ -46,10 +47,14 @@ pub(super) fn of(plan: &Plan, subject: Subject, ways: [bool; 2]) -> Vec<Mark> {
                 [false, false] => None,
             }]
         }
+        Subject::Named(named @ Named::Device(Device::Signal(_))) => {
+            vec![plan.is_out_of_service(named).then_some(CLAMPED)]
+        }
         Subject::Named(Named::Switch(id)) => {
             let (switch, lever) = (&plan.switches[id], &plan.levers[plan.switches[id].lever]);
             let how = match switch.kind {
                 SwitchKind::Bridge => None,
+                _ if lever.clamp().is_some() => Some(CLAMPED),
                 _ if lever.has_electric_lock() => Some(LOCK),
                 _ if switch.is_spring => Some(SPRING),
                 _ => (lever.worked != Worked::Power).then_some(HAND),

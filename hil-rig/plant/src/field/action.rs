@@ -6,7 +6,7 @@ use interlocking_core::{
 use vital_plans::{Named, Plan, SwitchKind};
 
 use super::{Gap, Rod};
-use crate::io::{bulb_words, desk_words, noun};
+use crate::io::{Turnout, bulb_words, desk_words, noun};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FieldAction {
@@ -66,6 +66,25 @@ pub enum Neighbour {
     Clear,
     /// That signal is clear, but into a short block. Only coded track tells this from `Stop`.
     Short,
+    /// That signal is clear through a turnout. This too needs coded track.
+    Turnout(Turnout),
+}
+
+impl Neighbour {
+    /// Each, with the word that a script has for it.
+    pub const WORDS: [(&str, Self); 7] = [
+        ("busy", Self::Busy),
+        ("stop", Self::Stop),
+        ("clear", Self::Clear),
+        ("short", Self::Short),
+        ("diverging", Self::Turnout(Turnout::Diverging)),
+        ("medium", Self::Turnout(Turnout::Medium)),
+        ("limited", Self::Turnout(Turnout::Limited)),
+    ];
+
+    pub fn word(self) -> &'static str {
+        Self::WORDS.iter().find(|pair| pair.1 == self).map_or("", |pair| pair.0)
+    }
 }
 
 impl FieldAction {
@@ -209,13 +228,18 @@ impl FieldAction {
             Self::Outage(true) => "take the power off every track circuit".into(),
             Self::Outage(false) => "put the power back on the track circuits".into(),
             Self::Neighbour(id, state) => {
-                let does = [
-                    "take the block",
-                    "give the block, with its signal at Stop",
-                    "give the block, and clear its signal",
-                    "give the block, and clear its signal into a short block",
-                ];
-                format!("have {} {}", plan.lines[id].name, does[state as usize])
+                let does = match state {
+                    Neighbour::Busy => "take the block".into(),
+                    Neighbour::Stop => "give the block, with its signal at Stop".into(),
+                    Neighbour::Clear => "give the block, and clear its signal".into(),
+                    Neighbour::Short => {
+                        "give the block, and clear its signal into a short block".into()
+                    }
+                    Neighbour::Turnout(it) => {
+                        format!("give the block, and clear its signal for a {} route", it.word())
+                    }
+                };
+                format!("have {} {does}", plan.lines[id].name)
             }
             Self::Key(id, desk) => format!(
                 "turn the key of {} to {}",

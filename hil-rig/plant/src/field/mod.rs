@@ -22,7 +22,7 @@ pub use self::action::{FieldAction, Neighbour};
 use self::machine::Machine;
 pub use self::machine::{Gap, Rod};
 pub use self::wires::{WireFault, Wires};
-use crate::io::{Code, Point};
+use crate::io::{Code, Point, Turnout};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Apparatus {
@@ -83,7 +83,7 @@ pub struct Field {
 }
 
 impl Field {
-    /// Every track clear, every switch normal, every signal at Stop, and the office in control.
+    /// Every track clear, every switch normal or as it is clamped, every signal at Stop, and the office in control.
     pub fn new(plan: &Arc<Plan>) -> Self {
         let mut touched = Vec::from_iter(plan.tracks.keys().map(Apparatus::Track));
         touched.extend(plan.switches.keys().map(Apparatus::Machine));
@@ -113,7 +113,11 @@ impl Field {
         let lines = plan.lines.keys().map(|id| FieldAction::Neighbour(id, Neighbour::Stop));
         let keys = plan.places.keys().map(|id| FieldAction::Key(id, Some(Desk::Office)));
         let detectors = plan.detectors.keys().map(|id| FieldAction::Trip(id, false));
+        let clamps = plan.switches.iter_enumerated().filter_map(|(id, switch)| {
+            Some(FieldAction::Clamp(id, Some(plan.levers[switch.lever].clamp()?)))
+        });
         bulbs
+            .chain(clamps)
             .chain(lines)
             .chain(keys)
             .chain(detectors)
@@ -168,6 +172,8 @@ impl Field {
             }
             FieldAction::Throw(id, toward) => self.throw(id, toward),
             FieldAction::Clamp(id, side) => {
+                // The clamp of a switch that is out of service never comes off for good.
+                let side = side.or(self.plan.levers[self.plan.switches[id].lever].clamp());
                 self.machine(id).clamp(side);
                 self.touched.push(Apparatus::Lock(self.plan.switches[id].lever));
             }
@@ -179,13 +185,17 @@ impl Field {
             FieldAction::Key(id, to) => {
                 self.set(Desk::BOTH.map(|desk| (Point::Key(id, desk), to == Some(desk))))
             }
-            FieldAction::Neighbour(id, state) => self.set([
-                (Point::LineIn(id, LineWire::Block), state != Neighbour::Busy),
-                (Point::LineIn(id, LineWire::Home), state == Neighbour::Clear),
-                (Point::Code(id, Code::ShortIn), state == Neighbour::Short),
-                (Point::Code(id, Code::TumbleDownIn), true),
-                (Point::Code(id, Code::BlockIn), true),
-            ]),
+            FieldAction::Neighbour(id, state) => {
+                self.set([
+                    (Point::LineIn(id, LineWire::Block), state != Neighbour::Busy),
+                    (Point::LineIn(id, LineWire::Home), state == Neighbour::Clear),
+                    (Point::Code(id, Code::ShortIn), state == Neighbour::Short),
+                ]);
+                self.set(Turnout::ALL.map(|it| {
+                    (Point::Code(id, Code::TurnoutIn(it)), state == Neighbour::Turnout(it))
+                }));
+                self.set(Code::STEADY.map(|code| (Point::Code(id, code), true)));
+            }
         }
     }
 

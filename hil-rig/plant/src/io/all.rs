@@ -6,9 +6,9 @@ use interlocking_core::{
     Desk, Head, Lamp, LeverId, LineWire, LockContact, Position, SignalId, SwitchId, Unit,
 };
 use vital_plans::practice::{Blocking, Choice, Cutoff, Selector, StopProof, TrainRelease};
-use vital_plans::{Plan, SignalKind, Worked};
+use vital_plans::{Plan, SignalKind};
 
-use super::{Alarm, Code, Control, Point};
+use super::{Alarm, Code, Control, Flow, Point};
 
 impl Point {
     /// Every point of a plan, by its name in upper case.
@@ -76,23 +76,33 @@ impl Point {
         match self {
             Self::StopProof(_) => line(StopProof::Internal, plan.practice.stop_proof),
             Self::Selector(_) => line(Selector::Machine, plan.practice.selector),
-            Self::Blocked(_) | Self::Control(Control::Block(_) | Control::Unblock(_)) => {
-                line(Blocking::Office, plan.practice.blocking)
+            Self::Blocked(it) | Self::Control(Control::Block(it) | Control::Unblock(it)) => {
+                Some((Blocking::Office.declaration(), !plan.is_blocked_in_field(it)))
             }
             _ => None,
         }
     }
 
-    /// Whether the plan's practice lets logic do without it.
+    /// Whether the plan lets logic do without it.
     pub fn is_waived(self, plan: &Plan) -> bool {
-        self.waiver(plan).is_some_and(|(_, is_declared)| is_declared)
+        self.is_idle(plan) || self.waiver(plan).is_some_and(|(_, is_declared)| is_declared)
+    }
+
+    /// Whether it belongs to something that is out of service, and has no work to do until that is in
+    /// use. Logic may have it already, or not yet. A clamped switch must still be detected as it lies.
+    pub fn is_idle(self, plan: &Plan) -> bool {
+        let is_needed = match self {
+            Self::Detected(id, side) => plan.levers[plan.switches[id].lever].rests() == side,
+            Self::Corresponds(id, side) => plan.levers[id].rests() == side,
+            _ => self.flow() == Flow::Sight,
+        };
+        !is_needed && self.element().is_some_and(|element| plan.is_out_of_service(element))
     }
 
     /// Advice for a user who names a point that the plan would have only under another practice.
     pub fn practice_for(name: &str, plan: &Plan) -> Option<String> {
         let is_named = |point: Self| point.name(plan).eq_ignore_ascii_case(name);
-        let has_machine =
-            |id: &SwitchId| plan.levers[plan.switches[*id].lever].worked == Worked::Power;
+        let has_machine = |id: &SwitchId| plan.levers[plan.switches[*id].lever].has_machine();
         let lines = if is_named(Self::TrackPower)
             && plan.practice.train_release == TrainRelease::Sequence
         {
@@ -146,7 +156,7 @@ impl Point {
 }
 
 fn of_switch(plan: &Plan, id: SwitchId, all: &mut Vec<Point>) {
-    let has_machine = plan.levers[plan.switches[id].lever].worked == Worked::Power;
+    let has_machine = plan.levers[plan.switches[id].lever].has_machine();
     for side in Position::BOTH {
         all.push(Point::Detected(id, side));
         all.extend(has_machine.then_some(Point::Motor(id, side)));
@@ -160,13 +170,14 @@ fn of_switch(plan: &Plan, id: SwitchId, all: &mut Vec<Point>) {
 
 fn of_lever(plan: &Plan, id: LeverId, all: &mut Vec<Point>) {
     let lever = &plan.levers[id];
+    let has_controls = lever.is_controlled() || lever.has_machine();
     for side in Position::BOTH {
-        if lever.is_controlled() {
+        if has_controls {
             control(plan, Control::Throw(id, side), all);
         }
         all.push(Point::Corresponds(id, side));
     }
-    all.extend(lever.is_controlled().then_some(Point::LeverLocked(id)));
+    all.extend(has_controls.then_some(Point::LeverLocked(id)));
     if lever.has_electric_lock() {
         all.extend(LockContact::ALL.map(|contact| Point::Lock(id, contact)));
         all.extend(lever.releasing_circuit().map(|_| Point::Releasing(id)));
@@ -183,7 +194,7 @@ fn of_signal(plan: &Plan, id: SignalId, all: &mut Vec<Point>) {
         matches!(signal.kind, SignalKind::Home | SignalKind::Automatic)
             .then_some(Control::Clear(id)),
         (signal.kind == SignalKind::Home).then_some(Control::Stop(id)),
-        signal.call_on.map(|_| Control::CallOn(id)),
+        signal.has_call_on_control().then_some(Control::CallOn(id)),
         signal.fleet.then_some(Control::Fleet(id)),
     ];
     controls.into_iter().flatten().for_each(|it| control(plan, it, all));

@@ -87,7 +87,7 @@ choices! {
     LineWire, LineWire::BOTH.len(), |wire| wire as usize;
     Desk, Desk::BOTH.len(), |desk| desk as usize;
     LockContact, LockContact::ALL.len(), |contact| contact as usize;
-    Code, Code::ALL.len(), |code| code as usize;
+    Code, Code::ALL.len(), Code::number;
     Head, Head::ALL.len(), |head| head as usize;
     Bulb, Head::ALL.len() * Colour::ALL.len(), Bulb::index;
     Lamp, Head::ALL.len() * Unit::ALL.len(),

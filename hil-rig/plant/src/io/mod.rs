@@ -11,7 +11,7 @@ mod point;
 mod words;
 
 pub use self::alarm::Alarm;
-pub use self::code::Code;
+pub use self::code::{Code, Turnout};
 pub use self::control::Control;
 pub use self::face::Face;
 pub use self::map::{Levels, PointMap};

@@ -110,6 +110,15 @@ impl Protection {
                 Blocking::Office.declaration()
             ));
         }
+        let mut by_office = self.devices();
+        by_office.retain(|&device| !plan.is_blocked_in_field(device));
+        if plan.practice.blocking == Blocking::Field && !by_office.is_empty() {
+            let names = Vec::from_iter(by_office.into_iter().map(|device| plan.name_of(device)));
+            cautions.push(format!(
+                "The office must block {}: the plan's `blocks` gives the field none there.",
+                names.join(", ")
+            ));
+        }
         let is_held_away = |(end, side): (SwitchId, Position)| {
             self.levers.contains(&(plan.switches[end].lever, Some(side.opposite())))
         };

@@ -42,6 +42,7 @@ pub fn bulletin(plan: &Plan, limits: &[TrackId]) -> Vec<(&'static str, Vec<Strin
     });
     let switches = plan.switches.iter_enumerated().filter(|it| is_within(it.1.track) && it.1.kind != SwitchKind::Bridge).map(|(id, switch)| {
         let how = match (&plan.levers[switch.lever].worked, switch.kind) {
+            (Worked::Clamped { .. }, _) => "out of service: it stays clamped. No signal proves it now",
             (Worked::Power, SwitchKind::Derail) => "dual control: put in hand, lined for trains to pass, and locked; else trains stop and hand-operate it",
             (Worked::Power, _) => "dual control: put in hand, lined ________ and locked; else trains stop and hand-operate it. With no hand lever, spike or clamp it",
             _ if switch.is_spring => "spring: spiked, if it is taken out of service. If not, a facing move is prepared to stop, and tests it",

@@ -20,9 +20,11 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
             suite.add(Section::Bridges, subject.clone(), move |w| bridge(w, end)).in_field();
         } else if plan.levers[switch.lever].worked != Worked::Power {
             suite
-                .add(Section::PointDetection, subject![plan; subject, " normal"], move |w| {
-                    controller(w, end)
-                })
+                .add(
+                    Section::PointDetection,
+                    subject![plan; subject, " ", plan.levers[switch.lever].rests()],
+                    move |w| controller(w, end),
+                )
                 .in_field();
         }
     }
@@ -37,12 +39,12 @@ pub(crate) fn lock_name(plan: &Plan, id: LeverId) -> Subject {
     subject![plan; "lock of ", Named::Device(Device::Lever(id))]
 }
 
-/// A route of each signal that needs the lever normal.
+/// A route of each signal that needs the lever as it rests.
 pub(crate) fn routes_over(plan: &Plan, lever: LeverId) -> Vec<RouteId> {
     let routes = plan.levers[lever].routes.iter().copied();
     one_of_each_signal(
         plan,
-        routes.filter(|&id| plan.routes[id].needs(lever) == Some(Position::Normal)),
+        routes.filter(|&id| plan.routes[id].needs(lever) == Some(plan.levers[lever].rests())),
     )
 }
 
@@ -60,8 +62,9 @@ fn is_habit(plan: &Plan, work: FieldAction, fact: Fact) -> bool {
 
 /// Each piece of work takes away the lever's indication and every signal over it, until undone.
 fn takes_signals_away(w: &mut Writer<'_>, lever: LeverId, works: &[FieldAction]) {
-    let normal = Fact::Indicates(lever, Some(Position::Normal));
-    let lies = |&end| Fact::Lies(end, Position::Normal);
+    let rests = w.plan.levers[lever].rests();
+    let normal = Fact::Indicates(lever, Some(rests));
+    let lies = |&end| Fact::Lies(end, rests);
     w.stays(w.plan.levers[lever].ends.iter().map(lies).chain([normal]));
     let each = |w: &mut Writer<'_>, route: Option<RouteId>| {
         let signal = route.map(|route| w.plan.routes[route].signal);
@@ -92,7 +95,11 @@ fn takes_signals_away(w: &mut Writer<'_>, lever: LeverId, works: &[FieldAction])
             }
         }
     };
-    let routes = routes_over(w.plan, lever);
+    let mut routes = routes_over(w.plan, lever);
+    if w.plan.levers[lever].clamp().is_some() && !w.is_field() {
+        // Its contact is new to every route, and no other test opens it for an automatic signal.
+        routes.clone_from(&w.plan.levers[lever].routes);
+    }
     if routes.is_empty() {
         each(w, None);
     }
@@ -115,10 +122,10 @@ fn controller(w: &mut Writer<'_>, end: SwitchId) {
 
 /// The points do lie normal, so other logic may go on saying so.
 fn detected_both_ways(w: &mut Writer<'_>, end: SwitchId) {
-    if w.pace.is_patient {
+    let lever = w.plan.switches[end].lever;
+    if w.pace.is_patient || w.plan.levers[lever].clamp().is_some() {
         return;
     }
-    let lever = w.plan.switches[end].lever;
     if w.is_field() {
         return detected_reverse(w, lever);
     }

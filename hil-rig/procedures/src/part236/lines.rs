@@ -1,9 +1,9 @@
 //! The line circuits to and from the next control point (236.404).
 
-use interlocking_core::{Device, LineId, LineWire, RouteId, Speed};
+use interlocking_core::{Device, LeverId, LineId, LineWire, RouteId, Speed};
 use vital_bench::Fact;
 use vital_plans::{Plan, SignalKind};
-use vital_plant::field::{FieldAction, Neighbour};
+use vital_plant::field::{FieldAction, Gap, Neighbour};
 
 use super::aspects::each_aspect;
 use crate::writer::Writer;
@@ -18,6 +18,10 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
             suite
                 .add(Section::Lines, subject![plan; "block to ", id], move |w| give_block(w, id))
                 .in_field();
+        }
+        for &lever in line.levers.iter().filter(|_| !outward.resting) {
+            let subject = subject![plan; "switch ", lever, " in the block to ", id];
+            suite.add(Section::Lines, subject, move |w| open_switch(w, id, lever)).in_field();
         }
         for (at, &route) in outward.routes.iter().enumerate() {
             let subject = subject![plan; route, " toward ", id];
@@ -48,12 +52,28 @@ fn give_block(w: &mut Writer<'_>, id: LineId) {
         w.unshunt([track]);
         w.let_sticks_drop();
         w.sees(given(true));
-        if w.can_block() && !w.is_field() {
+        if w.can_block(Device::Track(track)) && !w.is_field() {
             w.set_blocks(&[Device::Track(track)], true);
             w.settles(given(false));
             w.set_blocks(&[Device::Track(track)], false);
         }
     }
+}
+
+fn open_switch(w: &mut Writer<'_>, id: LineId, lever: LeverId) {
+    let given = |on| [Fact::Sends(id, LineWire::Block, on)];
+    w.note(
+        "With the point open 1/4 inch the block is not given, as no signal of ours comes first.",
+    );
+    for &end in &w.plan.levers[lever].ends {
+        w.sees(given(true));
+        w.act(FieldAction::Pry(end, Gap::GAUGE));
+        w.settles(given(false));
+        w.act(FieldAction::Pry(end, Gap(0)));
+        w.wait_until_clear(&w.plan.levers[lever].tracks);
+        w.let_sticks_drop();
+    }
+    w.sees(given(true));
 }
 
 fn need_block(w: &mut Writer<'_>, id: LineId, route: RouteId) {

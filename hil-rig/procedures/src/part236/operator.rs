@@ -75,7 +75,7 @@ fn release(w: &mut Writer<'_>, id: LeverId) {
         is_refused(w, id);
         w.unshunt([track]);
     }
-    if w.can_block() && !w.is_field() {
+    if w.can_block(Device::Lever(id)) && !w.is_field() {
         w.set_blocks(&[Device::Lever(id)], true);
         is_refused(w, id);
         w.set_blocks(&[Device::Lever(id)], false);

@@ -326,7 +326,9 @@ fn try_pattern(
         }
         (false, is_patient) => {
             match time > lasts {
-                true if is_patient || !w.can_block() => w.stays([Fact::SignalLocked(signal, true)]),
+                true if is_patient || !w.can_block(Device::Signal(signal)) => {
+                    w.stays([Fact::SignalLocked(signal, true)])
+                }
                 true => w.refuse(&[Move::Block(Device::Signal(signal))]),
                 false if is_patient => {}
                 false => {

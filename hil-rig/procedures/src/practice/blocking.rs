@@ -12,27 +12,34 @@ use crate::writer::moves::Move;
 use crate::{Section, Suite, home_routes, home_signals};
 
 pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
-    for id in plan.power_levers() {
+    let has_block = |device| plan.is_blocked_in_field(device);
+    for id in plan.power_levers().filter(|&id| has_block(Device::Lever(id))) {
         suite.add(Section::Blocking, subject![plan; Named::Device(Device::Lever(id))], move |w| {
             block_lever(w, id)
         });
     }
-    for (signal_id, signal) in home_signals(plan) {
+    for (signal_id, signal) in home_signals(plan).filter(|it| has_block(Device::Signal(it.0))) {
         if let Some(&route) = signal.routes.first() {
             suite.add(Section::Blocking, subject![plan; "signal ", signal_id], move |w| {
                 block_signal(w, route)
             });
         }
     }
-    for id in plan.tracks.keys() {
+    for id in plan.tracks.keys().filter(|&id| has_block(Device::Track(id))) {
         suite.add(Section::Blocking, subject![plan; "track ", id], move |w| {
             block_under_train(w, id)
         });
     }
-    for (id, _) in home_routes(plan) {
+    for (id, _) in home_routes(plan).filter(|&(id, _)| !blocks_of(plan, id).is_empty()) {
         suite
             .add(Section::Blocking, subject![plan; "tracks of ", id], move |w| block_tracks(w, id));
     }
+}
+
+/// The tracks of a route that the field can block.
+fn blocks_of(plan: &Plan, id: RouteId) -> Vec<Device> {
+    let tracks = plan.routes[id].tracks.iter().map(|&track| Device::Track(track));
+    tracks.filter(|&track| plan.is_blocked_in_field(track)).collect()
 }
 
 fn block_lever(w: &mut Writer<'_>, id: LeverId) {
@@ -126,16 +133,16 @@ fn block_tracks(w: &mut Writer<'_>, id: RouteId) {
     let route = &w.plan.routes[id];
     w.line_routes([id]);
     w.note("A request into a blocked track is dropped.");
-    route.tracks.iter().for_each(|&track| request_under_block(w, id, Device::Track(track)));
+    let tracks = blocks_of(w.plan, id);
+    tracks.iter().for_each(|&track| request_under_block(w, id, track));
 
     if w.pace.is_patient {
         w.note("A block that is taken while the signal is clear must hold.");
         w.clear(id);
-        return try_blocks(w, id, &Vec::from_iter(route.tracks.iter().copied().map(Device::Track)));
+        return try_blocks(w, id, &tracks);
     }
     w.note("No track can be blocked while the signal is clear into it, or a train is coming.");
-    let blocks: Vec<_> =
-        route.tracks.iter().map(|&track| Move::Block(Device::Track(track))).collect();
+    let mut blocks = Vec::from_iter(tracks.into_iter().map(Move::Block));
     let signal = w.clear(id);
     w.refuse(&blocks);
     w.shunt(route.tracks[0]);
@@ -146,7 +153,8 @@ fn block_tracks(w: &mut Writer<'_>, id: RouteId) {
         w.unshunt([*second]);
     }
     w.wait_until_free(signal);
-    w.refuse(&blocks[1..]);
+    blocks.retain(|&block| block != Move::Block(Device::Track(route.tracks[0])));
+    w.refuse(&blocks);
     w.unshunt([route.tracks[0]]);
 }
 

@@ -26,8 +26,11 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
                     .in_field();
             }
         }
-        if signal.fleet {
+        if route.fleet {
             suite.add(Section::Fleeting, subject![plan; id], move |w| fleet(w, id));
+        } else if signal.fleet {
+            let subject = subject![plan; id, " is not fleeted"];
+            suite.add(Section::Fleeting, subject, move |w| takes_one_train(w, id));
         }
     }
 }
@@ -62,6 +65,11 @@ fn call_on_into(w: &mut Writer<'_>, id: RouteId, way: &Way, aspect: AspectId) ->
     signal
 }
 
+/// Whether a control of its own gives the call-on at any time, and a plain request takes it back.
+fn has_our_control(w: &Writer<'_>, id: RouteId) -> bool {
+    !w.pace.is_patient && w.plan.signals[w.plan.routes[id].signal].has_call_on_control()
+}
+
 /// Has the call-on shown, and does `more` with it.
 fn show(
     w: &mut Writer<'_>,
@@ -70,7 +78,7 @@ fn show(
     more: fn(&mut Writer<'_>, SignalId, AspectId),
 ) {
     // Other logic may give a call-on only into a track that is occupied.
-    let way = beyond_switches(&w.plan.routes[id]).next().filter(|_| w.pace.is_patient);
+    let way = beyond_switches(&w.plan.routes[id]).next().filter(|_| !has_our_control(w, id));
     let signal = w.plan.routes[id].signal;
     match way {
         Some(way) => _ = call_on_into(w, id, way, aspect),
@@ -94,7 +102,7 @@ fn call_on(w: &mut Writer<'_>, id: RouteId, aspect: AspectId) {
         w.stays(called_on);
         w.refuse(&w.throws(route.levers.iter().map(|need| need.0)));
         // Other logic may keep the call-on until it is cancelled.
-        w.act(if w.pace.is_patient { Control::Stop(signal) } else { Control::Clear(signal) });
+        w.act(if has_our_control(w, id) { Control::Clear(signal) } else { Control::Stop(signal) });
         w.settles(stop);
         w.unshunt([way.track]);
     }
@@ -102,9 +110,9 @@ fn call_on(w: &mut Writer<'_>, id: RouteId, aspect: AspectId) {
         w.note("No train is called on into an interlocked track that is occupied.");
         w.clear(id);
         w.act(Control::CallOn(signal));
-        match w.pace.is_patient {
-            true => w.wait(w.pace.answer()),
-            false => w.sees(called_on),
+        match has_our_control(w, id) {
+            true => w.sees(called_on),
+            false => w.wait(w.pace.answer()),
         }
         w.shunt(way.track);
         w.settles(stop);
@@ -124,18 +132,32 @@ fn call_on(w: &mut Writer<'_>, id: RouteId, aspect: AspectId) {
     }
 }
 
+/// A train runs over the route, and its signal is at Stop behind it.
+fn run_train(w: &mut Writer<'_>, route: &Route) {
+    let mut behind = None;
+    for section in &route.sections {
+        w.shunt(section.track);
+        w.unshunt(behind.replace(section.track));
+        w.settles([Fact::Stop(route.signal)]);
+    }
+    w.unshunt(behind);
+}
+
+fn takes_one_train(w: &mut Writer<'_>, id: RouteId) {
+    let signal = w.clear(id);
+    w.note("Over this route a train uses the request up, even if the signal is fleeted.");
+    w.act(Control::Fleet(signal));
+    w.wait(w.pace.answer());
+    run_train(w, &w.plan.routes[id]);
+    w.let_sticks_drop();
+    w.stays([Fact::Stop(signal)]);
+    w.cancel(signal);
+    w.wait_until_free(signal);
+}
+
 fn fleet(w: &mut Writer<'_>, id: RouteId) {
     let route = &w.plan.routes[id];
     let signal = route.signal;
-    let train = |w: &mut Writer<'_>| {
-        let mut behind = None;
-        for section in &route.sections {
-            w.shunt(section.track);
-            w.unshunt(behind.replace(section.track));
-            w.settles([Fact::Stop(signal)]);
-        }
-        w.unshunt(behind);
-    };
     w.line_routes([id]);
     w.act(Control::Fleet(signal));
     for _ in 0..2 {
@@ -143,7 +165,7 @@ fn fleet(w: &mut Writer<'_>, id: RouteId) {
         w.note(
             "A fleeted signal stays at Stop behind each train, and clears again when it has left.",
         );
-        train(w);
+        run_train(w, route);
     }
     w.sees([Fact::Proceed(signal)]);
     w.note("A plain request ends the fleeting, and so does cancelling the signal.");
@@ -157,7 +179,7 @@ fn fleet(w: &mut Writer<'_>, id: RouteId) {
                 Fact::Proceed(signal)
             }]);
         }
-        train(w);
+        run_train(w, route);
         w.stays([Fact::Stop(signal)]);
     }
     w.wait_until_free(signal);

@@ -27,7 +27,7 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
     let has_signal =
         |place| home_signals(plan).any(|(_, it)| it.place == Some(place) && !it.routes.is_empty());
     for (id, lever) in plan.levers.iter_enumerated() {
-        if let Some(place) = lever.place {
+        if let Some(place) = lever.place.filter(|_| lever.is_controlled()) {
             let subject = subject![plan; Named::Device(Device::Lever(id))];
             suite
                 .add(Section::LocalControl, subject, move |w| work_lever(w, place, id))
@@ -46,6 +46,10 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
             });
         }
     }
+}
+
+fn shut_out(w: &Writer<'_>, place: PlaceId) -> Vec<(Option<Desk>, Desk)> {
+    SHUT_OUT.into_iter().filter(|(key, _)| key.is_some() || w.pace.has_lock_out(place)).collect()
 }
 
 /// Turns the key, and gives the next controls from `desk`.
@@ -67,7 +71,7 @@ fn work_lever(w: &mut Writer<'_>, place: PlaceId, id: LeverId) {
         take(w, place, Desk::Office);
         w.line([(id, lies)]);
         w.note("A desk that does not have the key moves nothing.");
-        for (key, desk) in SHUT_OUT {
+        for (key, desk) in shut_out(w, place) {
             sit(w, place, key, desk);
             w.act(Control::Throw(id, lies.opposite()));
             w.stays([Fact::Indicates(id, Some(lies))]);
@@ -106,12 +110,12 @@ fn work_signal(w: &mut Writer<'_>, place: PlaceId, route: RouteId) {
     let signal = &w.plan.signals[id];
     let requests = [
         Some(Control::Clear(id)),
-        signal.call_on.map(|_| Control::CallOn(id)),
+        signal.has_call_on_control().then_some(Control::CallOn(id)),
         signal.fleet.then_some(Control::Fleet(id)),
     ];
     w.line_routes([route]);
     w.note("A desk that does not have the key clears nothing.");
-    for (key, desk) in SHUT_OUT {
+    for (key, desk) in shut_out(w, place) {
         sit(w, place, key, desk);
         requests.into_iter().flatten().for_each(|control| w.act(control));
         w.stays([Fact::Stop(id)]);
@@ -126,7 +130,10 @@ fn work_signal(w: &mut Writer<'_>, place: PlaceId, route: RouteId) {
         w.act(Control::Stop(id));
         // To put a signal to Stop for whoever asks is only to hold more.
         w.prefers(LawfulDifference::HoldsLonger, [Fact::Proceed(id)], When::For(w.pace.reaction()));
-        sit(w, place, None, desk.other());
+        match w.pace.has_lock_out(place) {
+            true => sit(w, place, None, desk.other()),
+            false => take(w, place, desk),
+        }
         w.cancel(id);
     }
     take(w, place, Desk::Office);
@@ -145,7 +152,9 @@ fn hand_over(w: &mut Writer<'_>, place: PlaceId, route: RouteId) {
     if time < w.pace.refusal() * 5 {
         w.step(Step::Unable("the time is too short to hand over in it"));
     }
-    sit(w, place, None, Desk::Office);
+    if w.pace.has_lock_out(place) {
+        sit(w, place, None, Desk::Office);
+    }
     take(w, place, Desk::Office);
     w.refuse_throughout(&moves, time);
     w.wait_until_free(signal);

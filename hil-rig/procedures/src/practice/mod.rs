@@ -7,4 +7,5 @@ pub(crate) mod desks;
 pub(crate) mod detectors;
 pub(crate) mod head_on;
 pub(crate) mod line_time;
+pub(crate) mod out_of_service;
 pub(crate) mod power_up;

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashSet};
 use interlocking_core::{Device, LineWire, Position, RouteId};
 use vital_bench::script::{LawfulDifference, Step, When};
 use vital_bench::{Action, Fact};
-use vital_plans::practice::{Blocking, PowerUp};
+use vital_plans::practice::PowerUp;
 use vital_plans::{Plan, SignalKind, Worked};
 use vital_plant::io::Control;
 
@@ -35,7 +35,7 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
     if home_routes(plan).next().is_some() {
         suite.add(Section::PowerUp, subject![plan; "waiting requests"], drop_requests);
     }
-    if plan.practice.blocking == Blocking::Field {
+    if plan.devices().any(|device| plan.is_blocked_in_field(device)) {
         suite.add(Section::PowerUp, subject![plan; "blocks"], keep_blocks);
     }
     if !has_no_machine(plan) {
@@ -154,8 +154,18 @@ fn drop_requests(w: &mut Writer<'_>) {
 }
 
 fn keep_blocks(w: &mut Writer<'_>) {
-    let (_, moves) = line_plant(w, &[]);
-    let devices: Vec<Device> = w.plan.devices().collect();
+    let plan = w.plan;
+    let (_, mut moves) = line_plant(w, &[]);
+    let devices = Vec::from_iter(plan.devices().filter(|&it| plan.is_blocked_in_field(it)));
+    moves.retain(|&tried| match tried {
+        Move::Throw(lever, _) => devices.contains(&Device::Lever(lever)),
+        Move::Clear(id) => {
+            let route = &plan.routes[id];
+            devices.contains(&Device::Signal(route.signal))
+                || route.tracks.iter().any(|&track| devices.contains(&Device::Track(track)))
+        }
+        Move::Block(_) | Move::Invite(_) => true,
+    });
     w.set_blocks(&devices, true);
     w.note("Every block outlasts a restart.");
     w.act(Action::Restart);

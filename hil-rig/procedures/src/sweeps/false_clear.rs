@@ -10,7 +10,7 @@ use vital_plant::field::FieldAction;
 use vital_plant::io::Control;
 
 use super::hands::Hands;
-use super::nearby::{Other, senders, takes_block, traffic_for};
+use super::nearby::{Other, senders, traffic_for};
 use super::{Suite, try_to_break};
 use crate::one_of_each_signal;
 
@@ -68,7 +68,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
             let subject = subject![plan; route, " falsely clear"];
             suite.sweep(subject.clone(), move |hands| against_levers(hands, route));
         }
-        if !is_home && takes_block(plan, Device::Signal(id)) {
+        if !is_home && plan.is_blocked_in_field(Device::Signal(id)) {
             suite.sweep(subject![plan; id, " blocked"], move |hands| blocked(hands, first));
         }
     }

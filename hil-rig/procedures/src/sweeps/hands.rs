@@ -4,7 +4,7 @@ use interlocking_core::{Device, LeverId, Millis, Position, RouteId, SignalId, Tr
 use vital_bench::Action;
 use vital_bench::script::Step;
 use vital_plans::practice::Lighting;
-use vital_plans::{Plan, SignalKind, Timing, Worked};
+use vital_plans::{Plan, SignalKind, Timing};
 use vital_plant::field::{FieldAction, Neighbour};
 use vital_plant::io::Control;
 
@@ -91,7 +91,7 @@ impl<'a> Hands<'a> {
             if lever.is_controlled() {
                 self.act(Control::Throw(id, position));
             }
-            if lever.worked == Worked::Power {
+            if !lever.is_hand_operated() {
                 continue;
             }
             if lever.has_electric_lock() && position == Position::Reverse {

@@ -11,7 +11,7 @@ use vital_plant::io::Control;
 
 use super::Suite;
 use super::hands::{Hands, SCANS};
-use super::nearby::{Other, takes_block, traffic_for};
+use super::nearby::{Other, traffic_for};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, line) in plan.lines.iter_enumerated() {
@@ -28,7 +28,7 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
         }
     }
     for (id, lever) in plan.levers.iter_enumerated() {
-        if lever.worked == Worked::Power && takes_block(plan, Device::Lever(id)) {
+        if lever.worked == Worked::Power && plan.is_blocked_in_field(Device::Lever(id)) {
             suite.sweep(subject![plan; "switch ", id, " as it is blocked"], move |hands| {
                 lever_is_blocked(hands, id)
             });

@@ -7,6 +7,7 @@
 //! safety rules fail it if a forbidden one is carried out. It shows nothing with the rules off.
 
 mod call_on;
+mod codes;
 mod false_clear;
 mod hands;
 mod history;
@@ -22,7 +23,7 @@ use vital_plant::field::{FieldAction, Gap};
 use vital_plant::io::Control;
 
 use self::hands::Hands;
-use self::nearby::{Other, takes_block, traffic_for, wrong_ways};
+use self::nearby::{Other, traffic_for, wrong_ways};
 use crate::{Section, Subject, Suite};
 
 /// About how many refusals and drops are tried on the routes of one plan. Where there would be more,
@@ -47,11 +48,12 @@ impl Suite {
         for id in plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()) {
             self.sweep(subject![&plan; "lock ", id], move |hands| sweep_lock(hands, id));
         }
-        if plan.devices().any(|device| takes_block(&plan, device)) {
+        if plan.devices().any(|device| plan.is_blocked_in_field(device)) {
             self.sweep(subject![&plan; "blocks"], sweep_blocks);
         }
         instants::add(&mut self, &plan);
         traffic::add(&mut self, &plan);
+        codes::add(&mut self, &plan);
         call_on::add_simulated(&mut self, &plan);
         false_clear::add_simulated(&mut self, &plan);
         self.with_watched_sweeps()
@@ -227,7 +229,7 @@ fn blocks(hands: &mut Hands<'_>, id: RouteId) {
     let devices = [Device::Signal(route.signal)]
         .into_iter()
         .chain(route.tracks.iter().copied().map(Device::Track));
-    for device in devices.filter(|&device| takes_block(plan, device)) {
+    for device in devices.filter(|&device| plan.is_blocked_in_field(device)) {
         hands.with(Other::Blocked(device), |hands| {
             hands.ask(id);
             hands.cancel(id);
@@ -236,14 +238,14 @@ fn blocks(hands: &mut Hands<'_>, id: RouteId) {
     hands.release(id);
     let levers = route.levers.iter().map(|&(lever, _)| Device::Lever(lever));
     let blocked: Vec<_> =
-        levers.filter(|&lever| takes_block(plan, lever)).map(Other::Blocked).collect();
+        levers.filter(|&lever| plan.is_blocked_in_field(lever)).map(Other::Blocked).collect();
     hands.with_all(&blocked, &mut |hands| try_to_break(hands, id, &[]));
 }
 
 /// A lock gives nothing under a shunt or a block, even if the operator released it beforehand.
 fn sweep_lock(hands: &mut Hands<'_>, id: LeverId) {
     let (plan, lever) = (hands.plan, &hands.plan.levers[id]);
-    let block = Some(Device::Lever(id)).filter(|&device| takes_block(plan, device));
+    let block = Some(Device::Lever(id)).filter(|&device| plan.is_blocked_in_field(device));
     let causes: Vec<_> =
         lever.tracks.iter().copied().map(Other::Shunted).chain(block.map(Other::Blocked)).collect();
     let operator = |hands: &mut Hands<'_>, position| {
@@ -272,7 +274,7 @@ fn sweep_lock(hands: &mut Hands<'_>, id: LeverId) {
 /// A block stays on, whatever is done near it.
 fn sweep_blocks(hands: &mut Hands<'_>) {
     let plan = hands.plan;
-    let devices = plan.devices().filter(|&device| takes_block(plan, device));
+    let devices = plan.devices().filter(|&device| plan.is_blocked_in_field(device));
     let nearby: Vec<_> = devices.map(|device| (device, nearby::of_device(plan, device))).collect();
     let shares = nearby.iter().map(|(_, others)| others.len()).sum::<usize>().div_ceil(MOST_TRIES);
     for (turn, (device, others)) in nearby.into_iter().enumerate() {

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use interlocking_core::{Device, LeverId, LineId, Position, RouteId, TrackId};
-use vital_plans::practice::Blocking;
 use vital_plans::{Plan, SignalKind, Traffic, Worked};
 
 /// A track is near if it is no more than this many joints away.
@@ -18,11 +17,6 @@ pub(super) enum Other {
     Blocked(Device),
     NeighbourBusy(LineId),
     NeighbourClear(LineId),
-}
-
-/// Whether the field is to take a block on it.
-pub(super) fn takes_block(plan: &Plan, device: Device) -> bool {
-    plan.practice.blocking == Blocking::Field && plan.can_block(device)
 }
 
 /// What is near a route, and can be changed while it stays lined.
@@ -68,7 +62,8 @@ fn around(
     let signals = BTreeSet::from_iter(routes.iter().map(|&id| plan.routes[id].signal));
 
     let mut others = Vec::from_iter(tracks.iter().copied().map(Other::Shunted));
-    others.extend(levers.iter().copied().map(Other::Reversed));
+    let movable = levers.iter().copied().filter(|&id| plan.levers[id].clamp().is_none());
+    others.extend(movable.map(Other::Reversed));
     // The other signals move with the shunts and the switches.
     for &signal in signals.iter().filter(|&&id| plan.signals[id].kind == SignalKind::Home) {
         let mut own = plan.signals[signal].routes.iter().copied();
@@ -82,7 +77,7 @@ fn around(
     let devices = (tracks.iter().copied().map(Device::Track))
         .chain(levers.into_iter().map(Device::Lever))
         .chain(signals.into_iter().map(Device::Signal));
-    others.extend(devices.filter(|&device| takes_block(plan, device)).map(Other::Blocked));
+    others.extend(devices.filter(|&device| plan.is_blocked_in_field(device)).map(Other::Blocked));
     others
 }
 

@@ -7,7 +7,7 @@ use vital_plant::io::Control;
 
 use super::Suite;
 use super::hands::{Hands, SCANS};
-use super::nearby::{Other, sender, takes_block};
+use super::nearby::{Other, sender};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, traffic) in plan.traffic.iter_enumerated() {
@@ -113,7 +113,7 @@ fn automatic_signals(plan: &Plan, id: TrafficId) -> Vec<Other> {
     let routes = plan.traffic[id].routes.iter();
     let automatic = routes.filter(|&&route| plan.kind_of(route) == SignalKind::Automatic);
     let signals = automatic.map(|&route| Device::Signal(plan.routes[route].signal));
-    signals.filter(|&signal| takes_block(plan, signal)).map(Other::Blocked).collect()
+    signals.filter(|&signal| plan.is_blocked_in_field(signal)).map(Other::Blocked).collect()
 }
 
 /// The train is first seen as the other end asks for the block, or a moment after.

@@ -1,6 +1,7 @@
 //! Writes the steps of one test, and keeps track of what they have done to the plant.
 
 pub(crate) mod calibration;
+mod call_ons;
 pub(crate) mod light;
 pub(crate) mod moves;
 pub(crate) mod pace;
@@ -32,6 +33,8 @@ pub(crate) struct Writer<'a> {
     /// The levers that the test has lined. The others may lie either way.
     pub(crate) lined: BTreeMap<LeverId, Position>,
     pub(crate) shunts: BTreeSet<TrackId>,
+    /// The tracks whose shunts are off, and that have not yet been seen clear.
+    pub(crate) lifted: BTreeSet<TrackId>,
     /// Moves that were refused, and have not been seen to work since.
     pub(crate) owed: BTreeSet<Move>,
     /// The directions of traffic that the test is holding.
@@ -54,6 +57,7 @@ impl<'a> Writer<'a> {
             steps: Vec::new(),
             lined: BTreeMap::new(),
             shunts: BTreeSet::new(),
+            lifted: BTreeSet::new(),
             owed: BTreeSet::new(),
             traffic: Vec::new(),
             panel: None,
@@ -72,6 +76,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(crate) fn step(&mut self, step: Step) {
+        let step = self.allowing_call_ons(step);
         if self.is_field() { self.step_unhurried(step) } else { self.steps.push(step) }
     }
 
@@ -299,6 +304,7 @@ impl<'a> Writer<'a> {
     pub(crate) fn set_shunt(&mut self, track: TrackId, on: bool) {
         self.act(FieldAction::Shunt(track, on));
         _ = if on { self.shunts.insert(track) } else { self.shunts.remove(&track) };
+        self.lifted.extend((!on).then_some(track));
     }
 
     pub(crate) fn shunt(&mut self, track: TrackId) {
@@ -323,6 +329,7 @@ impl<'a> Writer<'a> {
             self.wait(if self.pace.time_is_free { self.pace.patience(time) } else { time });
         }
         self.waits_for(tracks.iter().map(|&track| Fact::Occupied(track, false)), time);
+        self.lifted.retain(|track| !tracks.contains(track));
         self.wait(self.pace.reaction());
     }
 

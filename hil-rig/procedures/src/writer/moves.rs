@@ -64,7 +64,7 @@ impl Writer<'_> {
 
     /// Only of the built-in logic is it known that a block is refused just while a signal is locked.
     pub(crate) fn probes_with_blocks(&self) -> bool {
-        !self.pace.is_patient && self.can_block()
+        !self.pace.is_patient && self.plan.devices().all(|device| self.can_block(device))
     }
 
     /// The routes that are lined and have no shunt in them or in their blocks.

@@ -1,6 +1,6 @@
 //! How long a test allows for things, on a given bench.
 
-use interlocking_core::Millis;
+use interlocking_core::{Millis, PlaceId};
 use vital_bench::{Access, Bench};
 use vital_plans::practice::SwitchControl;
 use vital_plans::{Plan, Timing};
@@ -39,6 +39,8 @@ pub struct Pace {
     pub(crate) holds_controls: bool,
     /// Whether the last try of this test gave a reading that was too uncertain to judge.
     pub is_second_try: bool,
+    /// A bit for each local panel whose key has two positions, and so no lock-out.
+    plain_keys: u128,
     logic_takes: Millis,
     /// Whether the office calls switches with levels.
     has_levels: bool,
@@ -65,6 +67,7 @@ impl Pace {
             longest_hold: plan.restart_time() * 2 + Millis::seconds(30),
             holds_controls: false,
             is_second_try: false,
+            plain_keys: 0,
             logic_takes: plan.timing.reaction(),
             has_levels: plan.practice.switch_control == SwitchControl::Level,
         }
@@ -94,10 +97,17 @@ impl Pace {
         Self { pulse: plan.timing.reaction(), has_lock_lights, slowness, ..on_buses }
     }
 
-    /// Allows for the links between the units that the bench runs.
+    /// Allows for the links between the units that the bench runs, and for the keys that they read.
     pub fn for_site(self, bench: &Bench) -> Self {
-        let Links { lag, pulse, .. } = bench.standard().links;
-        Self { latency: self.latency + lag, echo: pulse, ..self }
+        let standard = bench.standard();
+        let Links { lag, pulse, .. } = standard.links;
+        let places = bench.plan().places.keys().filter(|&id| standard.only_key(id).is_some());
+        let plain_keys = places.map(key_bit).sum();
+        Self { latency: self.latency + lag, echo: pulse, plain_keys, ..self }
+    }
+
+    pub(crate) fn has_lock_out(self, place: PlaceId) -> bool {
+        self.plain_keys & key_bit(place) == 0
     }
 
     /// Makes it patient, if the logic is of another design.
@@ -220,4 +230,9 @@ impl Pace {
     pub(crate) fn patience(self, time: Millis) -> Millis {
         time.percent(150) + Millis::seconds(5) + self.latency
     }
+}
+
+/// A panel past the last bit is held to having a lock-out.
+fn key_bit(place: PlaceId) -> u128 {
+    1u128.checked_shl(place.index() as u32).unwrap_or_default()
 }

@@ -3,11 +3,11 @@
 //! It may hold more and give later than ours. So what it gives is waited for, and asked for again,
 //! and only what goes toward Stop or locked has a deadline.
 
-use interlocking_core::{LeverId, Millis, Position, RouteId};
+use interlocking_core::{Device, LeverId, Millis, Position, RouteId};
 use vital_bench::script::{Goal, LawfulDifference, Step, Verdict, When};
 use vital_bench::{Action, Fact};
 use vital_plans::SignalKind;
-use vital_plans::practice::{Blocking, Choice, Feature, Practice, StopProof, SwitchControl};
+use vital_plans::practice::{Choice, Feature, Practice, StopProof, SwitchControl};
 use vital_plant::io::Control;
 
 use super::Writer;
@@ -24,8 +24,8 @@ impl Writer<'_> {
         self.plan.practice.stop_proof == StopProof::Wire
     }
 
-    pub(crate) fn can_block(&self) -> bool {
-        self.plan.practice.blocking == Blocking::Field
+    pub(crate) fn can_block(&self, device: Device) -> bool {
+        self.plan.is_blocked_in_field(device)
     }
 
     pub(crate) fn has_levels(&self) -> bool {

@@ -7,7 +7,7 @@ mod watch;
 use std::collections::HashMap;
 
 use interlocking_core::{
-    LeverId, Millis, Position, RouteId, SignalId, SwitchId, TrackId, TrafficId,
+    Desk, LeverId, Millis, PlaceId, Position, RouteId, SignalId, SwitchId, TrackId, TrafficId,
 };
 use typed_index_collections::TiVec;
 use vital_model_check::{Aig, Lit};
@@ -50,6 +50,12 @@ pub struct Links {
 }
 
 impl Standard {
+    /// The one contact that the logic reads, if a local panel's key has two positions and no lock-out.
+    pub fn only_key(&self, place: PlaceId) -> Option<Desk> {
+        let has = |desk: Desk| self.has[Point::Key(place, desk)];
+        Desk::BOTH.into_iter().find(|&desk| has(desk) && !has(desk.other()))
+    }
+
     /// How long a state may be wrong before it breaks this rule. No locking may wait for the office.
     pub fn grace(&self, rule: Rule) -> Millis {
         if matches!(rule, Rule::Request | Rule::Blocks) {
@@ -221,6 +227,7 @@ impl Requirements {
             memories: HashMap::new(),
         };
         b.heed_unblocking();
+        b.complete_keys();
         b.powering_up = super::power_up::holds(&mut b);
         b.clear = super::clear::tracks(&mut b);
         b.lit = super::lined::lit_routes(&mut b);

@@ -139,7 +139,7 @@ impl Office {
             }
             let id = plan.routes[route].signal;
             let control = match round.random.u8(..8) {
-                0..4 if plan.signals[id].call_on.is_some() => Control::CallOn(id),
+                0..4 if plan.signals[id].has_call_on_control() => Control::CallOn(id),
                 4 if plan.signals[id].fleet => Control::Fleet(id),
                 _ => Control::Clear(id),
             };

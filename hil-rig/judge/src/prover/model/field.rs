@@ -25,6 +25,7 @@ enum Knob {
     Shunt(TrackId),
     /// What drops the track relay of a releasing section is a broken wire, and no wheels.
     Broken(TrackId),
+    /// The points lie the other way than at rest.
     Reversed(SwitchId),
     Open(SwitchId),
     /// The points are open, and both detectors are made.
@@ -44,7 +45,8 @@ enum Knob {
     Prop(LeverId),
     Busy(LineId),
     HomeClear(LineId),
-    Short(LineId),
+    /// The neighbour sends the code for this state, and not that for Approach.
+    Coded(LineId, Neighbour),
     /// The neighbour leaves out a code that lets no train in.
     Unsent(Point),
     /// The link with this number has gone stale.
@@ -169,21 +171,27 @@ impl Knobs {
     }
 
     fn add_codes(&mut self, b: &mut Builder<'_>, id: LineId) {
-        for code in [Code::ShortIn, Code::TumbleDownIn, Code::BlockIn] {
+        let [gives, is_clear] = LineWire::BOTH.map(|wire| b.now[Point::LineIn(id, wire)]);
+        let mut is_unsaid = b.aig.and(gives, !is_clear);
+        for code in Code::ALL.into_iter().filter(|code| code.flow() == Flow::Input) {
             let point = Point::Code(id, code);
             if terminal(b.subject.logic, point).is_none() {
                 continue;
             }
-            let level = match code {
-                Code::ShortIn => {
-                    let [gives, is_clear] =
-                        LineWire::BOTH.map(|wire| b.now[Point::LineIn(id, wire)]);
-                    let is_short = self.add(b, Knob::Short(id));
-                    b.aig.all(&[is_short, gives, !is_clear])
+            let state = match code {
+                Code::ShortIn => Neighbour::Short,
+                Code::TurnoutIn(turnout) => Neighbour::Turnout(turnout),
+                _ => {
+                    let level = !self.add(b, Knob::Unsent(point));
+                    b.tell(point, level, level);
+                    continue;
                 }
-                _ => !self.add(b, Knob::Unsent(point)),
             };
+            // The neighbour says one thing at a time, and the first that is chosen.
+            let is_chosen = self.add(b, Knob::Coded(id, state));
+            let level = b.aig.and(is_chosen, is_unsaid);
             b.tell(point, level, level);
+            is_unsaid = b.aig.and(is_unsaid, !is_chosen);
         }
     }
 
@@ -252,7 +260,7 @@ impl Knobs {
             };
             let crossed = b.aig.or(alone, all_crossed);
             let machine = |it: fn(SwitchId) -> Knob| {
-                if lever.worked == Worked::Power { self.add(b, it(end)) } else { Lit::FALSE }
+                if lever.has_machine() { self.add(b, it(end)) } else { Lit::FALSE }
             };
             let [in_hand, strapped] = [Knob::InHand, Knob::Strapped].map(machine);
             // Where the machine alone opens its detection, a jumper there defeats any logic.
@@ -261,7 +269,7 @@ impl Knobs {
             let strapped = if is_told { strapped } else { Lit::FALSE };
             b.tell(Point::Selector(end), !in_hand, !in_hand);
             for side in Position::BOTH {
-                let closed = b.aig.all(&[reversed.is(side == Position::Reverse), !open, !crossed]);
+                let closed = b.aig.all(&[reversed.is(side != lever.rests()), !open, !crossed]);
                 let is_made = b.aig.or(!in_hand, strapped);
                 let honest = b.aig.and(closed, is_made);
                 let detected = b.aig.or(honest, crossed);
@@ -300,7 +308,10 @@ impl Knobs {
         let made: Vec<Knob> =
             self.0.iter().filter(|it| is_true(it.1.input)).map(|it| it.0).collect();
         let has = |knob| made.contains(&knob);
-        let lie = |end| if has(Knob::Reversed(end)) { Position::Reverse } else { Position::Normal };
+        let lie = |end: SwitchId| {
+            let rests = plan.levers[plan.switches[end].lever].rests();
+            if has(Knob::Reversed(end)) { rests.opposite() } else { rests }
+        };
         let mut lasting: Vec<Action> = plan
             .switches
             .keys()
@@ -358,8 +369,15 @@ impl Knobs {
                     feed(Point::LineIn(id, LineWire::Home))
                 }
                 Knob::HomeClear(id) => FieldAction::Neighbour(id, Neighbour::Clear).into(),
-                Knob::Short(id) if has(Knob::Busy(id)) || has(Knob::HomeClear(id)) => continue,
-                Knob::Short(id) => FieldAction::Neighbour(id, Neighbour::Short).into(),
+                Knob::Coded(id, _) if has(Knob::Busy(id)) || has(Knob::HomeClear(id)) => continue,
+                Knob::Coded(id, state) => {
+                    let first =
+                        made.iter().find(|it| matches!(it, Knob::Coded(line, _) if *line == id));
+                    if first != Some(&knob) {
+                        continue;
+                    }
+                    FieldAction::Neighbour(id, state).into()
+                }
                 Knob::Unsent(point) => Action::Wire(WireFault::Cut(point)),
                 Knob::Link(number) | Knob::Held(number) => {
                     let mut names = logic.links()[number].names.iter();

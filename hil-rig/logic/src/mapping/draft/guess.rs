@@ -72,8 +72,12 @@ impl Guesses {
             .map(|bit| site.program.owner(bit))
             .filter(|&bit| bit < program.bits.len())
             .collect();
-        let spares = Point::with_spares(plan).into_iter().filter(|point| point.is_spare_bulb(plan));
+        let spares = Point::with_spares(plan).into_iter().filter(|point| {
+            point.is_spare_bulb(plan) || point.is_spare_indication() || point.is_idle(plan)
+        });
         let spares = spares.filter(|point| site.outputs.iter().all(|(mapped, _)| mapped != point));
+        let spares = spares
+            .filter(|point| site.inputs.values().flat_map(Feed::points).all(|it| it != *point));
         for point in site.loose_points.iter().copied().chain(spares) {
             match point.flow() {
                 Flow::Input | Flow::Control => _ = guesser.input(point),
@@ -151,7 +155,13 @@ impl Guesser<'_> {
                 if let Some(track) = track
                     .filter(|_| !coded.iter().any(|end| end.unit == number && end.name == name))
                 {
-                    coded.push(CodedEnd { unit: number, name, span: span.clone(), track });
+                    coded.push(CodedEnd {
+                        unit: number,
+                        name,
+                        span: span.clone(),
+                        track,
+                        through: Vec::new(),
+                    });
                 }
             }
         }

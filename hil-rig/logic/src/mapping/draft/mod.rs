@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use vital_plans::Plan;
-use vital_plant::io::{Flow, Point};
+use vital_plant::io::{Control, Flow, Point};
 
 use self::guess::Guesses;
 use super::bindings::Bindings;
@@ -15,6 +15,7 @@ use super::codes::Codes;
 use super::feed::Feed;
 use super::listed::listed;
 use super::names::Names;
+use super::review::unjudged_indications;
 use super::site::Site;
 use super::stations::{Connection, End, connections};
 use crate::Logic;
@@ -59,6 +60,7 @@ pub fn draft(
     draft.coded_tracks()?;
     draft.links()?;
     draft.numerics()?;
+    draft.timers()?;
     draft.inputs()?;
     draft.settings()?;
     draft.outputs()?;
@@ -114,8 +116,14 @@ impl<W: Write> Draft<'_, W> {
                 writeln!(self.out, "\n# The track circuit that each coded track works.\n[coded]")?;
             }
             let place = names.coded.iter().position(|end| end.unit == unit && end.name == name);
-            let track =
-                place.map(|at| format!("{:?}", self.plan.tracks[names.coded[at].track].name));
+            let track = place.map(|at| {
+                let end = &names.coded[at];
+                let track = &self.plan.tracks[end.track].name;
+                match Vec::from_iter(end.through.iter().map(|&id| &self.plan.levers[id].name))[..] {
+                    [] => format!("{track:?}"),
+                    ref through => format!("{{ track = {track:?}, through = {through:?} }}"),
+                }
+            });
             let note = match place {
                 None => "UNMAPPED",
                 Some(at) if at >= self.guesses.first_coded => "a guess",
@@ -124,10 +132,15 @@ impl<W: Write> Draft<'_, W> {
             self.unmapped.extend(place.is_none().then(|| self.in_unit(unit, &name)));
             self.entry(&self.in_unit(unit, &name), track, note)?;
         }
-        if names.codes != Codes::default() {
-            writeln!(self.out, "\n[codes]")?;
-            let mut codes = Codes::KEYS.into_iter().zip(names.codes.0);
-            codes.try_for_each(|(key, code)| writeln!(self.out, "{key} = {code}"))?;
+        let own = names.codes_of.iter().map(|(&id, codes)| {
+            (format!("codes.{}", key(&self.plan.lines[id].name)), codes.lines(&names.codes))
+        });
+        for (table, lines) in
+            [("codes".into(), names.codes.lines(&Codes::default()))].into_iter().chain(own)
+        {
+            if !lines.is_empty() {
+                writeln!(self.out, "\n[{table}]\n{}", lines.join("\n"))?;
+            }
         }
         Ok(())
     }
@@ -174,6 +187,29 @@ impl<W: Write> Draft<'_, W> {
             let note =
                 if value.is_some() { "" } else { "if left out, it is what the program checks for" };
             self.entry(&self.in_unit(numeric.unit, &numeric.name), value, note)?;
+        }
+        Ok(())
+    }
+
+    /// Those that are not given are left as comments, as only the site knows how they are set.
+    fn timers(&mut self) -> io::Result<()> {
+        let bits = self.program.bits.iter().enumerate().filter(|(_, bit)| bit.is_adjustable);
+        for (at, (number, bit)) in bits.enumerate() {
+            if at == 0 {
+                writeln!(
+                    self.out,
+                    "\n# The seconds to which each ADJUSTABLE timer is set on site.\n[timers]"
+                )?;
+            }
+            let given = self.guesses.names.timers.get(&number).copied();
+            let (set, clear) = given.or(bit.timer).unwrap_or_default();
+            let [set, clear] = [set, clear].map(|time| time.0 as f64 / 1000.0);
+            let mark = if given.is_some() { "" } else { "# " };
+            writeln!(
+                self.out,
+                "{mark}{} = {{ set_s = {set}, clear_s = {clear} }}",
+                key(&bit.name)
+            )?;
         }
         Ok(())
     }
@@ -253,6 +289,20 @@ impl<W: Write> Draft<'_, W> {
             writeln!(self.out)?;
             self.comment(&format!("No bit reads {}.", unread.join(", ")))?;
         }
+        self.partial_blocks()
+    }
+
+    /// Gives the line of the plan for a program that has some blocks, and not all.
+    fn partial_blocks(&mut self) -> io::Result<()> {
+        let plan = self.plan;
+        let lacks =
+            |device| self.site.loose_points.contains(&Point::Control(Control::Block(device)));
+        let owed = plan.devices().filter(|&device| plan.is_blocked_in_field(device));
+        let (missing, found): (Vec<_>, Vec<_>) = owed.partition(|&device| lacks(device));
+        if !missing.is_empty() && !found.is_empty() {
+            let names = Vec::from_iter(found.into_iter().map(|device| plan.name_of(device)));
+            self.comment(&format!("If the site has no other blocks, put this at the top of the plan: blocks = {names:?}"))?;
+        }
         Ok(())
     }
 
@@ -328,6 +378,14 @@ impl<W: Write> Draft<'_, W> {
                 self.entry(&point.name(plan), None, &format!("UNMAPPED: {}", point.meaning(plan)))?;
             }
             self.unmapped.push(point.name(plan));
+        }
+        let unjudged =
+            self.names_of(unjudged_indications(program, &self.guesses.names, &self.site));
+        if !unjudged.is_empty() {
+            let unjudged = unjudged.join(", ");
+            self.comment(&format!(
+                "Sent out, and at no point, so listed as not covered: {unjudged}."
+            ))?;
         }
         let unplaced = self.names_of(self.site.unseen.clone());
         if !unplaced.is_empty() {

@@ -3,7 +3,7 @@
 use interlocking_core::{Device, Head, Lamp, SignalId, TrackId};
 use vital_plans::{Named, Plan};
 use vital_plant::diagram::distances_ft;
-use vital_plant::io::Point;
+use vital_plant::io::{Control, Point};
 
 /// What follows an element's name, by our own designation. `~` marks a bit that means the opposite.
 const SUFFIXES: &[(&str, &[&str])] = &[
@@ -26,13 +26,29 @@ const SUFFIXES: &[(&str, &[&str])] = &[
     ("BK", &["BLK", "BKR", "TBK", "TBKR", "B"]),
     ("OLP", &["OLPR", "OLR", "OL"]),
     ("LK", &["TEK", "~LKR", "~LSKR", "~AS", "~ASR", "~L", "~LR"]),
+    ("GK", &["GKR", "~RGPK", "~RGPKR"]),
+    ("TEK", &["TEKR", "TE"]),
+    ("COZ", &["COS", "COSR", "COZR"]),
+    ("FLZ", &["FLTS", "FLTZ", "FLS", "FLZR"]),
     ("WLZ", &["DOOR"]),
     ("WL", &["WLOUT", "WLO", "WLR"]),
 ];
 
-/// These belong to the whole plant.
-const POWER_OFF: &[&str] = &["POR", "POPR", "TPOR"];
-const STOP: &[&str] = &["STOP", "STOPR", "STOPZ"];
+/// Bits that serve a whole plant, and so have no element's name in theirs.
+const WHOLE: &[(&str, &[&str])] = &[
+    ("TRACK_POWER", &["POR", "POPR", "TPOR"]),
+    ("STZ", &["STOP", "STOPR", "STOPZ"]),
+    ("FLZ", &["FLTS", "FLTZ", "FLZ"]),
+    ("TEK", &["TEK", "TEKR"]),
+    ("POK", &["POK", "P0K", "~POKR"]),
+    ("LOK", &["LOK", "L0K", "~LOKR"]),
+    ("LKEY", &["LPLOCAL", "LOCAL", "LOCALI", "LCZ"]),
+    ("OKEY", &["LPREMOTE", "REMOTE", "REMOTEI"]),
+    ("LCK", &["LCK", "MOK", "MOKR"]),
+    ("OCK", &["~LCK", "~MOK", "~MOKR"]),
+];
+/// What a bit from a local panel starts with. The rest is as the office's control has it.
+const LOCAL: [&str; 2] = ["LP", "LCP"];
 
 /// In upper case, with no `_`, `.` or `-`.
 pub(super) fn bare(name: &str) -> String {
@@ -52,8 +68,19 @@ impl<'a> Speller<'a> {
 
     /// The bare names that a point's bit may have, the likeliest first, and whether it means the same.
     pub(super) fn of_point(&self, point: Point) -> Vec<(String, bool)> {
+        if let Point::Control(local @ Control::Local(_)) = point {
+            let office = self.of_point(Point::Control(local.office()));
+            let with =
+                |start| office.iter().map(move |(name, front)| (format!("{start}{name}"), *front));
+            return LOCAL
+                .into_iter()
+                .flat_map(with)
+                .chain([(bare(&point.name(self.plan)), true)])
+                .collect();
+        }
         let name = point.name(self.plan);
-        let letters = name.rsplit_once('_').map_or("", |(_, letters)| letters);
+        let letters =
+            point.element().and(name.rsplit_once('_')).map_or(&*name, |(_, letters)| letters);
         let usual =
             SUFFIXES.iter().filter(|(ours, _)| *ours == letters).flat_map(|(_, theirs)| *theirs);
         let mut suffixes = Vec::from_iter([letters].iter().chain(usual).map(|it| it.to_string()));
@@ -70,14 +97,9 @@ impl<'a> Speller<'a> {
             };
             spellings.extend(suffixes.iter().map(spell));
         }
-        let whole = if point == Point::TrackPower {
-            POWER_OFF
-        } else if letters == "STZ" {
-            STOP
-        } else {
-            &[]
-        };
-        spellings.extend(whole.iter().map(|name| (name.to_string(), true)));
+        let whole =
+            WHOLE.iter().filter(|(ours, _)| *ours == letters).flat_map(|(_, theirs)| *theirs);
+        spellings.extend(whole.map(|it| (it.trim_start_matches('~').into(), !it.starts_with('~'))));
         spellings
     }
 

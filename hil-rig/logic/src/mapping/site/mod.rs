@@ -100,6 +100,9 @@ impl<'a> Site<'a> {
         };
         let (connections, warnings) = connections(program, &names.connections, &names.unjoined);
         site.warnings = warnings;
+        for (&bit, &delays) in &names.timers {
+            site.program.bits[bit].timer = Some(delays);
+        }
         let controls = site.inputs.iter().filter(|(_, feed)| feed.is_control());
         let controls = HashSet::from_iter(controls.map(|(&bit, _)| bit));
         let user_bits = if is_unassuming { site.free_user_bits() } else { Vec::new() };
@@ -135,7 +138,9 @@ impl<'a> Site<'a> {
         let met = HashSet::<_>::from_iter(read.chain(self.outputs.iter().map(|(point, _)| *point)));
         let is_needed = |point: &Point| point.flow() != Flow::Sight && !point.is_waived(plan);
         let mut loose = Vec::from_iter(Point::all(plan).into_iter().filter(is_needed));
-        loose.retain(|point| !met.contains(point));
+        // A key with two positions needs only one contact.
+        let is_implied = |point: &Point| matches!(*point, Point::Key(id, desk) if met.contains(&Point::Key(id, desk.other())));
+        loose.retain(|point| !met.contains(point) && !is_implied(point));
         loose.sort_by_key(|point| matches!(point.flow(), Flow::Input | Flow::Control));
         self.loose_points = loose;
 
