@@ -119,6 +119,12 @@ impl Site {
         Ok(Self { logic, scope, programs: files.title(), warnings })
     }
 
+    /// For the command line, which has told of the warnings.
+    pub(crate) fn of(logic: &Arc<Logic>) -> Result<Self, vital_plans::Problems> {
+        let (logic, scope) = (Arc::clone(logic), Scope::of(logic)?);
+        Ok(Self { logic, scope, programs: None, warnings: String::new() })
+    }
+
     /// What the program would print as warnings about these files. It is empty if there are none.
     pub fn warnings(&self) -> &str {
         &self.warnings
@@ -160,7 +166,10 @@ impl Site {
 
     /// Proves the safety rules, as `vital prove` does. What is open after `time` is incomplete.
     pub fn prove(&self, time: Duration) -> Result<Report, Error> {
-        let limits = Limits { effort: None, time: Some(time) };
+        self.prove_within(Limits { effort: None, time: Some(time) })
+    }
+
+    pub(crate) fn prove_within(&self, limits: Limits) -> Result<Report, Error> {
         let mut claims = Claims::prove(&self.logic, self.scope.clone(), limits).map_err(error)?;
         claims.conclude(USUAL_CAUSES).map_err(error)?;
         let checks = claims.claims.iter().map(|claim| {

@@ -7,8 +7,8 @@ use vital_plant::io::{Flow, Point};
 
 use super::Bench;
 
-/// A point took this level, so long after the journal began.
-pub type Change = (Millis, Point, bool);
+/// A point took this level, so long after the journal began. With `None`, a run begins on a fresh plant.
+pub type Change = (Millis, Option<(Point, bool)>);
 
 #[derive(Default)]
 pub(super) struct Journal(Option<Feed>);
@@ -19,6 +19,7 @@ struct Feed {
     began: (Millis, Millis),
     /// The controls that were on in the last scan.
     controls: Vec<Point>,
+    has_power: bool,
 }
 
 /// A copy of a bench only tries something out, which is no part of the run.
@@ -31,16 +32,23 @@ impl Clone for Journal {
 impl Feed {
     fn send(&self, now: Millis, point: Point, level: bool) {
         // Whoever writes the journal reports a failure of the disk.
-        let _ = self.changes.send((now - self.began.0 + self.began.1, point, level));
+        let _ = self.changes.send((now - self.began.0 + self.began.1, Some((point, level))));
     }
 }
 
 impl Bench {
     /// Sends how each point stands, and from then on each change. `at` is the journal's time now.
     pub fn keep_journal(&mut self, changes: Sender<Change>, at: Millis) {
-        let feed = Feed { changes, began: (self.time.now, at), controls: Vec::new() };
-        for point in Point::with_spares(&self.plan) {
-            feed.send(self.time.now, point, self.levels[point] && point.flow() != Flow::Control);
+        let _ = changes.send((at, None));
+        let feed =
+            Feed { changes, began: (self.time.now, at), controls: Vec::new(), has_power: true };
+        // A light that the logic lacks would seem to be one that never came on.
+        let has = self.standard().has;
+        let is_kept = |&point: &Point| has[point] || !point.is_spare_indication();
+        for point in Point::with_spares(&self.plan).into_iter().filter(is_kept) {
+            let level =
+                point == Point::Power || self.levels[point] && point.flow() != Flow::Control;
+            feed.send(self.time.now, point, level);
         }
         self.journal = Journal(Some(feed));
     }
@@ -53,7 +61,17 @@ impl Bench {
         if let Some(wired) = &self.attached.0 {
             controls.extend(wired.hardware.controls_on());
         }
-        for &(point, level) in &self.scratch.changes {
+        // A restart is a loss of power, however short.
+        if self.scratch.changes.contains(&(Point::Power, true))
+            && std::mem::take(&mut feed.has_power)
+        {
+            feed.send(self.time.now, Point::Power, false);
+        }
+        if !feed.has_power && self.attached.0.as_ref().is_none_or(|wired| wired.has_power()) {
+            feed.send(self.time.now, Point::Power, true);
+            feed.has_power = true;
+        }
+        for &(point, level) in self.scratch.changes.iter().filter(|it| it.0 != Point::Power) {
             if point.flow() != Flow::Control {
                 feed.send(self.time.now, point, level);
             } else if level && !self.host.is_outside() && !controls.contains(&point) {

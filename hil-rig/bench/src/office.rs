@@ -15,9 +15,13 @@ impl Bench {
     }
 
     pub(super) fn request(&mut self, holder: Holder, request: Request) -> Result<(), Halt> {
-        self.note(Happening::Done(Action::Authority(holder, request)));
         let is_theirs = |it: &Holder| it.eq_ignore_ascii_case(&holder);
         let held = self.authorities.in_effect().find(|it| is_theirs(&it.1.holder)).map(|it| it.0);
+        // What cannot be done is not logged as done, as a script is made from the log.
+        if request == Request::ReportClear && held.is_none() {
+            return Err(Halt::Unable(format!("{holder} holds no authority")));
+        }
+        self.note(Happening::Done(Action::Authority(holder, request)));
         match request {
             Request::Limit(track) => self.authorities.asked.push((holder, track)),
             Request::Ask(kind, time) => {
@@ -32,8 +36,7 @@ impl Bench {
                 self.ask_for(holder, kind, limits, time, held.is_some())?;
             }
             Request::ReportClear => {
-                let at =
-                    held.ok_or_else(|| Halt::Unable(format!("{holder} holds no authority")))?;
+                let Some(at) = held else { return Ok(()) };
                 self.authorities.all[at].is_in_effect = false;
                 self.lift(&self.authorities.all[at].blocks.clone())?;
                 self.save_blocks()?;

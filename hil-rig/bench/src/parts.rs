@@ -76,7 +76,11 @@ impl Watchers {
     }
 }
 
-fn standard(plan: &Plan, is_built_in: bool, is_there: impl Fn(Point) -> bool) -> Standard {
+pub(super) fn standard(
+    plan: &Plan,
+    is_built_in: bool,
+    is_there: impl Fn(Point) -> bool,
+) -> Standard {
     let mut has = Levels::new(plan);
     for point in Point::with_spares(plan) {
         has.replace(point, is_there(point));
@@ -88,6 +92,8 @@ fn standard(plan: &Plan, is_built_in: bool, is_there: impl Fn(Point) -> bool) ->
         has,
         shared: Vec::new(),
         links: Links::default(),
+        unknown: Vec::new(),
+        clock_error: Millis::ZERO,
     }
 }
 

@@ -217,7 +217,7 @@ impl Bench {
         Ok(())
     }
 
-    fn record(&mut self) {
+    pub(super) fn record(&mut self) {
         let at = self.now();
         for control in self.pending.controls.drain(..) {
             let refusal = self.host.scanned().and_then(|ours| ours.refusal(control, self.time.now));

@@ -4,6 +4,7 @@
 //! at once, [`random`] and [`day`] try runs that nobody wrote, and [`faults`] grades the others.
 //! [`explain`] finds the equation behind a failure, and [`compare`] what a change to a program does.
 
+pub mod aspect_chart;
 pub mod compare;
 pub mod day;
 pub mod explain;

@@ -13,4 +13,4 @@ pub use self::circuits::redraw::{Alteration, altered, circuit_with, contacts, re
 pub use self::circuits::terminals::{joined, terminal};
 pub use self::circuits::twins::{outputs_of, twinned};
 pub use self::circuits::{Logic, Reason};
-pub use self::mapping::{Files, Names, compile, draft};
+pub use self::mapping::{CodeBit, CodeLine, Files, Names, compile, draft};

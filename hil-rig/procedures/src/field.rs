@@ -82,10 +82,14 @@ impl Suite {
         if is_watched && plan.signals.keys().any(has_light) {
             suite = suite.with_signal_lights();
         }
-        match procedure {
+        let suite = match procedure {
             Procedure::Full if is_watched => suite.with_quick_sweeps().with_watched_sweeps(),
             Procedure::Full => suite.with_quick_sweeps(),
-            Procedure::Field => suite,
+            Procedure::Field => return suite,
+        };
+        match wiring.filter(|wiring| wiring.role == Role::Field) {
+            Some(wiring) => suite.with_code_bits(wiring),
+            None => suite,
         }
     }
 

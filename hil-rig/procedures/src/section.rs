@@ -36,12 +36,13 @@ pub enum Section {
     PowerUp,
     OutOfService,
     SneakPaths,
+    CodeBits,
     Search,
     Random,
 }
 
 /// In the order of the enum.
-const SECTIONS: [(Section, &str, &str); 31] = [
+const SECTIONS: [(Section, &str, &str); 32] = [
     (Section::Lamps, "236.23", "Dead lamps"),
     (Section::Shunting, "236.56", "Shunting of track circuits"),
     (Section::PointDetection, "236.103", "Point detectors"),
@@ -71,6 +72,7 @@ const SECTIONS: [(Section, &str, &str); 31] = [
     (Section::PowerUp, "power-up", "Restart"),
     (Section::OutOfService, "out-of-service", "What is out of service"),
     (Section::SneakPaths, "sneak", "Sneak paths"),
+    (Section::CodeBits, "code-bits", "Each bit of the code line"),
     (Section::Search, "search", "A search of the program for a breach"),
     (Section::Random, "properties", "Random runs under the safety rules"),
 ];

@@ -1,73 +1,177 @@
 //! How two versions of a plant differ, and so which tests are due again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use interlocking_core::TrackId;
+use interlocking_core::{Device, TrackId};
 use serde::Serialize;
-use vital_plans::Plan;
+use vital_plans::table::{Row, lock_words, locking_words};
+use vital_plans::{Named, Plan};
+use vital_plant::io::noun;
+use vital_procedures::Test;
 
-use super::Subject;
+use super::checklist::readings_of_plan;
+use super::{Subject, plain};
 
 #[derive(Serialize)]
 pub struct Change {
+    /// Tracks, switches, signals and the like, as in `switch 3`.
+    pub elements_added: Vec<String>,
+    pub elements_removed: Vec<String>,
+    /// With what has changed in each.
+    pub elements_changed: BTreeMap<String, Vec<String>>,
     pub routes_added: Vec<String>,
     pub routes_removed: Vec<String>,
-    /// With what has changed in each.
     pub routes_changed: BTreeMap<String, Vec<String>>,
     pub logic_changed: bool,
+    /// Of the full procedure, as in `236.382 switch 3 normal`.
     pub tests_due: Vec<String>,
+    /// The inspections and measurements of the apparatus that is new.
+    pub readings_due: Vec<String>,
 }
+
+/// What is so of each thing, by its name. Things of one kind have the same facts, in the same order.
+type Facts = BTreeMap<String, Vec<(&'static str, String)>>;
 
 impl Change {
     pub fn between(old: &Subject, new: &Subject) -> Self {
-        let [was, now] = [old, new].map(|it| routes(it.suite.plan()));
-        let only = |one: &BTreeMap<String, _>, other: &BTreeMap<String, _>| {
-            one.keys().filter(|it| !other.contains_key(*it)).cloned().collect()
-        };
-        let changed = now.iter().filter_map(|(name, facts)| {
-            let pairs = was.get(name)?.iter().zip(facts).filter(|it| it.0 != it.1);
-            let words: Vec<_> = pairs
-                .map(|(old, new)| format!("{}: {}, and was {}", new.0, new.1, old.1))
-                .collect();
-            (!words.is_empty()).then(|| (name.clone(), words))
+        let plans = [old, new].map(|it| &**it.suite.plan());
+        let (elements_added, elements_removed, elements_changed) = compare(plans.map(elements));
+        let (routes_added, routes_removed, routes_changed) = compare(plans.map(routes));
+        let passed = old.suite.tests.iter().map(|test| plain(&title(test))).zip(old.marks());
+        let passed = HashMap::<_, _>::from_iter(passed);
+        let mut tests = Vec::from_iter(new.suite.tests.iter().map(title).zip(new.marks()));
+        tests.retain(|(title, mark)| passed.get(&plain(title)) != Some(mark));
+        let [was, now] = [old, new].map(|subject| {
+            readings_of_plan(subject).into_iter().map(|(rule, name)| format!("{rule} {name}"))
         });
-        let passed = old.locking_tests();
-        let due =
-            new.locking_tests().into_iter().filter(|(name, steps)| passed.get(name) != Some(steps));
+        let was = HashSet::<_>::from_iter(was.map(|name| plain(&name)));
         Self {
-            routes_added: only(&now, &was),
-            routes_removed: only(&was, &now),
-            routes_changed: changed.collect(),
+            elements_added,
+            elements_removed,
+            elements_changed,
+            routes_added,
+            routes_removed,
+            routes_changed,
             logic_changed: !old.tested.has_logic_of(&new.tested),
-            tests_due: due.map(|it| it.0).collect(),
+            tests_due: tests.into_iter().map(|(title, _)| title).collect(),
+            readings_due: now.filter(|name| !was.contains(&plain(name))).collect(),
         }
     }
 }
 
-fn routes(plan: &Plan) -> BTreeMap<String, [(&'static str, String); 8]> {
-    let list = |names: Vec<&str>| if names.is_empty() { "none".into() } else { names.join(", ") };
-    let tracks =
-        |tracks: &[_]| list(tracks.iter().map(|&it: &TrackId| &*plan.tracks[it].name).collect());
-    let facts = plan.routes.iter_enumerated().map(|(id, route)| {
-        let (signal, mut conflicts) = (
-            &plan.signals[route.signal],
-            Vec::from_iter(plan.conflicts(id).into_iter().map(|it| &*plan.routes[it].name)),
+pub(crate) fn title(test: &Test) -> String {
+    format!("{} {}", test.section.rule(), test.subject)
+}
+
+/// What is added, what is removed, and what has changed in each of the rest.
+fn compare([was, now]: [Facts; 2]) -> (Vec<String>, Vec<String>, BTreeMap<String, Vec<String>>) {
+    let only = |one: &Facts, other: &Facts| {
+        one.keys().filter(|name| !other.contains_key(*name)).cloned().collect()
+    };
+    let changed = now.iter().filter_map(|(name, facts)| {
+        let pairs = was.get(name)?.iter().zip(facts).filter(|(old, new)| old != new);
+        let words = Vec::from_iter(
+            pairs.map(|(old, new)| format!("{}: {}, and was {}", new.0, new.1, old.1)),
         );
-        conflicts.sort_unstable();
-        let levers: Vec<_> = route
+        (!words.is_empty()).then(|| (name.clone(), words))
+    });
+    (only(&now, &was), only(&was, &now), changed.collect())
+}
+
+fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    let names = Vec::from_iter(names.into_iter().map(|name| name.as_ref().to_owned()));
+    if names.is_empty() { "none".into() } else { names.join(", ") }
+}
+
+fn sorted(names: impl Iterator<Item = String>) -> String {
+    list(std::collections::BTreeSet::from_iter(names))
+}
+
+fn elements(plan: &Plan) -> Facts {
+    let track = |id: TrackId| plan.tracks[id].name.clone();
+    let yes = |is_so: bool| if is_so { "yes" } else { "no" }.to_owned();
+    let facts = |named: Named| match named {
+        Named::Device(Device::Track(id)) => {
+            let it = &plan.tracks[id];
+            vec![
+                ("length", format!("{} ft", it.length_ft)),
+                ("speed", it.speed_mph.map_or("not stated".into(), |mph| format!("{mph} mph"))),
+                ("grade", format!("{} %", it.grade)),
+                ("loss of shunt", it.loss_of_shunt.to_string()),
+                ("joins", sorted(it.neighbours.iter().copied().map(track))),
+            ]
+        }
+        Named::Device(Device::Lever(id)) => {
+            let it = &plan.levers[id];
+            let worked = if it.has_machine() { "by power" } else { "by hand" };
+            vec![
+                ("service", it.clamp().map_or("in use".into(), |side| format!("clamped {side}"))),
+                ("worked", worked.into()),
+                ("lock", list(lock_words(plan, id).filter(|_| it.clamp().is_none()))),
+                ("tracks", sorted(it.tracks.iter().copied().map(track))),
+                ("local panel", list(it.place.map(|place| &plan.places[place]))),
+            ]
+        }
+        Named::Device(Device::Signal(id)) => {
+            let it = &plan.signals[id];
+            vec![
+                ("service", if it.is_out_of_service { "held at Stop" } else { "in use" }.into()),
+                ("governs", format!("from {} into {}", list(it.rear.map(track)), track(it.into))),
+                ("heads", it.heads.to_string()),
+                ("dwarf", yes(it.is_dwarf)),
+                ("locking", locking_words(plan, it)),
+                ("lamp proving", yes(it.lamp_proving)),
+                (
+                    "call-on",
+                    if it.calls_on_unasked {
+                        "on request".into()
+                    } else {
+                        yes(it.call_on.is_some())
+                    },
+                ),
+                ("local panel", list(it.place.map(|place| &plan.places[place]))),
+            ]
+        }
+        Named::Switch(id) => vec![("track", track(plan.switches[id].track))],
+        Named::Line(id) => vec![("tracks", list(plan.lines[id].tracks.iter().copied().map(track)))],
+        Named::Detector(id) => vec![("track", track(plan.detectors[id].track))],
+        Named::Place(_) => Vec::new(),
+    };
+    let mut all = Facts::from_iter(plan.named().map(|named| (noun(plan, named), facts(named))));
+    let blocks = plan.devices().filter(|&device| plan.is_blocked_in_field(device));
+    let blocks = match plan.devices().all(|device| plan.is_blocked_in_field(device)) {
+        true => "all".into(),
+        false => sorted(blocks.map(|device| plan.name_of(device).into())),
+    };
+    let whole = vec![
+        ("practice", list(plan.practice.declarations())),
+        ("motor cut-off", plan.timing.switch_cutoff.to_string()),
+        ("blocks in the field", blocks),
+    ];
+    all.insert("the plant".into(), whole);
+    all
+}
+
+fn routes(plan: &Plan) -> Facts {
+    let facts = plan.routes.iter_enumerated().map(|(id, route)| {
+        let (row, signal) = (Row::of(plan, id), &plan.signals[route.signal]);
+        let levers = route
             .levers
             .iter()
-            .map(|it| format!("{}{}", plan.levers[it.0].name, it.1.letter()))
-            .collect();
-        let facts = [
-            ("exit", route.exit.map_or("the edge", |it| &plan.signals[it].name).into()),
-            ("tracks", tracks(&route.tracks)),
-            ("also clear", tracks(&route.fouls)),
-            ("levers", list(levers.iter().map(|it| &**it).collect())),
-            ("speed", plan.rulebook.word(route.speed)),
+            .map(|&(id, side)| format!("{}{}", plan.levers[id].name, side.letter()));
+        let aspects =
+            row.aspects.iter().map(|(name, when, lamps)| format!("{name} {lamps} ({when})"));
+        let facts = vec![
+            ("exit", row.exit.unwrap_or("the edge").into()),
+            ("tracks", list(&row.tracks)),
+            ("also clear", list(route.fouls.iter().map(|&track| &plan.tracks[track].name))),
+            ("levers", list(levers)),
+            ("speed", row.speed.clone()),
             ("time", signal.time.to_string()),
-            ("approach", tracks(&signal.approach)),
-            ("conflicts", list(conflicts)),
+            ("approach", list(&row.approach)),
+            ("conflicts", sorted(row.conflicts.iter().map(|&name| name.into()))),
+            ("aspects", list(aspects)),
+            ("fleeting", if route.fleet { "yes" } else { "no" }.into()),
         ];
         (route.name.clone(), facts)
     });

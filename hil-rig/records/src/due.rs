@@ -8,6 +8,7 @@ use vital_procedures::{Section, Test};
 use super::identity::{GROUNDS, INSPECTION, INSULATION, RELAYS, full_name};
 use super::ledger::Thing;
 use super::standing::History;
+use super::subject::follows_the_plan;
 use super::{
     Followed, Grade, Intervals, Ledger, Outcome, Record, Setting, is_locking, limits, plain,
 };
@@ -69,8 +70,18 @@ impl Ledger<'_> {
     /// The most pressing first.
     pub fn items(&self, calendar: &Calendar) -> Vec<Item> {
         let mut items = Vec::new();
+        // A test with no interval is listed once it has been made. Whoever made those of the plant as
+        // it was is also told of those that the change has added.
+        let has_grown = self.things.iter().any(|(&(rule, _), thing)| {
+            let mut passes = thing.history("").own.iter();
+            thing.test.is_some()
+                && !calendar.intervals.has(rule)
+                && passes
+                    .any(|it| it.page.run.tested.plan_sha256 != self.subject.tested.plan_sha256)
+        });
         for (&(rule, _), thing) in &self.things {
-            if thing.test.is_none() || thing.is_on_record || calendar.intervals.has(rule) {
+            let is_owed = thing.test.is_none_or(|test| has_grown && test.is_in_field());
+            if is_owed || thing.is_on_record || calendar.intervals.has(rule) {
                 items.extend(
                     thing
                         .part_names()
@@ -110,9 +121,8 @@ impl Ledger<'_> {
     /// A test that only the full procedure has is met by its stand-ins too.
     fn item(&self, rule: &str, thing: &Thing<'_>, part: &str, calendar: &Calendar) -> Item {
         let own = self.judge(rule, thing, thing.history(part), calendar);
-        let stand_ins = thing.test.filter(|_| calendar.intervals.has(rule));
         let stand_ins =
-            stand_ins.map(|test| self.subject.suite.stand_ins(test)).unwrap_or_default();
+            thing.test.map(|test| self.subject.suite.stand_ins(test)).unwrap_or_default();
         let met_by = stand_ins.iter().map(|test| test.subject.to_string()).collect();
         let own = Item { part: part.into(), met_by, ..own };
         let others =
@@ -213,6 +223,9 @@ impl Ledger<'_> {
         if is_locking(rule) {
             return self.superseded.contains(&pass.page.id)
                 || self.is_of_other_plant(thing.test, pass);
+        }
+        if thing.test.is_some_and(|test| follows_the_plan(test.section)) {
+            return self.is_of_other_plant(thing.test, pass);
         }
         thing.listed.is_some_and(|listed| !limits::admit(rule, listed, &pass.record().details))
     }

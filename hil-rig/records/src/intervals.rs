@@ -12,7 +12,7 @@ const FORMAT: u64 = 1;
 const MOST_MONTHS: u64 = 120;
 
 /// Each rule, with the most months that 49 CFR 236 allows between its tests.
-pub(super) const RULES: [(&str, Option<u8>); 29] = [
+pub(super) const RULES: [(&str, Option<u8>); 30] = [
     ("236.102", Some(6)),
     ("236.102-test", Some(24)),
     ("236.103", Some(3)),
@@ -38,6 +38,7 @@ pub(super) const RULES: [(&str, Option<u8>); 29] = [
     ("236.384", Some(6)),
     ("236.386", Some(3)),
     ("236.387", Some(12)),
+    ("code-bit", None),
     ("inspection", None),
     ("lamp", None),
     ("motor", None),

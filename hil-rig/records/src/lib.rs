@@ -11,9 +11,11 @@ mod checklist;
 mod checksum;
 mod clocks;
 mod columns;
+mod cutover;
 mod dates;
 mod due;
 mod entry;
+mod event_log;
 mod export;
 mod forms;
 mod identity;
@@ -42,12 +44,14 @@ pub use self::change::Change;
 pub use self::checklist::{Checklist, Due};
 pub use self::checksum::{plan_text, sha256};
 pub use self::columns::{Cells, Column};
+pub use self::cutover::{Finding, OpenCheck, Package, Phase, Verdicts};
 pub use self::dates::{DateOrder, day_of_test};
 pub use self::due::{Calendar, Item, Standing};
 pub use self::entry::{
     Amends, Controller, Correction, Entry, Followed, Grade, Merge, Record, Retirement, Run,
     Setting, Tested, Way, today,
 };
+pub use self::event_log::{EventLog, LogError, Player};
 pub use self::export::{CsvExport, form};
 pub use self::intervals::{Intervals, is_locking};
 pub use self::ledger::Ledger;

@@ -1,6 +1,6 @@
 //! Tells whether a test that was passed is still a test of the plant as it is.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use clap::ValueEnum;
@@ -28,8 +28,9 @@ pub struct Subject {
     program: Option<Logic>,
     /// The checksum of all that it says, its boards and settings too, which its circuits do not show.
     pub(super) program_sha256: Option<String>,
-    /// The checksum of the part of it that each locking test reaches, by its rule and subject.
-    reached: OnceLock<HashMap<(&'static str, String), String>>,
+    /// The checksum of the part of it that each test reaches, by its rule and subject: for the locking
+    /// tests, and for the other tests of the logic.
+    reached: [OnceLock<HashMap<(&'static str, String), String>>; 2],
 }
 
 impl Tested {
@@ -49,6 +50,12 @@ impl Tested {
         self.logic_sha256 == other.logic_sha256
             || !self.names_a_program() && !other.names_a_program()
     }
+}
+
+/// Whether a change to the plan or the logic can make a test of the section due again. The gauge and the
+/// fouling wires show the same whatever is done around their switch.
+pub(super) fn follows_the_plan(section: Section) -> bool {
+    !matches!(section, Section::Obstruction | Section::Fouling)
 }
 
 impl Subject {
@@ -81,7 +88,7 @@ impl Subject {
             suite: Suite::new(plan),
             program,
             program_sha256,
-            reached: OnceLock::new(),
+            reached: Default::default(),
         }
     }
 
@@ -138,18 +145,18 @@ impl Subject {
     /// Of the steps, and the part of a railroad's program that they reach.
     pub(super) fn test_sha256(&self, test: &Test) -> String {
         let steps = self.steps_sha256(test);
-        let Some(logic) = self.program.as_ref().filter(|_| is_locking(test.section.rule())) else {
-            return steps;
-        };
+        let is_of_logic =
+            |test: &Test| is_locking(test.section.rule()) || !test.section.is_of_apparatus();
+        let Some(logic) = self.program.as_ref().filter(|_| is_of_logic(test)) else { return steps };
         let key = |test: &Test| (test.section.rule(), test.subject.to_string());
-        let reached = self.reached.get_or_init(|| {
-            let tests =
-                Vec::from_iter(self.suite.tests.iter().filter(|it| is_locking(it.section.rule())));
-            tests
-                .iter()
-                .map(|test| key(test))
-                .zip(reach(logic, &self.suite, &tests).iter().map(|it| sha256(it)))
-                .collect()
+        // The locking tests answer among themselves for each circuit that none of them moves.
+        let is_other = !is_locking(test.section.rule());
+        let reached = self.reached[usize::from(is_other)].get_or_init(|| {
+            let is_peer =
+                |it: &&Test| is_of_logic(it) && (is_other || is_locking(it.section.rule()));
+            let tests = Vec::from_iter(self.suite.tests.iter().filter(is_peer));
+            let texts = reach(logic, &self.suite, &tests);
+            tests.iter().map(|test| key(test)).zip(texts.iter().map(|it| sha256(it))).collect()
         });
         sha256(&format!("{steps}{}", reached.get(&key(test)).unwrap_or(&self.tested.logic_sha256)))
     }
@@ -167,14 +174,17 @@ impl Subject {
         sha256(&lines.join("\n"))
     }
 
-    pub(super) fn locking_tests(&self) -> BTreeMap<String, String> {
-        let tests =
-            Vec::from_iter(self.suite.tests.iter().filter(|it| is_locking(it.section.rule())));
-        let entry =
-            |it: &&Test| (format!("{} {}", it.section.rule(), it.subject), self.test_sha256(it));
-        // The first runs the program on every core, which none of the others may be waiting on.
-        let first = tests.first().map(entry);
-        tests.par_iter().skip(1).map(entry).chain(first).collect()
+    /// For each test, a mark that is the same in another version of the plant just if a pass still counts.
+    pub(super) fn marks(&self) -> Vec<String> {
+        let mark = |test: &Test| match follows_the_plan(test.section) {
+            true => format!("{} {}", self.is_foreign(), self.test_sha256(test)),
+            false => String::new(),
+        };
+        // The first of each kind runs the program on every core, which none of the others may be waiting on.
+        for tests in self.suite.tests.chunk_by(|one, other| one.section == other.section) {
+            mark(&tests[0]);
+        }
+        self.suite.tests.par_iter().map(mark).collect()
     }
 
     /// The procedure of a row's edition. A result is of the plant as it was when its steps were

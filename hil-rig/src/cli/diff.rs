@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
 use serde::Serialize;
 use vital_bench::script::Verdict;
 use vital_judge::compare::{self, Behaviour, Difference};
+use vital_logic::Logic;
 use vital_logic::microlok::Program;
 use vital_plans::Source;
 use vital_records::{Change, Subject, plan_text};
@@ -17,6 +19,16 @@ use super::{Error, Kind, Outputs, PlanArg, write_json};
 
 #[derive(Args)]
 pub(super) struct Options {
+    #[command(flatten)]
+    versions: Versions,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// The two versions of a site.
+#[derive(Args)]
+pub(super) struct Versions {
     /// The plan as it was, or a program as it was
     old: PathBuf,
     /// The plan as it is to be, or the program [default: the same plan]
@@ -42,12 +54,17 @@ pub(super) struct Options {
     /// Write the script that tells the programs apart, if there is one
     #[arg(long, value_name = "FILE")]
     script: Option<PathBuf>,
-    /// Print it as JSON
-    #[arg(long)]
-    json: bool,
 }
 
-impl Options {
+pub(super) struct Comparison {
+    /// The old and the new, and how they differ. `None` if no plan was given.
+    pub(super) plants: Option<([(Arc<Logic>, Subject); 2], Change)>,
+    /// `None` unless there are two versions of a program.
+    pub(super) differences: Option<Vec<Difference>>,
+    behaviour: Option<Behaviour>,
+}
+
+impl Versions {
     /// The two plans, unless only programs were given, and the two sites. The old come first.
     fn versions(&self) -> Result<(Option<[PlanArg; 2]>, [LogicArgs; 2]), Error> {
         let is_program = Source::read(&self.old).is_ok_and(|source| Program::is_program(&source));
@@ -84,26 +101,28 @@ impl Options {
     }
 }
 
-pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+/// With `runs_both` off, programs are run side by side only if a script is asked for.
+pub(super) fn compare(options: &Versions, runs_both: bool) -> Result<Comparison, Error> {
     let (plans, [old, new]) = options.versions()?;
     let programs =
         old.site().program()?.zip(new.site().program()?).filter(|_| old.files() != new.files());
     let differences = programs.as_ref().map(|(old, new)| compare::differences(old, new));
-    let (mut change, mut behaviour) = (None, None);
+    let (mut plants, mut behaviour) = (None, None);
     let mut inputs = [old.files(), new.files()].concat();
     if let Some([old_plan, new_plan]) = &plans {
         let plans = [old_plan.read()?, new_plan.read()?];
         inputs = old_plan.files(&plans[0], new_plan.files(&plans[1], inputs));
         let is_one_plan = plan_text(&plans[0]) == plan_text(&plans[1]);
         let logics = [old.load(&plans[0])?, new.load(&plans[usize::from(!is_one_plan)])?];
-        let mut between = Change::between(
-            &Subject::new(&logics[0], old.file_name()),
-            &Subject::new(&logics[1], new.file_name()),
-        );
+        let subjects = [(0, &old), (1, &new)].map(|(at, site)| {
+            (Arc::clone(&logics[at]), Subject::new(&logics[at], site.file_name()))
+        });
+        let mut between = Change::between(&subjects[0].1, &subjects[1].1);
         between.logic_changed |= differences.as_ref().is_some_and(|it| !it.is_empty());
-        change = Some(between);
+        plants = Some((subjects, between));
         let time = Duration::from_secs(options.seconds.into());
-        let programs = programs.as_ref().filter(|_| is_one_plan);
+        let programs =
+            programs.as_ref().filter(|_| is_one_plan && (runs_both || options.script.is_some()));
         behaviour = programs
             .map(|(old, new)| compare::behaviour([old, new], [&logics[0], &logics[1]], time));
     }
@@ -116,7 +135,12 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     if let (Some(path), Some(Behaviour::Different { script, .. })) = (&options.script, &behaviour) {
         Outputs::besides(inputs).claim(path, Kind::Script)?.write_text(script)?;
     }
+    Ok(Comparison { plants, differences, behaviour })
+}
 
+pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
+    let Comparison { plants, differences, behaviour } = compare(&options.versions, true)?;
+    let change = plants.map(|(_, change)| change);
     if options.json {
         let programs = differences.map(|differences| ProgramsJson { differences, behaviour });
         write_json(out, &DiffJson { change, programs })?;
@@ -178,18 +202,24 @@ fn write_behaviour(out: &mut impl Write, behaviour: &Behaviour) -> io::Result<()
 }
 
 fn write_change(out: &mut impl Write, change: &Change) -> io::Result<()> {
-    change.routes_added.iter().try_for_each(|name| writeln!(out, "added    {name}"))?;
-    change.routes_removed.iter().try_for_each(|name| writeln!(out, "removed  {name}"))?;
-    for (name, lines) in &change.routes_changed {
-        writeln!(out, "changed  {name}")?;
-        lines.iter().try_for_each(|line| writeln!(out, "           {line}"))?;
+    for (added, removed, changed) in [
+        (&change.elements_added, &change.elements_removed, &change.elements_changed),
+        (&change.routes_added, &change.routes_removed, &change.routes_changed),
+    ] {
+        added.iter().try_for_each(|name| writeln!(out, "added    {name}"))?;
+        removed.iter().try_for_each(|name| writeln!(out, "removed  {name}"))?;
+        for (name, lines) in changed {
+            writeln!(out, "changed  {name}")?;
+            lines.iter().try_for_each(|line| writeln!(out, "           {line}"))?;
+        }
     }
     if change.logic_changed {
-        writeln!(
-            out,
-            "The logic has changed, so each locking test that the change can reach is due."
-        )?;
+        writeln!(out, "The logic has changed, so each test that the change can reach is due.")?;
     }
-    writeln!(out, "Locking tests due again: {}", change.tests_due.len())?;
-    change.tests_due.iter().try_for_each(|name| writeln!(out, "  {name}"))
+    writeln!(out, "Tests due again: {}", change.tests_due.len())?;
+    change.tests_due.iter().try_for_each(|name| writeln!(out, "  {name}"))?;
+    if !change.readings_due.is_empty() {
+        writeln!(out, "Readings of new apparatus: {}", change.readings_due.len())?;
+    }
+    change.readings_due.iter().try_for_each(|name| writeln!(out, "  {name}"))
 }

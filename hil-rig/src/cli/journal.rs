@@ -13,6 +13,7 @@ use jiff::{SignedDuration, ZonedDateTime};
 use vital_bench::{Bench, Change};
 use vital_plans::Plan;
 use vital_plant::io::{Point, PointMap};
+use vital_records::EventLog;
 
 use super::output::Outputs;
 use super::{Error, Kind};
@@ -94,16 +95,20 @@ fn write(
     let mut levels = PointMap::<Option<bool>>::new(plan);
     let mut next = Some(first);
     while let Some(first) = next {
-        for (at, point, level) in [first].into_iter().chain(rest.try_iter()) {
-            if levels.replace(point, Some(level)) == Some(level) {
-                continue;
-            }
+        for (at, change) in [first].into_iter().chain(rest.try_iter()) {
+            let (name, level) = match change {
+                Some((point, level)) if levels.replace(point, Some(level)) != Some(level) => {
+                    trace.iter_mut().try_for_each(|trace| trace.change(at, point, level))?;
+                    (point.name(plan), level)
+                }
+                None if at > Millis::ZERO => (EventLog::START.into(), true),
+                _ => continue,
+            };
             if let Some(log) = &mut log {
                 let moment = start.saturating_add(SignedDuration::from_millis(at.0 as i64));
                 let [date, time] = ["%F", "%T%.3f"].map(|form| moment.strftime(form).to_string());
-                log.write_record([date, time, point.name(plan), u8::from(level).to_string()])?;
+                log.write_record([date, time, name, u8::from(level).to_string()])?;
             }
-            trace.iter_mut().try_for_each(|trace| trace.change(at, point, level))?;
         }
         // Each file is whole up to here, if the program is then killed.
         log.iter_mut().try_for_each(csv::Writer::flush)?;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod cutover;
 mod diff;
 mod faults;
 mod journal;
@@ -16,6 +17,7 @@ mod protect;
 mod prove;
 mod recorder;
 mod records;
+mod replay;
 mod run;
 mod selection;
 mod serve;
@@ -97,6 +99,12 @@ enum Command {
     /// Say how two plans or two programs differ, and so which tests are due again
     #[command(after_help = "Example: vital diff end-of-siding my-plan.toml")]
     Diff(diff::Options),
+    /// Write the package for one phase of a cutover, as a page to print and sign
+    #[command(after_help = "Example: vital cutover phase-1.toml phase-2.toml > package.html")]
+    Cutover(cutover::Options),
+    /// Run the safety rules, or a new program, over an event recorder's download
+    #[command(after_help = "Example: vital replay my-plan.toml download.csv --logic cp.ml2")]
+    Replay(replay::Options),
     /// Work out the blocks and shunts that protect work on some tracks
     #[command(after_help = "Example: vital protect passing-siding ST")]
     Protect(protect::Options),
@@ -205,6 +213,8 @@ pub fn main() -> ExitCode {
         Command::Panel(options) => panel::run(&options, &mut out),
         Command::Records(options) => records::run(&options, &mut out),
         Command::Diff(options) => diff::run(&options, &mut out),
+        Command::Cutover(options) => cutover::run(&options, &mut out),
+        Command::Replay(options) => replay::run(&options, &mut out),
         Command::Protect(options) => protect::run(&options, &mut out),
         Command::Serve(options) => serve::run(&options, &mut out),
         Command::Io(options) => wires::run(&options, &mut out),

@@ -57,23 +57,29 @@ impl Options {
     }
 }
 
+pub(super) fn listen(address: SocketAddr) -> Result<TcpListener, Error> {
+    let listener = TcpListener::bind(address);
+    let listener =
+        listener.map_err(|why| Error::Usage(format!("cannot listen on {address}: {why}")))?;
+    if !address.ip().is_loopback() {
+        tell("warning: the panel is open to the network, and nothing hides its token on the way\n");
+    }
+    Ok(listener)
+}
+
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
     let (logic, wiring) = options.bench.load(&plan)?;
     let subject = Subject::new(&logic, options.bench.logic.file_name());
     let recording = options.recording(&subject)?;
     let round = Round::new(subject, recording);
-    let cannot = |error| Error::Usage(format!("cannot listen on {}: {error}", options.listen));
-    let listener = TcpListener::bind(options.listen).map_err(cannot)?;
-    if !options.listen.ip().is_loopback() {
-        tell("warning: the panel is open to the network, and nothing hides its token on the way\n");
-    }
+    let listener = listen(options.listen)?;
     let (console, answers, asking) = Console::remote();
     let bench = match &wiring {
         Some(wiring) => options.bench.serving(&logic, wiring, Some(console))?,
         None => options.bench.simulated(&logic)?,
     };
-    let panel = Panel::open(bench, logic, round, listener, (answers, asking)).map_err(cannot)?;
+    let panel = Panel::open(bench, logic, round, listener, (answers, asking))?;
     match options.record {
         Some(_) => writeln!(
             out,

@@ -7,13 +7,16 @@ use indexmap::IndexMap;
 use interlocking_core::RouteId;
 use serde::Serialize;
 use vital_bench::script::Verdict;
+use vital_judge::aspect_chart::{AspectRow, aspect_chart};
 use vital_plans::Plan;
 use vital_plans::table::{COLUMNS, Row, lock_words, locking_words, track_names};
 use vital_plant::diagram::Diagram;
 
+use super::logic::LogicArgs;
 use super::{Error, PlanArg};
 
 #[derive(Args)]
+#[command(mut_arg("logic", |logic| logic.requires("aspects")))]
 pub(super) struct Options {
     #[command(flatten)]
     plan: PlanArg,
@@ -26,17 +29,48 @@ pub(super) struct Options {
     /// Print the track diagram, as SVG
     #[arg(long, conflicts_with_all = ["csv", "json"])]
     svg: bool,
+    /// Print the aspect chart: each route's aspects, and what is sent to the rear with each
+    #[arg(long, conflicts_with = "svg")]
+    aspects: bool,
+    #[command(flatten)]
+    logic: LogicArgs,
 }
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
     match options {
+        Options { aspects: true, .. } => {
+            write_aspects(&aspect_chart(&options.logic.load(&plan)?), options, out)?
+        }
         Options { json: true, .. } => write_json(&plan, out)?,
         Options { csv: true, .. } => write_csv(&plan, out)?,
         Options { svg: true, .. } => out.write_all(Diagram::of(&plan).svg(&plan).as_bytes())?,
         _ => write_text(&plan, out)?,
     }
     Ok(Verdict::Passed)
+}
+
+fn write_aspects(chart: &[AspectRow], options: &Options, out: &mut impl Write) -> io::Result<()> {
+    if options.json {
+        return super::write_json(out, &chart);
+    }
+    let rows = chart
+        .iter()
+        .map(|it| [&it.route, &it.ahead, &it.aspect, &it.lamps, &it.sent].map(String::as_str));
+    let rows = Vec::from_iter(
+        [["route", "ahead", "aspect", "lamps", "sent to the rear"]].into_iter().chain(rows),
+    );
+    if options.csv {
+        let mut csv = csv::Writer::from_writer(out);
+        rows.iter().try_for_each(|row| csv.write_record(row))?;
+        return csv.flush();
+    }
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or_default();
+    let widths = [0, 1, 2, 3, 4].map(width);
+    rows.iter().try_for_each(|row| {
+        let cells = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
+        writeln!(out, "{}", String::from_iter(cells).trim_end())
+    })
 }
 
 #[derive(Serialize)]

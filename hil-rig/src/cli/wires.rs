@@ -10,6 +10,7 @@ use interlocking_core::Millis;
 use vital_bench::script::Verdict;
 use vital_bench::{Clock, Halt};
 use vital_judge::sheet::Tally;
+use vital_logic::CodeLine;
 use vital_plans::Plan;
 use vital_plant::io::{Flow, Point};
 use vital_wires::hardware::{Answer, Console, Hardware, Limit, Question, is_interrupted};
@@ -26,7 +27,7 @@ pub(super) struct Options {
     bench: BenchArgs,
     #[command(flatten)]
     prompts: PromptArgs,
-    /// Print a wiring file to start from
+    /// Print a wiring file to start from. With --logic, the code bits are in the program's order
     #[arg(
         long,
         value_name = "ROLE",
@@ -66,10 +67,30 @@ struct Probe<'a> {
 
 pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Error> {
     let plan = options.plan.load()?;
-    let Some(wiring) = options.bench.load(&plan)?.1 else {
+    let (logic, wiring) = options.bench.load(&plan)?;
+    let Some(wiring) = wiring else {
         match (options.draft, &options.plc) {
             (Some(role), Some(address)) => wiring::draft_for_plc(&plan, role, address, out)?,
-            (Some(role), None) => wiring::draft(&plan, role, options.boards, out)?,
+            (Some(role), None) => {
+                // Of several links, the office's is the one that has the most of the plan's controls.
+                let is_office =
+                    |point: Point| matches!(point, Point::Control(it) if it == it.office());
+                let controls = |line: &CodeLine| {
+                    line.bits
+                        .iter()
+                        .flat_map(|bit| &bit.points)
+                        .filter(|it| is_office(it.0))
+                        .count()
+                };
+                let code = logic
+                    .code_lines()
+                    .into_iter()
+                    .rev()
+                    .filter(|line| controls(line) > 0)
+                    .max_by_key(controls);
+                let code = code.unwrap_or_else(|| CodeLine::usual(&plan));
+                wiring::draft_with(&plan, &code, role, options.boards, out)?
+            }
             (None, _) => {}
         }
         return Ok(Verdict::Passed);

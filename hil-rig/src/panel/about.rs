@@ -13,8 +13,10 @@ use super::bits;
 #[derive(Serialize)]
 pub(super) struct About {
     name: String,
-    bench: String,
+    pub(super) bench: String,
     is_simulated: bool,
+    /// Whether it is a recording, which takes no controls.
+    pub(super) is_recording: bool,
     svg: String,
     /// The routes of the home signals.
     routes: Vec<Route>,
@@ -116,6 +118,7 @@ pub(super) fn plan(bench: &Bench, diagram: &Diagram, suite: &Suite) -> About {
         name: plan.name.clone(),
         bench: bench.hardware().map_or("simulated".into(), |it| it.wiring.summary(plan)),
         is_simulated: bench.hardware().is_none(),
+        is_recording: false,
         svg: diagram.svg(plan),
         routes: routes.collect(),
         levers: levers.collect(),

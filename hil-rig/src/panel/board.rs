@@ -15,12 +15,16 @@ use vital_plant::trains::elements_of;
 /// The lists are in the order of the diagram's rails and labels.
 #[derive(Default, Serialize)]
 pub(super) struct Board {
-    time: String,
+    pub(super) time: String,
     rails: Vec<&'static str>,
     labels: Vec<LabelState>,
     trains: Vec<TrainTag>,
     /// What the dispatcher must not overlook.
     notices: Vec<String>,
+    /// Each signal whose request is waiting, with the route that was chosen for it.
+    pub(super) requests: BTreeMap<String, Option<String>>,
+    /// Who has an authority that is in effect.
+    holders: Vec<String>,
     /// `1` for each relay that is up.
     relays: String,
     /// For each real wire, `1`, `0`, or `?` if it is not known.
@@ -105,6 +109,8 @@ impl Board {
             labels: diagram.labels.iter().map(|it| label(it.subject)).collect(),
             trains: trains.collect(),
             notices: authorities.chain(alarms).chain(hold).chain(bars).collect(),
+            requests: BTreeMap::new(),
+            holders: bench.authorities().in_effect().map(|(_, it)| it.holder.to_string()).collect(),
             relays,
             forced,
         }

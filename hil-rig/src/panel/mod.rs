@@ -7,6 +7,7 @@ mod bits;
 mod board;
 mod guard;
 mod plant;
+mod playback;
 mod round;
 mod server;
 mod shared;
@@ -44,32 +45,27 @@ impl Panel {
         listener: TcpListener,
         prompts: (Sender<String>, Asking),
     ) -> io::Result<Self> {
-        let (diagram, suite, guard) = (
-            Diagram::of(bench.plan()),
-            Arc::new(Suite::new(bench.plan())),
-            Guard::new().map_err(|it| io::Error::other(it.to_string()))?,
-        );
-        let (url, about) = (
-            format!("http://{}/?token={}", listener.local_addr()?, guard.token),
-            about::plan(&bench, &diagram, &suite),
-        );
-        let (window, is_simulated, (answers, asking)) =
-            (Arc::new(Window::new(&bench, diagram)), bench.hardware().is_none(), prompts);
-        let site = Site {
-            guard,
-            shared: window.shared.clone(),
-            about,
-            logic,
-            suite: Arc::clone(&suite),
-            is_simulated,
-            answers,
-            asking,
-        };
-        server::start(site, round, listener)?;
+        let (site, window) = site(&bench, logic, prompts)?;
+        let suite = Arc::clone(&site.suite);
+        let url = server::start(site, round, listener)?;
         Ok(Self { plant: Plant::new(bench, suite, window), url })
     }
 
     pub fn run(self) -> Halt {
         self.plant.run()
     }
+}
+
+fn site(
+    bench: &Bench,
+    logic: Arc<Logic>,
+    (answers, asking): (Sender<String>, Asking),
+) -> io::Result<(Site, Arc<Window>)> {
+    let (diagram, suite) = (Diagram::of(bench.plan()), Arc::new(Suite::new(bench.plan())));
+    let guard = Guard::new().map_err(|it| io::Error::other(it.to_string()))?;
+    let about = about::plan(bench, &diagram, &suite);
+    let (window, is_simulated) =
+        (Arc::new(Window::new(bench, diagram)), bench.hardware().is_none());
+    let shared = window.shared.clone();
+    Ok((Site { guard, shared, about, logic, suite, is_simulated, answers, asking }, window))
 }

@@ -1,14 +1,15 @@
 //! Runs the plant behind the panel, and carries out what is asked of it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use interlocking_core::{Millis, Position, RouteId};
+use interlocking_core::{Lamps, LeverId, Millis, Name, Position, RouteId, SignalId};
 use vital_bench::script::{self, Finding, Step, Verdict};
 use vital_bench::{Action, Bench, Halt, Happening, Reach};
 use vital_judge::explain::{Failure, explain};
 use vital_judge::prover::{Budget, Limits};
 use vital_judge::sheet::pace_for;
-use vital_plans::Worked;
+use vital_plans::{SignalKind, Worked};
 use vital_plant::io::{Control, Point};
 use vital_procedures::Suite;
 
@@ -24,6 +25,10 @@ pub(super) struct Plant {
     window: Arc<Window>,
     /// Routes that are being lined, and until when they may take.
     lining: Vec<(RouteId, Millis)>,
+    /// The requests that have been sent and have not cleared, each with the route that was chosen.
+    waiting: BTreeMap<SignalId, Option<RouteId>>,
+    /// The user's own plant, and why it had stopped, while the board shows that of a failed test.
+    parked: Option<(Bench, Option<String>)>,
 }
 
 impl Plant {
@@ -36,6 +41,8 @@ impl Plant {
             suite,
             window,
             lining: Vec::new(),
+            waiting: BTreeMap::new(),
+            parked: None,
         }
     }
 
@@ -45,10 +52,12 @@ impl Plant {
             let result = self.turn();
             self.window.show(&self.bench);
             let (log, mut state) = (self.bench.take_log(), self.window.shared.lock());
-            state.done.extend(log.iter().filter_map(|it| {
-                if let Happening::Done(action) = it.what { Some((it.at, action)) } else { None }
-            }));
-            state.end = self.bench.now();
+            if self.parked.is_none() {
+                state.done.extend(log.iter().filter_map(|it| {
+                    if let Happening::Done(action) = it.what { Some((it.at, action)) } else { None }
+                }));
+                state.end = self.bench.now();
+            }
             self.window.rewind();
             match result {
                 Ok(()) => {}
@@ -71,9 +80,13 @@ impl Plant {
             Some(Command::Test(at)) => return self.test(at),
             Some(Command::Force(point, level)) => self.bench.force(point, level),
             Some(Command::Reset) => self.reset(),
+            Some(Command::Resume) => self.resume(),
             None => {}
         }
-        self.clear_lined()?;
+        if self.parked.is_none() {
+            self.clear_lined()?;
+            self.follow_requests()?;
+        }
         let state = self.window.shared.lock();
         let is_still = state.motion == Motion::Paused || state.halt.is_some();
         drop(state);
@@ -94,11 +107,74 @@ impl Plant {
         match self.bench.who_does(action) {
             Reach::Bench => match self.bench.act(action) {
                 Err(Halt::Lost(why) | Halt::Unable(why)) => self.refuse(why),
-                result => result?,
+                result => {
+                    self.note_request(action);
+                    result?
+                }
             },
             _ => self.refuse(format!("the bench cannot {}", action.words(&plan))),
         }
         Ok(())
+    }
+
+    fn note_request(&mut self, action: Action) {
+        match action {
+            Action::Restart => self.waiting.clear(),
+            Action::Control(control) => match control.office() {
+                Control::Clear(id) | Control::CallOn(id) | Control::Fleet(id)
+                    if self.bench.plan().signals[id].kind == SignalKind::Home =>
+                {
+                    self.waiting.insert(id, None);
+                }
+                Control::Stop(id) => _ = self.waiting.remove(&id),
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+
+    /// The logic's request is for the signal alone, so it would clear over whatever was lined next.
+    fn follow_requests(&mut self) -> Result<(), Halt> {
+        let plan = Arc::clone(self.bench.plan());
+        for (id, route) in self.waiting.clone() {
+            let (levels, signal) = (self.bench.levels(), &plan.signals[id]);
+            let is_sent_away = |&(lever, side): &(LeverId, Position)| {
+                let mut ends = plan.levers[lever].ends.iter();
+                !levels[Point::Corresponds(lever, side)]
+                    && levels[Point::Corresponds(lever, side.opposite())]
+                    || ends.any(|&end| levels[Point::Motor(end, side.opposite())])
+            };
+            let is_dropped = self.bench.logic().and_then(|(logic, scan)| {
+                Some(!scan.is_up(logic.circuits().find(Name::Request(id))?))
+            });
+            if levels.lamps(id) != Lamps::STOP
+                || is_dropped == Some(true) && !self.bench.is_behind()
+            {
+                self.waiting.remove(&id);
+            } else if let Some(route) =
+                route.map(|it| &plan.routes[it]).filter(|it| it.levers.iter().any(is_sent_away))
+            {
+                self.refuse(format!(
+                    "the request for {} is cancelled, as route {} is no longer lined",
+                    signal.name, route.name
+                ));
+                self.act(Control::Stop(id).into())?;
+            }
+        }
+        let chosen = self.lining.iter().map(|&(route, _)| (plan.routes[route].signal, Some(route)));
+        let requests = self.waiting.clone().into_iter().chain(chosen).map(|(id, route)| {
+            (plan.signals[id].name.clone(), route.map(|route| plan.routes[route].name.clone()))
+        });
+        self.window.shared.lock().requests = requests.collect();
+        Ok(())
+    }
+
+    fn resume(&mut self) {
+        let Some((bench, halt)) = self.parked.take() else { return };
+        self.bench = bench;
+        let mut state = self.window.shared.lock();
+        (state.halt, state.is_parked) = (halt, false);
+        state.note(self.bench.now(), "back to your own plant, as you left it".into(), false);
     }
 
     fn line(&mut self, id: RouteId) -> Result<(), Halt> {
@@ -124,7 +200,10 @@ impl Plant {
                     && levels[Point::Corresponds(lever, side.opposite())]
             };
             match route.levers.iter().find(|it| !levels[Point::Corresponds(it.0, it.1)]) {
-                None => self.act(Control::Clear(route.signal).into())?,
+                None => {
+                    self.act(Control::Clear(route.signal).into())?;
+                    self.waiting.entry(route.signal).insert_entry(Some(id));
+                }
                 Some(&(lever, side)) if self.bench.now() > deadline || is_refused(lever, side) => {
                     self.refuse(format!(
                         "route {} is not set: {} does not go {side}",
@@ -142,8 +221,9 @@ impl Plant {
             return self.refuse("a real plant cannot be reset".into());
         };
         (self.bench, self.lining) = (fresh.clone(), Vec::new());
+        (self.waiting, self.parked) = (BTreeMap::new(), None);
         let mut state = self.window.shared.lock();
-        (state.halt, state.done) = (None, Vec::new());
+        (state.halt, state.done, state.is_parked) = (None, Vec::new(), false);
         state.note(Millis::ZERO, "the plant starts afresh".into(), false);
     }
 
@@ -188,6 +268,7 @@ impl Plant {
             }
             // A route that was being lined must not clear when the test is over.
             self.lining.clear();
+            self.waiting.clear();
         }
         let bench = own.as_mut().unwrap_or(&mut self.bench);
         let title = format!("{} {}", test.section.rule(), test.subject);
@@ -217,12 +298,13 @@ impl Plant {
         let failure =
             outcome.ok().filter(|it| it.verdict == Verdict::Failed).and_then(|it| it.finding);
         if let Some(finding) = failure.filter(|_| bench.hardware().is_none()) {
-            state.halt = Some(
-                "The board stands as it did when the test failed. Press Reset to go on.".into(),
-            );
-            state.done.clear();
+            let words = "The board stands as it did when the test failed. Your own plant is kept.";
+            let halt = state.halt.replace(words.into());
+            (state.is_parked, state.requests) = (true, BTreeMap::new());
             drop(state);
-            (self.bench, self.lining) = (bench.clone(), Vec::new());
+            let failed = bench.clone();
+            let own = std::mem::replace(&mut self.bench, failed);
+            self.parked.get_or_insert((own, halt));
             self.find_suspect(title, steps, finding);
             return Ok(());
         }

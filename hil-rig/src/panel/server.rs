@@ -36,13 +36,15 @@ const LONGEST_IDLE: Duration = Duration::from_secs(15);
 const FASTEST: u32 = 600;
 const POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript";
-const PAGE: [(&str, &str, &str); 16] = [
+const PAGE: [(&str, &str, &str); 18] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/panel.css", "text/css", include_str!("page/panel.css")),
     ("/main.js", SCRIPT, include_str!("page/main.js")),
     ("/link.js", SCRIPT, include_str!("page/link.js")),
     ("/dom.js", SCRIPT, include_str!("page/dom.js")),
     ("/board.js", SCRIPT, include_str!("page/board.js")),
+    ("/arrows.js", SCRIPT, include_str!("page/arrows.js")),
+    ("/holder.js", SCRIPT, include_str!("page/holder.js")),
     ("/menu.js", SCRIPT, include_str!("page/menu.js")),
     ("/circuit.js", SCRIPT, include_str!("page/circuit.js")),
     ("/tests.js", SCRIPT, include_str!("page/tests.js")),
@@ -68,8 +70,9 @@ pub(super) struct Site {
 
 type Shared = State<Arc<Site>>;
 
-/// It runs on a thread of its own, for as long as the program does.
-pub(super) fn start(site: Site, round: Round, listener: TcpListener) -> io::Result<()> {
+/// It runs on a thread of its own, for as long as the program does. Returns its address, with the token.
+pub(super) fn start(site: Site, round: Round, listener: TcpListener) -> io::Result<String> {
+    let url = format!("http://{}/?token={}", listener.local_addr()?, site.guard.token);
     let site = Arc::new(site);
     let api = Router::new()
         .route("/api/plan", get(async |site: Shared| Json(&site.about).into_response()))
@@ -91,7 +94,7 @@ pub(super) fn start(site: Site, round: Round, listener: TcpListener) -> io::Resu
     listener.set_nonblocking(true)?;
     let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
     std::thread::spawn(move || runtime.block_on(serve(listener, app)));
-    Ok(())
+    Ok(url)
 }
 
 /// Idle connections must not use up the files that the program may have open.
@@ -141,6 +144,9 @@ struct Update {
     motion: Motion,
     speed: u32,
     halt: Option<String>,
+    is_parked: bool,
+    /// Whether anything has been done that a reset would lose.
+    has_work: bool,
     /// How long ago the plant last showed its board.
     age_ms: u64,
     question: Option<Prompt>,
@@ -163,6 +169,8 @@ async fn state(site: Shared, Path(after): Path<u64>) -> Json<Update> {
         motion: state.motion,
         speed: state.speed,
         halt: state.halt.clone(),
+        is_parked: state.is_parked,
+        has_work: !state.done.is_empty(),
         age_ms: state.shown_at.elapsed().as_millis() as u64,
         question: question.map(|(words, kind)| Prompt { words, is_task: kind == Question::Task }),
         board: Arc::clone(&state.board),
@@ -207,6 +215,7 @@ async fn obey(site: Shared, Path(what): Path<String>, text: String) -> Result<()
         ),
         ("force", _) => force(&site, &text)?,
         ("reset", _) => Command::Reset,
+        ("resume", _) => Command::Resume,
         ("test", "stop") => {
             let mut state = site.shared.lock();
             state.must_stop_test = state.is_testing();

@@ -1,6 +1,6 @@
 //! What the plant and the web server share. Neither holds it for long, so neither keeps the other waiting.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -24,6 +24,8 @@ pub(super) enum Command {
     /// Holds a wire on or off, or lets it go.
     Force(Point, Option<bool>),
     Reset,
+    /// Goes back from a failed test's board to the user's own plant.
+    Resume,
 }
 
 /// How simulated time goes.
@@ -74,6 +76,12 @@ pub(super) struct State {
     pub(super) must_stop_test: bool,
     /// Why the plant has stopped for good.
     pub(super) halt: Option<String>,
+    /// Whether the board is that of a failed test, with the user's own plant put aside.
+    pub(super) is_parked: bool,
+    /// For each signal whose request is waiting, the route that was chosen for it, if one was.
+    pub(super) requests: BTreeMap<String, Option<String>>,
+    /// Writes a time.
+    pub(super) clock: Box<dyn Fn(Millis) -> String + Send>,
 }
 
 #[derive(Clone)]
@@ -95,6 +103,9 @@ impl SharedState {
             playing,
             must_stop_test,
             halt,
+            is_parked: false,
+            requests: BTreeMap::new(),
+            clock: Box::new(|at| Clock(at).to_string()),
         })))
     }
 
@@ -114,6 +125,9 @@ impl State {
             _ if self.queue.len() >= MOST_QUEUED => {
                 Err("the plant has not caught up with the last controls")
             }
+            Command::Act(_) | Command::Route(_) if self.is_parked => {
+                Err("this is the failed test's plant; press Back to my plant")
+            }
             Command::Act(_) | Command::Route(_) if self.halt.is_some() => {
                 Err("the plant has stopped; reset it")
             }
@@ -129,7 +143,7 @@ impl State {
         self.log.drain(..self.log.len().saturating_sub(MOST_MOMENTS - 1));
         self.log.push_back(Moment {
             number,
-            time: Clock(at).to_string(),
+            time: (self.clock)(at),
             text,
             stands_out,
             board: Arc::clone(&self.board),

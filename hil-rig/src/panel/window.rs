@@ -43,9 +43,11 @@ impl Window {
         if events.is_empty() && self.shared.lock().shown_at.elapsed() < REFRESH {
             return;
         }
-        let board = Arc::new(Board::of(bench, &self.diagram));
+        let mut board = Board::of(bench, &self.diagram);
         let mut state = self.shared.lock();
-        (state.board, state.shown_at) = (board, Instant::now());
+        board.time = (state.clock)(bench.now());
+        board.requests.clone_from(&state.requests);
+        (state.board, state.shown_at) = (Arc::new(board), Instant::now());
         for event in events {
             let stands_out = matches!(
                 event.what,

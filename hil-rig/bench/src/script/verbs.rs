@@ -125,9 +125,7 @@ const VERBS: &[(&str, Reader)] = &[
     ("foul-time", |w, _| authority(w, Some(Kind::FoulTime))),
     ("out-of-service", |w, _| authority(w, Some(Kind::OutOfService))),
     ("limits", |w, _| authority(w, None)),
-    ("report-clear", |w, _| {
-        act([Action::Authority(w.label("the name of a holder")?, Request::ReportClear)])
-    }),
+    ("report-clear", |w, _| act([Action::Authority(w.holder()?, Request::ReportClear)])),
     ("restart", |_, _| act([Action::Restart])),
     ("wait", |w, _| Ok(vec![Step::Wait(w.time()?)])),
     ("expect", |w, _| {
@@ -205,7 +203,7 @@ fn tracks(words: &mut Words<'_>, work: fn(TrackId, bool) -> FieldAction, on: boo
 
 /// With no kind, it only names limits that are yet to be asked for.
 fn authority(words: &mut Words<'_>, kind: Option<Kind>) -> Steps {
-    let (holder, mut requests) = (words.label("the name of a holder")?, Vec::new());
+    let (holder, mut requests) = (words.holder()?, Vec::new());
     if words.plan.find(&holder).is_some() {
         return Err(words
             .problem(format!("`{holder}` is a name of the plan"))

@@ -11,6 +11,7 @@ use vital_logic::microlok::Link;
 use vital_plans::{Named, Plan, Problem, Span, suggest};
 use vital_plant::field::Gap;
 use vital_plant::io::{Flow, Point};
+use vital_plant::protection::Holder;
 
 const LONGEST_TIME_H: f64 = 1000.0;
 pub(super) const POSITIONS: &[(&str, Position)] =
@@ -223,6 +224,21 @@ impl<'a> Words<'a> {
         ArrayString::from(word.text).ok().filter(|_| is_legal).ok_or_else(|| {
             word.problem(format!("`{}` cannot be {what}", word.text))
                 .mend(format!("use up to {N} letters, digits, `-`, `_` and `.`"))
+        })
+    }
+
+    /// One word, or in double quotes any name.
+    pub(super) fn holder(&mut self) -> Result<Holder, Problem> {
+        const WHAT: &str = "the name of a holder";
+        let Some(rest) = self.rest.strip_prefix('"') else { return self.label(WHAT) };
+        let length =
+            rest.find('"').ok_or_else(|| self.problem("the double quote is not closed"))?;
+        let word = self.take(length + 2);
+        let name = Vec::from_iter(word.text.trim_matches('"').split_whitespace()).join(" ");
+        let is_legal = !name.is_empty() && !name.contains(char::is_control);
+        Holder::from(&name).ok().filter(|_| is_legal).ok_or_else(|| {
+            word.problem(format!("{} cannot be {WHAT}", word.text))
+                .mend(format!("use 1 to {} letters", Holder::new().capacity()))
         })
     }
 

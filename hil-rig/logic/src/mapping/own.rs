@@ -7,6 +7,7 @@ use vital_plant::io::{Control, Flow, Point};
 
 use super::crosses::{self, crosses};
 use super::feed::levers;
+use super::fitting::Fitting;
 use super::listed::listed;
 use super::names::Names;
 use super::review;
@@ -89,6 +90,7 @@ fn draw(
         assumptions: Vec::new(),
         unassuming: None,
         crosses,
+        fitting: Fitting::of(ours, program, names),
         not_covered,
         remarks: [review::shared_bits(plan, &levers), site.remarks.clone()].concat(),
     };

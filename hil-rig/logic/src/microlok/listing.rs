@@ -65,6 +65,20 @@ pub(super) fn unwrap(source: &Source) -> Result<Source, Problems> {
     Ok(Source::new(source.name(), &lines.join("\n")))
 }
 
+/// What the compiler wrote below the program, as in `Application Image CRC: 4687`. A comment in the
+/// program may quote an older figure, so only what follows its end counts.
+pub(super) fn figure(source: &Source, what: &str) -> Option<String> {
+    let is_end = |line: &str| {
+        numbered(line)
+            .is_some_and(|(_, text)| text.trim().to_ascii_uppercase().starts_with("END PROGRAM"))
+    };
+    let mut below = source.text().lines().skip_while(|line| !is_end(line));
+    below.find_map(|line| {
+        let rest = line.trim().strip_prefix("Application Image ")?.strip_prefix(what)?;
+        Some(rest.trim_start().strip_prefix(':')?.trim().to_ascii_uppercase())
+    })
+}
+
 /// `-40-` numbers a statement.
 fn is_mark(line: &str) -> bool {
     let inside = line.trim().strip_prefix('-').and_then(|rest| rest.strip_suffix('-'));

@@ -127,6 +127,7 @@ impl Program {
 
     /// Reads the programs of several units.
     pub fn parse_site(first: &Source, others: &[Source]) -> Result<Self, Problems> {
+        let files = [first].into_iter().chain(others);
         let others = others.iter().map(listing::unwrap).collect::<Result<Vec<_>, _>>()?;
         let source = Source::joined(&listing::unwrap(first)?, &others);
         let mut program = Self {
@@ -143,6 +144,9 @@ impl Program {
         let read =
             source.files().try_for_each(|(_, bytes)| sections::read(&mut program, &source, bytes));
         read.and_then(|()| program.tell_units_apart()).map_err(|it| Problems::one(&source, it))?;
+        for (unit, file) in program.units.iter_mut().zip(files) {
+            [unit.crc, unit.checksum] = ["CRC", "Checksum"].map(|what| listing::figure(file, what));
+        }
         Ok(program)
     }
 

@@ -9,7 +9,7 @@ use vital_plant::io::Point;
 
 use super::{Expression, Program};
 use crate::Logic;
-use crate::mapping::Crosses;
+use crate::mapping::{Crosses, Fitting};
 
 /// Where a program's circuits came from, and what fitting it to a plan brought to light.
 #[derive(Clone, Debug)]
@@ -46,6 +46,8 @@ pub struct Origin {
     pub unassuming: Option<Arc<Logic>>,
     /// The crosses between detection wires that its inputs do not show end by end.
     pub crosses: Crosses,
+    /// How its bits meet the points, the code lines and the rails.
+    pub fitting: Fitting,
     /// What no result shows anything of.
     pub not_covered: Vec<String>,
     /// What the reader of a result should know, although it fails nothing.

@@ -42,6 +42,10 @@ pub struct Unit {
     pub name: String,
     /// Where that stands.
     pub span: Span,
+    /// The compiler's CRC of the application image, if the file is a listing that has it.
+    pub crc: Option<String>,
+    /// Its checksum, likewise.
+    pub checksum: Option<String>,
     /// Whether it is a Genisys II.
     pub is_genisys: bool,
     /// Its boards. Lists that stand before any board are on one with no name.

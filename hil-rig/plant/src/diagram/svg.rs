@@ -163,7 +163,9 @@ fn write_label(plan: &Plan, label: &Label, frame: Frame, out: &mut String) -> fm
         Subject::Named(Named::Detector(_)) => ("detector", name),
         Subject::Named(_) => ("track", name),
         Subject::Road(_) => ("road", name),
-        Subject::Edge(id) if plan.layout.joints[id].is_bumper => ("bumper", name),
+        Subject::Edge(id) if plan.layout.joints[id].is_bumper => {
+            ("bumper", &*plan.layout.joints[id].name)
+        }
         Subject::Edge(id) => ("edge", &*plan.layout.joints[id].name),
     };
     let (mut x, y, mut anchor) =

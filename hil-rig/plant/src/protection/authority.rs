@@ -7,7 +7,7 @@ use vital_plans::{Plan, SignalKind};
 use super::{Protection, leads_into, unguarded};
 use crate::io::{Levels, Point};
 
-pub type Holder = ArrayString<20>;
+pub type Holder = ArrayString<32>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -70,6 +70,8 @@ impl Kind {
 impl Request {
     /// As a line of a script.
     pub fn line(self, holder: Holder, plan: &Plan) -> String {
+        let is_one_word = holder.chars().all(|it| it.is_ascii_alphanumeric() || "-_.".contains(it));
+        let holder = if is_one_word { holder.to_string() } else { format!("\"{holder}\"") };
         match self {
             Self::Limit(track) => format!("limits {holder} {}", plan.tracks[track].name),
             Self::Ask(kind, Millis::NEVER) => format!("{} {holder}", kind.keyword()),

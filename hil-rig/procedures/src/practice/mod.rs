@@ -3,6 +3,7 @@
 pub(crate) mod alarms;
 pub(crate) mod blocking;
 pub(crate) mod call_on;
+mod code_bits;
 pub(crate) mod desks;
 pub(crate) mod detectors;
 pub(crate) mod head_on;

@@ -24,6 +24,7 @@ use vital_plant::io::Control;
 
 use self::hands::Hands;
 use self::nearby::{Other, traffic_for, wrong_ways};
+pub(crate) use self::quick::LIGHTS_FOLLOW;
 use crate::{Section, Subject, Suite};
 
 /// About how many refusals and drops are tried on the routes of one plan. Where there would be more,

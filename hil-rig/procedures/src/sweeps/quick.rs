@@ -14,7 +14,7 @@ use crate::writer::rivals::batches;
 use crate::{Section, Suite, home_routes};
 
 /// Longer than the safety rules give the indications of a signal.
-const LIGHTS_FOLLOW: Millis = Millis::seconds(4);
+pub(crate) const LIGHTS_FOLLOW: Millis = Millis::seconds(4);
 
 impl Suite {
     pub(crate) fn with_quick_sweeps(mut self) -> Self {

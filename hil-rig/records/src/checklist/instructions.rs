@@ -265,6 +265,14 @@ fn test(rule: &str) -> Page {
                 "With the signal clear, open the detector's circuit at its far end. Reset it, and see that the signal can clear again.",
             )],
         ),
+        Section::OutOfService => (
+            "What is out of service must stay as it is, whatever is asked of it.",
+            "Leave every clamp on. Have one person watch the machine, or the signal itself.",
+            &[(
+                Any,
+                "Give each control, from the office and from any local panel. No motor may have power, and no lamp but red may light.",
+            )],
+        ),
         Section::Aspects => (
             "Each lamp must be on its own wire.",
             "Look at the signal itself, and not at the panel.",
@@ -368,6 +376,15 @@ fn reading(rule: &str) -> Option<Page> {
             &[(
                 Any,
                 "Test each by the railroad's own specification, and write down its pick-up and its drop-away. Name one that is not listed by its place or its serial number.",
+            )],
+        ),
+        "code-bit" => (
+            "Code bits",
+            "Each control and each indication must be on its own bit, at both ends.",
+            "Work with a second person at the office.",
+            &[(
+                Any,
+                "Do what the row says, see the bit change at both ends and no other with it, and put everything back.",
             )],
         ),
         "lamp" => (

@@ -19,7 +19,7 @@ use vital_procedures::{Pace, Procedure, Suite, Test};
 
 pub(super) use self::cards::{Card, cards};
 pub(super) use self::instructions::Instructions;
-pub(super) use self::paper::{EDITION, GUIDANCE};
+pub(super) use self::paper::{EDITION, GUIDANCE, Part};
 pub(super) use self::readings::readings_of_plan;
 use super::by_hand::{steps_by_hand, stopwatch};
 use super::limits::TIMINGS;
@@ -27,6 +27,9 @@ use super::{Calendar, Item, Standing, Subject, plain};
 
 /// The tests that have no interval are made with these, as they show the rest of the wiring.
 const LOCKING: [&str; 5] = ["236.377", "236.378", "236.379", "236.380", "236.381"];
+
+/// The switches come first, as most visits are for them alone.
+const MONTHLY: &[&str] = &["inspection", "236.382"];
 
 /// How everything at a place stands on a day.
 pub struct Due {
@@ -39,6 +42,8 @@ pub struct Checklist<'a> {
     suite: Suite,
     /// The day as of which it has only what is due.
     due_on: Option<Date>,
+    /// The rules that are to be worked first, in their order.
+    first: &'static [&'static str],
     pub rows: Vec<Row>,
     /// What is due that it cannot meet.
     pub cautions: Vec<String>,
@@ -108,7 +113,14 @@ impl<'a> Checklist<'a> {
             }));
             cautions.sort();
         }
-        Self { subject, suite, due_on: due.map(|due| due.calendar.day), rows, cautions }
+        Self {
+            subject,
+            suite,
+            due_on: due.map(|due| due.calendar.day),
+            first: MONTHLY,
+            rows,
+            cautions,
+        }
     }
 
     /// A row for each reading that the records know of, due or not, and a blank one for a new name.
@@ -121,9 +133,18 @@ impl<'a> Checklist<'a> {
             subject,
             suite,
             due_on: None,
+            first: MONTHLY,
             rows: readings::known(subject, items),
             cautions: Vec::new(),
         }
+    }
+
+    pub(crate) fn in_order(self, first: &'static [&'static str]) -> Self {
+        Self { first, ..self }
+    }
+
+    pub(crate) fn suite(&self) -> &Suite {
+        &self.suite
     }
 
     /// The purpose, precautions and steps of a rule's tests.

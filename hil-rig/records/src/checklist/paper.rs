@@ -50,8 +50,8 @@ struct ChecklistForm<'a> {
 }
 
 #[derive(Serialize)]
-struct Part<'a> {
-    rule: &'a str,
+pub(crate) struct Part<'a> {
+    pub(crate) rule: &'a str,
     /// Which kind of grid: `timers`, `relays`, `readings` or `trials`.
     form: &'a str,
     instructions: Instructions,
@@ -88,6 +88,16 @@ impl Checklist<'_> {
             });
             return render("steps.html", StepsForm { sheets, tests: tests.collect() });
         }
+        let form = ChecklistForm {
+            sheets,
+            parts: self.parts(),
+            due_on: self.due_on,
+            cautions: &self.cautions,
+        };
+        render("checklist.html", form)
+    }
+
+    pub(crate) fn parts(&self) -> Vec<Part<'_>> {
         let parts = self.by_rule().into_iter().map(|(rule, rows)| {
             let form = match &rows[..] {
                 _ if rule == Section::Timers.rule() => "timers",
@@ -98,12 +108,10 @@ impl Checklist<'_> {
             let rows = rows.into_iter().map(|row| self.on_paper(row)).collect();
             Part { rule, form, instructions: self.instructions(rule), rows }
         });
-        let parts = parts.collect();
-        let form = ChecklistForm { sheets, parts, due_on: self.due_on, cautions: &self.cautions };
-        render("checklist.html", form)
+        parts.collect()
     }
 
-    /// In the order of the work: the switches first, as most visits are for them alone.
+    /// In the order of the work.
     pub fn by_rule(&self) -> Vec<(&'static str, Vec<&Row>)> {
         let mut parts = Vec::<(_, Vec<_>)>::new();
         for row in &self.rows {
@@ -112,7 +120,9 @@ impl Checklist<'_> {
                 None => parts.push((row.rule, vec![row])),
             }
         }
-        parts.sort_by_key(|&(rule, _)| (rule != "inspection", rule != Section::Obstruction.rule()));
+        parts.sort_by_key(|&(rule, _)| {
+            self.first.iter().take_while(|first| !rule.starts_with(**first)).count()
+        });
         parts
     }
 

@@ -6,7 +6,9 @@ use minijinja::Environment;
 use minijinja::value::Serde;
 use serde::Serialize;
 
-const TEMPLATES: [(&str, &str); 5] = [
+const TEMPLATES: [(&str, &str); 7] = [
+    ("cutover.html", include_str!("cutover.html")),
+    ("procedure.html", include_str!("procedure.html")),
     ("territory.html", include_str!("territory.html")),
     ("page.html", include_str!("page.html")),
     ("record.html", include_str!("record.html")),

@@ -34,6 +34,10 @@ pub struct Standard {
     /// Each pair of indications that are on one bit, both ways round.
     pub shared: Vec<[Point; 2]>,
     pub links: Links,
+    /// The points whose state is not known. No breach that reads one is judged.
+    pub unknown: Vec<Point>,
+    /// How much shorter than it was a time may seem, by the clock that the run is seen with.
+    pub clock_error: Millis,
 }
 
 /// What must be allowed for the links between the units of a site.

@@ -1,5 +1,6 @@
 //! The requirements as a run scans them: with real stopwatches, and each node's readers listed.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use interlocking_core::Millis;
@@ -8,7 +9,8 @@ use vital_plans::Plan;
 use vital_plans::practice::StopProof;
 use vital_plant::io::{Flow, Levels, Point, PointMap};
 
-use super::{Clock, Requirements, Standard, Time, Timed, View};
+use super::{Breach, Clock, Requirements, Standard, Time, Timed, View};
+use crate::Rule;
 
 /// What never changes, and so is shared by every copy of a bench.
 pub(super) struct Circuit {
@@ -27,6 +29,8 @@ pub(super) struct Circuit {
     pub(super) lag: Millis,
     /// How long after a control it may act on it.
     pub(super) hearing: Millis,
+    /// The rules that have breaches which cannot be judged, as they read an unknown point.
+    pub(super) blind: BTreeSet<Rule>,
 }
 
 /// Something that must be looked at when a node changes.
@@ -48,6 +52,7 @@ struct RealClock<'a> {
     /// That of the buses, and that of the logic's own links.
     lag: Millis,
     link_lag: Millis,
+    error: Millis,
     stopwatches: Vec<Stopwatch>,
 }
 
@@ -61,6 +66,9 @@ impl Clock for RealClock<'_> {
             }
             _ => timed.delay,
         };
+        if !timed.time.is_deadline() {
+            timed.delay = timed.delay - self.error;
+        }
         let is_due = aig.input();
         self.stopwatches.push(Stopwatch { timed, is_due });
         aig.and(timed.goes_on, is_due)
@@ -86,9 +94,21 @@ impl Circuit {
             }
         }
         let view = View { now: inputs.clone(), before, at_rest };
-        let mut clock =
-            RealClock { plan, lag, link_lag: standard.links.lag, stopwatches: Vec::new() };
-        let requirements = Requirements::draw(plan, standard, view, &mut aig, &mut clock);
+        let mut clock = RealClock {
+            plan,
+            lag,
+            link_lag: standard.links.lag,
+            error: standard.clock_error,
+            stopwatches: Vec::new(),
+        };
+        let mut requirements = Requirements::draw(plan, standard, view, &mut aig, &mut clock);
+        let is_unknown = depending_on(&aig, standard.unknown.iter().map(|&point| inputs[point]));
+        let reads_unknown = |breach: &mut Breach| {
+            !breach.lits.contains(&Lit::FALSE)
+                && breach.lits.iter().any(|lit| is_unknown[lit.node()])
+        };
+        let blind = requirements.breaches.extract_if(.., reads_unknown);
+        let blind = blind.map(|breach| breach.rule.principle()).collect();
         let broken: Vec<_> =
             requirements.breaches.iter().map(|breach| aig.all(&breach.lits)).collect();
         let (any_broken, stopwatches) = (aig.any(&broken), clock.stopwatches);
@@ -122,10 +142,30 @@ impl Circuit {
             stopwatches,
             broken,
             any_broken,
+            blind,
             lag,
             hearing: lag + standard.links.lag + standard.links.pulse,
         }
     }
+}
+
+/// For each node, whether it is one of these inputs or ever follows from one.
+fn depending_on(aig: &Aig, inputs: impl Iterator<Item = Lit>) -> Vec<bool> {
+    let (mut depends, mut has_grown) = (vec![false; aig.nodes.len()], false);
+    for input in inputs.filter(|&input| input != Lit::FALSE) {
+        (depends[input.node()], has_grown) = (true, true);
+    }
+    while std::mem::take(&mut has_grown) {
+        for (at, node) in aig.nodes.iter().enumerate() {
+            let follows = match *node {
+                Node::And(one, other) => depends[one.node()] || depends[other.node()],
+                Node::Latch(next) => depends[next.node()],
+                Node::False | Node::Input => false,
+            };
+            has_grown |= follows && !std::mem::replace(&mut depends[at], true);
+        }
+    }
+    depends
 }
 
 /// The points of the plan, and those that the field has although no wire carries them.

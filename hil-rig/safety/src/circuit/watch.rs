@@ -3,6 +3,7 @@
 //! Only the gates behind a point that moved are looked at. The grace that a slow bus needs is added
 //! here, outside the circuit.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use interlocking_core::Millis;
@@ -120,6 +121,18 @@ impl Rules {
     /// If nothing changes, no rule can be broken before this.
     pub fn poll_at(&self) -> Millis {
         self.poll_at
+    }
+
+    /// The principles that are judged somewhere, and those that are left unjudged somewhere.
+    pub fn coverage(&self) -> [BTreeSet<Rule>; 2] {
+        let (circuit, breaches) = (&self.circuit, &self.circuit.requirements.breaches);
+        let possible = breaches.iter().zip(&circuit.broken).filter(|&(_, &lit)| lit != Lit::FALSE);
+        [possible.map(|(breach, _)| breach.rule.principle()).collect(), circuit.blind.clone()]
+    }
+
+    /// When the oldest wrong state that is being borne began.
+    pub fn wrong_since(&self) -> Option<Millis> {
+        self.borne.iter().map(|&(_, since)| since).min()
     }
 
     pub fn heed_only(&mut self, principles: &[Rule]) {

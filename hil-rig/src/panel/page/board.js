@@ -1,6 +1,7 @@
 // The model board: the diagram, its state, and pan and zoom.
 
-import { byId, html, moveFocus, setText, svg } from "./dom.js";
+import { neighbour } from "./arrows.js";
+import { byId, html, setText, svg } from "./dom.js";
 
 /** A drag of fewer pixels is a click. */
 const SLOP = 4;
@@ -23,7 +24,7 @@ export class ModelBoard {
     this.root = root;
     this.whole = DOMRect.fromRect(root.viewBox.baseVal);
     this.rails = [...root.querySelectorAll(".rail")];
-    this.labels = [...root.querySelectorAll(".label")];
+    this.labels = [...root.querySelectorAll(".label")].filter((label) => label instanceof SVGGElement);
     this.trains = root.appendChild(svg("g", {}));
     for (const label of this.labels) {
       label.prepend(svg("title", {}));
@@ -63,6 +64,36 @@ export class ModelBoard {
     const [right, bottom] = [Math.max(...boxes.map((box) => box.x + box.width)), Math.max(...boxes.map((box) => box.y + box.height))];
     const [width, height] = [Math.max(clientWidth, right - left + MARGIN), Math.max(clientHeight, bottom - top + MARGIN)];
     this.root.setAttribute("viewBox", `${(left + right - width) / 2} ${(top + bottom - height) / 2} ${width} ${height}`);
+  }
+
+  /** @param {SVGGElement} label */
+  goTo(label) {
+    label.focus({ preventScroll: true });
+    this.bringIntoView(label);
+  }
+
+  /** @param {SVGGElement} label */
+  bringIntoView(label) {
+    const [{ x, y, width, height }, view] = [label.getBBox(), this.root.viewBox.baseVal];
+    const [wide, high] = [Math.min(MARGIN, view.width / 4), Math.min(MARGIN, view.height / 4)];
+    view.x = Math.min(Math.max(view.x, x + width + wide - view.width), x - wide);
+    view.y = Math.min(Math.max(view.y, y + height + high - view.height), y - high);
+  }
+
+  /** The name that each label shows. An end of a crossover has its own, and an edge may have its neighbour's. */
+  names() {
+    return this.labels.map((label) => label.querySelector(":scope > text")?.firstChild?.textContent ?? "");
+  }
+
+  /**
+   * Goes to the label that has this name, or else to the first whose name starts so. Returns whether there is one.
+   * @param {string} text
+   */
+  seek(text) {
+    const [sought, names] = [text.trim().toLowerCase(), this.names().map((name) => name.toLowerCase())];
+    const label = this.labels[names.indexOf(sought)] ?? this.labels[names.findIndex((name) => name.startsWith(sought))];
+    if (label) this.goTo(label);
+    return Boolean(label);
   }
 
   /** @param {number} [least] The smallest scale. */
@@ -114,10 +145,19 @@ export class ModelBoard {
       root.viewBox.baseVal.y += grabbed.y - now.y;
     });
     root.addEventListener("pointerup", (event) => dragged < SLOP && pick(event));
-    const leftToRight = [...this.labels].sort((a, b) => Number(a.querySelector("rect")?.getAttribute("x")) - Number(b.querySelector("rect")?.getAttribute("x")));
+    for (const label of this.labels) {
+      label.addEventListener("focus", () => {
+        this.stopTabAt(label);
+        // A click has its label in view, and the board must not move under the pointer.
+        if (label.matches(":focus-visible")) this.bringIntoView(label);
+      });
+    }
     root.addEventListener("keydown", (event) => {
-      moveFocus(event, leftToRight);
-      if (this.labels.some((label) => label === document.activeElement)) this.stopTabAt(document.activeElement);
+      const from = this.labels.find((label) => label === document.activeElement);
+      if (from && event.key.startsWith("Arrow")) {
+        event.preventDefault();
+        this.goTo(neighbour(event.key, from, this.labels) ?? from);
+      }
       if (event.key !== "Enter" && event.key !== " ") return;
       // The key must not go on to press the menu's first button.
       event.preventDefault();
@@ -132,7 +172,7 @@ export class ModelBoard {
   /** @param {string[]} names */
   markExits(names) {
     for (const label of this.labels) {
-      const canEnd = ["signal", "edge"].includes(label.getAttribute("data-kind") ?? "");
+      const canEnd = ["signal", "edge", "bumper"].includes(label.getAttribute("data-kind") ?? "");
       label.classList.toggle("exit", canEnd && names.includes(label.getAttribute("data-name") ?? ""));
     }
   }
@@ -142,8 +182,11 @@ export class ModelBoard {
     this.rails.forEach((rail, at) => rail.setAttribute("data-state", board?.rails[at] ?? "unknown"));
     this.labels.forEach((label, at) => {
       const state = board?.labels[at];
-      setText(label.querySelector(".note"), state?.note ?? "");
-      setText(label.querySelector("title"), state?.title ?? "");
+      const request = label.getAttribute("data-kind") === "signal" ? board?.requests[label.getAttribute("data-name") ?? ""] : undefined;
+      const waits = request === undefined ? "" : `; its request${request ? ` for ${request}` : ""} is waiting`;
+      setText(label.querySelector(".note"), state?.note || (waits && " …"));
+      setText(label.querySelector("title"), (state?.title ?? "") + waits);
+      label.classList.toggle("waiting", Boolean(waits));
       label.classList.toggle("alarm", state?.alarm ?? false);
       if (state) label.classList.toggle("blocked", state.blocked);
       label.querySelectorAll(".head").forEach((head, number) => {
@@ -152,7 +195,8 @@ export class ModelBoard {
       });
     });
     this.trains.replaceChildren(...(board?.trains ?? []).map(tag));
-    byId("notices").replaceChildren(...(board?.notices ?? []).map((text) => html("li", text)));
+    const waiting = Object.values(board?.requests ?? {}).filter(Boolean).map((route) => `Route ${route} is waiting`);
+    byId("notices").replaceChildren(...[...(board?.notices ?? []), ...waiting].map((text) => html("li", text)));
   }
 }
 

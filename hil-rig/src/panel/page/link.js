@@ -9,6 +9,7 @@ import { say } from "./dom.js";
  * @property {string} name
  * @property {string} bench
  * @property {boolean} is_simulated
+ * @property {boolean} is_recording
  * @property {string} svg
  * @property {Route[]} routes
  * @property {Record<string, string>} levers How each is worked.
@@ -21,7 +22,7 @@ import { say } from "./dom.js";
  *
  * @typedef {{ note: string, heads: string[], title: string, blocked: boolean, alarm: boolean }} Label
  * @typedef {{ name: string, at: number[], mph: number, runs_right: boolean }} Train
- * @typedef {{ time: string, rails: string[], labels: Label[], trains: Train[], notices: string[], relays: string, wires: string, forced: Record<string, boolean> }} Board
+ * @typedef {{ time: string, rails: string[], labels: Label[], trains: Train[], notices: string[], requests: Record<string, string | null | undefined>, holders: string[], relays: string, wires: string, forced: Record<string, boolean> }} Board
  * @typedef {{ number: number, time: string, text: string, stands_out: boolean }} Moment
  * @typedef {{ title: string, steps: [number, string][], at: number, result: string | null, suspect: [number, string] | null }} Playing
  *
@@ -32,6 +33,8 @@ import { say } from "./dom.js";
  * @property {string} motion
  * @property {number} speed
  * @property {string | null} halt
+ * @property {boolean} is_parked
+ * @property {boolean} has_work
  * @property {Playing | null} playing
  * @property {{ words: string, is_task: boolean } | null} question
  */

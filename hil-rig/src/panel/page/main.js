@@ -33,6 +33,9 @@ const board = new ModelBoard(plan.svg, (kind, name, near) => menu.pick(kind, nam
 
 let lastMoment = 0;
 let heardAt = 0;
+let hasWork = false;
+/** The first lines that a page is given are history, and no news. */
+let hasHistory = false;
 /** @type {number | null} */
 let shownSuspect = null;
 /** @type {{ number: number, board: import("./link.js").Board } | null} Shown in place of the present. */
@@ -42,6 +45,7 @@ let past = null;
 async function lookBack(number) {
   try {
     past = number > lastMoment ? null : { number, board: await (await ask(`moment/${number}`)).json() };
+    if (past) menu.setLive(false);
   } catch (error) {
     say(reason(error));
   }
@@ -62,7 +66,8 @@ function showLog(moments) {
     lastMoment = number;
   }
   const urgent = moments.filter((it) => it.stands_out).slice(-3);
-  if (urgent.length > 0) say(urgent.map((it) => it.text).join("\n"));
+  if (urgent.length > 0 && hasHistory) say(urgent.map((it) => it.text).join("\n"));
+  hasHistory = true;
   while (log.children.length > MOST_LINES) log.firstChild?.remove();
   if (moments.length > 0 && !past) log.scrollTop = log.scrollHeight;
 }
@@ -99,6 +104,10 @@ function show(state) {
   board.show(shown);
   circuit.show(shown.relays);
   wires.show(shown);
+  menu.setLive(!past && !state.is_parked && !plan.is_recording);
+  typed("step", HTMLInputElement).disabled = typed("do", HTMLButtonElement).disabled = Boolean(past) || plan.is_recording;
+  [menu.holders, hasWork] = [state.board.holders, state.has_work];
+  byId("resume").hidden = !state.is_parked;
   state.board.trains.forEach((train) => menu.trainNames.add(train.name));
   const pace = state.motion === "running" ? String(state.speed) : "pause";
   for (const button of byId("pace").children) button.ariaPressed = String(button.getAttribute("data-pace") === pace);
@@ -143,7 +152,19 @@ for (const what of ["pace", "answer"]) {
     button.addEventListener("click", () => send(what, button.getAttribute(`data-${what}`) ?? ""));
   }
 }
-byId("reset").onclick = () => send("reset", "");
+byId("testing").hidden = byId("save").hidden = byId("to-round").hidden = plan.is_recording;
+byId("reset").onclick = () => (!hasWork || confirm("Start afresh, and lose all that was done on this plant?")) && send("reset", "");
+byId("resume").onclick = () => send("resume", "");
+byId("names").replaceChildren(...[...new Set(board.names())].map((name) => html("option", name)));
+onSubmit("seek", () => {
+  const { value } = typed("sought", HTMLInputElement);
+  say(board.seek(value) ? "" : `Nothing on the board is called ${value}.`);
+});
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.target instanceof HTMLInputElement) return;
+  event.preventDefault();
+  typed("sought", HTMLInputElement).select();
+});
 byId("save").onclick = () => save().catch((error) => say(reason(error)));
 byId("zoom-in").onclick = () => board.zoom(1.4);
 byId("zoom-out").onclick = () => board.zoom(1 / 1.4);

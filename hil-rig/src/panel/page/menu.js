@@ -1,6 +1,7 @@
 // What a click on the board offers. Each choice is a step of a script.
 
-import { byId, html, moveFocus, say, typed } from "./dom.js";
+import { byId, html, moveFocus, say } from "./dom.js";
+import { askHolder } from "./holder.js";
 import { send } from "./link.js";
 
 /** @typedef {[words: string, step: string]} Choice `@` in a step stands for the name. */
@@ -20,9 +21,6 @@ const CHOICES = {
     ["Shunt", "shunt @"],
     ["Take the shunt off", "unshunt @"],
     ...BLOCKS,
-    ["Foul time…", "foul-time HOLDER @ for 30m"],
-    ["Out of service…", "out-of-service HOLDER @"],
-    ["Report clear…", "report-clear HOLDER"],
   ],
   power: [
     ["Throw normal", "switch @ normal"],
@@ -46,17 +44,6 @@ const CHOICES = {
   ],
 };
 
-/** @param {string} step One that needs a holder is put in the box, to be finished there. */
-function take(step) {
-  const at = step.indexOf(" HOLDER") + 1;
-  if (at === 0) return send("act", step);
-  const box = typed("step", HTMLInputElement);
-  box.value = step;
-  box.focus();
-  box.setSelectionRange(at, at + "HOLDER".length);
-  say("Type who holds it, and any more tracks. Then press Enter.");
-}
-
 export class Menu {
   /**
    * @param {import("./link.js").Plan} plan
@@ -73,6 +60,10 @@ export class Menu {
     this.offered = [];
     /** @type {Set<string>} */
     this.trainNames = new Set();
+    /** @type {string[]} Who has an authority in effect. */
+    this.holders = [];
+    /** Whether the board is the plant as it is, and so takes controls. */
+    this.isLive = true;
     /** @type {Element | null} What had the focus before the menu took it. */
     this.opener = null;
     document.addEventListener("keydown", (event) => {
@@ -82,6 +73,15 @@ export class Menu {
     });
     byId("menu").onclick = () => this.close();
     byId("menu").onkeydown = (event) => moveFocus(event, [...byId("menu").querySelectorAll("button")]);
+  }
+
+  /** @param {boolean} isLive */
+  setLive(isLive) {
+    if (this.isLive && !isLive) {
+      this.offer([]);
+      this.close();
+    }
+    this.isLive = isLive;
   }
 
   close() {
@@ -122,7 +122,7 @@ export class Menu {
     const menu = byId("menu");
     /** @param {import("./link.js").Route} route */
     const turnouts = (route) => route.name.split(" ").filter((lever) => lever.endsWith("R")).length;
-    const ends = kind === "signal" || kind === "edge" ? this.offered.filter((route) => route.exit === name) : [];
+    const ends = ["signal", "edge", "bumper"].includes(kind) ? this.offered.filter((route) => route.exit === name) : [];
     const [straightest] = ends.sort((a, b) => turnouts(a) - turnouts(b));
     this.offer([]);
     menu.hidden = Boolean(straightest) || !kind;
@@ -130,8 +130,14 @@ export class Menu {
     if (menu.hidden) return;
     this.opener = document.activeElement;
 
-    const buttons = this.choices(kind, name).map(([words, step]) => html("button", words, () => take(step.replace("@", name))));
-    const routes = kind === "signal" ? this.plan.routes.filter((route) => route.entrance === name) : [];
+    const choices = this.isLive ? this.choices(kind, name) : [];
+    const buttons = choices.map(([words, step]) => html("button", words, () => send("act", step.replace("@", name))));
+    if (kind === "track" && this.isLive) {
+      buttons.push(html("button", "Foul time…", () => askHolder("foul-time", name)), html("button", "Out of service…", () => askHolder("out-of-service", name)));
+      buttons.push(...this.holders.map((holder) => html("button", `Report ${holder} clear`, () => send("act", `report-clear "${holder}"`))));
+    }
+    if (!this.isLive) say("This is not the plant as it is, so it takes no controls.");
+    const routes = kind === "signal" && this.isLive ? this.plan.routes.filter((route) => route.entrance === name) : [];
     if (routes.length > 0) {
       buttons.unshift(html("button", "Set a route to…", () => {
         this.offer(routes);
@@ -142,7 +148,7 @@ export class Menu {
     /** @type {[string, HTMLElement[]][]} */
     const lists = [
       ["Circuits…", circuits.map((relay) => html("button", this.plan.relays[relay], () => this.showCircuit(relay)))],
-      ["Tests…", tests.map((test) => html("button", this.plan.tests[test], () => this.play(test)))],
+      ["Tests…", (this.isLive ? tests : []).map((test) => html("button", this.plan.tests[test], () => this.play(test)))],
     ];
     for (const [words, members] of lists.filter(([, members]) => members.length > 0)) {
       const button = html("button", words, () => this.open(name, members, near));

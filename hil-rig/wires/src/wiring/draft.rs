@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use vital_logic::CodeLine;
 use vital_plans::{Named, Plan, Source, Switch, Worked};
 use vital_plant::io::{Flow, Point};
 
@@ -19,9 +20,24 @@ pub fn draft(
     board: Option<usize>,
     out: &mut impl Write,
 ) -> io::Result<()> {
+    draft_with(plan, &CodeLine::usual(plan), role, board, out)
+}
+
+/// The same, with the controls and indications where a program's own link has them.
+pub fn draft_with(
+    plan: &Plan,
+    code: &CodeLine,
+    role: Role,
+    board: Option<usize>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let role_word = if role == Role::Controller { "controller" } else { "field" };
     let mut points = Vec::new();
     write_points(plan, role, board, &mut points)?;
+    write_code_line(plan, code, role, &mut points)?;
+    write_spare_bulbs(plan, &mut points)?;
+    let levels =
+        if code.bits.iter().any(|bit| bit.is_held) { "\ncontrols = \"level\"" } else { "" };
     let points = String::from_utf8_lossy(&points);
     let file = |purpose: &str, io: &str| {
         format!(
@@ -35,7 +51,7 @@ kind = \"modbus\"
 
 [buses.code]
 kind = \"genisys\"
-tcp = 10001
+tcp = 10001{levels}
 
 [points]
 {points}",
@@ -98,9 +114,7 @@ fn write_points(
             && (!is_machine || matches!(point, Point::Overload(_)))
     };
     let (size, master) = board.map_or((1 << 16, Role::Controller), |size| (size, role));
-    for flows in
-        [&[Flow::Sight, Flow::Input][..], &[Flow::Output], &[Flow::Control], &[Flow::Indication]]
-    {
+    for flows in [&[Flow::Sight, Flow::Input][..], &[Flow::Output]] {
         for (at, point) in points
             .iter()
             .filter(by_itself)
@@ -108,16 +122,69 @@ fn write_points(
             .enumerate()
         {
             let table = if master.drives(*point) { "coil" } else { "input" };
-            let place = match point.flow() {
-                Flow::Control | Flow::Indication => {
-                    format!("bus = \"code\", byte = {}, bit = {}", at / 8, at % 8 + 1)
-                }
-                _ => format!("bus = \"io\", unit = {}, {table} = {}", 1 + at / size, at % size),
-            };
+            let place = format!("bus = \"io\", unit = {}, {table} = {}", 1 + at / size, at % size);
             bind(&point.name(plan), place, &point.meaning(plan))?;
         }
     }
-    write_spare_bulbs(plan, out)
+    Ok(())
+}
+
+fn write_code_line(
+    plan: &Plan,
+    code: &CodeLine,
+    role: Role,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut bound = Vec::new();
+    for bit in &code.bits {
+        let (byte, number) = bit.place();
+        // A held bit's fall is a control too, which the bus gives by itself.
+        let mut points = bit.points.clone();
+        points.retain(|&(point, front)| {
+            !bound.contains(&point) && (front || bit.flow == Flow::Indication)
+        });
+        // One place may have several points only if they are one lever, or one kind of light.
+        let first = points.first().map(|&(point, _)| point);
+        points.retain(|&(point, _)| first.is_some_and(|first| may_share(first, point)));
+        if points.is_empty() {
+            writeln!(out, "# byte {byte}, bit {number} is {}, which has no point here", bit.name)?;
+        }
+        for (point, front) in points {
+            let active = if front { "" } else { ", active = \"low\"" };
+            let place = format!("bus = \"code\", byte = {byte}, bit = {number}{active}");
+            let own = if point.name(plan) == bit.name {
+                String::new()
+            } else {
+                format!("{}: ", bit.name)
+            };
+            write_binding(&point.name(plan), &place, &(own + &point.meaning(plan)), out)?;
+            bound.push(point);
+        }
+    }
+    let falls = code
+        .bits
+        .iter()
+        .flat_map(|bit| &bit.points)
+        .filter(|(point, front)| !front && point.flow() == Flow::Control);
+    bound.extend(falls.map(|&(point, _)| point));
+    let lacking = CodeLine::usual(plan).bits.into_iter().flat_map(|bit| bit.points);
+    for (point, _) in lacking.filter(|(point, _)| role == Role::Field && !bound.contains(point)) {
+        writeln!(
+            out,
+            "{:58}  # not on {}: {}",
+            format!("{:?} = \"none\"", point.name(plan)),
+            code.name,
+            point.meaning(plan)
+        )?;
+    }
+    Ok(())
+}
+
+fn may_share(one: Point, other: Point) -> bool {
+    match (one, other) {
+        (Point::Control(one), Point::Control(other)) => one.is_like(other),
+        _ => one == other || one.may_share_with(other),
+    }
 }
 
 pub(super) fn write_binding(

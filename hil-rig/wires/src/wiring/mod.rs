@@ -22,7 +22,7 @@ pub use self::budget::{LEAST_LATENCY, Measured, SHORTEST_ROUND};
 pub use self::buses::{Bus, BusKind, CodeLine, Endpoint, Modbus, Port, Serial};
 #[cfg(target_os = "linux")]
 pub use self::buses::{ChipName, GpioChip};
-pub use self::draft::draft;
+pub use self::draft::{draft, draft_with};
 pub use self::plc::draft_for_plc;
 pub use self::pulse::Trial;
 pub use self::schedule::{Bit, Job, Schedule};
