@@ -46,7 +46,11 @@ impl Folder {
 
     /// A copy of a folder of `tests/data`.
     pub fn copy_of(folder: &str) -> Self {
-        let files = data(folder).read_dir().unwrap().map(|file| file.unwrap());
+        Self::copy_at(&data(folder))
+    }
+
+    pub fn copy_at(folder: &Path) -> Self {
+        let files = folder.read_dir().unwrap().map(|file| file.unwrap());
         files.fold(Self::new(), |folder, file| {
             folder.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
         })

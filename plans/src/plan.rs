@@ -233,6 +233,15 @@ impl Plan {
         }
     }
 
+    /// Whether the route's signal, or a lever that would have to move for it, is out of service.
+    pub fn is_closed(&self, route: &Route) -> bool {
+        self.signals[route.signal].is_out_of_service
+            || route
+                .levers
+                .iter()
+                .any(|&(id, side)| self.levers[id].clamp() == Some(side.opposite()))
+    }
+
     /// Every lever, signal and track that can be blocked.
     pub fn devices(&self) -> impl Iterator<Item = Device> {
         let levers = LeverId::first(self.levers.len()).map(Device::Lever);

@@ -109,12 +109,89 @@ withPanel("a train runs, and a test plays step by step", ["end-of-siding"], asyn
 
 withPanel("foul time keeps its blocks until it is reported clear", ["passing-siding"], async (it) => {
   await it.choose("track", "ST", "Foul time…");
-  await it.page.keyboard.type("GANG-1\n");
-  await it.reads("#notices", "foul-time 1 of GANG-1 on ST: 30 min left");
+  await it.page.keyboard.press("Enter");
+  assert.ok(await it.page.isVisible("#authority"), "nobody is named yet");
+  await it.page.keyboard.type("Gang 1\n");
+  await it.reads("#notices", "foul-time 1 of Gang 1 on ST: 30 min left");
   await it.choose("switch", "1", "Unblock");
   await it.reads("#message", "the block on 1 stays");
-  await it.type("report-clear GANG-1");
+  const [board, notices, message] = await Promise.all(["#board", "#notices", "#message"].map((id) => it.page.locator(id).boundingBox()));
+  assert.ok(Math.min(notices.y, message.y) >= board.y + board.height);
+  await it.type("report-clear NOBODY");
+  await it.reads("#message", "NOBODY holds no authority");
+  await it.page.reload();
+  await it.reads("#log", "NOBODY holds no authority");
+  assert.equal(await it.page.textContent("#message"), "");
+  await it.choose("track", "ST", "Report Gang 1 clear");
   await it.page.locator(".label.blocked").first().waitFor({ state: "detached" });
+  const [download] = await Promise.all([it.page.waitForEvent("download"), it.press("Save as a script")]);
+  assert.match(execFileSync(VITAL, ["run", "passing-siding", await download.path()]).toString(), /Gang 1/);
+});
+
+withPanel("a waiting request is marked, and does not clear over a route that nobody chose", ["end-of-siding"], async (it) => {
+  await it.press("60×");
+  await it.type("shunt ST");
+  await it.choose("signal", "2E", "Set a route to…");
+  await it.label("edge", "siding-east").click();
+  await it.reads('.label[data-name="1"] .note', /^ R$/);
+  await it.reads("#notices", "Route 2E 1R is waiting");
+  await it.reads('.label.waiting[data-name="2E"] .note', "…");
+  await it.choose("switch", "1", "Throw normal");
+  await it.reads("#log", "the request for 2E is cancelled, as route 2E 1R is no longer lined");
+  await it.reads('.label[data-name="1"] .note', /^ N$/);
+  assert.equal(await it.page.locator('#board .rail[data-state="cleared"], .label.waiting').count(), 0);
+
+  await it.page.locator("#log li").first().click();
+  await it.reads("#banner", "This is the past");
+  await it.label("switch", "1").click();
+  assert.equal(await it.page.locator("#menu button", { hasText: "Throw" }).count(), 0);
+  assert.ok(await it.page.isDisabled("#step"));
+});
+
+const STUB = readFileSync(SHORT_TIMES, "utf8").replace("format = 1", 'format = 1\nbumpers = ["siding-east"]');
+withPanel("a route ends at a bumper", [file("stub.toml", STUB)], async (it) => {
+  await it.choose("signal", "2E", "Set a route to…");
+  await it.label("bumper", "siding-east").click();
+  await it.rail("ST", "cleared");
+});
+
+withPanel("the board follows the focus, the arrows are spatial, and a name can be sought", ["terminal"], async (it) => {
+  await it.page.setViewportSize({ width: 820, height: 700 });
+  const place = () => it.page.evaluate(() => {
+    const [label, board] = [document.activeElement, document.getElementById("board")].map((it) => it.getBoundingClientRect());
+    const { x, y, width, height } = document.activeElement.getBBox();
+    const isSeen = label.left >= board.left && label.right <= board.right && label.top >= board.top && label.bottom <= board.bottom;
+    return { isSeen, across: x + width / 2, down: y + height / 2, name: document.activeElement.dataset.name };
+  });
+  await it.page.focus("#to-round");
+  await it.page.keyboard.press("Tab");
+  for (const [key, axis, count] of [["ArrowRight", "across", 25], ["ArrowDown", "down", 4]]) {
+    const first = await place();
+    for (let last = first, step = 0; step < count; step += 1) {
+      await it.page.keyboard.press(key);
+      const now = await place();
+      assert.ok(now.isSeen && now[axis] >= last[axis]);
+      last = now;
+    }
+    assert.ok((await place())[axis] > first[axis]);
+  }
+  const name = await it.page.locator('.label[data-kind="signal"]').first().getAttribute("data-name");
+  await it.page.keyboard.press("/");
+  await it.page.keyboard.type(`${name.toLowerCase()}\n`);
+  assert.deepEqual(await place().then((found) => [found.name, found.isSeen]), [name, true]);
+});
+
+test("a recording plays back to its breach, and takes no controls", async (t) => {
+  const data = (name) => new URL(`../data/cutover/${name}`, import.meta.url).pathname;
+  const it = await open(browser, "replay", data("alder.toml"), data("recorder-breach.csv"), "--panel");
+  t.after(() => it.program.kill("SIGKILL"));
+  await it.reads("#time", "06:02:3");
+  await it.press("60×");
+  await it.reads("#log", /06:02:53\.914 +BREACH: the motor of 1 starts normal, but 1T is shunted/);
+  await it.rail("1T", "occupied");
+  await it.label("signal", "2E").click();
+  assert.equal(await it.page.locator("#menu button").count(), 0);
+  assert.deepEqual(it.errors, []);
 });
 
 const BY_HAND = "format = 1\nrole = 'field'\n[points]\n'*' = 'person'\n";
@@ -176,14 +253,24 @@ withPanel("a site's bits keep their names, and its tracks lead to them", CEDAR, 
 const MISTAKE = ["end-of-siding", "--logic", example("alder-mistake.ml2"), "--names", example("alder.names.toml")];
 withPanel("a failed test leaves the board as it was, with the suspect circuit open and whole", MISTAKE, async (it) => {
   await it.press("600×");
+  await it.type("shunt ST");
+  await it.rail("ST", "occupied");
   await it.choose("signal", "2E", "Tests…");
   await it.page.locator("#menu button", { hasText: "236.377 2E 1N" }).first().click();
   await it.reads("#result", "W2T is occupied, and RAS does not read it");
   await it.rail("W2T", "occupied");
   await it.reads("#circuit .contact", "WATP");
   assert.ok(await it.page.locator("#circuit").evaluate((pane) => pane.scrollWidth <= pane.clientWidth));
-  await it.press("Reset");
+  await it.press("Back to my plant");
   await it.rail("W2T", "idle");
+  it.page.once("dialog", (question) => question.dismiss());
+  await it.press("Reset");
+  await it.type("shunt MT");
+  await it.rail("MT", "occupied");
+  await it.rail("ST", "occupied");
+  it.page.once("dialog", (question) => question.accept());
+  await it.press("Reset");
+  await it.rail("ST", "idle");
 });
 
 const MARKUP = "<img src=x onerror=alert(1)>\"&";

@@ -1,5 +1,6 @@
 // Starts `vital panel`, and a headless Chromium on it.
 
+import { Buffer } from "node:buffer";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chromium } from "playwright-core";
@@ -12,8 +13,10 @@ export async function launch() {
 }
 
 export async function serve(...args) {
-  const program = spawn(VITAL, ["panel", ...args], { stdio: ["ignore", "pipe", "inherit"] });
-  const [line] = await Promise.race([once(program.stdout, "data"), once(program, "exit")]);
+  const program = spawn(VITAL, args[0] === "replay" ? args : ["panel", ...args], { stdio: ["ignore", "pipe", "inherit"] });
+  let line;
+  do [line] = await Promise.race([once(program.stdout, "data"), once(program, "exit")]);
+  while (line instanceof Buffer && !line.includes("http:"));
   return { program, url: /http:\S+/.exec(line)[0] };
 }
 

@@ -1,11 +1,11 @@
 //! People go on the track because the office sees a block. So while a block shows, its switch may
 //! not move and no signal may clear into its track, and only the office takes it off.
 
-use interlocking_core::Device;
+use interlocking_core::{Device, Millis};
 use vital_plans::{Plan, Route, Worked};
 use vital_plant::io::{Control, Point};
 
-use super::{Builder, Rule};
+use super::{Builder, Count, Rule, Seen, Time};
 
 fn devices(route: &Route) -> impl Iterator<Item = Device> {
     route.tracks.iter().map(|&track| Device::Track(track)).chain([Device::Signal(route.signal)])
@@ -42,8 +42,21 @@ pub(super) fn draw(b: &mut Builder<'_>) {
         };
         let (block, unblocks) =
             (Point::Blocked(device), b.now[Point::Control(Control::Unblock(device))]);
-        b.forbid_move(Rule::Blocks, [b.before[block], !b.now[block], !unblocks], move |seen| {
+        let came_off = move |seen: &Seen<'_>| {
             format!("the block on {} came off by itself", seen.plan.name_of(device))
-        });
+        };
+        let falls = b.aig.all(&[b.before[block], !b.now[block], !unblocks]);
+        if b.standard.links.lag == Millis::ZERO {
+            b.forbid_move(Rule::Blocks, [falls], came_off);
+            continue;
+        }
+        // A unit that only passes the indication on forgets it at a restart, and must be told again.
+        b.forbid_move(Rule::Blocks, [falls, !b.now[Point::Power]], came_off);
+        let is_unshown = b.aig.and(!b.now[block], !unblocks);
+        let (_, is_lost) = b.stick(falls, is_unshown);
+        let runs = b.aig.and(is_lost, !b.now[Point::LinkDown]);
+        let count = Count { starts_afresh: b.now[Point::Power], ..Count::during(runs) };
+        let (is_overdue, _) = b.stopwatch(Time::Untrue(block), plan.timing.reaction(), count);
+        b.forbid_move(Rule::Blocks, [is_overdue], came_off);
     }
 }

@@ -47,7 +47,12 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
     let was_fleeted = if fleet == Lit::FALSE { fleet } else { b.aig.latch(false) };
     let (was_lit, is_entered) = (b.was_lit(id), !b.now[Point::Track(b.plan.signals[id].into)]);
     let unfleeted = signal.routes.iter().filter(|&&it| signal.fleet && !b.plan.routes[it].fleet);
-    let takes_one_train = b.any(Vec::from_iter(unfleeted), |b, &route| b.is_lined(route));
+    let is_lit_for_one = b.any(Vec::from_iter(unfleeted), |b, &route| b.lit[route]);
+    let takes_one_train = if is_lit_for_one == Lit::FALSE {
+        Lit::FALSE
+    } else {
+        b.stick(is_lit_for_one, Lit::FALSE).0
+    };
     let is_renewed = b.aig.and(was_fleeted, !takes_one_train);
     let is_used = b.aig.all(&[was_lit, is_entered, !is_renewed]);
     let kept = b.aig.all(&[!is_used, !is_forgotten, !stop]);
@@ -58,6 +63,8 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
     let asked = b.aig.any(&[clear, call_on, fleet]);
     let is_stuck = b.may_be_stuck(asked);
     let asked = b.aig.or(asked, is_stuck);
+    let is_stuck = if call_on == Lit::FALSE { call_on } else { b.may_be_stuck(call_on) };
+    let call_on = b.aig.or(call_on, is_stuck);
     let (any, may_call_on) =
         (stands(b, Memory::Requested(id), asked), stands(b, Memory::CalledOn(id), call_on));
     if fleet != Lit::FALSE {

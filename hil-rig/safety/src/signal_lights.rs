@@ -31,8 +31,16 @@ pub(super) fn draw(b: &mut Builder<'_>, holds: &Holds) {
         // Logic may run its time unseen after a restart, or once a train is past the signal.
         let (_, has_restarted) = b.stick(b.now[Point::Power], !is_lit);
         let is_proved = is_proved_at_stop(b, id);
-        let is_timing =
-            b.aig.all(&[is_held, !is_lit, is_proved, b.clear[signal.into], !has_restarted]);
+        // A signal that no train has lit may be clear.
+        let is_unlit = may_be_unlit(b, id);
+        let is_timing = b.aig.all(&[
+            is_held,
+            !is_lit,
+            !is_unlit,
+            is_proved,
+            b.clear[signal.into],
+            !has_restarted,
+        ]);
         must_show(b, Point::RunningTime(id), is_timing, format!("{} is running time", signal.name));
     }
     // Nobody knows how long an outside controller takes to boot.
@@ -60,6 +68,13 @@ fn is_proved_at_stop(b: &Builder<'_>, id: SignalId) -> Lit {
     }
 }
 
+fn may_be_unlit(b: &Builder<'_>, id: SignalId) -> Lit {
+    match b.plan.signals[id].rear {
+        Some(rear) if b.practice.lighting == Lighting::Approach => b.now[Point::Track(rear)],
+        _ => Lit::FALSE,
+    }
+}
+
 fn shown_clear(b: &mut Builder<'_>, id: SignalId) {
     let (plan, light) = (b.plan, Point::SignalClear(id));
     let sharers = b.standard.shared.iter().filter_map(|pair| match *pair {
@@ -68,10 +83,7 @@ fn shown_clear(b: &mut Builder<'_>, id: SignalId) {
     });
     // A signal that has lost its proof may be clear, and so may one that no train has lit.
     let may_be_clear = b.any(Vec::from_iter(sharers.chain([id])), |b, id| {
-        let is_unlit = match plan.signals[id].rear {
-            Some(rear) if b.practice.lighting == Lighting::Approach => b.now[Point::Track(rear)],
-            _ => Lit::FALSE,
-        };
+        let is_unlit = may_be_unlit(b, id);
         let either = [b.is_lit(id), !is_proved_at_stop(b, id), is_unlit];
         b.aig.any(&either)
     });

@@ -56,9 +56,11 @@ pub(super) struct Versions {
     script: Option<PathBuf>,
 }
 
+type Plant = (Arc<Logic>, Subject);
+
 pub(super) struct Comparison {
     /// The old and the new, and how they differ. `None` if no plan was given.
-    pub(super) plants: Option<([(Arc<Logic>, Subject); 2], Change)>,
+    pub(super) plants: Option<([Plant; 2], Change)>,
     /// `None` unless there are two versions of a program.
     pub(super) differences: Option<Vec<Difference>>,
     behaviour: Option<Behaviour>,

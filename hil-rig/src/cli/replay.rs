@@ -11,9 +11,8 @@ use vital_bench::Playback;
 use vital_bench::script::Verdict;
 use vital_judge::scope::Scope;
 use vital_plans::Plan;
-use vital_plant::io::{Flow, Point};
+use vital_plant::io::Point;
 use vital_records::{DateOrder, EventLog, LogError, Player};
-use vital_safety::Rule;
 
 use super::logic::LogicArgs;
 use super::{Error, PlanArg, write_json};
@@ -90,20 +89,12 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let mut player = Player::new(&log)?;
     player.play_to(Millis::NEVER)?;
     let playback = player.playback;
-    let (results, mut scope) = (Results::of(&plan, &log, &playback), Scope::of_plan(&plan));
+    // The plan's doubts are about what could happen, and a replay judges only what did.
+    let (results, mut scope) = (Results::of(&plan, &log, &playback), Scope::default());
     scope.not_covered = not_covered(&plan, &log, &playback);
-    let has_outputs = Point::all(&plan)
-        .into_iter()
-        .any(|it| it.flow() == Flow::Output && playback.recorded().has(it));
     let verdict = match results.breach.is_some() || results.difference_count > 0 {
         true => Verdict::Failed,
-        false
-            if !has_outputs
-                || log.length == Millis::ZERO
-                || !results.judged.iter().any(|&it| it != Rule::Indication.name()) =>
-        {
-            Verdict::Incomplete
-        }
+        false if log.length == Millis::ZERO || !playback.judges_locking() => Verdict::Incomplete,
         false if results.compared == Some(0) => Verdict::Incomplete,
         false => Verdict::Passed,
     };
@@ -224,12 +215,11 @@ impl Results {
                 "  {from}  {point} is {theirs} in the log and {ours} in the program, until {to}"
             )?;
         }
-        scope.write_doubts(out)?;
         let words = match verdict {
             Verdict::Failed => "FAILED",
             Verdict::Incomplete => "no verdict, as the log has too few of its points",
             Verdict::Passed => "no rule that was judged is broken",
         };
-        writeln!(out, "\n{}: {words}{}.", self.plan, scope.standing_words())
+        writeln!(out, "\n{}: {words}.", self.plan)
     }
 }

@@ -126,7 +126,7 @@ fn unlocked(plan: &Plan, lever: &Lever) -> Option<Doubt> {
     let (message, mend) = match (&lever.worked, mph) {
         _ if lever.routes.is_empty() && lever.is_controlled() => (
             format!("no route locks {name}, so it can be moved in front of a train"),
-            "add a signal whose route passes over it, or name it in a route's `flank`",
+            "add a signal whose route passes over it, name it in a route's `flank`, or list it under [out_of_service]",
         ),
         _ if lever.routes.is_empty() || first.kind == SwitchKind::Derail || first.is_spring => {
             return None;

@@ -5,7 +5,7 @@ use interlocking_core::{Device, Position};
 use super::draft::Draft;
 use super::fields::Field;
 use crate::practice::{Blocking, Choice};
-use crate::{Named, Plan, Problem, Route, SignalKind, Worked, insert, suggest};
+use crate::{Named, Problem, SignalKind, Worked, insert, suggest};
 
 /// Reads `3 = "normal"` or `4W = "stop"`.
 pub(super) fn out_of_service(draft: &mut Draft, entry: &Field<'_>) -> Result<(), Problem> {
@@ -55,12 +55,6 @@ pub(super) fn out_of_service(draft: &mut Draft, entry: &Field<'_>) -> Result<(),
         }
     }
     Ok(())
-}
-
-/// Whether the route's signal, or a lever that would have to move for it, is out of service.
-pub(super) fn is_closed(plan: &Plan, route: &Route) -> bool {
-    plan.signals[route.signal].is_out_of_service
-        || route.levers.iter().any(|&(id, side)| plan.levers[id].clamp() == Some(side.opposite()))
 }
 
 pub(super) fn blocks(draft: &mut Draft, list: &Field<'_>) -> Result<(), Problem> {

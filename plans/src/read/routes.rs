@@ -150,7 +150,7 @@ pub(super) fn settle(draft: &mut Draft) {
         rules.filter_map(|rule| Some((rule.id, rule.no_rails_at.clone()?))).collect();
     draft.errors.extend(super::slips::take_up_rails(&mut draft.plan, &without_rails));
     let plan = &mut draft.plan;
-    for route in plan.routes.iter().filter(|route| super::phase::is_closed(plan, route)) {
+    for route in plan.routes.iter().filter(|route| plan.is_closed(route)) {
         draft.routes.entry(route.name.to_ascii_lowercase()).and_modify(|it| it.is_excluded = true);
     }
     let is_excluded = |route: &Route| draft.routes[&route.name.to_ascii_lowercase()].is_excluded;

@@ -16,7 +16,7 @@ pub(crate) fn find(plan: &Plan) -> Vec<Problem> {
 }
 
 fn no_route(signal: &Signal) -> Option<Problem> {
-    signal.routes.is_empty().then(|| {
+    (signal.routes.is_empty() && !signal.is_out_of_service).then(|| {
         Problem::new(format!("signal {} has no route, and can never clear", signal.name))
             .at(&signal.span, "here")
             .mend("each way from it passes an element twice or needs a lever both ways: add a signal on the way, or check the levers")

@@ -183,6 +183,12 @@ impl Playback {
         [&judged - &blind, &judged & &blind, &blind - &judged]
     }
 
+    /// Whether a switch or a signal is judged anywhere, and not only lights and times.
+    pub fn judges_locking(&self) -> bool {
+        let [judged, _] = self.rules.coverage();
+        [Rule::DetectorLocking, Rule::TracksClear, Rule::Lined].iter().any(|it| judged.contains(it))
+    }
+
     pub fn recorded(&self) -> &Recorded {
         &self.recorded
     }

@@ -14,7 +14,9 @@ use crate::{Section, Suite, home_routes, home_signals};
 
 pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
     let excluded = plan.excluded.iter().enumerate();
-    for (at, route) in excluded.filter(|(_, it)| plan.signals[it.signal].kind == SignalKind::Home) {
+    for (at, route) in excluded
+        .filter(|(_, it)| plan.signals[it.signal].kind == SignalKind::Home && !plan.is_closed(it))
+    {
         suite.add(Section::Conflicts, subject![plan; *route, " excluded"], move |w| {
             stays_excluded(w, at)
         });

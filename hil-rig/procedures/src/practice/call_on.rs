@@ -159,7 +159,15 @@ fn fleet(w: &mut Writer<'_>, id: RouteId) {
     let route = &w.plan.routes[id];
     let signal = route.signal;
     w.line_routes([id]);
+    // In other logic, fleeting may be a mode that asks for nothing by itself, and that only a cancel ends.
+    let is_mode = w.pace.is_patient;
+    if is_mode {
+        w.clear(id);
+    }
     w.act(Control::Fleet(signal));
+    if is_mode {
+        w.wait(w.pace.answer());
+    }
     for _ in 0..2 {
         w.sees([Fact::Proceed(signal)]);
         w.note(
@@ -168,9 +176,12 @@ fn fleet(w: &mut Writer<'_>, id: RouteId) {
         run_train(w, route);
     }
     w.sees([Fact::Proceed(signal)]);
-    w.note("A plain request ends the fleeting, and so does cancelling the signal.");
-    for ending in [&[Control::Clear(signal)][..], &[Control::Stop(signal), Control::Clear(signal)]]
-    {
+    let endings = [&[Control::Clear(signal)][..], &[Control::Stop(signal), Control::Clear(signal)]];
+    w.note(match is_mode {
+        true => "Cancelling the signal ends the fleeting.",
+        false => "A plain request ends the fleeting, and so does cancelling the signal.",
+    });
+    for ending in endings.into_iter().skip(usize::from(is_mode)) {
         for &control in [Control::Fleet(signal)].iter().chain(ending) {
             w.act(control);
             w.settles([if control == Control::Stop(signal) {

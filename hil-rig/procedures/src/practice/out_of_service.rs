@@ -7,7 +7,7 @@ use vital_plant::field::FieldAction;
 use vital_plant::io::{Control, Point};
 
 use crate::writer::Writer;
-use crate::{Section, Suite};
+use crate::{Section, Suite, home_signals};
 
 pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, lever) in plan.levers.iter_enumerated() {
@@ -54,26 +54,14 @@ fn never_cleared(w: &mut Writer<'_>, id: SignalId) {
     let mut controls = [Control::Clear, Control::CallOn, Control::Fleet].map(|it| it(id)).to_vec();
     controls.retain(|&control| points.contains(&Point::Control(control)));
     controls.push(Control::Stop(id));
-    // One bit may ask for this signal and for another, which is then free to clear.
-    let others = plan.signals.keys().filter(|&other| !plan.signals[other].routes.is_empty());
-    let others =
-        Vec::from_iter(others.filter(|&it| points.contains(&Point::Control(Control::Stop(it)))));
-    for route in plan.excluded.iter().filter(|route| route.signal == id) {
-        w.line(route.levers.iter().copied());
+    let routes = Vec::from_iter(plan.excluded.iter().filter(|route| route.signal == id));
+    let linings = routes.iter().map(|route| &route.levers[..]);
+    for levers in linings.chain(routes.is_empty().then_some(&[][..])) {
+        w.line(levers.iter().copied());
         w.note("With the switches lined for it as far as they can be, no request clears it.");
+        // Where one bit asks for this signal and another, its cancel is for both as well.
         try_from_each_desk(w, &controls, &[Fact::Stop(id)]);
-        if w.pace.is_patient {
-            let near = |&&other: &&SignalId| {
-                route.tracks.iter().any(|&it| {
-                    plan.signals[other]
-                        .routes
-                        .iter()
-                        .any(|&its| plan.routes[its].tracks.contains(&it))
-                })
-            };
-            let near = Vec::from_iter(others.iter().filter(near).copied());
-            near.iter().for_each(|&other| w.cancel(other));
-            near.iter().for_each(|&other| w.wait_until_free(other));
-        }
+        let homes = home_signals(plan).map(|(other, _)| Fact::SignalLocked(other, false));
+        w.waits_for(homes, plan.power_up_hold());
     }
 }

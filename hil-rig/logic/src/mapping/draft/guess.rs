@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use interlocking_core::{Bulb, Colour, Device, Lamp, TrackId, Unit};
+use interlocking_core::{Bulb, Colour, Desk, Device, Lamp, TrackId, Unit};
 use vital_plans::{Named as Element, Plan};
 use vital_plant::io::{Flow, Point};
 
@@ -23,6 +23,7 @@ const RESTING: &[(&[&str], bool, &str)] = &[
     (&["LMPTST", "LMPTEST", "LAMPTEST"], false, "no lamp test"),
     (&["PO", "POR"], true, "the power is on"),
     (&["NWPI", "NWP"], true, "the plan has no such switch, so it is strapped normal"),
+    (&["HEALTH"], true, "it is healthy"),
     (&["DOOR"], false, "the plan has no such lock, so its door is shut"),
 ];
 
@@ -88,6 +89,7 @@ impl Guesses {
             }
         }
         guesser.light_outs(&Bindings::of(ours, program, &guesser.made.names).outputs);
+        guesser.two_position_keys();
         guesser.the_rest();
         guesser.made
     }
@@ -118,10 +120,12 @@ fn index(program: &Program) -> HashMap<String, Vec<usize>> {
             controls.filter_map(|name| name.strip_prefix('C').map(String::from)),
         ));
         let shared = names.iter().filter_map(|name| {
+            let (start, rest) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
             let (first, second) =
-                name.split_once('_').filter(|(first, _)| first.parse::<u32>().is_ok())?;
+                rest.split_once('_').filter(|(first, _)| first.parse::<u32>().is_ok())?;
             let letters = second.trim_start_matches(|c: char| c.is_ascii_digit());
-            (letters != second).then(|| [format!("{first}{letters}"), second.into()])
+            (letters != second)
+                .then(|| [format!("{start}{first}{letters}"), format!("{start}{second}")])
         });
         names.extend(Vec::from_iter(shared.flatten()));
         names.iter().for_each(|name| index.entry(bare(name)).or_default().push(number));
@@ -312,13 +316,28 @@ impl Guesser<'_> {
         }
     }
 
+    /// Where one bit tells the office which desk has control, there is no third state for a lock-out.
+    fn two_position_keys(&mut self) {
+        for id in self.plan.places.keys() {
+            let [office, local] =
+                Desk::BOTH.map(|desk| self.made.names.outputs.get(&Point::InControl(id, desk)));
+            if office.is_none() || office.map(Expression::bits) != local.map(Expression::bits) {
+                continue;
+            }
+            for (bit, feed) in &mut self.made.names.inputs {
+                let is_office = feed.points().eq([Point::Key(id, Desk::Office)]);
+                if let Some(why) = self.made.inputs.get_mut(bit).filter(|_| is_office) {
+                    *feed = Feed::point(Point::Key(id, Desk::Local), false);
+                    *why = Some("the key has two positions");
+                }
+            }
+        }
+    }
+
     fn the_rest(&mut self) {
-        for bit in self
-            .free
-            .clone()
-            .into_iter()
-            .filter(|&bit| self.program.bits[bit].declared == Declared::Input)
-        {
+        for bit in self.free.clone().into_iter().filter(|&bit| {
+            matches!(self.program.bits[bit].declared, Declared::Input | Declared::NonVitalInput)
+        }) {
             let name = bare(&self.program.bits[bit].plain_name);
             // A switch that the plan has, under another name, must not be strapped.
             let may_be_ours =

@@ -89,7 +89,16 @@ impl<'a> Speller<'a> {
             let of_head = |head: &&str| ["E", "EO", ""].map(|end| format!("{head}{colour}{end}"));
             suffixes.extend(self.head_letters(id, head).iter().flat_map(of_head));
         }
-        let stems = point.element().map(|element| self.of_element(element)).unwrap_or_default();
+        let mut stems = point.element().map(|element| self.of_element(element)).unwrap_or_default();
+        // The block on a track that leads away is often named for the signal that stands at it: `2TB`.
+        if let Point::Blocked(Device::Track(id))
+        | Point::Control(
+            Control::Block(Device::Track(id)) | Control::Unblock(Device::Track(id)),
+        ) = point
+        {
+            let signals = self.plan.signals.iter().filter(|signal| signal.rear == Some(id));
+            stems.extend(signals.map(|signal| bare(&signal.name) + "T"));
+        }
         let mut spellings = Vec::new();
         for stem in stems {
             let spell = |it: &String| {
