@@ -183,7 +183,8 @@ fn the_journal_shows_a_held_control_for_as_long_as_its_wire() {
     let (sink, changes) = std::sync::mpsc::channel();
     bench.keep_journal(sink, Millis::ZERO);
     play(&mut bench, "wait 1s; clear 2E; wait 5s; stop 2E; wait 1s");
-    let of_signal = changes.try_iter().filter(|&(at, point, _)| {
+    let changes = changes.try_iter().filter_map(|(at, it)| it.map(|(point, on)| (at, point, on)));
+    let of_signal = changes.filter(|&(at, point, _)| {
         at > Millis::ZERO && matches!(point, Point::Control(Control::Clear(_)))
     });
     let [(rose, _, true), (fell, _, false)] = Vec::from_iter(of_signal)[..] else { panic!() };
