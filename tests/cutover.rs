@@ -112,7 +112,7 @@ fn diff_the_records_and_the_package_agree_and_the_grid_goes_back() {
         let site = format!("{phase}.toml --logic {phase}.ml2");
         folder
             .vital(&format!(
-                "records enter r.db {site} --tester E1 --date {} --csv grid.csv --new-names",
+                "records enter r.db {site} --tester {phase} --date {} --csv grid.csv --new-names",
                 vital_records::today()
             ))
             .exits(0);
@@ -181,4 +181,30 @@ fn the_aspect_chart_prints_alone() {
         .vital("table today.toml --aspects --csv")
         .exits(0)
         .prints("2E 1N,next normal,clear,G/R,WEST_HO on");
+}
+
+#[test]
+fn a_timer_that_is_set_otherwise_on_site_is_a_change() {
+    let folder = juniper();
+    let short = folder.read("today.names.toml").replace("2RTE = 240", "2RTE = 20");
+    let diff = "diff today.toml --old-logic today.ml2 --logic today.ml2 --seconds 5";
+    let diff = format!("{diff} --old-names today.names.toml --names short.toml --json");
+    let diff = folder.with("short.toml", short).vital(&diff).json();
+    assert_ne!(diff["behaviour"]["result"], "alike");
+    assert!(texts(&diff["tests_due"]).contains(&"236.109 2E approach locking"));
+}
+
+#[test]
+fn apparatus_that_is_laid_or_wired_otherwise_is_due() {
+    let folder = juniper();
+    let (plan, program) = (folder.read("today.toml"), folder.read("today.ml2"));
+    let plan = plan.replace("9000", "15000");
+    let plan = plan.replace(r#"normal = "b", reverse = "c""#, r#"normal = "c", reverse = "b""#);
+    let program = program.replace("1TI, STI, 1NWPI, 1RWPI", "STI, 1TI, 1RWPI, 1NWPI");
+    let folder = folder.with("laid.toml", plan).with("wired.ml2", program);
+    for other in ["laid.toml", "--old-logic today.ml2 --logic wired.ml2 --seconds 1"] {
+        let diff = folder.vital(&format!("diff today.toml {other}")).exits(0);
+        assert!(!diff.out.contains("236.56 WT\n"), "{}", diff.out);
+        diff.prints("236.56 ST\n").prints("236.103 switch 1");
+    }
 }

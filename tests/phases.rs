@@ -104,7 +104,10 @@ fn a_plain_request_calls_on_only_where_the_plan_says_so() {
         "switch 1 reverse\nwait 20s\nshunt W1T\nclear 2WB\nexpect 2WB restricting within 10m\n";
     let folder = folder.with("s.txt", script).with("plain.toml", plain);
     folder.vital("run p.toml s.txt").exits(0);
-    folder.vital("test plain.toml --logic p.ml2 --only 236.311 --causes 0").exits(1);
+    folder
+        .vital("test plain.toml --logic p.ml2 --search-seconds 0 --causes 0")
+        .exits(1)
+        .prints("2WB shows R/R/L, but");
 }
 
 #[test]
@@ -113,6 +116,7 @@ fn a_key_with_two_positions_has_no_lock_out_and_still_keeps_the_desks_apart() {
     let folder = folder.with("p.names.toml", "format = 1\n[inputs]\nLCP_OKEY = '~LCP_LKEY'\n");
     let test = "test p.toml --logic p.ml2 --only local --causes 0";
     folder.vital(test).exits(0).prints("lock-out, as only one contact of the key is read: LCP");
+    folder.vital("prove p.toml --logic p.ml2").prints("0 refuted, 0 undecided");
     folder.edited("p.ml2", "1_RWZ * LCP_OCPR", "1_RWZ").vital(test).exits(1);
 }
 

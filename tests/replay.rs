@@ -52,10 +52,10 @@ fn a_row_that_cannot_be_read_is_named() {
     let with = |old: &'static str, new: &'static str| {
         breach_as(move |log| log.replace(old, new).into_bytes()).exits(2)
     };
-    with("51.913,1T_TR,0", "51.913,1T_TR,maybe").tells("line 80: `maybe` is no state");
-    with("06:02:51.913,1T_TR", "02:51.9,1T_TR").tells("line 80: `02:51.9` is no time of day");
+    with("51.913,1T_TR,0", "51.913,1T_TR,maybe").tells("line 79: `maybe` is no state");
+    with("06:02:51.913,1T_TR", "02:51.9,1T_TR").tells("line 79: `02:51.9` is no time of day");
     with("06:02:51.913,1T_TR", "05:02:51.913,1T_TR")
-        .tells("line 80: it is earlier than the row above");
+        .tells("line 79: it is earlier than the row above");
     with("12/31/2026", "03/04/2026").tells("give --dates");
     with("Date,Time,Bit,State\n", "").tells("no row has the headings");
 }
@@ -81,7 +81,8 @@ fn our_own_log_replays_with_its_restarts_and_its_many_runs() {
         let folder = Folder::new().with("p.toml", shipped(plan));
         folder.vital("test p.toml --only 236.377,236.379,power-up,blocking --log l.csv").exits(0);
         assert!(
-            folder.read("l.csv").contains(",START,1") && folder.read("l.csv").contains(",POWER,0")
+            folder.read("l.csv").contains(",VITAL:NEW-RUN,1")
+                && folder.read("l.csv").contains(",POWER,0")
         );
         folder.vital("replay p.toml l.csv").exits(0);
     }
@@ -108,5 +109,44 @@ fn a_time_that_ran_short_is_a_breach() {
     let folder =
         juniper().with("s.txt", script).edited("today.names.toml", "2RTE = 240", "2RTE = 220");
     folder.vital("run today.toml s.txt --logic today.ml2 --log l.csv --no-rules");
-    folder.vital("replay today.toml l.csv").exits(1).prints("  time-locking\n");
+    folder.vital("replay today.toml l.csv").exits(1).prints("route 2E 1N is held");
+}
+
+#[test]
+fn a_log_that_shows_too_little_gives_no_verdict() {
+    let folder = Folder::copy_of("cutover");
+    let sound = folder.read("recorder-sound.csv");
+    let ending = "12/31/2026,06:03:20.000,1T_TR,0\n12/31/2026,06:03:30.000,2E_AYE,1\n";
+    let opening = sound.split_inclusive('\n').take_while(|row| !row.contains("Z,1"));
+    let idle = String::from_iter(opening) + "12/31/2026,07:00:00.000,1T_TR,1\n";
+    let folder = folder.with("cut.csv", format!("{sound}{ending}")).with("idle.csv", idle);
+    folder.vital("replay alder.toml cut.csv").exits(3).prints("the log ends while 2E");
+    folder.vital("replay alder.toml idle.csv").exits(3).prints("no switch or signal is worked");
+}
+
+#[test]
+fn a_recorders_own_start_mark_hides_no_breach() {
+    let row = "12/31/2026,06:02:53.914,1_NW,1";
+    let marked = format!("12/31/2026,06:02:53.914,START,1\n{row}");
+    breach_as(|log| log.replace(row, &marked).into_bytes()).exits(1).prints("no points: START");
+}
+
+#[test]
+fn a_green_that_dates_from_the_start_is_a_difference() {
+    let folder = juniper().with("s.txt", "wait 3000s\nshunt WT\nwait 100s\n");
+    folder.vital("run today.toml s.txt --logic today.ml2 --log l.csv").exits(0);
+    let folder = folder.edited("today.ml2", " TO 2RAGE", " + WTP * BOOT TO 2RAGE");
+    let replay = folder.vital("replay today.toml l.csv --logic today.ml2");
+    replay.exits(1).prints("2E_AGE is off in the log and on in the program");
+}
+
+#[test]
+fn a_clock_of_whole_seconds_makes_no_breach() {
+    let script = "wait 5s\nswitch 1 reverse\nwait 20s\nclear 2E\nwait 5s\nshunt 1T\nwait 5s\n";
+    let folder = Folder::new().with("s.txt", script);
+    folder.vital("run end-of-siding s.txt --log l.csv").exits(0);
+    let cut =
+        |row: &str| row.split_once('.').map_or(row.into(), |(a, b)| format!("{a}{}", &b[3..]));
+    let coarse = String::from_iter(folder.read("l.csv").split_inclusive('\n').map(cut));
+    folder.with("l.csv", coarse).vital("replay end-of-siding l.csv").exits(0);
 }

@@ -53,8 +53,9 @@ fn each_code_that_a_neighbour_can_send_is_tried() {
 
 /// Switch 5 lies between the neighbour to the west and the first signal.
 fn with_spur() -> Folder {
-    let track = r#"WT = { ends = ["west", "h"], length_ft = 12000 }"#;
-    let spur = r#"5 = { track = "WT", points = "h", normal = "a", reverse = "spur", hand = true }"#;
+    let track = "WT = { length_ft = 12000 }";
+    let spur =
+        r#"5 = { track = "WT", points = "west", normal = "a", reverse = "spur", hand = true }"#;
     let folder =
         cedar().edited("cedar.toml", r#"WT = { ends = ["west", "a"], length_ft = 12000 }"#, track);
     folder.edited("cedar.toml", "[switches]", &format!("[switches]\n{spur}"))

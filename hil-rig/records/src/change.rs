@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use interlocking_core::{Device, TrackId};
+use interlocking_core::{Device, SwitchId, TrackId};
 use serde::Serialize;
 use vital_plans::table::{Row, lock_words, locking_words};
 use vital_plans::{Named, Plan};
@@ -87,10 +87,30 @@ fn sorted(names: impl Iterator<Item = String>) -> String {
     list(std::collections::BTreeSet::from_iter(names))
 }
 
-fn elements(plan: &Plan) -> Facts {
+/// How a track circuit or a switch is laid, which is what a test of its apparatus rests on.
+pub(super) fn lie(plan: &Plan, thing: Named) -> Vec<String> {
+    let facts = facts(plan, thing).into_iter();
+    facts.filter(|(what, _)| ["length", "joins", "legs"].contains(what)).map(|it| it.1).collect()
+}
+
+/// The tracks that a switch leads to, normal and reverse.
+fn legs(plan: &Plan, id: SwitchId) -> String {
+    let layout = &plan.layout;
+    let ways = layout.elements.iter().enumerate().flat_map(|(at, element)| {
+        let own = element.ways.iter().filter_map(|way| Some((way.ends, way.switch?)));
+        own.filter(|(_, (switch, _))| *switch == id).map(move |(ends, (_, side))| {
+            let beyond = ends.iter().filter_map(|&joint| layout.beyond(joint, at));
+            let tracks = beyond.map(|it| plan.tracks[layout.elements[it].track].name.clone());
+            format!("{side} to {}", sorted(tracks).replace(", ", " and "))
+        })
+    });
+    sorted(ways)
+}
+
+fn facts(plan: &Plan, named: Named) -> Vec<(&'static str, String)> {
     let track = |id: TrackId| plan.tracks[id].name.clone();
     let yes = |is_so: bool| if is_so { "yes" } else { "no" }.to_owned();
-    let facts = |named: Named| match named {
+    match named {
         Named::Device(Device::Track(id)) => {
             let it = &plan.tracks[id];
             vec![
@@ -132,12 +152,21 @@ fn elements(plan: &Plan) -> Facts {
                 ("local panel", list(it.place.map(|place| &plan.places[place]))),
             ]
         }
-        Named::Switch(id) => vec![("track", track(plan.switches[id].track))],
+        Named::Switch(id) => {
+            vec![("track", track(plan.switches[id].track)), ("legs", legs(plan, id))]
+        }
         Named::Line(id) => vec![("tracks", list(plan.lines[id].tracks.iter().copied().map(track)))],
         Named::Detector(id) => vec![("track", track(plan.detectors[id].track))],
         Named::Place(_) => Vec::new(),
-    };
-    let mut all = Facts::from_iter(plan.named().map(|named| (noun(plan, named), facts(named))));
+    }
+}
+
+fn elements(plan: &Plan) -> Facts {
+    let mut all = Facts::new();
+    for named in plan.named() {
+        // A switch and its lever may have one name.
+        all.entry(noun(plan, named)).or_default().extend(facts(plan, named));
+    }
     let blocks = plan.devices().filter(|&device| plan.is_blocked_in_field(device));
     let blocks = match plan.devices().all(|device| plan.is_blocked_in_field(device)) {
         true => "all".into(),

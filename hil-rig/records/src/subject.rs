@@ -6,13 +6,14 @@ use std::sync::OnceLock;
 use clap::ValueEnum;
 use rayon::prelude::*;
 use vital_bench::script::{Step, Stopwatch};
-use vital_judge::compare::{reach, substance};
+use vital_judge::compare::{reach, substance, terminals};
 use vital_judge::scope::Scope;
 use vital_logic::Logic;
 use vital_plant::diagram::Diagram;
 use vital_procedures::{Pace, Procedure, Section, Suite, Test};
 
 use super::by_hand::{steps_by_hand, stopwatch};
+use super::change::lie;
 use super::identity::Catalogue;
 use super::{Tested, is_locking, plain, plan_text, sha256};
 
@@ -142,12 +143,20 @@ impl Subject {
         self.program_sha256.iter().fold(own, |own, whole| format!("{own}+{whole}"))
     }
 
-    /// Of the steps, and the part of a railroad's program that they reach.
+    /// Of the steps, and the part of a railroad's program that they reach. For a test of apparatus, of
+    /// the steps and how that is laid and wired.
     pub(super) fn test_sha256(&self, test: &Test) -> String {
         let steps = self.steps_sha256(test);
         let is_of_logic =
             |test: &Test| is_locking(test.section.rule()) || !test.section.is_of_apparatus();
-        let Some(logic) = self.program.as_ref().filter(|_| is_of_logic(test)) else { return steps };
+        if !is_of_logic(test) {
+            let things = test.subject.things();
+            let lies = things.iter().flat_map(|&thing| lie(self.suite.plan(), thing));
+            let wires = self.program.iter().flat_map(|logic| terminals(logic, things));
+            let facts = Vec::from_iter(lies.chain(wires)).join("\n");
+            return if facts.is_empty() { steps } else { sha256(&format!("{steps}{facts}")) };
+        }
+        let Some(logic) = &self.program else { return steps };
         let key = |test: &Test| (test.section.rule(), test.subject.to_string());
         // The locking tests answer among themselves for each circuit that none of them moves.
         let is_other = !is_locking(test.section.rule());

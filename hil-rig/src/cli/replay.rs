@@ -58,6 +58,7 @@ struct Results {
     difference_count: usize,
     /// The first fifty.
     differences: Vec<DifferenceJson>,
+    no_verdict_as: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -94,8 +95,7 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     scope.not_covered = not_covered(&plan, &log, &playback);
     let verdict = match results.breach.is_some() || results.difference_count > 0 {
         true => Verdict::Failed,
-        false if log.length == Millis::ZERO || !playback.judges_locking() => Verdict::Incomplete,
-        false if results.compared == Some(0) => Verdict::Incomplete,
+        false if results.no_verdict_as.is_some() => Verdict::Incomplete,
         false => Verdict::Passed,
     };
     if options.json {
@@ -148,8 +148,12 @@ fn not_covered(plan: &Plan, log: &EventLog, playback: &Playback) -> Vec<String> 
         "what came before the log: each signal may have been requested, and no time was running"
             .into(),
     );
+    gaps.push("a failure of the apparatus, such as points that move with no power: the rules judge what the logic did".into());
     if playback.compared().is_some() {
-        gaps.push("a difference of the program that dates from the start or from a restart, and then ends".into());
+        gaps.push(
+            "a program that holds back at the start or at a restart, and then catches up".into(),
+        );
+        gaps.push("a timer of the program that is within a tenth of the one recorded".into());
     }
     gaps
 }
@@ -172,6 +176,7 @@ impl Results {
             }),
             compared: playback.compared(),
             difference_count,
+            no_verdict_as: playback.lack(),
             differences: Vec::from_iter(mismatches.iter().map(|it| DifferenceJson {
                 point: it.point.name(plan),
                 from: clock(it.since),
@@ -217,7 +222,9 @@ impl Results {
         }
         let words = match verdict {
             Verdict::Failed => "FAILED",
-            Verdict::Incomplete => "no verdict, as the log has too few of its points",
+            Verdict::Incomplete => {
+                &format!("no verdict, as {}", self.no_verdict_as.as_deref().unwrap_or_default())
+            }
             Verdict::Passed => "no rule that was judged is broken",
         };
         writeln!(out, "\n{}: {words}.", self.plan)

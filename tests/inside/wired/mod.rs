@@ -136,7 +136,11 @@ impl Pair {
         procedure: Procedure,
         is_chosen: impl Fn(usize, &str) -> bool,
     ) -> Vec<Entry> {
-        let (mut suite, mut places) = (Suite::of(self.field.plan(), procedure), 0..);
+        self.run(Suite::of(self.field.plan(), procedure), is_chosen)
+    }
+
+    fn run(&mut self, mut suite: Suite, is_chosen: impl Fn(usize, &str) -> bool) -> Vec<Entry> {
+        let mut places = 0..;
         suite.tests.retain(|test| {
             is_chosen(places.next().unwrap(), &format!("{} {}", test.section.rule(), test.subject))
         });

@@ -9,6 +9,7 @@ use vital_bench::Bench;
 use vital_bench::script::Verdict;
 use vital_judge::sheet::Entry;
 use vital_plant::io::Point;
+use vital_procedures::{Procedure, Suite};
 use vital_wires::hardware::world::{Noise, World, seeds};
 
 use super::{BUSES, CONTROLLER, Design, FIELD, Pair, SHORT_TIMES, told};
@@ -254,4 +255,20 @@ fn a_lamp_that_the_controller_flashes_itself_is_read() {
 /// For a plan whose times are made longer, as a waiver that matches no doubt is an error.
 fn without_waivers(plan: &str) -> &str {
     plan.split_once("[waivers]").unwrap().0
+}
+
+#[test]
+fn the_checkout_of_the_code_line_finds_two_bits_that_have_changed_places() {
+    let checkout = |design: Design| {
+        let mut pair = design.build();
+        let wiring = super::wiring(pair.field.plan(), &design.wirings[FIELD]);
+        let suite = Suite::on_wires(pair.field.plan(), Procedure::Full, Some(&wiring));
+        pair.run(suite, |_, title| title.starts_with("code-bits"))
+    };
+    all_pass(&checkout(Design::usual()));
+    let swapped = [("MT_TK", "XX_TK"), ("ST_TK", "MT_TK"), ("XX_TK", "ST_TK")]
+        .iter()
+        .fold(Design::usual(), |design, (old, new)| design.with_wiring(CONTROLLER, old, new));
+    let told = Vec::from_iter(checkout(swapped).iter().map(told));
+    assert!(told.iter().any(|it| it.starts_with("FAILED code-bits MT")), "{told:#?}");
 }

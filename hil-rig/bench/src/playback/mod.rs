@@ -37,6 +37,10 @@ pub struct Playback {
     lag: Millis,
     rules: Rules,
     breach: Option<Breach>,
+    /// What was wrong as the recording ended, and had not yet been so for long.
+    wrong_at_end: Option<String>,
+    /// Whether any output has moved since the start.
+    has_worked: bool,
     program: Option<Program>,
 }
 
@@ -70,7 +74,17 @@ impl Playback {
         let program =
             (!logic.is_built_in()).then(|| Program::new(logic, &recorded, (lag + links.lag) * 2));
         let rules = Rules::new(plan, &standard);
-        let mut playback = Self { bench, recorded, standard, lag, rules, breach: None, program };
+        let mut playback = Self {
+            bench,
+            recorded,
+            standard,
+            lag,
+            rules,
+            breach: None,
+            wrong_at_end: None,
+            has_worked: false,
+            program,
+        };
         playback.start(Millis::ZERO, first);
         Ok(playback)
     }
@@ -124,6 +138,7 @@ impl Playback {
     pub fn take(&mut self, at: Millis, changes: &[(Point, bool)]) {
         self.run_to(at);
         self.recorded.put(&mut self.bench, changes);
+        self.has_worked |= changes.iter().any(|(point, _)| point.flow() == Flow::Output);
         let is_off = self.is_off();
         let (levels, changes) = (&self.bench.levels, &self.bench.scratch.changes);
         self.program.iter_mut().for_each(|program| program.take(at, levels, changes, is_off));
@@ -154,6 +169,25 @@ impl Playback {
     pub fn finish(&mut self) {
         let now = self.bench.time.now;
         self.program.iter_mut().for_each(|program| program.finish(now));
+        if self.breach.is_none() && self.rules.wrong_since().is_some() {
+            let later = now + (self.lag + self.standard.links.lag) * 2;
+            let verdict = self.rules.watch(later, &self.bench.levels, &[]);
+            self.wrong_at_end = verdict.err().map(|violation| violation.seen);
+        }
+    }
+
+    /// Why the recording shows too little for a verdict, if it does.
+    pub fn lack(&self) -> Option<String> {
+        let [whole, partly, _] = self.coverage();
+        let judges_a_signal = [Rule::TracksClear, Rule::Lined]
+            .iter()
+            .any(|it| whole.contains(it) || partly.contains(it));
+        if !judges_a_signal && !whole.contains(&Rule::DetectorLocking) || self.compared() == Some(0)
+        {
+            return Some("the log has too few of its points".into());
+        }
+        let at_end = self.wrong_at_end.as_ref().map(|seen| format!("the log ends while {seen}"));
+        at_end.or((!self.has_worked).then(|| "no switch or signal is worked in the log".into()))
     }
 
     pub fn bench(&mut self) -> &mut Bench {
@@ -181,12 +215,6 @@ impl Playback {
             blind.extend(judged.take(&rule));
         }
         [&judged - &blind, &judged & &blind, &blind - &judged]
-    }
-
-    /// Whether a switch or a signal is judged anywhere, and not only lights and times.
-    pub fn judges_locking(&self) -> bool {
-        let [judged, _] = self.rules.coverage();
-        [Rule::DetectorLocking, Rule::TracksClear, Rule::Lined].iter().any(|it| judged.contains(it))
     }
 
     pub fn recorded(&self) -> &Recorded {

@@ -164,9 +164,18 @@ impl Program {
                 // Two timers of one setting may be a tenth apart.
                 let slack =
                     self.grace + (self.now - self.fed_at).percent(10).min(self.longest_timer());
-                let excused_until =
-                    if self.now <= self.settled_at { Millis::NEVER } else { self.now + slack };
                 let recorded = levels[point];
+                // An unknown past can hold a program back for any time. It can make one act sooner
+                // only by as long as a unit takes to boot.
+                let does_more =
+                    !recorded && point.flow() == Flow::Output && !matches!(point, Point::Red(..));
+                let excused_until = match self.now <= self.settled_at {
+                    true if does_more && !self.is_off => {
+                        self.now + slack + self.controller.logic().plan().restart_time().percent(50)
+                    }
+                    true => Millis::NEVER,
+                    false => self.now + slack,
+                };
                 self.open.push(Mismatch {
                     point,
                     since: self.now,

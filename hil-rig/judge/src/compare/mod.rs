@@ -16,7 +16,7 @@ use vital_logic::{Logic, twinned};
 use vital_procedures::{Pace, Suite};
 use vital_safety::Rule;
 
-pub use self::reach::reach;
+pub use self::reach::{reach, terminals};
 pub use self::text::{Difference, differences, substance};
 use super::prover::{self, Budget, Proof};
 use super::random;

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use vital_bench::{Bench, script};
 use vital_logic::microlok::Origin;
 use vital_logic::{Logic, circuit_with, contacts, terminal};
+use vital_plans::Named;
 use vital_plant::io::{Flow, Point};
 use vital_procedures::{Pace, Suite, Test};
 
@@ -55,6 +56,23 @@ pub fn reach(logic: &Logic, suite: &Suite, tests: &[&Test]) -> Vec<String> {
         format!("{frame}\n{events}\n{}", reached.join("\n"))
     };
     runs.iter().map(text).collect()
+}
+
+/// Where the inputs from these things come in to a program: their boards, and their places on them.
+pub fn terminals(logic: &Logic, things: &[Named]) -> Vec<String> {
+    let Some(origin) = logic.origin() else { return Vec::new() };
+    let points = Point::all(logic.plan()).into_iter().filter(|point| {
+        point.flow() == Flow::Input && point.element().is_some_and(|it| things.contains(&it))
+    });
+    let relays = Vec::from_iter(points.filter_map(|it| Some(terminal(logic, it)?.0.index())));
+    let is_theirs = |&(bit, _): &(usize, String)| {
+        origin.program.bits[bit].is_input()
+            && origin.contacts[bit].bits().iter().any(|relay| relays.contains(relay))
+    };
+    let facts = text::facts(&origin.program).into_iter().enumerate().filter(is_theirs);
+    let mut facts = Vec::from_iter(facts.map(|(_, it)| it));
+    facts.sort_unstable();
+    facts
 }
 
 /// The relays that move in a trace, and the timers that start. One that runs out may be dropped again

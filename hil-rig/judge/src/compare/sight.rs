@@ -84,7 +84,7 @@ fn are_equal(circuits: [(&Program, &Expression); 2]) -> bool {
     one == other || names.len() <= MOST_CONTACTS && (0..1 << names.len()).all(agree)
 }
 
-/// Whether the names files give each bit the same points, and each point the same bits.
+/// Whether the names files give each bit the same points and times, and each point the same bits.
 pub(super) fn are_fitted_alike(logics: [&Logic; 2]) -> bool {
     let fit = |logic: &Logic| {
         let origin = logic.origin()?;
@@ -115,7 +115,11 @@ pub(super) fn are_fitted_alike(logics: [&Logic; 2]) -> bool {
         let made = made.filter(|relay| !is_written(relay)).map(|relay| logic.circuit_text(relay));
         Some(BTreeSet::from_iter(inputs.chain(outputs).chain(made)))
     };
-    fit(logics[0]) == fit(logics[1])
+    let [old, new] = logics.map(|logic| logic.origin().map(|origin| &origin.program));
+    let are_timed_alike = old.zip(new).is_none_or(|(old, new)| {
+        old.bits.iter().all(|bit| twin(bit, new).is_none_or(|it| new.bits[it].timer == bit.timer))
+    });
+    are_timed_alike && fit(logics[0]) == fit(logics[1])
 }
 
 /// A change that no run or proof on the fitted circuits could show, if there is one.

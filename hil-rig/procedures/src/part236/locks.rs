@@ -27,6 +27,7 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
     for id in plan.levers.keys() {
         let Some(lock) = Lock::of(plan, id) else { continue };
         let (has_approach, is_electric) = (!lock.timed.approach.is_empty(), lock.leaving.is_none());
+        let has_block = plan.is_blocked_in_field(Device::Lever(id));
         let tests: [(bool, Section, Test); 5] = [
             (has_approach, Section::Approach, |lock, w| lock.approach_locking(w)),
             (!has_approach || is_electric, Section::Time, |lock, w| lock.time_locking(w)),
@@ -34,7 +35,7 @@ pub(crate) fn add(suite: &mut Suite, plan: &Plan) {
                 lock.timer(w)
             }),
             (!routes_over(plan, id).is_empty(), Section::Indication, |lock, w| lock.unproved(w)),
-            (is_electric, Section::Blocking, |lock, w| lock.blocked(w)),
+            (is_electric && has_block, Section::Blocking, |lock, w| lock.blocked(w)),
         ];
         for (_, section, test) in tests.into_iter().filter(|test| test.0) {
             suite

@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
             Step::Act(action) => self.act(*action),
             Step::Obtain(goal) => {
                 goal.asks.iter().for_each(|&action| self.act(action));
-                self.look(&goal.until, When::Within(Millis::ZERO));
+                self.look(&goal.until, When::Within(goal.due));
             }
             Step::Expect(facts, when) | Step::Observe(facts, when) => self.look(facts, *when),
             Step::Prefer(LawfulDifference::Lacks(feature), facts, when)
@@ -255,7 +255,14 @@ impl<'a> Reader<'a> {
             }
             _ => String::new(),
         };
-        let seen = Vec::from_iter(seen.map(|fact| fact.words(self.plan) + &time));
+        // A call-on may wait for the time to stop, and a tester who is not told so would fail it.
+        let words = |fact: &Fact| match (fact, when) {
+            (Fact::Shows(..), When::Within(limit)) if limit > Millis::seconds(60) => {
+                format!("{} within {}", fact.words(self.plan), whole_seconds(limit))
+            }
+            _ => fact.words(self.plan) + &time,
+        };
+        let seen = Vec::from_iter(seen.map(words));
         let refused =
             Vec::from_iter(tries.iter().map(|&control| self.control_words(control) + &time));
         // A request that is still waiting for its signal is part of the set-up.

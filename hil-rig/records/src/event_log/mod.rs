@@ -91,8 +91,8 @@ impl Names {
 }
 
 impl EventLog {
-    /// The row of `--log` at which another run begins, on a fresh plant.
-    pub const START: &str = "START";
+    /// The row of `--log` at which another run begins, on a fresh plant. No program can have a bit of this name.
+    pub const START: &str = "VITAL:NEW-RUN";
 
     pub fn open(
         path: &Path,

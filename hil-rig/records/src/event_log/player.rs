@@ -1,14 +1,18 @@
 //! Turns the rows of a download into the changes of points, a moment at a time, and plays them.
 
+use std::collections::VecDeque;
+
 use interlocking_core::Millis;
 use vital_bench::Playback;
-use vital_plant::io::{Flow, Point};
+use vital_plant::io::{Control, Flow, Point};
 
 use super::rows::Rows;
 use super::{EventLog, LogError};
 
 /// A clock that counts whole seconds hides the order of what it stamps alike, so the rows' order tells it.
 const COARSE: Millis = Millis::seconds(1);
+/// No more rows than this are read ahead.
+const MOST_AHEAD: usize = 4096;
 
 #[derive(Clone, Copy)]
 struct Event {
@@ -21,6 +25,8 @@ pub struct Player<'a> {
     log: &'a EventLog,
     rows: Rows,
     next: Option<Event>,
+    /// The rest of one time's rows, and the first of the next.
+    ahead: VecDeque<Event>,
     states: Vec<bool>,
     /// For each bit, the places among the log's points of those that it tells of.
     readers: Vec<Vec<usize>>,
@@ -46,14 +52,50 @@ impl<'a> Player<'a> {
         let playback =
             Playback::new(&log.logic, &first, log.resolution).map_err(|why| log.error(why))?;
         let rows = Rows::open(&log.path, log.order).map_err(|why| log.error(why))?;
-        let mut player = Self { log, rows, next: None, states, readers, levels, playback };
+        let mut player = Self {
+            log,
+            rows,
+            next: None,
+            ahead: VecDeque::new(),
+            states,
+            readers,
+            levels,
+            playback,
+        };
         player.read()?;
         Ok(player)
     }
 
     fn read(&mut self) -> Result<(), LogError> {
+        if self.ahead.len() <= 1 {
+            let mut last =
+                self.ahead.back().or(self.next.as_ref()).map_or(Millis::ZERO, |it| it.at);
+            while self.ahead.len() < MOST_AHEAD
+                && self.ahead.front().is_none_or(|first| first.at == last)
+                && let Some(event) = self.read_row(last)?
+            {
+                last = event.at;
+                self.ahead.push_back(event);
+            }
+            self.put_throws_first();
+        }
+        self.next = self.ahead.pop_front();
+        Ok(())
+    }
+
+    /// A recorder writes one scan in the order of its bits, so a motor may stand above its own control.
+    fn put_throws_first(&mut self) {
+        if self.log.resolution < COARSE || self.ahead.iter().any(|it| it.change.is_none()) {
+            return;
+        }
+        let is_throw = |&number: &usize| matches!(self.log.points[number].0, Point::Control(it) if matches!(it.office(), Control::Throw(..)));
+        let throws = |(bit, _): (usize, bool)| self.readers[bit].iter().any(is_throw);
+        self.ahead.make_contiguous().sort_by_key(|it| (it.at, !it.change.is_some_and(throws)));
+    }
+
+    /// The next row that tells of anything. It is taken to be no earlier than the `last`.
+    fn read_row(&mut self, last: Millis) -> Result<Option<Event>, LogError> {
         let (log, rows) = (self.log, &mut self.rows);
-        let last = self.next.take().map_or(Millis::ZERO, |event| event.at);
         while rows.advance().map_err(|why| log.error(why))? {
             if rows.is_heading() || rows.is_end_mark() {
                 continue;
@@ -65,10 +107,9 @@ impl<'a> Player<'a> {
                 None if rows.bit() == EventLog::START => None,
                 None => continue,
             };
-            self.next = Some(Event { at, change });
-            break;
+            return Ok(Some(Event { at, change }));
         }
-        Ok(())
+        Ok(None)
     }
 
     /// When the next thing happens. `None` once the recording is over.

@@ -154,7 +154,7 @@ impl Rows {
             (None, clock) => ("", clock),
         };
         let (time, digits) = time_of(clock)
-            .ok_or_else(|| format!("`{clock}` is no time of day; write it as 14:05:09.250"))?;
+            .ok_or_else(|| format!("`{clock}` is no time of day; write it as 14:05:09.250, and see that no spreadsheet has dropped the hours"))?;
         if date.is_empty() && self.columns.date.is_none() {
             // With no dates, only midnight can put the clock back by half a day.
             if self.last_time.hour() - time.hour() > 12 {

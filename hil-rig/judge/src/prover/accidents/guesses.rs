@@ -96,6 +96,14 @@ impl Guesser<'_> {
             if is_plain_ahead && stage.depth + 1 < route.sections.len() {
                 self.implies(track, stage.was_held, Some(holds.stages[at + 1].was_held));
             }
+            // So is a neighbour held off, though a hand switch lies on the way to it.
+            if stage.routes.len() == 1 && route.line.is_some() && !is_plain_ahead {
+                let last = &holds.stages[at + route.sections.len() - 1 - stage.depth];
+                self.implies(track, leg.is_awaiting, Some(last.was_held));
+                for &ahead in &railroad.runs[stage.routes[0]].legs[stage.depth + 1..] {
+                    self.implies(track, leg.is_awaiting, Some(railroad.legs[ahead].is_awaiting));
+                }
+            }
         }
         for release in &holds.signals {
             let track = plan.signals[release.id].into;

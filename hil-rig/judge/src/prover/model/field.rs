@@ -89,6 +89,7 @@ pub struct Knobs(Vec<(Knob, Stimulus)>);
 impl Knobs {
     pub(super) fn new(b: &mut Builder<'_>) -> Self {
         let (mut knobs, plan) = (Self(Vec::new()), b.plan);
+        let standard = b.subject.ready.standard();
         let restart = knobs.add(b, Knob::Restart);
         b.now.replace(Point::Power, restart);
         let stale = knobs.add(b, Knob::Stale);
@@ -129,6 +130,7 @@ impl Knobs {
                 Point::Filament(id, bulb) => !knobs.add(b, Knob::Burn(id, bulb)),
                 Point::LineIn(id, LineWire::Block) => !knobs.add(b, Knob::Busy(id)),
                 Point::LineIn(id, LineWire::Home) => knobs.add(b, Knob::HomeClear(id)),
+                Point::Key(id, desk) if standard.only_key(id) == Some(desk.other()) => continue,
                 Point::Key(id, desk) => knobs.add(b, Knob::Key(id, desk)).is(desk == Desk::Local),
                 Point::StopProof(id) => {
                     let lamps = Head::ALL.map(|head| Unit::ALL.map(|unit| Lamp(head, unit)));
@@ -388,6 +390,9 @@ impl Knobs {
                         LinkState::Broken
                     };
                     Action::Link(name.unwrap_or_default(), state)
+                }
+                Knob::Key(id, Desk::Local) if self.find(Knob::Key(id, Desk::Office)).is_none() => {
+                    FieldAction::Key(id, Some(Desk::Local)).into()
                 }
                 Knob::Key(id, _) => match Desk::BOTH.map(|desk| has(Knob::Key(id, desk))) {
                     [true, local] => FieldAction::Key(id, local.then_some(Desk::Local)).into(),

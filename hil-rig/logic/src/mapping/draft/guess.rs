@@ -242,6 +242,12 @@ impl Guesser<'_> {
         let mut candidates = self.candidates(point);
         candidates.extend(self.like_other_lamps(point, mapped).into_iter().map(|bit| (bit, true)));
         candidates.retain(|&(bit, _)| program.bits[bit].is_assigned());
+        // A light that is taken for "clear or running time" is not guessed to mean the second alone too.
+        if let Point::RunningTime(id) = point
+            && let Some(light) = self.made.names.outputs.get(&Point::SignalLocked(id))
+        {
+            candidates.retain(|(bit, _)| !light.bits().contains(bit));
+        }
         let (bit, front) = match point.flow() {
             Flow::Output => {
                 candidates.iter().copied().find(|(bit, _)| wired.contains(bit)).or_else(|| {
