@@ -204,7 +204,8 @@ fn apparatus_that_is_laid_or_wired_otherwise_is_due() {
     let folder = folder.with("laid.toml", plan).with("wired.ml2", program);
     for other in ["laid.toml", "--old-logic today.ml2 --logic wired.ml2 --seconds 1"] {
         let diff = folder.vital(&format!("diff today.toml {other}")).exits(0);
-        assert!(!diff.out.contains("236.56 WT\n"), "{}", diff.out);
+        assert_eq!(diff.out.contains("legs: "), other == "laid.toml", "{}", diff.out);
+        assert!(!diff.out.contains("236.382"), "{}", diff.out);
         diff.prints("236.56 ST\n").prints("236.103 switch 1");
     }
 }

@@ -120,7 +120,7 @@ fn parts_of_a_line_that_do_not_fit() {
         ("subdivision", r#", approach = ["NT"]"#, "", "signal XS has no `approach`"),
         ("subdivision", r#"works = ["3""#, r#"works = ["1""#, "on the panel of BIRCH-WEST already"),
         ("subdivision", r#"works = ["3""#, r#"works = ["121""#, "no lever or home signal"),
-        ("canyon", "4W = { at", "# 4W = { at", "no signal of this plan protects 5"),
+        ("drawbridge", "11 = { at", "# 11 = { at", "no signal of this plan protects 5"),
         ("drawbridge", r#"signal = "5L""#, r#"signal = "2E""#, "does not govern into the track"),
         ("slip-junction", r#""2E 1N 3R""#, r#""2E 1N 3X""#, "there is no route `2E 1N 3X`"),
         ("slip-junction", r#"flank = ["9N"]"#, r#"flank = ["1R"]"#, "needs lever 1 normal already"),

@@ -68,7 +68,9 @@ pub(crate) fn levers_on_the_way(plan: &Plan, id: ElementId) -> Option<Vec<LeverI
     let switch = &plan.switches[element.ways.iter().find_map(|way| way.switch)?.0];
     let lever = &plan.levers[switch.lever];
     let is_by_hand = switch.kind == SwitchKind::Switch && !lever.is_controlled();
-    (is_by_hand && !lever.has_machine()).then(|| vec![switch.lever])
+    // A leaving signal would have to be kept apart from a neighbour's train, which no route of ours holds.
+    let has_signal = lever.time_lock().is_some() && !lever.has_electric_lock();
+    (is_by_hand && !lever.has_machine() && !has_signal).then(|| vec![switch.lever])
 }
 
 /// The tracks of the blocks that trains enter unannounced at both ends.

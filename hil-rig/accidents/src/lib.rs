@@ -78,6 +78,8 @@ pub struct Railroad {
     pub sent: TiVec<LineId, Lit>,
     /// For each switch, a latch: some vehicle is on it.
     pub covered: TiVec<SwitchId, Lit>,
+    /// For each switch and position, a latch: it lies closed.
+    pub closed: Vec<Lit>,
     pub waits: HashMap<Wait, Waiting>,
     pub accidents: Vec<Accident>,
     /// Clauses of latches that should always hold, each with a track near it. These say how the latches
@@ -112,6 +114,7 @@ impl Railroad {
             arrivals: HashMap::new(),
             sent: TiVec::new(),
             covered: TiVec::new(),
+            closed: Vec::new(),
             waits: HashMap::new(),
             accidents: Vec::new(),
             guesses: Vec::new(),

@@ -83,6 +83,7 @@ impl Builder<'_> {
                 self.guess([points.is_closed[side as usize]]);
             }
             self.it.covered.push(points.is_covered);
+            self.it.closed.extend(points.is_closed);
             all.push(points);
         }
         all

@@ -163,7 +163,8 @@ fn facts(plan: &Plan, named: Named) -> Vec<(&'static str, String)> {
 
 fn elements(plan: &Plan) -> Facts {
     let mut all = Facts::new();
-    for named in plan.named() {
+    let others = plan.named().filter(|it| !matches!(it, Named::Switch(_)));
+    for named in others.chain(plan.switches.keys().map(Named::Switch)) {
         // A switch and its lever may have one name.
         all.entry(noun(plan, named)).or_default().extend(facts(plan, named));
     }

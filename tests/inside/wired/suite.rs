@@ -270,5 +270,5 @@ fn the_checkout_of_the_code_line_finds_two_bits_that_have_changed_places() {
         .iter()
         .fold(Design::usual(), |design, (old, new)| design.with_wiring(CONTROLLER, old, new));
     let told = Vec::from_iter(checkout(swapped).iter().map(told));
-    assert!(told.iter().any(|it| it.starts_with("FAILED code-bits MT")), "{told:#?}");
+    assert!(told.iter().any(|it| it.starts_with("FAILED code-bits track MT")), "{told:#?}");
 }

@@ -91,18 +91,13 @@ impl Guesser<'_> {
             }
             // A direction of traffic is in use while the last section of a route is held.
             let route = &plan.routes[stage.routes[0]];
-            let is_plain_ahead =
-                route.sections[stage.depth..].iter().all(|it| it.switches.is_empty());
-            if is_plain_ahead && stage.depth + 1 < route.sections.len() {
+            let mut ahead = route.sections[stage.depth..].iter().flat_map(|it| &it.switches);
+            // A neighbour is held off in the same way, though a hand switch lies on the way to it.
+            let is_unbroken = ahead.all(|&(end, _)| {
+                route.line.is_some() && !plan.levers[plan.switches[end].lever].has_machine()
+            });
+            if is_unbroken && stage.depth + 1 < route.sections.len() {
                 self.implies(track, stage.was_held, Some(holds.stages[at + 1].was_held));
-            }
-            // So is a neighbour held off, though a hand switch lies on the way to it.
-            if stage.routes.len() == 1 && route.line.is_some() && !is_plain_ahead {
-                let last = &holds.stages[at + route.sections.len() - 1 - stage.depth];
-                self.implies(track, leg.is_awaiting, Some(last.was_held));
-                for &ahead in &railroad.runs[stage.routes[0]].legs[stage.depth + 1..] {
-                    self.implies(track, leg.is_awaiting, Some(railroad.legs[ahead].is_awaiting));
-                }
             }
         }
         for release in &holds.signals {

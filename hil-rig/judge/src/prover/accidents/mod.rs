@@ -44,7 +44,7 @@ const DEEPEST: usize = 14;
 /// Abstract trains can do more than simulated ones, so several of their runs are tried.
 const MOST_REPLAYS: usize = 100;
 /// A longer run to one accident is mostly the same run, so the other accidents get their turn.
-const REPLAYS_OF_EACH: usize = 12;
+const REPLAYS_OF_EACH: usize = 6;
 
 pub struct AccidentModel {
     pub(super) system: System,

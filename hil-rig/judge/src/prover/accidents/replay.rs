@@ -3,7 +3,7 @@
 //! The logic is free, so every output is forced at its wire. The abstract run counts no time, so each
 //! output changes as soon as the rules let it.
 
-use interlocking_core::{Millis, Position, SwitchId, TrackId};
+use interlocking_core::{LineWire, Millis, Position, SwitchId, TrackId};
 use vital_bench::{Action, Bench, Halt};
 use vital_plans::Worked;
 use vital_plant::field::{FieldAction, WireFault};
@@ -88,11 +88,21 @@ impl Stage {
                     if self.bench.trains().any(|train| train.tracks(plan).next() == Some(rear)) {
                         continue;
                     }
+                    self.withhold_from_neighbours(rear)?;
                 }
                 self.put(spot)?;
             }
         }
         pass(&mut self.bench, LONGEST_WAIT)
+    }
+
+    /// The abstract train needs no track behind its signal. A real one there takes the block from the neighbour.
+    fn withhold_from_neighbours(&mut self, track: TrackId) -> Result<(), Halt> {
+        let plan = self.bench.plan();
+        let lines = plan.lines.keys().filter(|&id| plan.lines[id].tracks.contains(&track));
+        let wires = lines.flat_map(|id| LineWire::BOTH.map(|wire| Point::LineOut(id, wire)));
+        let live = Vec::from_iter(wires.filter(|&wire| self.bench.levels()[wire]));
+        live.into_iter().try_for_each(|wire| self.bench.act(Action::Wire(WireFault::Cut(wire))))
     }
 
     fn wait_for(&mut self, point: Point, level: bool) -> Result<(), Halt> {

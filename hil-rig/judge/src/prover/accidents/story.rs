@@ -28,7 +28,7 @@ pub(super) fn calm(railroad: &Railroad, aig: &mut Aig) -> Vec<Lit> {
     let outputs = railroad.outputs.iter().map(|&(point, lit)| [railroad.before[point], lit]);
     let tracks = railroad.tracks.iter().flat_map(|it| [it.is_occupied, it.is_unshunted]);
     let latches = tracks.chain(railroad.runs.iter().map(|run| run.is_near));
-    let latches = latches.chain(railroad.sent.iter().copied());
+    let latches = latches.chain(railroad.sent.iter().chain(&railroad.closed).copied());
     let pairs = Vec::from_iter(outputs.chain(latches.map(|latch| [latch, aig.next(latch)])));
     pairs.into_iter().map(|[before, now]| !aig.differs(before, now)).collect()
 }

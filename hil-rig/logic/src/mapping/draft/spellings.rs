@@ -27,7 +27,7 @@ const SUFFIXES: &[(&str, &[&str])] = &[
     ("OLP", &["OLPR", "OLR", "OL"]),
     ("LK", &["TEK", "~LKR", "~LSKR", "~AS", "~ASR", "~L", "~LR"]),
     ("GK", &["GKR", "~RGPK", "~RGPKR"]),
-    ("TEK", &["TEKR", "TE"]),
+    ("TEK", &["TEKR"]),
     ("COZ", &["COS", "COSR", "COZR"]),
     ("FLZ", &["FLTS", "FLTZ", "FLS", "FLZR"]),
     ("WLZ", &["DOOR"]),
