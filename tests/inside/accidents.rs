@@ -53,7 +53,7 @@ fn each_needed_rule_prevents_an_accident_that_the_others_allow() {
         (Rule::LossOfShunt(Freed::Switch), "end-of-siding", "open collision"),
         (Rule::Traffic, "canyon", "open head-on"),
         (Rule::Line, "canyon", "replayed collision"),
-        (Rule::Unlock, "drawbridge", "replayed derailment: train T2 runs on to bridge BR"),
+        (Rule::Unlock, "drawbridge", "replayed derailment: train T1 runs on to bridge BR"),
         (Rule::Correspondence, "end-of-siding", "open sideswipe"),
     ];
     assert_eq!(cases.map(|(rule, ..)| rule), NEEDED_RULES);

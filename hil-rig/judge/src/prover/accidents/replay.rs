@@ -99,7 +99,10 @@ impl Stage {
     /// The abstract train needs no track behind its signal. A real one there takes the block from the neighbour.
     fn withhold_from_neighbours(&mut self, track: TrackId) -> Result<(), Halt> {
         let plan = self.bench.plan();
-        let lines = plan.lines.keys().filter(|&id| plan.lines[id].tracks.contains(&track));
+        let lines = plan
+            .lines
+            .keys()
+            .filter(|&id| plan.traffic[plan.lines[id].inward].tracks.contains(&track));
         let wires = lines.flat_map(|id| LineWire::BOTH.map(|wire| Point::LineOut(id, wire)));
         let live = Vec::from_iter(wires.filter(|&wire| self.bench.levels()[wire]));
         live.into_iter().try_for_each(|wire| self.bench.act(Action::Wire(WireFault::Cut(wire))))
