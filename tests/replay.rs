@@ -22,7 +22,8 @@ fn a_sound_download_holds_and_a_breach_is_named_by_the_recorders_clock() {
 
 #[test]
 fn a_download_reads_alike_however_it_was_saved() {
-    let ways: [fn(String) -> Vec<u8>; 6] = [
+    let ways: [fn(String) -> Vec<u8>; 7] = [
+        |log| log.replace(",1\n", "\0,1.0\n").replace(",0\n", ",0E+00\n").into_bytes(),
         |log| format!("\u{feff}Event log, CP Alder\n\n{}", log.replace('\n', "\r\n")).into_bytes(),
         |log| {
             log.replace(',', ";").replace('.', ",").replace("12/31/2026", "31.12.2026").into_bytes()
@@ -129,6 +130,8 @@ fn a_recorders_own_start_mark_hides_no_breach() {
     let row = "12/31/2026,06:02:53.914,1_NW,1";
     let marked = format!("12/31/2026,06:02:53.914,START,1\n{row}");
     breach_as(|log| log.replace(row, &marked).into_bytes()).exits(1).prints("no points: START");
+    let coloured = breach_as(|log| log.replace("POWER", "\x1b[32mPOWER").into_bytes());
+    assert!(coloured.out.contains("[32mPOWER") && !coloured.out.contains('\x1b'));
 }
 
 #[test]

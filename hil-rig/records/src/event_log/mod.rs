@@ -21,6 +21,7 @@ use vital_plant::io::{Flow, Point};
 pub use self::player::Player;
 use self::rows::Rows;
 use crate::DateOrder;
+use crate::spelling::printable;
 
 const MOST_FAULTS: usize = 20;
 /// A file with more names than this that are no points is not of this plant.
@@ -129,11 +130,13 @@ impl EventLog {
                     Some(&bit) => _ = first_states[bit].get_or_insert(rows.state()? == (moment == *start)),
                     None if rows.bit().is_empty() => return Err("it names no bit".into()),
                     None if rows.bit() == Self::START || strangers.len() == MOST_STRANGERS => {}
-                    None => _ = strangers.insert(rows.bit().to_owned()),
+                    None => _ = strangers.insert(printable(rows.bit())),
                 }
                 Ok(())
             });
-            faults.extend(read.err().map(|why| format!("\n  line {}: {why}", rows.line())));
+            faults.extend(
+                read.err().map(|why| format!("\n  line {}: {}", rows.line(), printable(&why))),
+            );
             total += 1;
         }
         if !faults.is_empty() {

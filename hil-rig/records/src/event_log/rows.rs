@@ -120,7 +120,7 @@ impl Rows {
 
     fn cell(&self, at: usize) -> &str {
         let cell = str::from_utf8(self.record.get(at).unwrap_or_default());
-        cell.unwrap_or("\u{fffd}").trim_matches(['"', '\u{a0}', '\u{1a}', ' '])
+        cell.unwrap_or("\u{fffd}").trim_matches(['"', '\u{a0}', '\u{1a}', '\0', ' '])
     }
 
     pub(super) fn is_end_mark(&self) -> bool {
@@ -136,7 +136,8 @@ impl Rows {
             "1" => Ok(true),
             "0" => Ok(false),
             text if text.starts_with(|it: char| !it.is_alphabetic()) => {
-                Err(format!("`{text}` is no state; write 1 or 0"))
+                let number = text.parse::<f64>().ok().filter(|it| [0.0, 1.0].contains(it));
+                number.map(|it| it == 1.0).ok_or(format!("`{text}` is no state; write 1 or 0"))
             }
             text if ON.contains(&&*letters(text)) => Ok(true),
             text if OFF.contains(&&*letters(text)) => Ok(false),
