@@ -19,7 +19,7 @@ use vital_procedures::{Pace, Procedure, Suite, Test};
 
 pub(super) use self::cards::{Card, cards};
 pub(super) use self::instructions::Instructions;
-pub(super) use self::paper::{EDITION, GUIDANCE, Part};
+pub(super) use self::paper::{EDITION, GUIDANCE, Head, Part};
 pub(super) use self::readings::readings_of_plan;
 use super::by_hand::{steps_by_hand, stopwatch};
 use super::limits::TIMINGS;

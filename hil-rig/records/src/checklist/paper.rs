@@ -21,8 +21,8 @@ pub(crate) const GUIDANCE: [&str; 2] = ["limit", "steps"];
 
 /// The heading of a form.
 #[derive(Serialize)]
-struct Head<'a> {
-    it: &'a Tested,
+pub(crate) struct Head<'a> {
+    pub(crate) it: &'a Tested,
 }
 
 /// The full procedure on paper: every step of every test.

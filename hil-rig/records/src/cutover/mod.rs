@@ -23,7 +23,7 @@ use vital_procedures::Procedure;
 use self::code_bits::{CODE_BIT, Checkout};
 use self::units::Configuration;
 use super::change::title;
-use super::checklist::{Checklist, Part};
+use super::checklist::{Checklist, Head, Part};
 use super::forms::render;
 use super::{Change, Subject, Tested};
 
@@ -180,10 +180,6 @@ impl<'a> Package<'a> {
     }
 
     pub fn html(&self) -> io::Result<String> {
-        #[derive(Serialize)]
-        struct Head<'a> {
-            it: &'a Tested,
-        }
         #[derive(Serialize)]
         struct Form<'a> {
             sheets: [Head<'a>; 1],

@@ -114,10 +114,7 @@ impl EventLog {
         let (mut first_states, mut strangers, mut faults) =
             (vec![None; count], BTreeSet::new(), Vec::new());
         let (mut span, mut digits, mut total) = (None::<[DateTime; 2]>, 0, 0);
-        while faults.len() < MOST_FAULTS && rows.advance()? {
-            if rows.is_heading() || rows.is_end_mark() {
-                continue;
-            }
+        while faults.len() < MOST_FAULTS && rows.next_event()? {
             let read = rows.moment().and_then(|(moment, places)| {
                 let [start, last] = span.get_or_insert([moment; 2]);
                 if last.duration_since(moment) > MOST_DISORDER {

@@ -96,10 +96,7 @@ impl<'a> Player<'a> {
     /// The next row that tells of anything. It is taken to be no earlier than the `last`.
     fn read_row(&mut self, last: Millis) -> Result<Option<Event>, LogError> {
         let (log, rows) = (self.log, &mut self.rows);
-        while rows.advance().map_err(|why| log.error(why))? {
-            if rows.is_heading() || rows.is_end_mark() {
-                continue;
-            }
+        while rows.next_event().map_err(|why| log.error(why))? {
             let (moment, _) = rows.moment().map_err(|why| log.error(why))?;
             let at = last.max(Millis(moment.duration_since(log.start).as_millis().max(0) as u64));
             let change = match log.numbers.get(&rows.bit().to_ascii_uppercase()) {

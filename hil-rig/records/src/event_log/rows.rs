@@ -108,8 +108,18 @@ impl Rows {
         Ok(false)
     }
 
+    /// Goes on to the next row that tells of a bit. Returns whether there is one.
+    pub(super) fn next_event(&mut self) -> io::Result<bool> {
+        while self.advance()? {
+            if !self.is_heading() && !self.is_end_mark() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// A long download may repeat its headings on each page.
-    pub(super) fn is_heading(&self) -> bool {
+    fn is_heading(&self) -> bool {
         self.cell(self.columns.time).starts_with(|it: char| it.is_ascii_alphabetic())
             && TIMES.contains(&&*letters(self.cell(self.columns.time)))
     }
@@ -123,7 +133,7 @@ impl Rows {
         cell.unwrap_or("\u{fffd}").trim_matches(['"', '\u{a0}', '\u{1a}', '\0', ' '])
     }
 
-    pub(super) fn is_end_mark(&self) -> bool {
+    fn is_end_mark(&self) -> bool {
         self.record.len() == 1 && self.cell(0).is_empty()
     }
 
