@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::program::{data, vital};
+use crate::program::{Folder, data, vital};
 
 /// The order of routes, and of conflicts, is free.
 fn sorted(mut table: Value) -> Vec<Value> {
@@ -49,4 +49,16 @@ fn the_logic_prints_as_microlok() {
             "ASSIGN ~2E_GSR * 2E_RGP * FIELD_OK * (2E_ASR + 2E_TER + 2E_AR + 2E_TTR) TO 2E_ASR;",
         )
         .prints("//vital: KEEP MT_BKR");
+}
+
+#[test]
+fn every_strange_row_of_a_table_is_listed_at_its_line_and_the_first_get_a_likely_name() {
+    let rows = String::from_iter((0..100).map(|number| format!("2E 1N{number},2E\n")));
+    let folder = Folder::new().with("t.csv", format!("route,signal\n{rows}"));
+    let json = folder.vital("check end-of-siding --table t.csv --json").exits(1).json();
+    let mut rows = json["table"]["differences"].as_array().unwrap().clone();
+    rows.retain(|difference| !difference["line"].is_null());
+    assert!(rows.iter().map(|it| it["line"].as_u64().unwrap()).eq(2..102));
+    assert_eq!(rows[0]["mend"], "did you mean `2E 1N`?");
+    assert_eq!(rows.iter().filter(|it| !it["mend"].is_null()).count(), 20);
 }

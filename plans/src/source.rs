@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
@@ -19,6 +19,8 @@ pub struct Source {
     text: Arc<String>,
     /// The files that follow the first in the text: where each starts, and its name.
     others: Arc<[(usize, String)]>,
+    /// Where each line ends, once a line has been asked for.
+    line_ends: Arc<OnceLock<Vec<usize>>>,
 }
 
 impl Source {
@@ -27,7 +29,12 @@ impl Source {
         // No-break spaces come with text pasted from a document, and DOS ends a file with Ctrl-Z.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
-        Self { name: name.into(), text: Arc::new(text), others: Arc::new([]) }
+        Self {
+            name: name.into(),
+            text: Arc::new(text),
+            others: Arc::new([]),
+            line_ends: Arc::default(),
+        }
     }
 
     /// Several files as one text, so that one offset can point into any of them.
@@ -38,7 +45,12 @@ impl Source {
             starts.push((text.len(), other.name.clone()));
             text += other.text();
         }
-        Self { name: first.name.clone(), text: Arc::new(text), others: starts.into() }
+        Self {
+            name: first.name.clone(),
+            text: Arc::new(text),
+            others: starts.into(),
+            line_ends: Arc::default(),
+        }
     }
 
     /// The name of each file in the text, and its bytes.
@@ -85,8 +97,9 @@ impl Source {
 
     /// The line of its file, from 1, that holds a byte of the text.
     pub fn line_of(&self, offset: usize) -> usize {
-        let before = self.text.bytes().take(offset).skip(self.file_at(offset).1.start);
-        1 + before.filter(|&byte| byte == b'\n').count()
+        let find = || self.text.match_indices('\n').map(|(at, _)| at).collect();
+        let before = |offset| self.line_ends.get_or_init(find).partition_point(|&end| end < offset);
+        1 + before(offset) - before(self.file_at(offset).1.start)
     }
 }
 

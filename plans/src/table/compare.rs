@@ -18,6 +18,9 @@ const TRAFFIC: usize = 11;
 const LOCKS: usize = 12;
 /// How the headings begin of columns that say nothing of the locking.
 const NOTES: [&str; 7] = ["note", "remark", "comment", "sheet", "rev", "date", "checked"];
+/// With more unknown routes than this the table names them in a way of its own, and they are not
+/// misspelt. To find the nearest name for each would compare every row with every route.
+const MOST_SUGGESTIONS: usize = 20;
 
 pub struct Comparison {
     pub differences: Problems,
@@ -48,15 +51,19 @@ pub fn compare(plan: &Plan, source: &Source) -> Result<Comparison, Problems> {
         Some((plain(line.cells[ROUTE].as_ref()?), plain(&plan.routes[route?].name)))
     });
     let (names, mut seen) = (HashMap::from_iter(names), BTreeSet::new());
+    let mut strangers = 0;
     for (line, route) in lines.iter().zip(routes) {
         let Some(route) = route else {
             let name = line.name();
-            let mend = suggest(&name, plan.routes.iter().map(|route| &*route.name));
-            differences.push(
+            let mut problem =
                 Problem::new(format!("the table has route {name}, and the plan does not"))
-                    .at(&line.span, "here")
-                    .mend(mend),
-            );
+                    .at(&line.span, "here");
+            strangers += 1;
+            if strangers <= MOST_SUGGESTIONS {
+                problem =
+                    problem.mend(suggest(&name, plan.routes.iter().map(|route| &*route.name)));
+            }
+            differences.push(problem);
             continue;
         };
         if !seen.insert(route) {
