@@ -97,6 +97,8 @@ pub struct Bench {
     /// Every point as it is out in the field, or in the office.
     levels: Levels,
     log: Vec<Event>,
+    /// Whether the log says why a control was refused.
+    logs_refusals: bool,
     journal: Journal,
     scratch: Scratch,
     /// Copies that run a program in the orders that have come out differently.
@@ -120,6 +122,7 @@ impl Bench {
             authorities: Authorities::default(),
             levels: Levels::new(&plan),
             log: Vec::new(),
+            logs_refusals: true,
             journal: Journal::default(),
             scratch: Scratch { reports: vec![(Point::Fresh, true)], ..Scratch::default() },
             shadows: Vec::new(),
@@ -171,6 +174,12 @@ impl Bench {
     pub fn without_rules(mut self) -> Self {
         self.watchers.rules = None;
         self.release_shadows();
+        self
+    }
+
+    /// For a run whose log nobody will read. To trace each refusal to its cause can take longer than the run.
+    pub fn without_refusals(mut self) -> Self {
+        self.logs_refusals = false;
         self
     }
 

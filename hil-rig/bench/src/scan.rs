@@ -219,7 +219,7 @@ impl Bench {
 
     pub(super) fn record(&mut self) {
         let at = self.now();
-        for control in self.pending.controls.drain(..) {
+        for control in self.pending.controls.drain(..).filter(|_| self.logs_refusals) {
             let refusal = self.host.scanned().and_then(|ours| ours.refusal(control, self.time.now));
             self.log.extend(refusal.map(|refusal| Event { at, what: Happening::Refused(refusal) }));
         }

@@ -78,19 +78,62 @@ impl Edit {
     }
 }
 
-/// Lists the edits of one equation.
+/// A change to one part of a circuit.
+#[derive(Clone, Copy)]
+pub(super) enum Touch {
+    Add { contact: Literal, in_series: bool },
+    Remove { in_series: bool },
+    Replace { wrong: Literal, right: Literal },
+}
+
+/// A part of an equation, and what could be done to it. That is thousands of changes, so an [`Edit`]
+/// is made only of those that are worth a run.
+pub(super) struct Spot<'a> {
+    equation: usize,
+    pub(super) whole: &'a Expression,
+    /// It leads from the whole circuit to the part, by the place of each member in its group.
+    pub(super) path: Vec<usize>,
+    part: &'a Expression,
+    /// Each with its rarity.
+    pub(super) touches: Vec<(Touch, u32)>,
+}
+
+impl Spot<'_> {
+    pub(super) fn edit(&self, touch: Touch, rarity: u32) -> Edit {
+        let part = self.part.clone();
+        let (new, change) = match touch {
+            Touch::Add { contact, in_series } => {
+                let group = if in_series { All } else { Any };
+                let new = group(vec![part.clone(), Contact(contact.0, contact.1)]);
+                (new, Change::Added { contact, in_series, part })
+            }
+            Touch::Remove { in_series } => {
+                (Expression::constant(in_series), Change::Removed { part, in_series })
+            }
+            Touch::Replace { wrong, right } => {
+                (Contact(right.0, right.1), Change::Replaced { wrong, right })
+            }
+        };
+        let circuit = replaced(self.whole, &self.path, new).folded(&|_| None);
+        Edit { equation: self.equation, change, circuit, rarity }
+    }
+}
+
+/// Lists the changes to one equation.
 pub(super) struct Editor<'a> {
     logic: &'a Logic,
     origin: &'a Origin,
     equation: usize,
-    own: &'a Expression,
+    pub(super) own: &'a Expression,
     /// Each bit of the unit that can move, and how much it has to do with the equation, from 0 to 2.
     others: Vec<(usize, u32)>,
-    edits: Vec<Edit>,
+    pub(super) spots: Vec<Spot<'a>>,
+    /// The changes that are not to one part.
+    pub(super) edits: Vec<Edit>,
 }
 
 impl<'a> Editor<'a> {
-    pub(super) fn edits(logic: &'a Logic, origin: &'a Origin, equation: usize) -> Vec<Edit> {
+    pub(super) fn new(logic: &'a Logic, origin: &'a Origin, equation: usize) -> Self {
         let (program, it) = (&origin.program, &origin.program.equations[equation]);
         let (own, unit) = (it.expression.bits(), program.bits[it.targets[0]].unit);
         let beside = program.equations.iter().map(|other| other.expression.bits());
@@ -106,12 +149,19 @@ impl<'a> Editor<'a> {
         let others = movable
             .map(|bit| (bit, u32::from(is_like(bit)) + u32::from(beside.contains(&bit))))
             .collect();
-        let mut editor =
-            Self { logic, origin, equation, own: &it.expression, others, edits: Vec::new() };
+        let mut editor = Self {
+            logic,
+            origin,
+            equation,
+            own: &it.expression,
+            others,
+            spots: Vec::new(),
+            edits: Vec::new(),
+        };
         editor.visit(&it.expression, &mut Vec::new(), None);
         editor.regroup();
         editor.redrive();
-        editor.edits
+        editor
     }
 
     fn add(&mut self, change: Change, circuit: Expression, rarity: u32) {
@@ -119,34 +169,23 @@ impl<'a> Editor<'a> {
     }
 
     /// `path` leads from the whole circuit to `part`, which is a member of a series or else of a parallel.
-    fn visit(&mut self, part: &Expression, path: &mut Vec<usize>, is_in_series: Option<bool>) {
-        let (own, target) = (self.own, self.origin.program.equations[self.equation].targets[0]);
-        let with = |new: Expression| replaced(own, path, new).folded(&|_| None);
-        if let Some(is_in_series) = is_in_series {
-            let rarity = u32::from(part.bits().len() > 2);
-            self.add(
-                Change::Removed { part: part.clone(), in_series: is_in_series },
-                with(Expression::constant(is_in_series)),
-                rarity,
-            );
+    fn visit(&mut self, part: &'a Expression, path: &mut Vec<usize>, is_in_series: Option<bool>) {
+        let target = self.origin.program.equations[self.equation].targets[0];
+        let (bits, mut touches) = (part.bits(), Vec::new());
+        if let Some(in_series) = is_in_series {
+            touches.push((Touch::Remove { in_series }, u32::from(bits.len() > 2)));
         }
-        for (bit, kinship) in self.others.clone() {
+        for &(bit, kinship) in &self.others {
             for contact @ (_, front) in [(bit, true), (bit, false)] {
                 // What goes beside a member of a group is added to the group instead.
                 for in_series in [true, false].into_iter().filter(|&it| is_in_series != Some(it)) {
                     // A contact in series with its opposite is only a way to take the part out.
-                    if in_series && needs(part, (bit, !front)) {
+                    if in_series && bits.contains(&bit) && needs(part, (bit, !front)) {
                         continue;
                     }
                     let is_stick = !in_series && contact == (target, true);
                     let rarity = if is_stick { 1 } else { 3 - kinship + u32::from(!in_series) };
-                    let group = if in_series { All } else { Any };
-                    let circuit = with(group(vec![part.clone(), Contact(bit, front)]));
-                    self.add(
-                        Change::Added { contact, in_series, part: part.clone() },
-                        circuit,
-                        rarity,
-                    );
+                    touches.push((Touch::Add { contact, in_series }, rarity));
                 }
                 let &Contact(wrong, was_front) = part else { continue };
                 let rarity = match (wrong == bit, was_front == front) {
@@ -155,13 +194,12 @@ impl<'a> Editor<'a> {
                     (false, true) => 3,
                     _ => continue,
                 };
-                self.add(
-                    Change::Replaced { wrong: (wrong, was_front), right: contact },
-                    with(Contact(bit, front)),
-                    rarity,
-                );
+                touches
+                    .push((Touch::Replace { wrong: (wrong, was_front), right: contact }, rarity));
             }
         }
+        let (equation, whole) = (self.equation, self.own);
+        self.spots.push(Spot { equation, whole, path: path.clone(), part, touches });
         if let All(members) | Any(members) = part {
             for (at, member) in members.iter().enumerate() {
                 path.push(at);

@@ -179,7 +179,8 @@ impl<'a> Explainer<'a> {
     }
 
     fn case(&self, steps: Vec<Step>) -> Case {
-        let (mut bench, started) = self.traced();
+        let (bench, started) = self.traced();
+        let mut bench = bench.without_refusals();
         let outcome = started.ok().map(|()| script::run(&mut bench, &steps));
         let progress = outcome.as_ref().map_or(Progress::Stopped(0), Progress::of);
         let has_failed = outcome.is_none_or(|outcome| outcome.verdict == Verdict::Failed);
@@ -196,7 +197,7 @@ impl<'a> Explainer<'a> {
             return None;
         }
         let logic = altered(self.logic, &edit.alterations(self.logic, self.origin));
-        let mut bench = self.cold.refitted(Arc::new(logic));
+        let mut bench = self.cold.refitted(Arc::new(logic)).without_refusals();
         bench.power_up().ok().map(|()| bench)
     }
 }

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use vital_bench::script::Finding;
 
-use super::edit::{Change, Edit, Editor};
-use super::states::Columns;
+use super::edit::{Change, Edit, Editor, Spot, Touch};
+use super::states::{Columns, SpotColumns};
 use super::{Case, Explainer, Lead, Progress, nearness, progress};
 
 /// The work is bounded by counts and not by time, so that every machine names the same equations.
@@ -24,9 +24,22 @@ pub(super) struct Search<'a> {
     others: Vec<&'a Case>,
 }
 
-/// A change that has yet to be run.
-struct Candidate {
-    edit: Edit,
+/// The states of the failure, of each other failure, and of the tests that pass.
+struct Evidence {
+    failed: Columns,
+    others: Vec<Columns>,
+    sound: Columns,
+}
+
+enum Draft<'a> {
+    Part(&'a Spot<'a>, Touch),
+    Whole(&'a Edit),
+}
+
+/// What is known of a change before it is run.
+#[derive(Clone, Copy)]
+struct Promise {
+    rarity: u32,
     /// In how many of the other failures it would change nothing.
     idle: usize,
     /// In how many states of the tests that pass it would change something.
@@ -34,16 +47,56 @@ struct Candidate {
     distance: usize,
 }
 
-impl Candidate {
+impl Promise {
     /// A change that disturbs many times as much is as unlikely as one of the next rarer kind.
     fn doubt(&self) -> u32 {
-        self.edit.rarity * 2 + (self.disturbs + 1).ilog(6)
+        self.rarity * 2 + (self.disturbs + 1).ilog(6)
     }
 
     /// Failures mostly have one cause, so a change that has no part in the others is tried later. One
     /// that disturbs much is put back only a little: a wrong relay may stand wrong all day, and do no harm.
     fn delay(&self) -> u32 {
-        self.doubt().min(self.edit.rarity * 2 + 2) + 2 * self.idle as u32
+        self.doubt().min(self.rarity * 2 + 2) + 2 * self.idle as u32
+    }
+}
+
+impl Evidence {
+    /// The most promising of the changes to one equation that could have a part in the failure, in order.
+    fn weigh<'a>(&self, editor: &'a Editor<'_>, distance: usize) -> Vec<(Draft<'a>, Promise)> {
+        // A scan that never ends leaves no states.
+        let is_tried_anyway = |rarity| distance == 0 && rarity < 2;
+        let mut drafts = Vec::new();
+        for spot in &editor.spots {
+            let (failed, sound) = (self.failed.at(spot), self.sound.at(spot));
+            let others = Vec::from_iter(self.others.iter().map(|states| states.at(spot)));
+            for &(touch, rarity) in &spot.touches {
+                let acts_in =
+                    |states: &SpotColumns<'_>| is_tried_anyway(rarity) || states.shows(touch);
+                if acts_in(&failed) {
+                    let idle = others.iter().filter(|states| !acts_in(states)).count();
+                    let disturbs = sound.count_differences(touch);
+                    drafts.push((
+                        Draft::Part(spot, touch),
+                        Promise { rarity, idle, disturbs, distance },
+                    ));
+                }
+            }
+        }
+        for edit in &editor.edits {
+            let (circuits, rarity) = ([editor.own, &edit.circuit], edit.rarity);
+            // A timer or a restart is not in the states.
+            let is_unseen = edit.circuit == *editor.own || is_tried_anyway(rarity);
+            let acts_in = |states: &Columns| is_unseen || states.count_differences(circuits) > 0;
+            if acts_in(&self.failed) {
+                let idle = self.others.iter().filter(|states| !acts_in(states)).count();
+                let disturbs = self.sound.count_differences(circuits);
+                drafts.push((Draft::Whole(edit), Promise { rarity, idle, disturbs, distance }));
+            }
+        }
+        drafts.sort_by_cached_key(|(_, promise)| promise.delay());
+        drafts.truncate(MOST_TRIES / 8);
+        drafts.shrink_to_fit();
+        drafts
     }
 }
 
@@ -60,7 +113,7 @@ impl<'a> Search<'a> {
         let Explainer { logic, origin, .. } = *self.explainer;
         let mut near = nearness::equations(logic, origin, self.finding);
         near.truncate(MOST_EQUATIONS);
-        let try_out = |candidate: Candidate| Some((self.try_out(&candidate.edit)?, candidate));
+        let try_out = |(edit, promise)| Some((self.try_out(edit)?, promise));
         let mut tried: Vec<_> =
             self.candidates(&near).into_par_iter().filter_map(try_out).collect();
         tried.sort_by_key(|(lead, it)| {
@@ -100,56 +153,41 @@ impl<'a> Search<'a> {
     }
 
     /// The equations take turns, so that none is left untried.
-    fn candidates(&self, near: &[(usize, usize)]) -> Vec<Candidate> {
+    fn candidates(&self, near: &[(usize, usize)]) -> Vec<(Edit, Promise)> {
         let Explainer { logic, origin, .. } = *self.explainer;
-        let failed = self.case.states.columns(origin);
-        let others = Vec::from_iter(self.others.iter().map(|case| case.states.columns(origin)));
-        let sound = self.explainer.sound_states.columns(origin);
-        let of_equation = |&(equation, distance): &(usize, usize)| {
-            let own = &origin.program.equations[equation].expression;
-            // A scan that never ends leaves no states, and a timer or a restart is not in them.
-            let is_unseen = |edit: &Edit| edit.circuit == *own || distance == 0 && edit.rarity < 2;
-            let acts_in = |edit: &Edit, states: &Columns| {
-                is_unseen(edit) || states.tell_apart([own, &edit.circuit])
-            };
-            let edits = Editor::edits(logic, origin, equation)
-                .into_iter()
-                .filter(|edit| acts_in(edit, &failed));
-            let mut candidates = Vec::from_iter(edits.map(|edit| Candidate {
-                idle: others.iter().filter(|states| !acts_in(&edit, states)).count(),
-                disturbs: sound.count_differences([own, &edit.circuit]),
-                distance,
-                edit,
-            }));
-            candidates.sort_by_key(Candidate::delay);
-            Vec::from_iter(candidates.into_iter().take(MOST_TRIES / 8).enumerate())
+        let evidence = Evidence {
+            failed: self.case.states.columns(origin),
+            others: self.others.iter().map(|case| case.states.columns(origin)).collect(),
+            sound: self.explainer.sound_states.columns(origin),
         };
-        let mut candidates: Vec<_> = near
-            .par_iter()
-            .filter(|_| !self.explainer.budget.is_late())
-            .flat_map_iter(of_equation)
+        let near = near.par_iter().filter(|_| !self.explainer.budget.is_late());
+        let editors: Vec<_> = near
+            .map(|&(equation, distance)| (Editor::new(logic, origin, equation), distance))
             .collect();
-        let turn = |(turn, it): &(usize, Candidate)| {
-            (it.delay() + (*turn as u32 + 1).ilog2(), it.distance)
-        };
-        candidates.sort_by_key(turn);
+        let mut drafts: Vec<_> = editors
+            .par_iter()
+            .flat_map_iter(|(editor, distance)| {
+                evidence.weigh(editor, *distance).into_iter().enumerate()
+            })
+            .collect();
+        drafts
+            .sort_by_key(|(turn, (_, it))| (it.delay() + (*turn as u32 + 1).ilog2(), it.distance));
         let tries = MOST_TRIES * USUAL_RELAYS / logic.circuits().relays().len().max(USUAL_RELAYS);
-        candidates.into_iter().take(tries).map(|(_, candidate)| candidate).collect()
+        let edit = |(_, (draft, promise)): (usize, (Draft<'_>, Promise))| match draft {
+            Draft::Part(spot, touch) => (spot.edit(touch, promise.rarity), promise),
+            Draft::Whole(edit) => (edit.clone(), promise),
+        };
+        drafts.into_iter().take(tries).map(edit).collect()
     }
 
     /// `None` if the change gets the failure no further.
-    fn try_out(&self, edit: &Edit) -> Option<Lead> {
-        let mended = self.explainer.mended(edit)?;
+    fn try_out(&self, edit: Edit) -> Option<Lead> {
+        let mended = self.explainer.mended(&edit)?;
         let reached = progress(&mut mended.clone(), &self.case.steps);
         let still_fails = |case: &&&Case| !self.explainer.passes(&mended, &case.steps);
         let mends = reached == Progress::Passed;
         let leaves = if mends { self.others.iter().filter(still_fails).count() } else { 0 };
-        (reached > self.case.progress).then(|| Lead {
-            edit: edit.clone(),
-            mends,
-            helps: true,
-            leaves,
-        })
+        (reached > self.case.progress).then_some(Lead { edit, mends, helps: true, leaves })
     }
 
     /// Runs every test with the change. Returns whether those that passed still do.

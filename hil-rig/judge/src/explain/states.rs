@@ -6,6 +6,8 @@ use fixedbitset::FixedBitSet;
 use vital_bench::Bench;
 use vital_logic::microlok::{Expression, Origin};
 
+use super::edit::{Literal, Spot, Touch};
+
 /// Of one run the last are kept, and of many an even share.
 const MOST_OF_A_RUN: usize = 512;
 const MOST_IN_A_SAMPLE: usize = 4096;
@@ -68,11 +70,18 @@ pub(super) struct Columns {
 }
 
 impl Columns {
+    fn made(&self, (bit, front): Literal, word: usize) -> u64 {
+        self.bits[bit][word] ^ if front { 0 } else { u64::MAX }
+    }
+
+    /// The bits of a word that stand for states.
+    fn used(&self, word: usize) -> u64 {
+        u64::MAX >> (64 * (word + 1)).saturating_sub(self.count)
+    }
+
     fn closed(&self, circuit: &Expression, word: usize) -> u64 {
         match circuit {
-            &Expression::Contact(bit, front) => {
-                self.bits[bit][word] ^ if front { 0 } else { u64::MAX }
-            }
+            &Expression::Contact(bit, front) => self.made((bit, front), word),
             Expression::All(members) => {
                 members.iter().fold(u64::MAX, |all, it| all & self.closed(it, word))
             }
@@ -82,19 +91,62 @@ impl Columns {
         }
     }
 
-    /// For each 64 states, those in which one circuit is closed and the other open.
-    fn differences(&self, [one, other]: [&Expression; 2]) -> impl DoubleEndedIterator<Item = u64> {
-        (0..self.count.div_ceil(64)).map(move |word| {
-            let unused = (64 * (word + 1)).saturating_sub(self.count);
-            (self.closed(one, word) ^ self.closed(other, word)) & u64::MAX >> unused
+    /// In how many states one circuit is closed and the other open.
+    pub(super) fn count_differences(&self, [one, other]: [&Expression; 2]) -> u32 {
+        let differ = |word| (self.closed(one, word) ^ self.closed(other, word)) & self.used(word);
+        (0..self.count.div_ceil(64)).map(|word| differ(word).count_ones()).sum()
+    }
+
+    pub(super) fn at(&self, spot: &Spot<'_>) -> SpotColumns<'_> {
+        let of_word = |word| {
+            let (mut part, mut decides) = (spot.whole, self.used(word));
+            for &at in &spot.path {
+                let (Expression::All(members) | Expression::Any(members)) = part else { break };
+                let is_in_series = matches!(part, Expression::All(_));
+                for (_, other) in members.iter().enumerate().filter(|&(place, _)| place != at) {
+                    let closed = self.closed(other, word);
+                    decides &= if is_in_series { closed } else { !closed };
+                }
+                part = &members[at];
+            }
+            (decides != 0).then(|| Deciding { word, decides, closed: self.closed(part, word) })
+        };
+        SpotColumns { all: self, words: (0..self.count.div_ceil(64)).filter_map(of_word).collect() }
+    }
+}
+
+/// The states in which a whole circuit follows one part of it. A change to that part matters in no other.
+pub(super) struct SpotColumns<'a> {
+    all: &'a Columns,
+    words: Vec<Deciding>,
+}
+
+/// Of 64 states, those in which the part decides, and those in which it is closed.
+struct Deciding {
+    word: usize,
+    decides: u64,
+    closed: u64,
+}
+
+impl SpotColumns<'_> {
+    fn differences(&self, touch: Touch) -> impl Iterator<Item = u64> {
+        self.words.iter().map(move |&Deciding { word, decides, closed }| {
+            let new = match touch {
+                Touch::Add { contact, in_series: true } => closed & self.all.made(contact, word),
+                Touch::Add { contact, in_series: false } => closed | self.all.made(contact, word),
+                Touch::Remove { in_series: true } => u64::MAX,
+                Touch::Remove { in_series: false } => 0,
+                Touch::Replace { right, .. } => self.all.made(right, word),
+            };
+            (new ^ closed) & decides
         })
     }
 
-    pub(super) fn tell_apart(&self, circuits: [&Expression; 2]) -> bool {
-        self.differences(circuits).rev().any(|word| word != 0)
+    pub(super) fn shows(&self, touch: Touch) -> bool {
+        self.differences(touch).any(|word| word != 0)
     }
 
-    pub(super) fn count_differences(&self, circuits: [&Expression; 2]) -> u32 {
-        self.differences(circuits).map(u64::count_ones).sum()
+    pub(super) fn count_differences(&self, touch: Touch) -> u32 {
+        self.differences(touch).map(u64::count_ones).sum()
     }
 }
