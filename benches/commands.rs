@@ -1,55 +1,25 @@
-//! The speed of whole commands, and of ABC on the AIGER that `prove` writes.
+//! The speed of whole commands, each repeated. `verdicts.rs` has those that take too long for that.
 
-#[path = "../tests/conventional/mod.rs"]
-mod conventional;
 mod territory;
 
-use std::fs;
 use std::process::Command;
-use std::time::Instant;
 
 use criterion::{Criterion, SamplingMode};
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const TEN_TIMES: &str = "tests/data/plans/corridor-10x.toml";
-const REAL_SIZE: &str = "tests/data/plans/five-sidings.toml";
 const ALDER: [&str; 3] = ["end-of-siding", "--logic", "examples/alder.ml2"];
 const CROSSOVER: [&str; 3] =
     ["tests/data/designs/safe/crossover.toml", "--logic", "tests/data/designs/safe/crossover.ml2"];
-const AIGER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/model.aig");
-const GENERATED: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/generated.ml2");
 const TERRITORY: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/territory");
 const SMALL: [&str; 4] =
     ["end-of-siding", "passing-siding", "universal-crossover", "double-junction"];
 
-/// Returns what it prints. Work that is left undecided is timed too, but nothing may fail.
-fn vital(arguments: &[&str]) -> String {
+/// Work that is left undecided is timed too, but nothing may fail.
+fn vital(arguments: &[&str]) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vital"));
     let output = command.current_dir(ROOT).args(arguments).output().unwrap();
     assert!(matches!(output.status.code(), Some(0 | 3)), "{arguments:?}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
-/// Writes a conventional program for the plan, with its names file beside it.
-fn generate(plan: &str) {
-    let text = fs::read_to_string(format!("{ROOT}/{plan}")).unwrap();
-    let design = conventional::design(&text, &vital(&["table", plan, "--json"])).unwrap();
-    fs::write(GENERATED, design.program).unwrap();
-    fs::write(GENERATED.replace(".ml2", ".names.toml"), design.names).unwrap();
-}
-
-fn abc(commands: &str) -> Option<String> {
-    let output = Command::new("berkeley-abc").args(["-c", commands]).output().ok()?;
-    String::from_utf8(output.stdout).ok()
-}
-
-/// For work that is too long to repeat. It runs only if an argument names it, or is `once`.
-fn once(name: &str, work: impl FnOnce() -> String) {
-    let name = format!("once/{name}");
-    if std::env::args().skip(1).any(|words| words.starts_with("once") && name.starts_with(&words)) {
-        let (start, said) = (Instant::now(), work());
-        println!("{name}: {:.1?}\n{}", start.elapsed(), said.lines().last().unwrap_or_default());
-    }
 }
 
 fn main() {
@@ -79,27 +49,6 @@ fn main() {
         let arguments = Vec::from_iter(arguments);
         it.iter(|| vital(&arguments));
     });
-    if abc("quit").is_some() {
-        group.bench_function("abc-pdr/alder", |it| {
-            vital(&[&["prove", "--aiger", AIGER], &ALDER[..]].concat());
-            it.iter(|| {
-                assert!(abc(&format!("read {AIGER}; pdr")).unwrap().contains("Property proved"))
-            });
-        });
-    }
     group.finish();
     criterion.final_summary();
-
-    once("prove/generated", || {
-        generate(REAL_SIZE);
-        vital(&["prove", REAL_SIZE, "--logic", GENERATED, "--seconds", "120"])
-    });
-    once("abc-dprove/alder", || {
-        vital(&[&["prove", "--aiger", AIGER], &ALDER[..]].concat());
-        abc(&format!("read {AIGER}; dprove")).unwrap_or("ABC is not installed.".into())
-    });
-    once("faults/alder", || vital(&[&["faults"], &ALDER[..]].concat()));
-    for plan in ["slip-junction", "subdivision", "corridor", "terminal"] {
-        once(&format!("faults/{plan}"), || vital(&["faults", plan]));
-    }
 }

@@ -34,6 +34,33 @@ fn a_refutation_replays_to_the_same_failure() {
     folder.vital("run end-of-siding out/time-locking.txt").exits(0);
 }
 
+/// The proof starts from rest, and a script from the first power. They must remember the same.
+#[test]
+fn a_path_that_a_false_clear_does_not_lock_is_refuted_by_a_script() {
+    let ours = vital("logic universal-crossover").out;
+    let program = ours.replace("2E_ISR * 4E_ISR * (3AT.2_PSR", "4E_ISR * (3AT.2_PSR");
+    let folder = Folder::new().with("l.ml2", program).with("ours.ml2", ours);
+    folder
+        .vital("prove universal-crossover --logic l.ml2 --scripts out --causes 0")
+        .exits(1)
+        .prints("REFUTED    route-locking");
+    folder.vital("run universal-crossover out/route-locking.txt --logic l.ml2").exits(1);
+    folder.vital("run universal-crossover out/route-locking.txt --logic ours.ml2").exits(0);
+}
+
+/// The search for an invariant gets nowhere with this, and must not hold up the search for a script.
+#[test]
+fn a_sneak_path_in_a_large_program_is_refuted_with_little_effort() {
+    let sneak = "4EB_TER + 4EB_TTR + XE_GSR * ~JT_TPR * ~NT_TPR * ~AT_TPR";
+    let program = vital("logic subdivision").out.replace("4EB_TER + 4EB_TTR", sneak);
+    Folder::new()
+        .with("l.ml2", program)
+        .vital("prove subdivision --logic l.ml2 --causes 0 --effort 25")
+        .exits(1)
+        .prints("REFUTED    time-locking")
+        .prints("the search ended soon after another rule was refuted");
+}
+
 #[test]
 fn no_line_of_a_refutation_can_be_left_out() {
     let folder = edited("W1T_TPR * W2T_TPR * 1T_TPR TO 2E_AR", "W1T_TPR * 1T_TPR TO 2E_AR");

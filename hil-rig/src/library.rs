@@ -170,7 +170,8 @@ impl Site {
     }
 
     pub(crate) fn prove_within(&self, limits: Limits) -> Result<Report, Error> {
-        let mut claims = Claims::prove(&self.logic, self.scope.clone(), limits).map_err(error)?;
+        let mut claims =
+            Claims::prove(&self.logic, self.scope.clone(), limits, &|_| ()).map_err(error)?;
         claims.conclude(USUAL_CAUSES).map_err(error)?;
         let checks = claims.claims.iter().map(|claim| {
             let check =

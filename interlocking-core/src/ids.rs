@@ -26,6 +26,7 @@ macro_rules! ids {
         }
 
         impl From<$id> for usize {
+            #[inline]
             fn from(id: $id) -> usize {
                 id.index()
             }

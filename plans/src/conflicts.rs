@@ -1,6 +1,6 @@
 //! Which routes cannot be used together. It is worked out on demand, as the pairs can be many.
 
-use interlocking_core::{LeverId, Position, RouteId, SignalId, TrackId};
+use interlocking_core::{LeverId, Position, RouteId, SignalId};
 
 use crate::{Plan, Route};
 
@@ -37,17 +37,17 @@ impl Plan {
     /// other way, in order.
     pub fn conflicts(&self, id: RouteId) -> Vec<RouteId> {
         let route = &self.routes[id];
-        let through = |&track: &TrackId| self.tracks[track].routes.iter().copied();
-        let mut found: Vec<RouteId> = route.tracks.iter().flat_map(through).collect();
+        // In a long throat the same route comes up at each of its tracks, so it is marked and not listed.
+        let mut is_found = vec![false; self.routes.len()];
+        let mut mark = |other: &RouteId| is_found[other.index()] = true;
+        route.tracks.iter().flat_map(|&track| &self.tracks[track].routes).for_each(&mut mark);
+        route.traffic.iter().flat_map(|it| &self.traffic[it.opposite()].routes).for_each(mark);
         for &(lever, position) in &route.levers {
-            let opposed =
-                |&other: &RouteId| self.routes[other].needs(lever) == Some(position.opposite());
-            found.extend(self.levers[lever].routes.iter().copied().filter(opposed));
+            for &other in &self.levers[lever].routes {
+                let is_opposed = || self.routes[other].needs(lever) == Some(position.opposite());
+                is_found[other.index()] = is_found[other.index()] || is_opposed();
+            }
         }
-        found.extend(route.traffic.iter().flat_map(|it| &self.traffic[it.opposite()].routes));
-        found.sort_unstable();
-        found.dedup();
-        found.retain(|&other| other != id);
-        found
+        self.routes.keys().filter(|&other| is_found[other.index()] && other != id).collect()
     }
 }

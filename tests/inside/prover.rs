@@ -1,11 +1,16 @@
 //! Shows each claim refuted on circuits that are broken for it.
 
+use std::cell::RefCell;
+use std::sync::Arc;
 use std::time::Duration;
 
 use interlocking_core::RelayId;
 use vital_bench::Bench;
 use vital_bench::script::Verdict;
-use vital_judge::prover::{Aim, Bridge, Budget, Defect, Limits, Proof, Proofs, SharedProof};
+use vital_judge::prover::{
+    Aim, Bridge, Budget, Claim, Claims, Defect, Limits, Proof, Proofs, SharedProof,
+};
+use vital_judge::scope::Scope;
 use vital_plant::field::WireFault;
 use vital_plant::io::Point;
 use vital_safety::Freed::Switch;
@@ -97,6 +102,21 @@ fn the_signals_own_timers_can_stand_for_the_power_up_hold() {
 }
 
 #[test]
+fn rules_are_told_as_they_are_settled_and_stay_so() {
+    let logic = Arc::new(flawed(&logic("end-of-siding"), &[Timed("2WA_TER", 99)]));
+    let told = RefCell::new(Vec::new());
+    let verdicts =
+        |claims: &[Claim]| Vec::from_iter(claims.iter().map(|it| (it.name, it.verdict())));
+    let tell = |claims: &[Claim]| told.borrow_mut().push(verdicts(claims));
+    let all = Claims::prove(&logic, Scope::of(&logic).unwrap(), Limits::default(), &tell).unwrap();
+    let (told, at_last) = (told.into_inner(), verdicts(&all.claims));
+    let refuted = ("time-locking", Verdict::Failed);
+    assert!(told[0].contains(&("lined", Verdict::Passed)) && !told[0].contains(&refuted));
+    assert!(told.last().unwrap().contains(&refuted));
+    assert!(told.iter().flatten().all(|verdict| at_last.contains(verdict)));
+}
+
+#[test]
 fn a_fault_on_a_wire_is_part_of_the_model() {
     let bench = ready(Bench::new(logic("end-of-siding")));
     let wire = Point::by_name(bench.plan())["MT_TR"];
@@ -112,10 +132,15 @@ fn the_shared_proof_tells_harmful_faults_from_harmless_ones() {
     let points = Point::by_name(bench.plan());
     let swap = |one: &str, other: &str| [WireFault::Swap(points[one], points[other])];
     let feed = |wire: &str| [WireFault::Feed(points[wire])];
-    let held = |name: &str| {
+    let named = |name: &str| {
         let mut relays = RelayId::first(logic.circuits().relays().len());
-        let relay = relays.find(|&id| logic.relay_name(id) == name).expect(name);
-        Defect::Bridge(Bridge { relay, contact: None })
+        relays.find(|&id| logic.relay_name(id) == name).expect(name)
+    };
+    let held = |name| Defect::Bridge(Bridge { relay: named(name), contact: None });
+    let bridged = |coil, other| {
+        let relay = named(coil);
+        let place = vital_logic::contacts(&logic, relay).iter().position(|it| it.0 == named(other));
+        Defect::Bridge(Bridge { relay, contact: Some(place.expect(other)) })
     };
     let cases = [
         (Defect::Wires(&swap("1A_NWP", "1B_NWP")), true),
@@ -124,6 +149,9 @@ fn the_shared_proof_tells_harmful_faults_from_harmless_ones() {
         (Defect::Wires(&feed("FIELD_OK")), true),
         (Defect::Wires(&feed("1A_NWP")), false),
         (Defect::Wires(&feed("1A_RW")), false),
+        (bridged("1_LR", "1AT_TPR"), false),
+        (bridged("3AT.1_PSR", "1AT.1_PSR"), false),
+        (bridged("1_NWPR", "1A_NWP"), false),
         (held("1_LR"), false),
         (held("POWER_UPR"), false),
     ];

@@ -13,6 +13,7 @@ use vital_plans::Plan;
 use vital_plans::practice::UNDECLARED;
 use vital_procedures::Suite;
 
+use crate::prover::{Budget, Limits};
 use crate::sheet::simulate;
 
 /// A program may need several keys at once. No more than this many are tried together.
@@ -23,11 +24,18 @@ pub struct Keys<'a> {
     logic: &'a Logic,
     /// For each set of lines that has been tried, the plant at rest under a practice that passes.
     tried: HashMap<Vec<String>, Option<Bench>>,
+    /// Only its time counts.
+    budget: Budget,
 }
 
 impl<'a> Keys<'a> {
     pub fn new(logic: &'a Logic) -> Self {
-        Self { logic, tried: HashMap::new() }
+        Self { logic, tried: HashMap::new(), budget: Budget::new(Limits::default()) }
+    }
+
+    /// To try a key is to run every test, so none is offered once the time of this budget is up.
+    pub fn until(self, budget: &Budget) -> Self {
+        Self { budget: budget.clone(), ..self }
     }
 
     /// Takes out of the finding each key that the program does not pass with.
@@ -72,6 +80,7 @@ impl<'a> Keys<'a> {
                 _ => Vec::new(),
             })?;
         simulate(&Suite::new(&plan).with_sweeps(), &ready, false, |entry| match entry.stopped {
+            _ if self.budget.is_late() => Err(Vec::new()),
             Some((.., finding)) if entry.verdict != Verdict::Passed => {
                 Err(Vec::from_iter(finding.declare.into_iter().chain(named(&finding.seen))))
             }

@@ -12,19 +12,23 @@ impl Lit {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
 
+    #[inline]
     pub fn of(node: usize) -> Self {
         Self((node as u32) << 1)
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline]
     pub fn is_inverted(self) -> bool {
         self.0 & 1 == 1
     }
 
     /// Itself if `level` is true, and else its inverse.
+    #[inline]
     pub fn is(self, level: bool) -> Self {
         Self(self.0 ^ u32::from(!level))
     }
@@ -38,6 +42,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         self.is(false)
     }
@@ -75,6 +80,11 @@ impl Aig {
 
     pub fn input(&mut self) -> Lit {
         self.push(Node::Input)
+    }
+
+    /// Makes an input false in every step.
+    pub fn forbid(&mut self, input: Lit) {
+        self.nodes[input.node()] = Node::False;
     }
 
     /// What something was in the last step, which [`Aig::store`] says later.

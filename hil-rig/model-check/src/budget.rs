@@ -27,7 +27,7 @@ pub struct OverBudget;
 #[derive(Clone)]
 pub struct Budget {
     spent: Arc<AtomicU64>,
-    most: u64,
+    most: Arc<AtomicU64>,
     deadline: Option<Instant>,
 }
 
@@ -36,7 +36,7 @@ impl Budget {
     pub fn new(Limits { effort, time }: Limits) -> Self {
         let effort = effort.unwrap_or(USUAL_EFFORT.max(time.unwrap_or_default().as_secs_f64()));
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        Self { spent: Arc::default(), most: (effort * WORK_IN_EFFORT) as u64, deadline }
+        Self { spent: Arc::default(), most: count((effort * WORK_IN_EFFORT) as u64), deadline }
     }
 
     /// For work that gives no verdict on a plant, and is bounded by the clock alone.
@@ -46,22 +46,36 @@ impl Budget {
 
     /// As much work again, for another search that must end by the same time.
     pub fn renewed(&self) -> Self {
-        Self { spent: Arc::default(), ..self.clone() }
+        Self { spent: Arc::default(), most: count(self.most()), deadline: self.deadline }
     }
 
-    /// The first two thirds of what is left. What it spends is spent from this budget too.
-    pub fn larger_part(&self) -> Self {
-        let (spent, now) = (self.spent.load(Ordering::Relaxed), Instant::now());
-        Self {
-            spent: Arc::clone(&self.spent),
-            most: spent.min(self.most) + self.most.saturating_sub(spent) / 3 * 2,
-            deadline: self.deadline.map(|end| now + end.saturating_duration_since(now) * 2 / 3),
-        }
+    /// An empty budget, for one of several searches that take turns. It ends by the same time.
+    pub fn ration(&self) -> Self {
+        Self { spent: Arc::default(), most: Arc::default(), deadline: self.deadline }
+    }
+
+    /// Lets this much more be spent, and no more.
+    pub fn grant(&self, work: u64) {
+        self.most.store(self.spent().saturating_add(work), Ordering::Relaxed);
+    }
+
+    /// Takes over what a ration has spent.
+    pub fn charge(&self, ration: &Self) {
+        self.spent.fetch_add(ration.spent.swap(0, Ordering::Relaxed), Ordering::Relaxed);
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Ordering::Relaxed)
+    }
+
+    /// All the work that is allowed, spent or not.
+    pub fn most(&self) -> u64 {
+        self.most.load(Ordering::Relaxed)
     }
 
     pub fn spend(&self, work: u64) -> Result<(), OverBudget> {
         let spent = self.spent.fetch_add(work, Ordering::Relaxed) + work;
-        if spent > self.most || self.is_late() { Err(OverBudget) } else { Ok(()) }
+        if spent > self.most() || self.is_late() { Err(OverBudget) } else { Ok(()) }
     }
 
     pub fn is_late(&self) -> bool {
@@ -76,4 +90,8 @@ impl Budget {
             "the work allowed ran out; give more --effort"
         }
     }
+}
+
+fn count(work: u64) -> Arc<AtomicU64> {
+    Arc::new(AtomicU64::new(work))
 }

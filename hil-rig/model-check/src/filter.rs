@@ -101,9 +101,11 @@ impl InvariantFilter {
             let breach = solver.literals(&system.aig, breach);
             if !solver.solve(&breach)? {
                 self.note_proof(context, at);
-            } else if system
-                .forbid_cycle(context, self.contexts.each_mut().map(|it| &mut it.solver))
-            {
+            } else if system.forbid_cycle(
+                None,
+                context,
+                self.contexts.each_mut().map(|it| &mut it.solver),
+            ) {
                 continue;
             } else if let Claim::Goal(_) = self.claims[at] {
                 self.give_up(at);
@@ -234,17 +236,55 @@ impl InvariantFilter {
     }
 
     /// Whether every goal is still unreachable with this input true. The filter is left as it was.
-    pub fn survives(&mut self, system: &mut System, input: usize, budget: &Budget) -> bool {
+    ///
+    /// The input must change nothing in a step unless all of `matters` are true. Each claim is already
+    /// proved for those other steps, and to assume `matters` makes most of the proofs trivial.
+    pub fn survives(
+        &mut self,
+        system: &mut System,
+        input: usize,
+        matters: &[Lit],
+        budget: &Budget,
+    ) -> bool {
         let standings = self.standings.clone();
         let users = Vec::from_iter(self.users.iter().map(Vec::len));
-        self.contexts.iter_mut().for_each(|context| context.solver.budget = budget.clone());
+        for context in &mut self.contexts {
+            (context.solver.budget, context.is_stale) = (budget.clone(), true);
+        }
         self.standings[input] = Standing::Fallen;
-        self.fallen.push(input);
-        let survives = matches!(self.prove(system), Ok(None));
+        let survives = matches!(self.prove_where(system, input, matters), Ok(true))
+            && matches!(self.prove(system), Ok(None));
         self.standings = standings;
         self.users.iter_mut().zip(users).for_each(|(users, count)| users.truncate(count));
         self.waiting.clear();
         self.fallen.clear();
         survives
+    }
+
+    /// Proves each user of the input again, for the steps in which all of `matters` are true. One that
+    /// fails is left waiting for a whole proof. Returns false if that is a goal.
+    fn prove_where(
+        &mut self,
+        system: &System,
+        input: usize,
+        matters: &[Lit],
+    ) -> Result<bool, OverBudget> {
+        let mut users = self.users[input].clone();
+        users.sort_unstable();
+        users.dedup();
+        users.retain(|&at| self.standings[at] == Standing::Proved);
+        for at in users {
+            let (breach, context) = self.breach(system, at);
+            let solver = self.solver(&system.aig, context);
+            let breach = solver.literals(&system.aig, matters.iter().copied().chain(breach));
+            if !solver.solve(&breach)? {
+                self.note_proof(context, at);
+            } else if let Claim::Goal(_) = self.claims[at] {
+                return Ok(false);
+            } else {
+                self.await_proof(at, Standing::Proved);
+            }
+        }
+        Ok(true)
     }
 }

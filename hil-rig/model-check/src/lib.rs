@@ -5,7 +5,7 @@
 //!
 //! - [`run`] simulates at random, and [`Samples`] turns the states that it saw into candidate invariants.
 //! - [`InvariantFilter`] keeps those candidates that are inductive together (Houdini).
-//! - [`Pdr`] finds the invariants that are still lacking (property-directed reachability, or IC3).
+//! - [`InvariantSearch`] finds the invariants that are still lacking, by property-directed reachability (PDR, or IC3).
 //! - [`induct`] checks the result again by induction.
 //! - [`Unrolling`] looks for a counterexample (bounded model checking).
 //!
@@ -20,9 +20,11 @@ mod filter;
 mod induction;
 mod neighbourhood;
 mod pdr;
+mod region;
 mod samples;
 mod simulation;
 mod sparse;
+mod strengthen;
 mod system;
 mod unroll;
 
@@ -31,10 +33,10 @@ pub use self::aiger::Aiger;
 pub use self::budget::{Budget, Limits, OverBudget};
 pub use self::filter::InvariantFilter;
 pub use self::induction::{induct, is_taken_in_pieces};
-pub use self::pdr::{Found, Pdr};
 pub use self::samples::Samples;
 pub use self::simulation::{Stimulus, run};
 pub use self::sparse::{Literal, SparseSolver};
+pub use self::strengthen::{InvariantSearch, Settled};
 pub use self::system::{Move, System};
 pub use self::unroll::Unrolling;
 

@@ -10,13 +10,14 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::cubes::{self, Cube, RelativeInduction, State};
+use super::region::Region;
 use super::{Budget, Clause, Literal, OverBudget, Samples, SparseSolver, System};
 use crate::{Aig, Lit};
 
-pub enum Found {
+pub(super) enum Found {
     /// No goal can be reached. These clauses, with the known ones, show it.
     Invariant(Vec<Clause>),
-    /// The goal with this number can be.
+    /// The goal at this place in the list can be.
     Reachable(usize),
 }
 
@@ -47,46 +48,77 @@ impl Framed {
     }
 }
 
-pub struct Pdr<'a> {
+pub(super) struct Pdr<'a> {
     samples: &'a Samples,
-    latches: Vec<Lit>,
+    pub(super) region: Region,
     /// The cubes that are blocked up to each frame, and no further.
     frames: Vec<Vec<Cube>>,
     /// The first solver allows every state and input, for goals that must hold in them all. The second,
     /// at [`STEP`], also assumes `can_happen`, for queries about a step that the plant can take.
     contexts: [Framed; 2],
     uses: FxHashMap<usize, u32>,
+    /// The states that lead to a goal, and are yet to be blocked. Each has its frame and its distance.
+    obligations: BinaryHeap<(Reverse<usize>, usize, State)>,
+    /// While the cubes are being pushed forward: the frame that has its turn, and those that it has left.
+    pushing: Option<(usize, Vec<Cube>)>,
+    /// The goal that has its turn, or had it last.
+    goal: Vec<Lit>,
 }
 
 const STEP: usize = 1;
 
 impl<'a> Pdr<'a> {
-    /// `known` must hold in every state that can be reached.
-    pub fn new(system: &System, samples: &'a Samples, known: &[Clause], budget: &Budget) -> Self {
-        let (aig, mut solver) = (&system.aig, SparseSolver::new(budget));
-        system.tell(&mut solver);
-        known.iter().for_each(|clause| solver.insist(aig, clause));
-        let (mut any, latches) = (Framed { solver, off: Vec::new() }, aig.latches());
+    pub(super) fn new(aig: &Aig, samples: &'a Samples, region: Region, budget: &Budget) -> Self {
+        let mut solver = SparseSolver::new(budget);
+        region.clauses.iter().for_each(|clause| solver.insist(aig, clause));
+        let (mut any, latches) = (Framed { solver, off: Vec::new() }, &region.latches);
         any.add_frame();
         any.add_frame();
         let mut step = any.clone();
-        step.solver.insist(aig, &[aig.can_happen]);
+        region.happens.iter().for_each(|&lit| step.solver.insist(aig, &[lit]));
         step.solver.literals(aig, latches.iter().map(|&latch| aig.next(latch)));
         latches.iter().for_each(|&latch| step.block(aig, &[latch], 0));
         let (frames, uses) = (vec![Vec::new(); 2], FxHashMap::default());
-        Self { samples, latches, frames, contexts: [any, step], uses }
+        Self {
+            samples,
+            region,
+            frames,
+            contexts: [any, step],
+            uses,
+            obligations: BinaryHeap::new(),
+            pushing: None,
+            goal: Vec::new(),
+        }
     }
 
-    /// Each goal is some literals that are all true. It keeps what it has learnt for the next call.
-    pub fn search(&mut self, system: &mut System, goals: &[Vec<Lit>]) -> Result<Found, OverBudget> {
+    /// Each goal is some literals that are all true. It keeps what it has learnt for the next call, even
+    /// if the budget runs out.
+    pub(super) fn search(
+        &mut self,
+        system: &mut System,
+        goals: &[&[Lit]],
+    ) -> Result<Found, OverBudget> {
         loop {
-            for (number, goal) in goals.iter().enumerate() {
-                if !self.exclude(system, goal)? {
-                    return Ok(Found::Reachable(number));
+            if self.pushing.is_none() {
+                if !goals.contains(&&self.goal[..]) {
+                    self.obligations.clear();
                 }
+                let first = goals.iter().position(|&goal| goal == self.goal).unwrap_or(0);
+                for (at, goal) in goals.iter().enumerate().skip(first) {
+                    self.goal = goal.to_vec();
+                    if !self.exclude(system, goal)? {
+                        self.obligations.clear();
+                        return Ok(Found::Reachable(at));
+                    }
+                }
+                self.goal.clear();
+                if self.uses.is_empty() {
+                    return Ok(Found::Invariant(Vec::new()));
+                }
+                self.frames.push(Vec::new());
+                self.contexts.iter_mut().for_each(Framed::add_frame);
+                self.pushing = Some((0, Vec::new()));
             }
-            self.frames.push(Vec::new());
-            self.contexts.iter_mut().for_each(Framed::add_frame);
             if let Some(level) = self.push_forward(system)? {
                 let cubes = self.frames[level..].iter().flatten();
                 let clauses = cubes.map(|cube| cube.iter().map(|&lit| !lit).collect());
@@ -98,27 +130,33 @@ impl<'a> Pdr<'a> {
     /// Blocks each state of the last frame that leads to the goal. Returns false if one can be reached.
     fn exclude(&mut self, system: &mut System, goal: &[Lit]) -> Result<bool, OverBudget> {
         let (top, context) = (self.frames.len() - 1, usize::from(system.is_step(goal)));
-        loop {
+        // The solver of a step has as much of this literal as the region does.
+        let can_happen = system.aig.can_happen;
+        while self.block(system, top)? {
             let Framed { solver, .. } = &mut self.contexts[context];
-            let goal = solver.literals(&system.aig, goal.iter().copied());
+            let goal =
+                solver.literals(&system.aig, goal.iter().copied().filter(|&lit| lit != can_happen));
             let assumed = [self.contexts[context].within(top), goal].concat();
             if !self.contexts[context].solver.solve(&assumed)? {
                 return Ok(true);
             }
-            if let Some(state) = self.found(system, context)
-                && !self.block(system, state, top)?
-            {
-                return Ok(false);
+            if let Some(state) = self.found(system, context) {
+                self.obligations.push((Reverse(top), 0, state));
             }
         }
+        Ok(false)
     }
 
     /// The state before the last step that was found, unless that had a cycle of causes to forbid.
     fn found(&mut self, system: &mut System, context: usize) -> Option<State> {
-        let was_cyclic =
-            system.forbid_cycle(context, self.contexts.each_mut().map(|it| &mut it.solver));
+        let was_cyclic = system.forbid_cycle(
+            Some(&self.region.moves),
+            context,
+            self.contexts.each_mut().map(|it| &mut it.solver),
+        );
         let solver = &self.contexts[context].solver;
-        (!was_cyclic).then(|| cubes::state(&system.aig, solver, &self.latches, |latch| latch))
+        (!was_cyclic)
+            .then(|| cubes::state(&system.aig, solver, &self.region.latches, |latch| latch))
     }
 
     /// Asks about the steps into a frame.
@@ -136,35 +174,40 @@ impl<'a> Pdr<'a> {
                 within,
                 uses: &self.uses,
             },
-            &self.latches,
+            &self.region.latches,
         )
     }
 
-    /// Returns false if the state can be reached.
-    fn block(&mut self, system: &mut System, state: State, top: usize) -> Result<bool, OverBudget> {
-        let mut open = BinaryHeap::from([(Reverse(top), 0, state)]);
-        while let Some((Reverse(level), depth, state)) = open.pop() {
+    /// Returns false if one of the obligations can be reached.
+    fn block(&mut self, system: &mut System, top: usize) -> Result<bool, OverBudget> {
+        // Each stays in the heap until it is met, as the budget may run out in any query.
+        while let Some((Reverse(level), depth, state)) = self.obligations.peek().cloned() {
             if state.is_empty() {
                 return Ok(false);
             }
             let has_state = |cube: &Cube| cube.iter().all(|&lit| cubes::holds(lit, &state));
-            let mut blocked_to =
-                (level..=top).rev().find(|&at| self.frames[at].iter().any(has_state));
-            if blocked_to.is_none() {
-                match self
-                    .entering(&system.aig, level, |mut it, latches| it.explain(&state, latches))?
-                {
-                    Some(cube) => blocked_to = Some(self.learn(&system.aig, cube, level, top)?),
+            let blocked_to =
+                match (level..=top).rev().find(|&at| self.frames[at].iter().any(has_state)) {
+                    Some(at) => at,
                     None => {
-                        let before = self.found(system, STEP);
-                        open.extend(before.map(|before| (Reverse(level - 1), depth + 1, before)));
-                        open.push((Reverse(level), depth, state.clone()));
+                        let explained = self.entering(&system.aig, level, |mut it, latches| {
+                            it.explain(&state, latches)
+                        })?;
+                        let Some(cube) = explained else {
+                            let before = self.found(system, STEP);
+                            self.obligations
+                                .extend(before.map(|it| (Reverse(level - 1), depth + 1, it)));
+                            continue;
+                        };
+                        self.learn(&system.aig, cube, level, top)?
                     }
-                }
-            }
-            open.extend(
-                blocked_to.filter(|&at| at < top).map(|at| (Reverse(at + 1), depth, state)),
-            );
+                };
+            self.obligations.pop();
+            self.obligations.extend((blocked_to < top).then_some((
+                Reverse(blocked_to + 1),
+                depth,
+                state,
+            )));
         }
         Ok(true)
     }
@@ -199,21 +242,26 @@ impl<'a> Pdr<'a> {
 
     /// Returns a frame that equals the next, if there is one.
     fn push_forward(&mut self, system: &mut System) -> Result<Option<usize>, OverBudget> {
-        for level in 1..self.frames.len() - 1 {
-            for cube in self.frames[level].clone() {
-                while self.frames[level].contains(&cube) {
-                    match self
-                        .entering(&system.aig, level + 1, |mut it, _| it.blocked_core(&cube))?
-                    {
-                        Some(part) => self.add(&system.aig, part, level + 1),
-                        None if self.found(system, STEP).is_none() => {}
-                        None => break,
-                    }
+        while let Some((level, cubes)) = &mut self.pushing {
+            let level = *level;
+            let Some(cube) = cubes.last().cloned() else {
+                let has_converged = level > 0 && self.frames[level].is_empty();
+                let goes_on = !has_converged && level + 2 < self.frames.len();
+                self.pushing = goes_on
+                    .then(|| (level + 1, self.frames[level + 1].iter().rev().cloned().collect()));
+                if has_converged {
+                    return Ok(Some(level));
+                }
+                continue;
+            };
+            while self.frames[level].contains(&cube) {
+                match self.entering(&system.aig, level + 1, |mut it, _| it.blocked_core(&cube))? {
+                    Some(part) => self.add(&system.aig, part, level + 1),
+                    None if self.found(system, STEP).is_none() => {}
+                    None => break,
                 }
             }
-            if self.frames[level].is_empty() {
-                return Ok(Some(level));
-            }
+            self.pushing.iter_mut().for_each(|(_, cubes)| _ = cubes.pop());
         }
         Ok(None)
     }

@@ -11,11 +11,18 @@ use crate::{Aig, Lit, Node};
 /// caused by those before it, so two relays cannot pick each other up. Encoding that for every set of
 /// moves would take too many clauses. So it is added lazily, as loop formulas are in answer set
 /// solving: when a solution has a cycle of moves that are only each other's cause, that cycle is forbidden.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Move {
     pub is_made: Lit,
     /// It is monotonic: making more moves never makes it false.
     pub cause: Lit,
+}
+
+/// Moves that were found to be only each other's cause, and the constraint that forbids that.
+#[derive(Clone)]
+pub(crate) struct Cycle {
+    pub(crate) moves: Vec<Move>,
+    pub(crate) is_broken: Lit,
 }
 
 #[derive(Clone)]
@@ -29,14 +36,22 @@ pub struct System {
     pub(crate) anchored: FxHashMap<usize, Vec<Lit>>,
     /// How many of `assumed` are among those.
     anchored_count: usize,
-    moves: Vec<Move>,
+    /// For some inputs and latches, the constraints that say what they can be. See [`System::define`].
+    pub(crate) definitions: FxHashMap<usize, Vec<Lit>>,
+    pub(crate) moves: Vec<Move>,
     /// For each node, whether it depends on any move.
     is_moved: Vec<bool>,
+    pub(crate) cycles: Vec<Cycle>,
 }
 
 impl System {
     pub fn new(mut aig: Aig, given: Vec<Clause>, mut assumed: Vec<Lit>, moves: Vec<Move>) -> Self {
-        assumed.extend(moves.iter().map(|it| aig.or(!it.is_made, it.cause)));
+        let mut definitions = FxHashMap::default();
+        for it in &moves {
+            let is_caused = aig.or(!it.is_made, it.cause);
+            assumed.push(is_caused);
+            definitions.insert(it.is_made.node(), vec![is_caused]);
+        }
         assumed.retain(|&lit| lit != Lit::TRUE);
         let mut is_moved = vec![false; aig.nodes.len()];
         moves.iter().for_each(|it| is_moved[it.is_made.node()] = true);
@@ -46,7 +61,17 @@ impl System {
             }
         }
         let anchored = FxHashMap::default();
-        Self { aig, given, assumed, anchored, anchored_count: 0, moves, is_moved }
+        Self {
+            aig,
+            given,
+            assumed,
+            anchored,
+            anchored_count: 0,
+            definitions,
+            moves,
+            is_moved,
+            cycles: Vec::new(),
+        }
     }
 
     /// Adds a constraint that a proof needs only where it needs one of the `anchors`. To leave a constraint
@@ -57,6 +82,12 @@ impl System {
         for anchor in anchors {
             self.anchored.entry(anchor.node()).or_default().push(lit);
         }
+    }
+
+    /// Says that a search which looks at only a part of the system needs this constraint wherever it has
+    /// this input or latch. The system must imply the constraint of every step that can happen.
+    pub fn define(&mut self, variable: Lit, constraint: Lit) {
+        self.definitions.entry(variable.node()).or_default().push(constraint);
     }
 
     /// Whether some constraint may matter anywhere in the graph.
@@ -75,9 +106,17 @@ impl System {
         self.aig.can_happen == Lit::TRUE || goal.contains(&self.aig.can_happen)
     }
 
-    /// If the step that one of the solvers last found has a cycle of causes, forbids that to both.
-    pub fn forbid_cycle(&mut self, finder: usize, solvers: [&mut SparseSolver; 2]) -> bool {
-        let Some(cycle) = self.find_cycle(|lit| solvers[finder].holds(&self.aig, lit)) else {
+    /// If the step that one of the solvers last found has a cycle of causes among these moves, or among
+    /// any with `None`, forbids that to both.
+    pub(crate) fn forbid_cycle(
+        &mut self,
+        among: Option<&[Move]>,
+        finder: usize,
+        solvers: [&mut SparseSolver; 2],
+    ) -> bool {
+        let among = among.unwrap_or(&self.moves);
+        let Some(cycle) = self.find_cycle(among, |lit| solvers[finder].holds(&self.aig, lit))
+        else {
             return false;
         };
         let assumed = self.forbid(&cycle);
@@ -86,8 +125,12 @@ impl System {
     }
 
     /// Returns some moves of a step that have no cause but one another, and as few as it can.
-    pub fn find_cycle(&self, is_true: impl Fn(Lit) -> bool) -> Option<Vec<Move>> {
-        let made = self.moves.iter().copied().filter(|it| is_true(it.is_made)).collect();
+    pub(crate) fn find_cycle(
+        &self,
+        among: &[Move],
+        is_true: impl Fn(Lit) -> bool,
+    ) -> Option<Vec<Move>> {
+        let made = among.iter().copied().filter(|it| is_true(it.is_made)).collect();
         let mut cycle = self.uncaused(made, &is_true);
         for left_out in cycle.clone().into_iter().rev() {
             let mut rest = cycle.clone();
@@ -145,7 +188,16 @@ impl System {
         }
         let assumed = self.aig.any(&ways);
         self.assumed.push(assumed);
+        self.cycles.push(Cycle { moves: cycle.into(), is_broken: assumed });
         assumed
+    }
+
+    /// Forbids each cycle that a copy of this system has forbidden.
+    pub(crate) fn adopt_cycles(&mut self, copy: &Self) {
+        let ours = FxHashSet::from_iter(self.cycles.iter().map(|cycle| &cycle.moves));
+        for cycle in Vec::from_iter(copy.cycles.iter().filter(|it| !ours.contains(&it.moves))) {
+            self.forbid(&cycle.moves);
+        }
     }
 
     fn rewritten(&mut self, lit: Lit, changed: &mut FxHashMap<usize, Lit>) -> Lit {

@@ -61,6 +61,22 @@ impl Unrolling {
         self.solver.add([self.literal((step, lit))]);
     }
 
+    /// Looks for a run in which any of these is true in a step, and returns its place among them.
+    pub fn find_any(&mut self, step: usize, lits: &[Lit]) -> Result<Option<usize>, OverBudget> {
+        let is_asked = self.solver.variable();
+        let any = Vec::from_iter(lits.iter().map(|&lit| self.literal((step, lit))));
+        self.solver.add(any.iter().copied().chain([-is_asked]));
+        while self.solver.solve([is_asked])? {
+            let found = lits.iter().position(|&lit| self.is_true(step, lit));
+            if !self.forbid_cycles() {
+                return Ok(found);
+            }
+        }
+        // That was hard to learn, and helps with the later steps.
+        any.into_iter().for_each(|literal| self.solver.add([-literal]));
+        Ok(None)
+    }
+
     /// Looks for a run in which all of `needed` hold, and as many of `wished` as it readily can.
     pub fn find(
         &mut self,
@@ -86,7 +102,8 @@ impl Unrolling {
 
     /// Returns whether any step of the run that was found has moves that are their own cause.
     fn forbid_cycles(&mut self) -> bool {
-        let cycle_in = |step| self.system.find_cycle(|lit| self.is_true(step, lit));
+        let cycle_in =
+            |step| self.system.find_cycle(&self.system.moves, |lit| self.is_true(step, lit));
         let cycles: Vec<_> = (0..self.steps.len()).filter_map(cycle_in).collect();
         for cycle in &cycles {
             let assumed = self.system.forbid(cycle);

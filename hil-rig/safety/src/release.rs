@@ -48,7 +48,10 @@ pub(super) fn follow(b: &mut Builder<'_>, id: SignalId) -> Release {
     let follows_points = match b.standard.is_built_in {
         true => Lit::FALSE,
         false => {
-            let (_, has_restarted) = b.stick(b.now[Point::Power], !was_lit);
+            // At its first power the logic has nothing to forget. A run must not be the more lenient
+            // for it, or no script could show a breach that a proof finds from rest.
+            let restarts = b.aig.and(b.now[Point::Power], !b.is_first_scan);
+            let (_, has_restarted) = b.stick(restarts, !was_lit);
             b.aig.or(has_restarted, is_lit)
         }
     };

@@ -1,7 +1,10 @@
 //! `vital prove`
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use serde::Serialize;
@@ -12,7 +15,7 @@ use vital_judge::sheet::Tally;
 
 use super::limits::LimitArgs;
 use super::logic::LogicArgs;
-use super::{Error, Kind, PlanArg, write_json};
+use super::{Error, Kind, PlanArg, tell, write_json};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -46,7 +49,8 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
     let certificate = outputs.claim_any(options.certificate.as_ref(), Kind::Aiger)?;
     let logic = options.logic.load(&plan)?;
     let limits = options.limits.limits(options.seconds);
-    let mut all = Claims::prove(&logic, Scope::of(&logic)?, limits)?;
+    let news = News { start: Instant::now(), told: RefCell::default() };
+    let mut all = Claims::prove(&logic, Scope::of(&logic)?, limits, &|claims| news.tell(claims))?;
     if !options.json {
         all.write_results(out)?;
         out.flush()?;
@@ -88,6 +92,33 @@ pub(super) fn run(options: &Options, out: &mut impl Write) -> Result<Verdict, Er
         all.write_end(out)?;
     }
     Ok(verdict)
+}
+
+/// Tells of each rule as it is settled, so that a long proof can be followed, or stopped at a refutation.
+struct News {
+    start: Instant,
+    told: RefCell<HashSet<&'static str>>,
+}
+
+impl News {
+    /// A proof that ends sooner than this needs only its report.
+    const QUIET: Duration = Duration::from_secs(2);
+
+    fn tell(&self, settled: &[Claim]) {
+        let (elapsed, mut told) = (self.start.elapsed(), self.told.borrow_mut());
+        let (seconds, mut proved) = (elapsed.as_secs(), Vec::new());
+        for claim in settled.iter().filter(|it| elapsed >= Self::QUIET && told.insert(it.name)) {
+            match &claim.proof {
+                Proof::Refuted(it) => {
+                    tell(format!("after {seconds} s, refuted {}: {}\n", claim.name, it.seen))
+                }
+                _ => proved.push(claim.name),
+            }
+        }
+        if !proved.is_empty() {
+            tell(format!("after {seconds} s, proved {}\n", proved.join(", ")));
+        }
+    }
 }
 
 #[derive(Serialize)]

@@ -6,6 +6,7 @@
 //! bear whatever is over within the time that a controller has to react.
 
 mod allowance;
+mod critical;
 mod list;
 mod mistake;
 mod touch;
@@ -78,7 +79,7 @@ pub struct Campaign {
 
 impl Campaign {
     pub fn new(logic: &Arc<Logic>, grading: Grading, time: Allowance) -> Result<Self, Halt> {
-        let (watched, plan) = (Bench::new(Arc::clone(logic)), logic.plan());
+        let (watched, plan) = (Bench::new(Arc::clone(logic)).without_refusals(), logic.plan());
         let mut ready = watched.clone();
         ready.power_up()?;
         let at_rest = relays(&ready);

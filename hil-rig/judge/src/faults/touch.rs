@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use fixedbitset::FixedBitSet;
-use interlocking_core::{Part, RelayId};
+use interlocking_core::RelayId;
 use rayon::prelude::*;
 use typed_index_collections::TiVec;
 use vital_bench::Bench;
@@ -16,6 +16,7 @@ use vital_plant::field::WireFault;
 use vital_procedures::{Pace, Section, Suite, Test};
 
 use super::Fault;
+use super::critical::{Tally, Wiring};
 use crate::prover::Bridge;
 
 /// A relay with no more readers than this serves one purpose, which they carry on.
@@ -44,12 +45,10 @@ impl Spots {
         self.0[relay]
     }
 
-    fn note_critical(&self, logic: &Logic, relay: RelayId, up: &[bool], touched: &mut FixedBitSet) {
-        if let Some(part) = logic.circuits().circuit(relay).filter(|it| gap(it.clone(), up) == 1) {
-            let mut numbers = Vec::new();
-            critical(part, up, &mut 0, &mut numbers);
-            touched.extend(numbers.into_iter().map(|number| self.of(relay, Some(number))));
-        }
+    fn note_critical(&self, tally: &Tally<'_>, relay: RelayId, touched: &mut FixedBitSet) {
+        let mut numbers = Vec::new();
+        tally.find_critical(relay, &mut numbers);
+        numbers.into_iter().for_each(|number| touched.insert(self.of(relay, Some(number))));
     }
 }
 
@@ -82,17 +81,20 @@ impl Touches {
         at_rest: &[bool],
     ) -> Self {
         let (circuits, (spots, count)) = (logic.circuits(), Spots::new(logic));
+        let wiring = Wiring::new(logic);
+        let resting_tally = Tally::new(&wiring, at_rest);
         let run = |(at, test): (usize, &Test)| {
             let (mut bench, steps) = (ready.clone(), suite.steps(test, pace));
             bench.start_trace();
             let verdict = script::run(&mut bench, &steps).verdict;
-            let (mut up, mut touched) = (at_rest.to_vec(), FixedBitSet::with_capacity(count));
+            let (mut tally, mut touched) =
+                (resting_tally.clone(), FixedBitSet::with_capacity(count));
             for (relay, is_up) in bench.take_trace().iter().flat_map(|trace| trace.moves()) {
-                if std::mem::replace(&mut up[relay.index()], is_up) != is_up {
+                if tally.put(relay, is_up) {
                     touched.extend([spots.of_moves(relay), spots.of(relay, None)]);
                     for &reader in circuits.readers_of(&circuits.relays()[relay.index()]) {
                         touched.insert(spots.of(reader, None));
-                        spots.note_critical(logic, reader, &up, &mut touched);
+                        spots.note_critical(&tally, reader, &mut touched);
                     }
                 }
             }
@@ -105,7 +107,7 @@ impl Touches {
 
         let mut resting = FixedBitSet::with_capacity(count);
         for relay in RelayId::first(at_rest.len()) {
-            spots.note_critical(logic, relay, at_rest, &mut resting);
+            spots.note_critical(&resting_tally, relay, &mut resting);
         }
         let movers = |relay| tests.iter().filter(|run| run.touched[spots.of_moves(relay)]).count();
         let movers = RelayId::first(at_rest.len()).map(movers).collect();
@@ -173,51 +175,4 @@ impl Touches {
         ranked.sort_by_key(|&(tier, turn, _)| (tier, turn));
         ranked.into_iter().map(|(.., at)| at)
     }
-}
-
-/// How many contacts would have to be bridged to close the part: none, one, or two and more.
-///
-/// Most circuits are far from closed, and this finds that out without reading them to the end.
-fn gap(part: Part<'_>, up: &[bool]) -> usize {
-    const FAR: usize = 2;
-    let (members, in_series) = match part {
-        Part::Front(relay) => return usize::from(!up[relay.index()]),
-        Part::Back(relay) => return usize::from(up[relay.index()]),
-        Part::Series(members) => (members, true),
-        Part::Parallel(members) => (members, false),
-    };
-    let (mut all, last_word) = if in_series { (0, FAR) } else { (FAR, 0) };
-    for member in members {
-        all = if in_series { FAR.min(all + gap(member, up)) } else { all.min(gap(member, up)) };
-        if all == last_word {
-            break;
-        }
-    }
-    all
-}
-
-/// Returns whether the part is closed. If it is not, adds each contact that would close it alone.
-fn critical(part: Part<'_>, up: &[bool], count: &mut usize, found: &mut Vec<usize>) -> bool {
-    let before = found.len();
-    let (open, members) = match part.clone() {
-        Part::Front(relay) | Part::Back(relay) => {
-            let is_closed = up[relay.index()] == matches!(part, Part::Front(_));
-            found.extend((!is_closed).then_some(*count));
-            *count += 1;
-            return is_closed;
-        }
-        Part::Series(members) | Part::Parallel(members) => members
-            .fold((0, 0), |(open, all), it| {
-                (open + usize::from(!critical(it, up, count, found)), all + 1)
-            }),
-    };
-    let (is_closed, one_would_do) = if matches!(part, Part::Series(_)) {
-        (open == 0, open == 1)
-    } else {
-        (open < members, open == members)
-    };
-    if !one_would_do {
-        found.truncate(before);
-    }
-    is_closed
 }

@@ -84,8 +84,8 @@ impl<'a> Scales<'a> {
     }
 
     fn prove(&self, ready: &Bench, doubted: &[&Assumption]) -> Verdicts {
-        let budget = self.budget.renewed();
-        let subject = Subject { doubted, ignored: &self.ignored, ..Subject::of(ready, &budget) };
+        let subject =
+            Subject { doubted, ignored: &self.ignored, ..Subject::of(ready, self.budget) };
         decide(subject, Aim::FirstUnproved, &Hints::default()).verdicts
     }
 }

@@ -13,8 +13,8 @@ use vital_procedures::{Pace, Section, Suite};
 use vital_safety::Rule;
 
 use super::{
-    AccidentModel, Aim, Budget, Limits, NEEDED_RULES, Proof, Proofs, Refutation, Sufficiency,
-    every_route_clears, prove,
+    AccidentModel, Budget, Limits, NEEDED_RULES, Proof, Proofs, Refutation, Sufficiency, Verdicts,
+    every_route_clears, prove_telling,
 };
 use crate::explain::{Failure, explain, steps_of};
 use crate::scope::Scope;
@@ -65,12 +65,21 @@ impl Claim {
 
 impl Claims {
     /// What is open when a limit is reached is undecided.
-    pub fn prove(logic: &Arc<Logic>, scope: Scope, limits: Limits) -> Result<Self, Halt> {
+    ///
+    /// From time to time, `tell` is shown the claims that have been proved or refuted so far.
+    pub fn prove(
+        logic: &Arc<Logic>,
+        scope: Scope,
+        limits: Limits,
+        tell: &dyn Fn(&[Claim]),
+    ) -> Result<Self, Halt> {
         let budget = Budget::new(limits);
         let mut safe_trains = None;
         let (claims, notes, proofs) = match Bench::ready(Arc::clone(logic)) {
             Ok(ready) => {
-                let proofs = prove(&ready, &[], &budget.renewed(), Aim::EveryVerdict);
+                let tell = &|verdicts: &Verdicts| tell(&Self::settled(&ready, verdicts));
+                let proofs = prove_telling(&ready, &budget, tell);
+                tell(&proofs.verdicts);
                 let proof = match prove_no_accident(&ready, &proofs, &budget.renewed()) {
                     Ok(proved) => {
                         safe_trains = Some(proved);
@@ -93,6 +102,19 @@ impl Claims {
         let mut claims = Self { claims, notes, proofs, safe_trains, scope, logic, budget };
         claims.limit_scope();
         Ok(claims)
+    }
+
+    fn settled(ready: &Bench, verdicts: &Verdicts) -> Vec<Claim> {
+        let is_settled = |&(&rule, proof): &(&Rule, &Proof)| match proof {
+            Proof::Proved => rule != Rule::FreshControl || !has_restores(ready),
+            Proof::Refuted(_) => true,
+            Proof::Undecided(_) => false,
+        };
+        verdicts
+            .iter()
+            .filter(is_settled)
+            .map(|(rule, proof)| Claim::new(rule.claim(), proof.clone()))
+            .collect()
     }
 
     fn of_proofs(ready: &Bench, proofs: &Proofs) -> Vec<Claim> {
@@ -257,10 +279,14 @@ fn prove_no_accident(
     }
 }
 
+fn has_restores(ready: &Bench) -> bool {
+    !ready.has_built_in_logic() && ready.plan().practice.cutoff == Cutoff::Restore
+}
+
 /// The rules let a switch restore itself from any stroke, as they cannot know when the logic gives one
 /// up. Only the obstruction tests show that a restore which was refused does not act later.
 fn stored_restore(ready: &Bench) -> Option<Proof> {
-    if ready.has_built_in_logic() || ready.plan().practice.cutoff != Cutoff::Restore {
+    if !has_restores(ready) {
         return None;
     }
     let (suite, pace) = (Suite::new(ready.plan()), Pace::of(ready));

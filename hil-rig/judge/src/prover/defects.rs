@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use interlocking_core::Drive;
 use vital_bench::Bench;
-use vital_model_check::{Budget, InvariantFilter, System};
+use vital_model_check::{Budget, InvariantFilter, Lit, System};
 use vital_plans::practice::Blocking;
 
 use super::has_unseen_block;
-use super::model::{Bridge, Defect, Model, Subject};
+use super::model::{Bridge, Defect, DefectSwitch, Model, Subject};
 
 pub struct SharedProof {
     system: System,
@@ -20,6 +20,7 @@ pub struct SharedProof {
     /// For each defect, the filter's number for the claim that it is absent. `None` for a defect that
     /// this model cannot represent, which needs a proof of its own.
     claims: Vec<Option<usize>>,
+    switches: Vec<DefectSwitch>,
 }
 
 impl SharedProof {
@@ -35,11 +36,12 @@ impl SharedProof {
         if subject.logic.settles() || has_doubt {
             return None;
         }
-        let Model { mut system, breaches, guesses, defects: inputs, .. } =
+        let Model { mut system, breaches, guesses, defects: switches, .. } =
             Model::free(subject).ok()?;
-        let ways = Vec::from_iter(breaches.into_iter().map(|(_, way)| way));
+        let possible = breaches.into_iter().filter(|breach| breach.happens != Lit::FALSE);
+        let ways = Vec::from_iter(possible.map(|breach| breach.lits));
         let mut filter = InvariantFilter::new(&system, &ways, guesses, budget);
-        let first = filter.hold_off(&inputs);
+        let first = filter.hold_off(&Vec::from_iter(switches.iter().map(|it| it.is_on)));
         if filter.prove(&mut system).ok()?.is_some() {
             return None;
         }
@@ -55,7 +57,7 @@ impl SharedProof {
             _ => Some(first + at),
         };
         let claims = defects.iter().enumerate().map(claim).collect();
-        Some(Self { system, filter, claims })
+        Some(Self { system, filter, claims, switches })
     }
 
     /// How many lemmas need the defect to be absent. If none does, the defect is harmless.
@@ -65,7 +67,8 @@ impl SharedProof {
 
     /// Whether every rule is proved with this defect alone, put on while the plant is at rest.
     pub fn survives(&mut self, defect: usize, time: Duration) -> bool {
-        let budget = &Budget::of_time(time);
-        self.claims[defect].is_some_and(|it| self.filter.survives(&mut self.system, it, budget))
+        let (matters, budget) = (&self.switches[defect].matters, &Budget::of_time(time));
+        self.claims[defect]
+            .is_some_and(|it| self.filter.survives(&mut self.system, it, matters, budget))
     }
 }

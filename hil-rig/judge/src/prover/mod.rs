@@ -112,6 +112,9 @@ const NO_SCRIPT: Proof = Proof::Undecided(Cow::Borrowed(
     "it fails if timers can end or relays can race in any order, or after another rule does, and no script was found that shows it first",
 ));
 
+const AFTER_REFUTATION: &str =
+    "the search ended soon after another rule was refuted; mend that, or give more --effort";
+
 /// How much is wanted of the prover.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
@@ -213,6 +216,17 @@ pub fn prove(ready: &Bench, faults: &[WireFault], budget: &Budget, aim: Aim) -> 
     decide(Subject { faults, ..Subject::of(ready, budget) }, aim, &Hints::default())
 }
 
+/// Tries for every verdict, and shows `tell` the verdicts as they stand from time to time. A rule that
+/// it is shown as proved or refuted stays so.
+fn prove_telling(ready: &Bench, budget: &Budget, tell: &dyn Fn(&Verdicts)) -> Proofs {
+    let tell = &|verdicts: &Verdicts| {
+        let mut verdicts = verdicts.clone();
+        qualify(ready, &mut verdicts);
+        tell(&verdicts);
+    };
+    decide(Subject { tell, ..Subject::of(ready, budget) }, Aim::EveryVerdict, &Hints::default())
+}
+
 /// Looks for one breach in a plant that has had a fault put in. `hints` are from the sound one.
 pub fn prove_faulty(ready: &Bench, faults: &[WireFault], budget: &Budget, hints: &Hints) -> Proofs {
     let subject = Subject { faults, is_faulty: true, ..Subject::of(ready, budget) };
@@ -238,7 +252,10 @@ pub fn prove_alike(ready: &Bench, budget: &Budget) -> Proof {
     }
 }
 
-fn decide(mut subject: Subject<'_>, aim: Aim, hints: &Hints) -> Proofs {
+fn decide(subject: Subject<'_>, aim: Aim, hints: &Hints) -> Proofs {
+    // A refutation cuts the budget down, and the caller may have other uses for its own.
+    let budget = &subject.budget.renewed();
+    let mut subject = Subject { budget, ..subject };
     let Ok(mut model) = Model::free(subject) else {
         let verdicts =
             [(Rule::Settles, Proof::Undecided(subject.budget.limit_reached().into()))].into();
@@ -262,19 +279,26 @@ fn decide(mut subject: Subject<'_>, aim: Aim, hints: &Hints) -> Proofs {
     if subject.logic.settles() && aim.needs_scripts() {
         try_exactly(subject, &model, &certificate.invariant, &mut verdicts, aim);
     }
-    if subject.budget.spend(0).is_err() {
+    if budget.spend(0).is_err() {
+        let is_cut_short = is_refuted(&verdicts) && !budget.is_late();
+        let why = if is_cut_short { AFTER_REFUTATION } else { budget.limit_reached() };
         for proof in verdicts.values_mut().filter(|proof| **proof == OPEN) {
-            *proof = Proof::Undecided(subject.budget.limit_reached().into());
+            *proof = Proof::Undecided(why.into());
         }
     }
+    qualify(subject.ready, &mut verdicts);
+    let settles_in_one_order = settles(&verdicts) && !settles_in_any_order;
+    Proofs { verdicts, settles_in_one_order, model: Some(model), certificate }
+}
+
+/// Takes back each proof that rests on something which is not shown.
+fn qualify(ready: &Bench, verdicts: &mut Verdicts) {
     if verdicts.get(&Rule::Settles).is_some_and(|proof| *proof != Proof::Proved) {
         for proof in verdicts.values_mut().filter(|proof| **proof == Proof::Proved) {
             *proof = Proof::Undecided("the program is not shown to settle".into());
         }
     }
-    doubt_unseen(subject.ready, &mut verdicts);
-    let settles_in_one_order = settles(&verdicts) && !settles_in_any_order;
-    Proofs { verdicts, settles_in_one_order, model: Some(model), certificate }
+    doubt_unseen(ready, verdicts);
 }
 
 fn is_refuted(verdicts: &Verdicts) -> bool {

@@ -152,12 +152,18 @@ pub fn simulate<E>(
 ) -> Result<(), E> {
     let (pace, next) = (Pace::of(ready), &AtomicUsize::new(0));
     let (results, finished) = crossbeam_channel::bounded(AHEAD);
+    let quick = ready.clone().without_refusals();
+    let run = |test| {
+        let entry = Entry::run(suite, test, &mut quick.clone(), pace, verbose);
+        match entry.verdict {
+            Verdict::Passed => entry,
+            // The events that led up to it are printed, so it is run again with the whole log.
+            _ => Entry::run(suite, test, &mut ready.clone(), pace, verbose),
+        }
+    };
     let work = |results: Sender<_>| {
         let mut places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        places.try_for_each(|at| {
-            let entry = Entry::run(suite, suite.tests.get(at)?, &mut ready.clone(), pace, verbose);
-            results.send((at, entry)).ok()
-        })
+        places.try_for_each(|at| results.send((at, run(suite.tests.get(at)?))).ok())
     };
     std::thread::scope(|scope| {
         for results in vec![results; rayon::current_num_threads()] {

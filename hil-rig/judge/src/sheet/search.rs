@@ -15,7 +15,7 @@ const SUBJECT: &str = "any sequence of inputs";
 
 /// `ready` is a simulated plant at rest. Returns the steps to a breach too, if there is one.
 pub(super) fn search(ready: &Bench, budget: &Budget) -> (Entry, Option<Vec<Step>>) {
-    let verdicts = prover::prove(ready, &[], &budget.renewed(), Aim::FirstRefutation).verdicts;
+    let verdicts = prover::prove(ready, &[], budget, Aim::FirstRefutation).verdicts;
     let mut open = Vec::<(String, Vec<&str>)>::new();
     for (rule, proof) in verdicts {
         match proof {

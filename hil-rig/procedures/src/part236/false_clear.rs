@@ -1,8 +1,9 @@
 //! A signal that may be falsely clear holds every route that it has, lined or not (236.380).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use interlocking_core::{LeverId, RouteId, SignalId, TrackId};
+use typed_index_collections::{TiVec, ti_vec};
 use vital_bench::{Action, Fact};
 use vital_plans::practice::{FalseClear, StopProof};
 use vital_plans::{Plan, Section as Way, SignalKind, Worked};
@@ -185,12 +186,23 @@ fn held(
 
 /// The home routes that lead into what is held, and that the train's own shunt does not stop.
 fn crossing(plan: &Plan, id: SignalId, train: Option<TrackId>) -> Vec<RouteId> {
-    let into = held(plan, id, train).flat_map(|(route, ways)| {
-        ways.iter().flat_map(|way| &plan.tracks[way.track].routes).filter(move |&&it| it != route)
-    });
+    // For each track that is held, the route that holds it, or `None` if several do.
+    let mut holders = BTreeMap::<TrackId, Option<RouteId>>::new();
+    for (route, ways) in held(plan, id, train) {
+        for way in ways {
+            let holder = holders.entry(way.track).or_insert(Some(route));
+            *holder = holder.filter(|&other| other == route);
+        }
+    }
+    let mut leads_into: TiVec<RouteId, bool> = ti_vec![false; plan.routes.len()];
+    for (track, holder) in holders {
+        for &route in &plan.tracks[track].routes {
+            leads_into[route] |= holder != Some(route);
+        }
+    }
     let could_clear = |&it: &RouteId| {
         plan.kind_of(it) == SignalKind::Home
             && train.is_none_or(|track| !plan.routes[it].tracks.contains(&track))
     };
-    BTreeSet::from_iter(into.copied()).into_iter().filter(could_clear).collect()
+    plan.routes.keys().filter(|&route| leads_into[route]).filter(could_clear).collect()
 }

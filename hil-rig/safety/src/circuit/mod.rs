@@ -1,5 +1,6 @@
 //! What the requirements are drawn with, and how they are scanned.
 
+mod gates;
 mod scanned;
 mod seen;
 mod watch;
@@ -78,6 +79,8 @@ pub struct View<'a> {
     pub before: PointMap<Lit>,
     /// The plant as it stands at rest, where a proof starts.
     pub at_rest: &'a Levels,
+    /// Whether the plant gets its first power in this scan. A proof starts later than that.
+    pub is_first_scan: Lit,
 }
 
 /// A time that the requirements count.
@@ -222,6 +225,7 @@ impl Requirements {
             now: view.now,
             before: view.before,
             at_rest: view.at_rest,
+            is_first_scan: view.is_first_scan,
             clear: TiVec::new(),
             powering_up: Lit::FALSE,
             lit: TiVec::new(),
@@ -250,6 +254,7 @@ pub struct Builder<'a> {
     pub now: PointMap<Lit>,
     pub before: PointMap<Lit>,
     pub at_rest: &'a Levels,
+    pub is_first_scan: Lit,
     /// Whether each track is past its loss-of-shunt time.
     pub clear: TiVec<TrackId, Lit>,
     pub powering_up: Lit,

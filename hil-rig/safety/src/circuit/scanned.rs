@@ -1,4 +1,4 @@
-//! The requirements as a run scans them: with real stopwatches, and each node's readers listed.
+//! The requirements as a run scans them: with real stopwatches.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use vital_plans::Plan;
 use vital_plans::practice::StopProof;
 use vital_plant::io::{Flow, Levels, Point, PointMap};
 
+use super::gates::Graph;
 use super::{Breach, Clock, Requirements, Standard, Time, Timed, View};
 use crate::Rule;
 
@@ -16,15 +17,14 @@ use crate::Rule;
 pub(super) struct Circuit {
     pub(super) plan: Arc<Plan>,
     pub(super) requirements: Requirements,
-    pub(super) nodes: Vec<Node>,
+    pub(super) graph: Graph<Reader>,
     pub(super) inputs: PointMap<Lit>,
     pub(super) stopwatches: Vec<Stopwatch>,
+    /// A latch that stores false.
+    pub(super) is_first_scan: Lit,
     /// Whether each breach holds, and whether any does.
     pub(super) broken: Vec<Lit>,
     pub(super) any_broken: Lit,
-    /// Those of each node start at its number in `first_readers`.
-    pub(super) readers: Vec<Reader>,
-    pub(super) first_readers: Vec<u32>,
     /// How long the logic may take to react, as seen from here. Our own is seen within its scan.
     pub(super) lag: Millis,
     /// How long after a control it may act on it.
@@ -33,12 +33,14 @@ pub(super) struct Circuit {
     pub(super) blind: BTreeSet<Rule>,
 }
 
-/// Something that must be looked at when a node changes.
+/// Something that must be looked at when an output of the graph changes.
 #[derive(Clone, Copy)]
 pub(super) enum Reader {
-    Gate(u32),
-    Latch(u32),
+    /// A latch, and what it is to store.
+    Latch(Lit, Lit),
     Stopwatch(u32),
+    /// Whether any rule is broken is read after every scan, changed or not.
+    Judge,
 }
 
 pub(super) struct Stopwatch {
@@ -93,7 +95,8 @@ impl Circuit {
                 before.replace(point, latch);
             }
         }
-        let view = View { now: inputs.clone(), before, at_rest };
+        let is_first_scan = aig.latch(false);
+        let view = View { now: inputs.clone(), before, at_rest, is_first_scan };
         let mut clock = RealClock {
             plan,
             lag,
@@ -113,33 +116,21 @@ impl Circuit {
             requirements.breaches.iter().map(|breach| aig.all(&breach.lits)).collect();
         let (any_broken, stopwatches) = (aig.any(&broken), clock.stopwatches);
 
-        let mut readers = vec![Vec::new(); aig.nodes.len()];
-        for (at, node) in (0..).zip(&aig.nodes) {
-            match *node {
-                Node::And(one, other) => {
-                    readers[one.node()].push(Reader::Gate(at));
-                    readers[other.node()].push(Reader::Gate(at));
-                }
-                Node::Latch(next) => readers[next.node()].push(Reader::Latch(at)),
-                Node::False | Node::Input => {}
-            }
+        let mut outputs = vec![(any_broken, Reader::Judge)];
+        for latch in aig.latches() {
+            let next = aig.next(latch);
+            outputs.push((next, Reader::Latch(latch, next)));
         }
-        for (at, stopwatch) in (0..).zip(&stopwatches) {
-            readers[stopwatch.timed.runs.node()].push(Reader::Stopwatch(at));
-            readers[stopwatch.timed.goes_on.node()].push(Reader::Stopwatch(at));
+        for (at, Stopwatch { timed, .. }) in (0..).zip(&stopwatches) {
+            outputs.extend([timed.runs, timed.goes_on].map(|lit| (lit, Reader::Stopwatch(at))));
         }
-        let ends = readers.iter().scan(0, |end, of_node| {
-            *end += of_node.len() as u32;
-            Some(*end)
-        });
         Self {
             plan: Arc::clone(plan),
-            first_readers: [0].into_iter().chain(ends).collect(),
-            readers: readers.concat(),
-            nodes: aig.nodes,
+            graph: Graph::new(&aig.nodes, &outputs),
             requirements,
             inputs,
             stopwatches,
+            is_first_scan,
             broken,
             any_broken,
             blind,

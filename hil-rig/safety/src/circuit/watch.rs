@@ -1,55 +1,27 @@
 //! Scans the requirements beside a run, with real stopwatches.
 //!
-//! Only the gates behind a point that moved are looked at. The grace that a slow bus needs is added
-//! here, outside the circuit.
+//! The grace that a slow bus needs is added here, outside the circuit.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use interlocking_core::Millis;
-use vital_model_check::{Lit, Node};
+use vital_model_check::Lit;
 use vital_plans::Plan;
 use vital_plant::io::{Control, Levels, Point};
 
+use super::gates::Gates;
 use super::scanned::{Circuit, Reader, Stopwatch, watched};
 use super::{Seen, Standard};
 use crate::{Rule, Violation};
 
-/// A bit for each node.
-#[derive(Clone)]
-struct Bits(Vec<u64>);
-
-impl Bits {
-    fn has(&self, lit: Lit) -> bool {
-        (self.0[lit.node() / 64] >> (lit.node() % 64) & 1 == 1) != lit.is_inverted()
-    }
-
-    fn flip(&mut self, node: usize) {
-        self.0[node / 64] ^= 1 << (node % 64);
-    }
-
-    fn set(&mut self, node: usize) {
-        self.0[node / 64] |= 1 << (node % 64);
-    }
-
-    /// The lowest bit that is set in one word.
-    fn first_of(&self, word: usize) -> Option<usize> {
-        let bits = self.0.get(word).filter(|&&bits| bits != 0)?;
-        Some(word * 64 + bits.trailing_zeros() as usize)
-    }
-}
-
 #[derive(Clone)]
 pub struct Rules {
     circuit: Arc<Circuit>,
-    values: Bits,
-    /// The gates that have an input which changed, and the other readers of what changed.
-    stale_gates: Bits,
-    /// A bit for each word of those that has any, so that a quiet part of the plant costs nothing.
-    stale_words: Bits,
-    stale: Vec<Reader>,
+    gates: Gates<Reader>,
     /// The latches that are to change as the next scan begins.
-    flips: Vec<u32>,
+    flips: Vec<Lit>,
     /// The stopwatches that started in the last scan. They may start afresh in this one as well.
     restarted: Vec<u32>,
     /// When each stopwatch that is running will be due.
@@ -73,6 +45,7 @@ impl Rules {
         for stopwatch in &Arc::clone(&rules.circuit).stopwatches {
             rules.put(stopwatch.timed.ran, false);
         }
+        rules.put(rules.circuit.is_first_scan, true);
         rules
     }
 
@@ -91,22 +64,9 @@ impl Rules {
 
     fn start(plan: &Arc<Plan>, standard: &Standard, at_rest: &Levels, lag: Millis) -> Self {
         let circuit = Arc::new(Circuit::new(plan, standard, at_rest, lag));
-        let none = Bits(vec![0; circuit.nodes.len().div_ceil(64)]);
-        let (mut stale_gates, mut stale) = (none.clone(), Vec::new());
-        for (at, node) in circuit.nodes.iter().enumerate() {
-            match node {
-                Node::And(..) => stale_gates.flip(at),
-                Node::Latch(_) => stale.push(Reader::Latch(at as u32)),
-                Node::False | Node::Input => {}
-            }
-        }
-        stale.extend((0..circuit.stopwatches.len() as u32).map(Reader::Stopwatch));
         Self {
+            gates: Gates::new(&circuit.graph),
             circuit,
-            stale_words: Bits(vec![u64::MAX; none.0.len().div_ceil(64)]),
-            values: none,
-            stale_gates,
-            stale,
             flips: Vec::new(),
             restarted: Vec::new(),
             running: Vec::new(),
@@ -163,7 +123,7 @@ impl Rules {
             }
             self.put(circuit.inputs[point], is_pulse(point) || levels[point]);
         }
-        self.evaluate(&circuit);
+        self.gates.evaluate(&circuit.graph);
         let verdict = self.judge(&circuit, now, levels);
         self.end(&circuit, now);
         verdict
@@ -171,9 +131,9 @@ impl Rules {
 
     /// Brings in what the last scan stored, and what the time since then has done.
     fn begin(&mut self, circuit: &Circuit, now: Millis) {
-        self.stale.extend(self.restarted.drain(..).map(Reader::Stopwatch));
+        self.gates.changed.extend(self.restarted.drain(..).map(Reader::Stopwatch));
         while let Some(latch) = self.flips.pop() {
-            self.flip(latch as usize);
+            self.gates.flip(&circuit.graph, latch.node());
         }
         while let Some(at) = self.running.iter().position(|&(_, due)| due <= now) {
             let (stopwatch, _) = self.running.swap_remove(at);
@@ -185,30 +145,18 @@ impl Rules {
         }
     }
 
-    /// Each gate comes after what feeds it, so one sweep is enough.
-    fn evaluate(&mut self, circuit: &Circuit) {
-        for group in 0..self.stale_words.0.len() {
-            while let Some(word) = self.stale_words.first_of(group) {
-                while let Some(at) = self.stale_gates.first_of(word) {
-                    self.stale_gates.flip(at);
-                    if let Node::And(one, other) = circuit.nodes[at] {
-                        self.put(Lit::of(at), self.values.has(one) && self.values.has(other));
-                    }
-                }
-                self.stale_words.flip(word);
-            }
-        }
-    }
-
     fn judge(&mut self, circuit: &Circuit, now: Millis, levels: &Levels) -> Result<(), Violation> {
-        self.borne.retain(|&(at, _)| self.values.has(circuit.broken[at]));
-        if !self.values.has(circuit.any_broken) {
+        let graph = &circuit.graph;
+        self.borne.retain(|&(at, _)| self.gates.value(graph, circuit.broken[at]));
+        if !self.gates.has(circuit.any_broken) {
             return Ok(());
         }
         let requirements = &circuit.requirements;
         for (at, breach) in requirements.breaches.iter().enumerate() {
             let is_heeded = |heeded: &Arc<[Rule]>| heeded.contains(&breach.rule.principle());
-            if !self.values.has(circuit.broken[at]) || !self.heeded.as_ref().is_none_or(is_heeded) {
+            if !self.gates.value(graph, circuit.broken[at])
+                || !self.heeded.as_ref().is_none_or(is_heeded)
+            {
                 continue;
             }
             let since = self.borne.iter().find(|&&(other, _)| other == at).map(|&(_, since)| since);
@@ -216,7 +164,8 @@ impl Rules {
             if !breach.is_state
                 || now >= known + circuit.lag + requirements.standard.grace(breach.rule)
             {
-                let value = |lit| self.values.has(lit);
+                let gates = RefCell::new(&mut self.gates);
+                let value = |lit| gates.borrow_mut().value(graph, lit);
                 let seen = Seen { plan: &circuit.plan, levels, requirements, value: &value };
                 return breach.rule.broken((breach.words)(&seen));
             }
@@ -227,17 +176,15 @@ impl Rules {
 
     /// Works out what the latches are to store, and starts and stops the stopwatches.
     fn end(&mut self, circuit: &Circuit, now: Millis) {
-        while let Some(reader) = self.stale.pop() {
+        while let Some(reader) = self.gates.changed.pop() {
             match reader {
-                Reader::Latch(at) => {
-                    if let Node::Latch(next) = circuit.nodes[at as usize]
-                        && self.values.has(next) != self.values.has(Lit::of(at as usize))
-                    {
-                        self.flips.push(at);
+                Reader::Latch(latch, next) => {
+                    if self.gates.has(next) != self.gates.has(latch) {
+                        self.flips.push(latch);
                     }
                 }
                 Reader::Stopwatch(at) => self.time(circuit, at, now),
-                Reader::Gate(_) => {}
+                Reader::Judge => {}
             }
         }
         self.flips.sort_unstable();
@@ -249,35 +196,19 @@ impl Rules {
 
     fn time(&mut self, circuit: &Circuit, at: u32, now: Millis) {
         let Stopwatch { timed, is_due } = circuit.stopwatches[at as usize];
-        if self.values.has(timed.goes_on) {
+        if self.gates.has(timed.goes_on) {
             return;
         }
         self.running.retain(|&(other, _)| other != at);
         self.put(is_due, false);
-        if self.values.has(timed.runs) {
+        if self.gates.has(timed.runs) {
             self.running.push((at, now + timed.delay));
             self.restarted.push(at);
         }
     }
 
     fn put(&mut self, lit: Lit, value: bool) {
-        if lit.node() != 0 && self.values.has(lit) != value {
-            self.flip(lit.node());
-        }
-    }
-
-    fn flip(&mut self, node: usize) {
-        self.values.flip(node);
-        let (circuit, bounds) = (&self.circuit, &self.circuit.first_readers[node..]);
-        for &reader in &circuit.readers[bounds[0] as usize..bounds[1] as usize] {
-            match reader {
-                Reader::Gate(at) => {
-                    self.stale_gates.set(at as usize);
-                    self.stale_words.set(at as usize / 64);
-                }
-                _ => self.stale.push(reader),
-            }
-        }
+        self.gates.put(&self.circuit.graph, lit, value);
     }
 }
 

@@ -74,7 +74,7 @@ impl AccidentModel {
         let mut aig = Aig::default();
         let mut railroad = Railroad::draw(plan, at_rest, is_coded, &mut aig);
         let (now, before) = (railroad.now.clone(), railroad.before.clone());
-        let view = View { now, before, at_rest };
+        let view = View { now, before, at_rest, is_first_scan: Lit::FALSE };
         let mut clock = TrainClock::new(plan, &railroad);
         let requirements = Requirements::draw(plan, &standard, view, &mut aig, &mut clock);
 

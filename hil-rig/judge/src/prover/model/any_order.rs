@@ -15,25 +15,33 @@ use super::Builder;
 use super::could::{Could, Each};
 use super::settling::Coils;
 
+/// Constraints, each with the relay that it is about.
+type Needs = Vec<(RelayId, Lit)>;
+
 impl Builder<'_> {
     pub(super) fn settle_in_any_order(&mut self, coils: &Coils<'_>) {
         let mut could = Could::new(self.relays.up.clone());
-        let opened = self.drop_first(coils, &mut could);
-        self.choose_moves(coils, &opened, &mut could);
+        let (opened, mut assumed) = self.drop_first(coils, &mut could);
+        assumed.extend(self.choose_moves(coils, &opened, &mut could));
         self.has_settled = !self.could_cycle(coils, &could);
         let is_stable = self.end_stable(coils, &opened, &could);
         let is_in_order = self.follow_timers(coils, &could);
-        self.aig.can_happen = self.aig.and(is_stable, is_in_order);
+        let needs = [is_stable, is_in_order].concat();
+        self.aig.can_happen = self.aig.all(&Vec::from_iter(needs.iter().map(|&(_, lit)| lit)));
+        self.assumed.extend(assumed.iter().map(|&(_, lit)| lit));
+        for (id, lit) in assumed.into_iter().chain(needs) {
+            self.definitions.extend([(could.pick[id], lit), (could.drop[id], lit)]);
+        }
     }
 
-    /// Whether no pick rests on a contact that could be made only before a timer picked up, and also on
+    /// No pick rests on a contact that could be made only before a timer picked up, and also on
     /// one that could be made only after.
     ///
     /// A stick often starts from the back contact of the power-up timer, and is knocked down by a relay
     /// that waits for that timer. If anything picks up through that relay, the stick is down by then. So
     /// it ends up only if its circuit can close with the timer up. The same holds if that relay picks up
     /// over a back contact of the stick, as a signal does over the opposing direction stick.
-    fn follow_timers(&mut self, coils: &Coils<'_>, could: &Could) -> Lit {
+    fn follow_timers(&mut self, coils: &Coils<'_>, could: &Could) -> Needs {
         let at_rest = could.once_nothing_can_drop(&mut self.aig, coils);
         let mut in_order = at_rest.clone();
         let mut needs = Vec::new();
@@ -49,7 +57,7 @@ impl Builder<'_> {
                         in_order.pick[*relay] = self.aig.and(in_order.pick[*relay], gives_way);
                     }
                     if *relay != id && has_back_in_series(its_part, id) {
-                        needs.push(self.aig.or(!could.pick[*relay], gives_way));
+                        needs.push((*relay, self.aig.or(!could.pick[*relay], gives_way)));
                     }
                 }
             }
@@ -58,36 +66,38 @@ impl Builder<'_> {
             let [anyhow, closes] = [&at_rest, &in_order]
                 .map(|moves| moves.be_closed(&mut self.aig, (id, false), part).at_all);
             if closes != anyhow {
-                needs.push(self.aig.or(!could.pick[id], closes));
+                needs.push((id, self.aig.or(!could.pick[id], closes)));
             }
         }
-        self.aig.all(&needs)
+        needs
     }
 
     /// Leaves it open which relays drop before anything picks up. Each that does has a cause, and
-    /// each that stays up is then energised. Returns which circuits are then open.
-    fn drop_first(&mut self, coils: &Coils<'_>, could: &mut Could) -> Each {
+    /// each that stays up is then energised. Returns which circuits are then open, and those constraints.
+    fn drop_first(&mut self, coils: &Coils<'_>, could: &mut Could) -> (Each, Needs) {
         for &(id, _) in coils {
             let goes = self.aig.input();
             could.drop[id] = self.aig.and(could.start[id], goes);
             could.stay[id] = self.aig.and(could.start[id], !goes);
         }
         self.relays.up = could.stay.clone();
+        let mut needs = Vec::new();
         let mut opened = ti_vec![Lit::FALSE; could.start.len()];
         for &(id, ref part) in coils {
             opened[id] = !self.relays.is_closed(&mut self.aig, part.clone());
             let opens = could.be_open(&mut self.aig, (id, true), part).at_all;
-            self.assumed.push(self.aig.or(!could.drop[id], opens));
-            self.assumed.push(self.aig.or(!could.stay[id], !opened[id]));
+            needs.push((id, self.aig.or(!could.drop[id], opens)));
+            needs.push((id, self.aig.or(!could.stay[id], !opened[id])));
         }
-        opened
+        (opened, needs)
     }
 
     /// Leaves it open which relays pick up and which drop, and says what each move needs.
-    fn choose_moves(&mut self, coils: &Coils<'_>, opened: &Each, could: &mut Could) {
+    fn choose_moves(&mut self, coils: &Coils<'_>, opened: &Each, could: &mut Could) -> Needs {
+        let mut needs = Vec::new();
         for &(id, _) in coils {
             let drops = self.aig.input();
-            self.assumed.push(self.aig.or(!could.drop[id], drops));
+            needs.push((id, self.aig.or(!could.drop[id], drops)));
             (could.pick[id], could.drop[id]) = (self.aig.input(), drops);
         }
         let at_rest = could.once_nothing_can_drop(&mut self.aig, coils);
@@ -101,6 +111,7 @@ impl Builder<'_> {
             self.moves.push(Move { is_made: could.drop[id], cause: drops });
             self.moves.push(Move { is_made: could.pick[id], cause: picks });
         }
+        needs
     }
 
     /// Whether some relays could go on moving for ever, each for the moves of the others, while the
@@ -128,8 +139,8 @@ impl Builder<'_> {
         self.aig.all(&needs)
     }
 
-    /// Has each relay end as its moves leave it, and returns whether that is stable.
-    fn end_stable(&mut self, coils: &Coils<'_>, opened: &Each, could: &Could) -> Lit {
+    /// Has each relay end as its moves leave it, and returns what makes that stable.
+    fn end_stable(&mut self, coils: &Coils<'_>, opened: &Each, could: &Could) -> Needs {
         for &(id, _) in coils {
             self.relays.up[id] = could.leaves(&mut self.aig, id);
         }
@@ -141,13 +152,13 @@ impl Builder<'_> {
                 timer.is_unbroken = self.aig.all(&[timer.is_unbroken, !opened[id], !breaks]);
                 let stops = could.be_open(&mut self.aig, (id, false), part).at_all;
                 let drops = could.drops(&mut self.aig, id, part);
-                needs.push(self.aig.any(&[!breaks, stops, drops]));
+                needs.push((id, self.aig.any(&[!breaks, stops, drops])));
             }
             let closed = self.relays.is_closed(&mut self.aig, part.clone());
             let is_up = self.energise(id, closed);
-            needs.push(!self.aig.differs(is_up, self.relays.up[id]));
+            needs.push((id, !self.aig.differs(is_up, self.relays.up[id])));
         }
-        self.aig.all(&needs)
+        needs
     }
 }
 

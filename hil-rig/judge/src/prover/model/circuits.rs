@@ -3,12 +3,12 @@
 use interlocking_core::{Drive, Part, Relay, RelayId};
 use rustc_hash::FxHashMap;
 use typed_index_collections::{TiVec, ti_vec};
-use vital_logic::terminal;
+use vital_logic::{contacts, terminal};
 use vital_model_check::{Aig, Lit};
 use vital_plant::field::WireFault;
 use vital_plant::io::{Flow, Point};
 
-use super::{Builder, Defect, Timer};
+use super::{Builder, Defect, DefectSwitch, Timer};
 
 #[derive(Default)]
 pub(super) struct Relays {
@@ -91,7 +91,8 @@ impl Builder<'_> {
             sent.iter()
                 .map(|&(point, lit)| (point, faulted(point, self.subject.faults).unwrap_or(lit))),
         );
-        for (defect, &is_on) in self.subject.defects.iter().zip(&self.defects) {
+        for (defect, &DefectSwitch { is_on, .. }) in self.subject.defects.iter().zip(&self.defects)
+        {
             let Defect::Wires(faults) = defect else { continue };
             for (point, lit) in &mut arrived {
                 if let Some(wrong) = faulted(*point, faults) {
@@ -146,18 +147,29 @@ impl Builder<'_> {
         if logic.settles() {
             coils = self.settle(coils);
         }
-        let bridge = |(defect, &is_on): (&Defect<'_>, &Lit)| match defect {
-            Defect::Bridge(bridge) => Some(((bridge.relay, bridge.contact), is_on)),
+        let bridge = |(at, defect): (usize, &Defect<'_>)| match defect {
+            Defect::Bridge(bridge) => Some(((bridge.relay, bridge.contact), at)),
             Defect::Wires(_) => None,
         };
         let bridges: FxHashMap<_, _> =
-            self.subject.defects.iter().zip(&self.defects).filter_map(bridge).collect();
+            self.subject.defects.iter().enumerate().filter_map(bridge).collect();
         for (id, part) in coils {
-            let bridge = |contact| bridges.get(&(id, contact)).copied().unwrap_or_default();
-            let across = &mut (0..).map(|number| bridge(Some(number)));
-            let closed = self.relays.is_closed_with(&mut self.aig, part, across);
+            let bridge = |contact| bridges.get(&(id, contact)).copied();
+            let is_on = |contact| bridge(contact).map_or(Lit::FALSE, |at| self.defects[at].is_on);
+            let across = &mut (0..).map(|number| is_on(Some(number)));
+            let (closed, is_stuck) =
+                (self.relays.is_closed_with(&mut self.aig, part, across), is_on(None));
             let is_up = self.energise(id, closed);
-            self.relays.up[id] = self.aig.or(is_up, bridge(None));
+            if !bridges.is_empty() {
+                for (number, (relay, is_front)) in contacts(logic, id).into_iter().enumerate() {
+                    if let Some(at) = bridge(Some(number)) {
+                        self.defects[at].matters =
+                            vec![self.relays.up[relay].is(!is_front), closed];
+                    }
+                }
+                bridge(None).into_iter().for_each(|at| self.defects[at].matters = vec![!is_up]);
+            }
+            self.relays.up[id] = self.aig.or(is_up, is_stuck);
         }
         for (&latch, &up) in self.relays.latches.iter().zip(&self.relays.up) {
             self.aig.store(latch, up);

@@ -60,6 +60,15 @@ enum Knob {
 }
 
 impl Knob {
+    fn is_ordinary(self) -> bool {
+        use Knob::{Busy, Door, HomeClear, Reversed, Shunt};
+        match self {
+            Self::Control(Control::Block(_) | Control::Unblock(_) | Control::Local(_)) => false,
+            Self::Control(_) | Shunt(_) | Reversed(_) | Door(_) | Busy(_) | HomeClear(_) => true,
+            _ => false,
+        }
+    }
+
     /// In a random run, the office is busy and trains are common, but faults are rare. Else no signal
     /// of a large plant would ever clear.
     fn stimulus(self, b: &Builder<'_>, input: Lit) -> Stimulus {
@@ -290,6 +299,11 @@ impl Knobs {
             b.tell(Point::Lock(id, LockContact::Sealed), !unsealed, !unsealed);
             b.tell(Point::Lock(id, LockContact::Down), down, read);
         }
+    }
+
+    /// Those of the failures, the blocks and the keys, which an ordinary day does without.
+    pub fn unusual(&self) -> impl Iterator<Item = Lit> {
+        self.0.iter().filter(|(knob, _)| !knob.is_ordinary()).map(|(_, stimulus)| stimulus.input)
     }
 
     pub fn lits(&self) -> impl Iterator<Item = Lit> {

@@ -33,23 +33,41 @@ pub use self::clock::{Pace, Timer};
 pub use self::field::Knobs;
 use self::pairs::Pairs;
 use self::stopwatches::{Drawn, Stopwatches};
+use super::Verdicts;
 
 pub struct Model {
     pub system: System,
     pub knobs: Knobs,
     /// The timers of the logic, and the deadlines of the requirements.
     pub timers: Vec<Timer>,
-    /// Each way to break each rule: all of its literals are true. Neighbours in the plant are together.
-    pub breaches: Vec<(Rule, Vec<Lit>)>,
+    /// Neighbours in the plant are together, and the order is the same in every model of one logic.
+    pub breaches: Vec<Breach>,
     /// Whether each rule is broken in this scan.
     pub broken: BTreeMap<Rule, Lit>,
     /// Guesses at what holds in every state, in the same order.
     pub guesses: Vec<Clause>,
-    /// For each of the subject's defects, an input that puts it on.
-    pub defects: Vec<Lit>,
+    /// One for each of the subject's defects.
+    pub defects: Vec<DefectSwitch>,
     pairs: Pairs,
     /// The nodes below this are the same in every free model of one logic. The relays are among them.
     pub shared_nodes: usize,
+}
+
+/// One way to break a rule.
+pub struct Breach {
+    pub rule: Rule,
+    /// All of these are true.
+    pub lits: Vec<Lit>,
+    /// The same, as one literal.
+    pub happens: Lit,
+}
+
+/// What puts a defect into a model.
+pub struct DefectSwitch {
+    /// An input.
+    pub is_on: Lit,
+    /// The defect changes nothing in a scan unless all of these are true.
+    pub matters: Vec<Lit>,
 }
 
 /// How a program that runs until it is stable is modelled.
@@ -94,6 +112,8 @@ pub struct Subject<'a> {
     pub any_timer: bool,
     /// Whether a fault may have been put in, so that the usual reasons for safety may not hold.
     pub is_faulty: bool,
+    /// It is shown the verdicts as they stand, from time to time.
+    pub tell: &'a dyn Fn(&Verdicts),
 }
 
 impl<'a> Subject<'a> {
@@ -112,6 +132,7 @@ impl<'a> Subject<'a> {
             ignored: &[],
             any_timer: false,
             is_faulty: false,
+            tell: &|_| (),
         }
     }
 
@@ -140,8 +161,10 @@ struct Builder<'a> {
     given: Vec<Clause>,
     /// What the free choices of a scan must satisfy.
     assumed: Vec<Lit>,
+    /// Each input or latch of a relay, with a constraint on that relay.
+    definitions: Vec<(Lit, Lit)>,
     moves: Vec<Move>,
-    defects: Vec<Lit>,
+    defects: Vec<DefectSwitch>,
 }
 
 /// What is to be proved of a scan.
@@ -184,10 +207,15 @@ impl<'a> Builder<'a> {
             shared_nodes: 0,
             given: Vec::new(),
             assumed: Vec::new(),
+            definitions: Vec::new(),
             moves: Vec::new(),
             defects: Vec::new(),
         };
-        b.defects = subject.defects.iter().map(|_| b.aig.input()).collect();
+        b.defects = subject
+            .defects
+            .iter()
+            .map(|_| DefectSwitch { is_on: b.aig.input(), matters: Vec::new() })
+            .collect();
         b.latch_relays();
         b.start_clock();
         let knobs = Knobs::new(&mut b);
@@ -208,7 +236,8 @@ impl<'a> Builder<'a> {
             drawn: Drawn::default(),
         };
         let ready = self.subject.ready;
-        let view = View { now, before: self.before.clone(), at_rest: ready.levels() };
+        let (before, at_rest) = (self.before.clone(), ready.levels());
+        let view = View { now, before, at_rest, is_first_scan: Lit::FALSE };
         let requirements =
             Requirements::draw(self.plan, &ready.standard(), view, &mut self.aig, &mut clock);
         (requirements, clock.drawn)
@@ -254,19 +283,22 @@ impl<'a> Builder<'a> {
         }
         breaches.retain(|(_, rule, _)| !self.subject.ignored.contains(rule));
         breaches.sort_by_key(|&(near, ..)| near);
+        let breach =
+            |(_, rule, lits): (_, _, Vec<Lit>)| Breach { rule, happens: self.aig.all(&lits), lits };
+        let breaches = Vec::from_iter(breaches.into_iter().map(breach));
         let mut ways = BTreeMap::<Rule, Vec<Lit>>::new();
-        for (_, rule, lits) in &breaches {
-            ways.entry(*rule).or_default().push(self.aig.all(lits));
-        }
-        breaches.retain(|(.., lits)| !lits.contains(&Lit::FALSE));
+        breaches.iter().for_each(|it| ways.entry(it.rule).or_default().push(it.happens));
+        let broken = ways.into_iter().map(|(rule, ways)| (rule, self.aig.any(&ways))).collect();
+        let mut system = System::new(self.aig, self.given, self.assumed, self.moves);
+        self.definitions.into_iter().for_each(|(variable, it)| system.define(variable, it));
         Model {
-            broken: ways.into_iter().map(|(rule, ways)| (rule, self.aig.any(&ways))).collect(),
-            breaches: breaches.into_iter().map(|(_, rule, lits)| (rule, lits)).collect(),
+            broken,
+            breaches,
             guesses,
             timers: self.relays.timers.into_iter().flatten().chain(deadlines).collect(),
             shared_nodes: self.shared_nodes,
             defects: self.defects,
-            system: System::new(self.aig, self.given, self.assumed, self.moves),
+            system,
             knobs,
             pairs,
         }

@@ -25,11 +25,10 @@ impl Builder<'_> {
             let (closed, was_up) =
                 (self.relays.is_closed(&mut self.aig, part.clone()), self.relays.latches[*id]);
             let follows = self.relays.timers[*id].map_or(was_up, |timer| timer.ran);
-            self.given.extend([
-                vec![!follows, closed],
-                vec![follows, !closed],
-                vec![!was_up, closed],
-            ]);
+            for clause in [[!follows, closed], [follows, !closed], [!was_up, closed]] {
+                self.definitions.push((clause[0], self.aig.any(&clause)));
+                self.given.push(clause.into());
+            }
         }
         self.relays.up = now;
     }
