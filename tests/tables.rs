@@ -56,7 +56,7 @@ fn every_strange_row_of_a_table_is_listed_at_its_line_and_the_first_get_a_likely
     let rows = String::from_iter((0..100).map(|number| format!("2E 1N{number},2E\n")));
     let folder = Folder::new().with("t.csv", format!("route,signal\n{rows}"));
     let json = folder.vital("check end-of-siding --table t.csv --json").exits(1).json();
-    let mut rows = json["table"]["differences"].as_array().unwrap().clone();
+    let mut rows = json["differences"].as_array().unwrap().clone();
     rows.retain(|difference| !difference["line"].is_null());
     assert!(rows.iter().map(|it| it["line"].as_u64().unwrap()).eq(2..102));
     assert_eq!(rows[0]["mend"], "did you mean `2E 1N`?");
