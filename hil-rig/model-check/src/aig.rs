@@ -83,7 +83,7 @@ impl Aig {
     }
 
     /// Makes an input false in every step.
-    pub fn forbid(&mut self, input: Lit) {
+    pub fn tie_low(&mut self, input: Lit) {
         self.nodes[input.node()] = Node::False;
     }
 

@@ -54,7 +54,7 @@ impl Budget {
         Self { spent: Arc::default(), most: Arc::default(), deadline: self.deadline }
     }
 
-    /// Lets this much more be spent, and no more.
+    /// Lets a ration spend this much more, and no more.
     pub fn grant(&self, work: u64) {
         self.most.store(self.spent().saturating_add(work), Ordering::Relaxed);
     }

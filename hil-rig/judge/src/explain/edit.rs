@@ -80,7 +80,7 @@ impl Edit {
 
 /// A change to one part of a circuit.
 #[derive(Clone, Copy)]
-pub(super) enum Touch {
+pub(super) enum Tweak {
     Add { contact: Literal, in_series: bool },
     Remove { in_series: bool },
     Replace { wrong: Literal, right: Literal },
@@ -95,22 +95,22 @@ pub(super) struct Spot<'a> {
     pub(super) path: Vec<usize>,
     part: &'a Expression,
     /// Each with its rarity.
-    pub(super) touches: Vec<(Touch, u32)>,
+    pub(super) tweaks: Vec<(Tweak, u32)>,
 }
 
 impl Spot<'_> {
-    pub(super) fn edit(&self, touch: Touch, rarity: u32) -> Edit {
+    pub(super) fn edit(&self, tweak: Tweak, rarity: u32) -> Edit {
         let part = self.part.clone();
-        let (new, change) = match touch {
-            Touch::Add { contact, in_series } => {
+        let (new, change) = match tweak {
+            Tweak::Add { contact, in_series } => {
                 let group = if in_series { All } else { Any };
                 let new = group(vec![part.clone(), Contact(contact.0, contact.1)]);
                 (new, Change::Added { contact, in_series, part })
             }
-            Touch::Remove { in_series } => {
+            Tweak::Remove { in_series } => {
                 (Expression::constant(in_series), Change::Removed { part, in_series })
             }
-            Touch::Replace { wrong, right } => {
+            Tweak::Replace { wrong, right } => {
                 (Contact(right.0, right.1), Change::Replaced { wrong, right })
             }
         };
@@ -171,9 +171,9 @@ impl<'a> Editor<'a> {
     /// `path` leads from the whole circuit to `part`, which is a member of a series or else of a parallel.
     fn visit(&mut self, part: &'a Expression, path: &mut Vec<usize>, is_in_series: Option<bool>) {
         let target = self.origin.program.equations[self.equation].targets[0];
-        let (bits, mut touches) = (part.bits(), Vec::new());
+        let (bits, mut tweaks) = (part.bits(), Vec::new());
         if let Some(in_series) = is_in_series {
-            touches.push((Touch::Remove { in_series }, u32::from(bits.len() > 2)));
+            tweaks.push((Tweak::Remove { in_series }, u32::from(bits.len() > 2)));
         }
         for &(bit, kinship) in &self.others {
             for contact @ (_, front) in [(bit, true), (bit, false)] {
@@ -185,7 +185,7 @@ impl<'a> Editor<'a> {
                     }
                     let is_stick = !in_series && contact == (target, true);
                     let rarity = if is_stick { 1 } else { 3 - kinship + u32::from(!in_series) };
-                    touches.push((Touch::Add { contact, in_series }, rarity));
+                    tweaks.push((Tweak::Add { contact, in_series }, rarity));
                 }
                 let &Contact(wrong, was_front) = part else { continue };
                 let rarity = match (wrong == bit, was_front == front) {
@@ -194,12 +194,11 @@ impl<'a> Editor<'a> {
                     (false, true) => 3,
                     _ => continue,
                 };
-                touches
-                    .push((Touch::Replace { wrong: (wrong, was_front), right: contact }, rarity));
+                tweaks.push((Tweak::Replace { wrong: (wrong, was_front), right: contact }, rarity));
             }
         }
         let (equation, whole) = (self.equation, self.own);
-        self.spots.push(Spot { equation, whole, path: path.clone(), part, touches });
+        self.spots.push(Spot { equation, whole, path: path.clone(), part, tweaks });
         if let All(members) | Any(members) = part {
             for (at, member) in members.iter().enumerate() {
                 path.push(at);

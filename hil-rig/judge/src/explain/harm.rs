@@ -11,7 +11,7 @@ use vital_bench::script::{self, Step, Verdict};
 use vital_bench::{Bench, Happening};
 
 use super::edit::{Change, Edit};
-use super::{Case, Explainer};
+use super::{Case, Explainer, MOST_TESTS_OF_A_MEND};
 
 /// The lamps, of those that the plan's aspects need, that a run has lit.
 pub(super) fn lamps_lit(bench: &Bench) -> HashSet<(SignalId, Lamp)> {
@@ -45,12 +45,22 @@ impl Explainer<'_> {
         let is_at_fault = self.failing.iter().chain([case]).any(|case| case.has_failed);
         let is_sure = is_at_fault && failing.iter().all(|&(passes, _)| passes);
         let coil = self.origin.program.equations[edit.equation].targets[0];
-        match edit.change {
+        let is_fit = match edit.change {
             // Each of these takes a contact out of a path, or may put a way round one.
             Change::Removed { in_series: true, .. } | Change::Regrouped => is_sure,
             Change::Added { in_series: false, contact, .. } if contact != (coil, true) => is_sure,
             Change::Replaced { .. } | Change::Exchanged(_) => is_at_fault,
             _ => true,
-        }
+        };
+        is_fit && !self.spoils_any_test(&mended)
+    }
+
+    /// The tests that rank the changes are few, and may lack the one for a contact that is changed.
+    fn spoils_any_test(&self, mended: &Bench) -> bool {
+        let tests = &self.suite.tests;
+        tests.par_iter().step_by(tests.len().div_ceil(MOST_TESTS_OF_A_MEND).max(1)).any(|test| {
+            let steps = self.suite.steps(test, self.pace);
+            !self.passes(mended, &steps) && self.passes(&self.ready, &steps)
+        })
     }
 }

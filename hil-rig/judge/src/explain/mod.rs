@@ -30,8 +30,10 @@ use super::shrink::Scenario;
 
 /// More failures than this, each with a cause of its own, are mostly echoes of the first few.
 pub const USUAL_CAUSES: usize = 4;
-/// Of a large plan's tests, about this many are used to check a change.
+/// Of a large plan's tests, about this many are used to rank the changes, and this many to check one that
+/// is to be offered.
 const MOST_TESTS: usize = 160;
+const MOST_TESTS_OF_A_MEND: usize = 2000;
 
 /// Something that a program did not get through.
 pub struct Failure<'a> {
@@ -66,6 +68,10 @@ struct Explainer<'a> {
     budget: &'a Budget,
     /// The plant as it gets power.
     cold: Bench,
+    /// The plant past its power-up, or as far as it gets.
+    ready: Bench,
+    suite: Suite,
+    pace: Pace,
     /// Tests that pass, and some of the states that they go through.
     passing: Vec<Vec<Step>>,
     sound_states: States,
@@ -143,11 +149,8 @@ impl Progress {
 impl<'a> Explainer<'a> {
     fn new(logic: &'a Logic, origin: &'a Origin, budget: &'a Budget) -> Self {
         let cold = Bench::new(logic.clone());
-        let (passing, sound_states, failing) = (Vec::new(), States::default(), Vec::new());
-        let lamps = HashSet::new();
-        let mut explainer =
-            Self { logic, origin, budget, cold, passing, sound_states, failing, lamps };
-        let (suite, mut ready) = (Suite::new(logic.plan()).with_sweeps(), explainer.cold.clone());
+        let (suite, mut ready) =
+            (Suite::new(logic.plan()).with_sweeps(), cold.clone().without_refusals());
         let pace = match ready.power_up() {
             Ok(()) => Pace::of(&ready),
             Err(_) => Pace::simulated(logic.plan()).patient(true).for_site(&ready),
@@ -156,6 +159,20 @@ impl<'a> Explainer<'a> {
         let mut tests = Vec::from_iter(tests.map(|test| suite.steps(test, pace)));
         tests.retain(|steps| script::barred(&ready, steps).is_none());
         tests.sort_by_key(Vec::len);
+        let (passing, sound_states, failing, lamps) = Default::default();
+        let mut explainer = Self {
+            logic,
+            origin,
+            budget,
+            cold,
+            ready,
+            suite,
+            pace,
+            passing,
+            sound_states,
+            failing,
+            lamps,
+        };
         let cases: Vec<_> = tests
             .into_par_iter()
             .filter(|_| !budget.is_late())

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use vital_bench::script::Finding;
 
-use super::edit::{Change, Edit, Editor, Spot, Touch};
+use super::edit::{Change, Edit, Editor, Spot, Tweak};
 use super::states::{Columns, SpotColumns};
 use super::{Case, Explainer, Lead, Progress, nearness, progress};
 
@@ -32,7 +32,7 @@ struct Evidence {
 }
 
 enum Draft<'a> {
-    Part(&'a Spot<'a>, Touch),
+    Part(&'a Spot<'a>, Tweak),
     Whole(&'a Edit),
 }
 
@@ -69,14 +69,14 @@ impl Evidence {
         for spot in &editor.spots {
             let (failed, sound) = (self.failed.at(spot), self.sound.at(spot));
             let others = Vec::from_iter(self.others.iter().map(|states| states.at(spot)));
-            for &(touch, rarity) in &spot.touches {
+            for &(tweak, rarity) in &spot.tweaks {
                 let acts_in =
-                    |states: &SpotColumns<'_>| is_tried_anyway(rarity) || states.shows(touch);
+                    |states: &SpotColumns<'_>| is_tried_anyway(rarity) || states.shows(tweak);
                 if acts_in(&failed) {
                     let idle = others.iter().filter(|states| !acts_in(states)).count();
-                    let disturbs = sound.count_differences(touch);
+                    let disturbs = sound.count_differences(tweak);
                     drafts.push((
-                        Draft::Part(spot, touch),
+                        Draft::Part(spot, tweak),
                         Promise { rarity, idle, disturbs, distance },
                     ));
                 }
@@ -174,7 +174,7 @@ impl<'a> Search<'a> {
             .sort_by_key(|(turn, (_, it))| (it.delay() + (*turn as u32 + 1).ilog2(), it.distance));
         let tries = MOST_TRIES * USUAL_RELAYS / logic.circuits().relays().len().max(USUAL_RELAYS);
         let edit = |(_, (draft, promise)): (usize, (Draft<'_>, Promise))| match draft {
-            Draft::Part(spot, touch) => (spot.edit(touch, promise.rarity), promise),
+            Draft::Part(spot, tweak) => (spot.edit(tweak, promise.rarity), promise),
             Draft::Whole(edit) => (edit.clone(), promise),
         };
         drafts.into_iter().take(tries).map(edit).collect()

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use vital_bench::Bench;
 use vital_logic::microlok::{Expression, Origin};
 
-use super::edit::{Literal, Spot, Touch};
+use super::edit::{Literal, Spot, Tweak};
 
 /// Of one run the last are kept, and of many an even share.
 const MOST_OF_A_RUN: usize = 512;
@@ -129,24 +129,24 @@ struct Deciding {
 }
 
 impl SpotColumns<'_> {
-    fn differences(&self, touch: Touch) -> impl Iterator<Item = u64> {
+    fn differences(&self, tweak: Tweak) -> impl Iterator<Item = u64> {
         self.words.iter().map(move |&Deciding { word, decides, closed }| {
-            let new = match touch {
-                Touch::Add { contact, in_series: true } => closed & self.all.made(contact, word),
-                Touch::Add { contact, in_series: false } => closed | self.all.made(contact, word),
-                Touch::Remove { in_series: true } => u64::MAX,
-                Touch::Remove { in_series: false } => 0,
-                Touch::Replace { right, .. } => self.all.made(right, word),
+            let new = match tweak {
+                Tweak::Add { contact, in_series: true } => closed & self.all.made(contact, word),
+                Tweak::Add { contact, in_series: false } => closed | self.all.made(contact, word),
+                Tweak::Remove { in_series: true } => u64::MAX,
+                Tweak::Remove { in_series: false } => 0,
+                Tweak::Replace { right, .. } => self.all.made(right, word),
             };
             (new ^ closed) & decides
         })
     }
 
-    pub(super) fn shows(&self, touch: Touch) -> bool {
-        self.differences(touch).any(|word| word != 0)
+    pub(super) fn shows(&self, tweak: Tweak) -> bool {
+        self.differences(tweak).any(|word| word != 0)
     }
 
-    pub(super) fn count_differences(&self, touch: Touch) -> u32 {
-        self.differences(touch).map(u64::count_ones).sum()
+    pub(super) fn count_differences(&self, tweak: Tweak) -> u32 {
+        self.differences(tweak).map(u64::count_ones).sum()
     }
 }

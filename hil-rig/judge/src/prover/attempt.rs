@@ -6,17 +6,19 @@
 use std::collections::BTreeSet;
 
 use vital_model_check::{
-    self, Clause, InvariantFilter, InvariantSearch, Lit, OverBudget, Samples, Settled,
+    self, Budget, Clause, InvariantFilter, InvariantSearch, Lit, OverBudget, Samples, Settled,
 };
 use vital_safety::Rule;
 
-use super::model::{Model, Orders, Subject};
-use super::refute::Search;
+use super::model::{Model, Orders, Subject, TimerOrder};
+use super::refute::{Search, Wanted};
 use super::{Aim, NO_SCRIPT, Proof, Refutation, Verdicts, is_refuted, needs_another_model};
 
 /// Most faults show within this many scans.
 const SHALLOW: usize = 8;
 const DEEPEST: usize = 30;
+/// How deep the search goes for other rules, once one is refuted.
+const AFTER_REFUTATION: usize = 10;
 /// A round is given this much work, and a share of all that has been spent, so that little is lost when
 /// one search ends early in a round and waits for the others.
 const LEAST_ROUND: u64 = 2_000_000;
@@ -42,11 +44,15 @@ pub(super) struct Attempt<'a> {
     certificate: Certificate,
     /// The numbers of the breaches that the search for an invariant has ruled out.
     ruled_out: BTreeSet<usize>,
+    /// Those that it has found this model to have.
+    reached: Vec<usize>,
     /// `None` until a script is first looked for.
     search: Option<Search<'a>>,
     aim: Aim,
     /// Whether this model has been found to break a rule.
     has_given_up: bool,
+    /// No round is begun once this much of the budget is spent.
+    ends_at: u64,
 }
 
 impl<'a> Attempt<'a> {
@@ -63,6 +69,8 @@ impl<'a> Attempt<'a> {
             subject.orders == Orders::Any || matches!(rule, Rule::Settles | Rule::Differs)
         });
         let certificate = Certificate::default();
+        let ends_at =
+            if is_refuted(verdicts) { after_refutation(subject.budget) } else { u64::MAX };
         Self {
             subject,
             model,
@@ -70,16 +78,19 @@ impl<'a> Attempt<'a> {
             provable,
             certificate,
             ruled_out: BTreeSet::new(),
+            reached: Vec::new(),
+            ends_at,
             search: None,
             aim,
             has_given_up: false,
         }
     }
 
-    /// What is open when the budget runs out stays so.
-    pub(super) fn make(mut self) -> Certificate {
+    /// What is open when the budget runs out stays so. Returns too the orders of timers that a better model would keep.
+    pub(super) fn make(mut self) -> (Certificate, Vec<TimerOrder>) {
         _ = self.run();
-        self.certificate
+        let orders = self.new_orders();
+        (self.certificate, orders)
     }
 
     /// Proves only what follows from the model's given clauses.
@@ -97,18 +108,41 @@ impl<'a> Attempt<'a> {
         if !self.is_done() && !self.provable.is_subset(&self.certificate.rules) {
             self.strengthen(&samples)?;
         }
-        // What seems not to settle may well do so in truth, which the exact model is there to show.
-        let may_settle = self.open() == [Rule::Settles];
-        // A model with its timers in better order comes next, and searches deeply if it proves no more.
+        self.refute()
+    }
+
+    /// Looks for scripts alone, for as long as no other model would make better use of the work.
+    fn refute(&mut self) -> Result<(), OverBudget> {
+        let budget = self.subject.budget;
         let is_first = self.subject.orders == Orders::Any && !self.subject.any_timer;
-        let has_successor = is_first && needs_another_model(self.verdicts);
-        let depth = if may_settle || has_successor { SHALLOW } else { DEEPEST };
-        while self.aim.needs_scripts() && !self.is_done() && !self.search().has_reached(depth) {
-            let (open, work) = (self.open_breaches(), self.next_round()?);
-            let found = self.search().advance(&open, depth, work);
+        let end_of_turn = budget.spent().saturating_mul(2).max(HEAD_START);
+        while self.aim.needs_scripts() && !self.is_done() && budget.spent() < self.ends_at {
+            // What seems not to settle may well do so in truth, which the exact model is there to show.
+            let may_settle = self.open() == [Rule::Settles];
+            // A model with its timers in better order comes next, and searches deeply if it proves no more.
+            let has_successor =
+                (is_first || !self.new_orders().is_empty()) && needs_another_model(self.verdicts);
+            let depth = match is_refuted(self.verdicts) {
+                _ if may_settle || has_successor => SHALLOW,
+                true => AFTER_REFUTATION,
+                false => DEEPEST,
+            };
+            let wanted = self.wanted();
+            if has_successor && budget.spent() > end_of_turn
+                || self.search().has_reached(&wanted, depth)
+            {
+                break;
+            }
+            let work = self.next_round()?;
+            let found = self.search().advance(&wanted, depth, work);
             self.note(found);
         }
         Ok(())
+    }
+
+    fn new_orders(&self) -> Vec<TimerOrder> {
+        let ignored = self.search.iter().flat_map(|search| &search.ignored_orders).copied();
+        ignored.filter(|order| !self.subject.timer_orders.contains(order)).collect()
     }
 
     /// Goes on until each rule is proved, or is known to be broken in this model.
@@ -123,19 +157,25 @@ impl<'a> Attempt<'a> {
             InvariantSearch::new(&self.model.system, samples, known, guesses, ways, budget);
         let mut pending = BTreeSet::from_iter(rules.iter().copied());
         let mut has_news = false;
-        while !pending.is_empty() && !self.is_done() {
+        // The last third of the work is for the search for a script, and for other models.
+        let end = budget.spent() + budget.most().saturating_sub(budget.spent()) / 3 * 2;
+        while !pending.is_empty() && !self.is_done() && budget.spent() < end.min(self.ends_at) {
             let Settled { ruled_out, reachable } =
                 self.round(&mut invariants, &|goal| pending.contains(&rules[goal]))?;
             self.ruled_out.extend(ruled_out.into_iter().map(|goal| numbers[goal]));
+            self.reached.extend(reachable.iter().map(|&goal| numbers[goal]));
             reachable.into_iter().for_each(|goal| self.give_up(rules[goal]));
             let open = numbers.iter().zip(&rules).filter(|(at, _)| !self.ruled_out.contains(at));
             let open = BTreeSet::from_iter(open.map(|(_, &rule)| rule));
             pending.retain(|rule| self.provable.contains(rule));
             has_news |= pending.extract_if(.., |rule| !open.contains(rule)).count() > 0;
-            if has_news && (pending.is_empty() || self.is_slow()) && !self.is_done() {
+            if has_news && self.is_slow() && !self.is_done() {
                 has_news = false;
                 self.prove_from(invariants.invariant().into())?;
             }
+        }
+        if has_news && !self.is_done() {
+            self.prove_from(invariants.invariant().into())?;
         }
         Ok(())
     }
@@ -145,19 +185,18 @@ impl<'a> Attempt<'a> {
         invariants: &mut InvariantSearch<'_>,
         wanted: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<Settled, OverBudget> {
-        let (open, work) = (self.open_breaches(), self.next_round()?);
-        let is_suspect =
-            |(rule, proof): (&Rule, &Proof)| *rule != Rule::Settles && *proof == NO_SCRIPT;
-        let is_suspect = self.verdicts.iter().any(is_suspect);
-        if self.aim.needs_scripts() && (is_suspect || self.is_slow()) {
-            self.search();
+        let (breaches, work) = (self.wanted(), self.next_round()?);
+        let is_suspect = !breaches.suspects.is_empty();
+        if self.search.is_none() && self.aim.needs_scripts() && (is_suspect || self.is_slow()) {
+            self.search = Some(Search::new(self.subject, self.model));
         }
         // The search for a script gets the smaller part, unless a core is free or it should find something.
         let share = if is_suspect || !invariants.is_parallel() { work } else { work / 2 };
         let (system, search) = (&mut self.model.system, &mut self.search);
         let (found, settled) = std::thread::scope(|scope| {
             let prover = scope.spawn(|| invariants.advance(system, wanted, work));
-            let found = search.as_mut().and_then(|search| search.advance(&open, DEEPEST, share));
+            let found =
+                search.as_mut().and_then(|search| search.advance(&breaches, DEEPEST, share));
             (found, prover.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         self.note(found);
@@ -174,7 +213,8 @@ impl<'a> Attempt<'a> {
         let budget = self.subject.budget;
         (self.subject.tell)(self.verdicts);
         budget.spend(1)?;
-        Ok((LEAST_ROUND + budget.spent() / ROUND_SHARE).min(budget.most() - budget.spent() + 1))
+        let left = budget.most().min(self.ends_at).saturating_sub(budget.spent());
+        Ok((budget.spent() / ROUND_SHARE).min(left) + LEAST_ROUND)
     }
 
     fn search(&mut self) -> &mut Search<'a> {
@@ -183,20 +223,27 @@ impl<'a> Attempt<'a> {
     }
 
     fn note(&mut self, found: Option<(Rule, Refutation)>) {
-        let (Some((rule, refutation)), budget) = (found, self.subject.budget) else { return };
-        if !is_refuted(self.verdicts) {
-            let left = budget.most().saturating_sub(budget.spent());
-            budget.grant(left.min(budget.most() / SHARE_AFTER_REFUTATION));
-        }
+        let Some((rule, refutation)) = found else { return };
+        self.ends_at = self.ends_at.min(after_refutation(self.subject.budget));
         self.provable.remove(&rule);
         self.verdicts.insert(rule, Proof::Refuted(refutation));
     }
 
-    /// The numbers of the breaches that a script may yet be found for.
-    fn open_breaches(&self) -> Vec<usize> {
-        let (open, all) = (self.open(), self.model.breaches.iter().enumerate());
-        let is_open = |at, rule| open.contains(rule) && !self.ruled_out.contains(&at);
-        all.filter(|(at, breach)| is_open(*at, &breach.rule)).map(|(at, _)| at).collect()
+    fn wanted(&self) -> Wanted {
+        let (rules, breaches) = (self.open(), &self.model.breaches);
+        let is_open =
+            |at: &usize| rules.contains(&breaches[*at].rule) && !self.ruled_out.contains(at);
+        let open = Vec::from_iter((0..breaches.len()).filter(is_open));
+        // A random run shows only which rule it breaks, and not where.
+        let is_suspect = |&at: &usize| {
+            let rule = breaches[at].rule;
+            let mut reached =
+                self.reached.iter().filter(|&&other| breaches[other].rule == rule).peekable();
+            rule != Rule::Settles
+                && self.verdicts[&rule] == NO_SCRIPT
+                && (reached.peek().is_none() || reached.any(|&other| other == at))
+        };
+        Wanted { suspects: open.iter().copied().filter(is_suspect).collect(), open }
     }
 
     fn open(&self) -> Vec<Rule> {
@@ -277,4 +324,9 @@ impl<'a> Attempt<'a> {
             self.has_given_up = true;
         }
     }
+}
+
+/// How much of the budget may have been spent in all, if a rule is refuted now.
+fn after_refutation(budget: &Budget) -> u64 {
+    budget.spent().saturating_add(budget.most() / SHARE_AFTER_REFUTATION)
 }

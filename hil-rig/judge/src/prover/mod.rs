@@ -253,7 +253,7 @@ pub fn prove_alike(ready: &Bench, budget: &Budget) -> Proof {
 }
 
 fn decide(subject: Subject<'_>, aim: Aim, hints: &Hints) -> Proofs {
-    // A refutation cuts the budget down, and the caller may have other uses for its own.
+    // Each proof gets the whole effort, whatever the caller has spent.
     let budget = &subject.budget.renewed();
     let mut subject = Subject { budget, ..subject };
     let Ok(mut model) = Model::free(subject) else {
@@ -264,26 +264,41 @@ fn decide(subject: Subject<'_>, aim: Aim, hints: &Hints) -> Proofs {
     };
     model.guesses.extend(hints.guesses(&model));
     let mut verdicts: Verdicts = model.broken.keys().map(|&rule| (rule, OPEN)).collect();
-    let mut certificate = Attempt::new(subject, &mut model, &mut verdicts, aim).make();
-    let wider = Subject { any_timer: true, ..subject };
-    if needs_another_model(&verdicts)
-        && let Ok(mut other) = Model::free(wider)
-    {
-        let others = Attempt::new(wider, &mut other, &mut verdicts, aim).make();
+    let (mut certificate, mut orders) =
+        Attempt::new(subject, &mut model, &mut verdicts, aim).make();
+    // Each further model keeps the orders of timers that the runs of the last one ignored.
+    let mut kept = None;
+    while needs_another_model(&verdicts) {
+        let wider = Subject { any_timer: true, timer_orders: &orders, ..subject };
+        let Ok(mut other) = Model::free(wider) else { break };
+        let (others, ignored) = Attempt::new(wider, &mut other, &mut verdicts, aim).make();
         if others.rules.is_superset(&certificate.rules) {
-            (subject, model, certificate) = (wider, other, others);
+            (kept, model, certificate) = (Some(orders.len()), other, others);
         }
+        if ignored.is_empty() || budget.spend(0).is_err() {
+            break;
+        }
+        orders.extend(ignored);
+    }
+    if let Some(count) = kept {
+        subject = Subject { any_timer: true, timer_orders: &orders[..count], ..subject };
     }
     let settles = |verdicts: &Verdicts| verdicts.get(&Rule::Settles) == Some(&Proof::Proved);
     let settles_in_any_order = settles(&verdicts);
     if subject.logic.settles() && aim.needs_scripts() {
         try_exactly(subject, &model, &certificate.invariant, &mut verdicts, aim);
     }
-    if budget.spend(0).is_err() {
-        let is_cut_short = is_refuted(&verdicts) && !budget.is_late();
-        let why = if is_cut_short { AFTER_REFUTATION } else { budget.limit_reached() };
-        for proof in verdicts.values_mut().filter(|proof| **proof == OPEN) {
-            *proof = Proof::Undecided(why.into());
+    let why = match budget.spend(0) {
+        Err(_) => Some(budget.limit_reached()),
+        Ok(()) => is_refuted(&verdicts).then_some(AFTER_REFUTATION),
+    };
+    for proof in verdicts.values_mut() {
+        match (&*proof, why) {
+            (open, Some(why)) if *open == OPEN => *proof = Proof::Undecided(why.into()),
+            (Proof::Undecided(reason), Some(why)) if *proof == NO_SCRIPT && aim.needs_scripts() => {
+                *proof = Proof::Undecided(format!("{reason}; {why}").into());
+            }
+            _ => {}
         }
     }
     qualify(subject.ready, &mut verdicts);

@@ -155,11 +155,12 @@ pub fn simulate<E>(
     let quick = ready.clone().without_refusals();
     let run = |test| {
         let entry = Entry::run(suite, test, &mut quick.clone(), pace, verbose);
-        match entry.verdict {
-            Verdict::Passed => entry,
-            // The events that led up to it are printed, so it is run again with the whole log.
-            _ => Entry::run(suite, test, &mut ready.clone(), pace, verbose),
+        if entry.verdict == Verdict::Passed {
+            return entry;
         }
+        // The events that led up to it are printed, so it is run again for the whole log.
+        let again = Entry::run(suite, test, &mut ready.clone(), pace, verbose);
+        if again.verdict == entry.verdict { again } else { entry }
     };
     let work = |results: Sender<_>| {
         let mut places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));

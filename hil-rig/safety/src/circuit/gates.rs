@@ -55,7 +55,7 @@ impl Bits {
 
 /// What is at the far end of an edge.
 #[derive(Clone, Copy)]
-enum Reader<T> {
+enum Listener<T> {
     Gate(u32),
     Output(T),
 }
@@ -80,7 +80,7 @@ struct Vertex {
 pub(super) struct Graph<T> {
     vertices: Vec<Vertex>,
     /// One for each edge.
-    readers: Vec<Reader<T>>,
+    listeners: Vec<Listener<T>>,
     /// Each output, with its edge.
     outputs: Vec<Input>,
 }
@@ -97,23 +97,23 @@ impl<T: Copy> Graph<T> {
             vertices.push(Vertex { edges: end..end, is_gate: gate.is_some(), ..Vertex::default() });
             end += count;
         }
-        let readers = vec![Reader::Gate(0); end as usize];
-        let mut graph = Self { vertices, readers, outputs: Vec::new() };
+        let listeners = vec![Listener::Gate(0); end as usize];
+        let mut graph = Self { vertices, listeners, outputs: Vec::new() };
         for (at, inputs) in gates.into_iter().enumerate() {
             if let Some(inputs) = inputs {
                 graph.vertices[at].inputs =
-                    inputs.map(|it| graph.join(it, Reader::Gate(at as u32)));
+                    inputs.map(|it| graph.join(it, Listener::Gate(at as u32)));
             }
         }
         graph.outputs =
-            outputs.iter().map(|&(it, tag)| graph.join(it, Reader::Output(tag))).collect();
+            outputs.iter().map(|&(it, tag)| graph.join(it, Listener::Output(tag))).collect();
         graph
     }
 
-    fn join(&mut self, lit: Lit, reader: Reader<T>) -> Input {
+    fn join(&mut self, lit: Lit, listener: Listener<T>) -> Input {
         let edges = &mut self.vertices[lit.node()].edges;
         let edge = edges.end;
-        self.readers[edge as usize] = reader;
+        self.listeners[edge as usize] = listener;
         edges.end += 1;
         Input { lit, edge }
     }
@@ -169,7 +169,7 @@ impl<T: Copy> Gates<T> {
         let mut gates = Self {
             values: none.clone(),
             awake: none.clone(),
-            listening: Bits::new(graph.readers.len()),
+            listening: Bits::new(graph.listeners.len()),
             stale_words: Bits::new(none.0.len()),
             stale: none,
             changed: Vec::new(),
@@ -179,7 +179,7 @@ impl<T: Copy> Gates<T> {
         }
         for &output in &graph.outputs {
             gates.listen(graph, output);
-            gates.tell(graph.readers[output.edge as usize]);
+            gates.tell(graph.listeners[output.edge as usize]);
         }
         gates
     }
@@ -212,7 +212,7 @@ impl<T: Copy> Gates<T> {
         self.values.flip(node);
         let (mut edges, mut is_heard) = (graph.edges(node), false);
         while let Some(edge) = self.listening.first_in(edges.clone()) {
-            self.tell(graph.readers[edge]);
+            self.tell(graph.listeners[edge]);
             (edges.start, is_heard) = (edge + 1, true);
         }
         is_heard
@@ -233,13 +233,13 @@ impl<T: Copy> Gates<T> {
         }
     }
 
-    fn tell(&mut self, reader: Reader<T>) {
-        match reader {
-            Reader::Gate(at) => {
+    fn tell(&mut self, listener: Listener<T>) {
+        match listener {
+            Listener::Gate(at) => {
                 self.stale.set(at as usize);
                 self.stale_words.set(at as usize / 64);
             }
-            Reader::Output(tag) => self.changed.push(tag),
+            Listener::Output(tag) => self.changed.push(tag),
         }
     }
 

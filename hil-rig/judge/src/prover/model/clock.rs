@@ -28,14 +28,23 @@ pub enum Pace {
     Calm,
 }
 
+/// The longer of two timers cannot run out while the shorter still runs, if that started no later.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TimerOrder {
+    pub shorter: RelayId,
+    pub longer: RelayId,
+}
+
 #[derive(Clone, Copy)]
 pub struct Timer {
+    /// `None` for a deadline of the requirements.
+    pub relay: Option<RelayId>,
     pub delay: Millis,
     /// Latches: whether its circuit was closed at the end of the last scan, and whether it was up.
     pub(super) ran: Lit,
-    pub(super) was_up: Lit,
+    pub was_up: Lit,
     /// What lets its time end in this scan, and whether it has then run.
-    pub(super) runs_out: Lit,
+    pub runs_out: Lit,
     pub is_due: Lit,
     /// Whether it has been running since before this scan, and whether it is at the end of it.
     pub is_unbroken: Lit,
@@ -70,6 +79,7 @@ impl Builder<'_> {
                 let is_due = self.aig.and(is_unbroken, is_ripe);
                 running.push(self.aig.and(ran, !was_up));
                 self.relays.timers[id] = Some(Timer {
+                    relay: Some(id),
                     delay,
                     ran,
                     was_up,
@@ -88,10 +98,11 @@ impl Builder<'_> {
     /// runs. A program that shapes a pulse with a brief timer counts on that. A delivery pulse is
     /// brief to every timer.
     ///
-    /// Where that is not enough, it also waits for each slow repeater that meets it in some circuit.
+    /// Where that is not enough, it also waits for each slow repeater that meets it in some circuit, and
+    /// for each timer that the subject says it must.
     pub(super) fn order_timers(&mut self) {
         let (logic, scan) = (self.subject.logic, self.plan.timing.scan);
-        if self.pace == Pace::Calm || logic.is_built_in() {
+        if self.pace == Pace::Calm || logic.is_built_in() && self.subject.timer_orders.is_empty() {
             return;
         }
         let pulses = logic.origin().into_iter().flat_map(|origin| &origin.pulses);
@@ -105,7 +116,10 @@ impl Builder<'_> {
             let Some(long) = self.relays.timers[id] else { continue };
             let mut is_due = long.is_due;
             let met = meetings.iter().filter(|timers| timers.contains(&id)).flatten();
-            let waited_for = &(&BTreeSet::from_iter(met.copied()) & &slow) | &pulses;
+            let mut waited_for = &(&BTreeSet::from_iter(met.copied()) & &slow) | &pulses;
+            waited_for.extend(
+                self.subject.timer_orders.iter().filter(|it| it.longer == id).map(|it| it.shorter),
+            );
             for feeder in &feeders(logic, id, FEEDER_DEPTH) | &waited_for {
                 let is_brief = |timer: &Timer| {
                     (timer.delay < BRIEF || waited_for.contains(&feeder))

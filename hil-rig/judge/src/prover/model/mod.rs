@@ -29,7 +29,7 @@ use vital_plant::io::PointMap;
 use vital_safety::{Requirements, Rule, View};
 
 use self::circuits::Relays;
-pub use self::clock::{Pace, Timer};
+pub use self::clock::{Pace, Timer, TimerOrder};
 pub use self::field::Knobs;
 use self::pairs::Pairs;
 use self::stopwatches::{Drawn, Stopwatches};
@@ -110,6 +110,8 @@ pub struct Subject<'a> {
     pub ignored: &'a [Rule],
     /// Whether any timer with a fitting delay may bear a stopwatch out. It makes proofs slower.
     pub any_timer: bool,
+    /// Timers that must keep their order, besides those that always do.
+    pub timer_orders: &'a [TimerOrder],
     /// Whether a fault may have been put in, so that the usual reasons for safety may not hold.
     pub is_faulty: bool,
     /// It is shown the verdicts as they stand, from time to time.
@@ -131,6 +133,7 @@ impl<'a> Subject<'a> {
             doubted: &[],
             ignored: &[],
             any_timer: false,
+            timer_orders: &[],
             is_faulty: false,
             tell: &|_| (),
         }

@@ -148,7 +148,7 @@ impl Stopwatches<'_> {
         // A script acts a scan before the wait ends, and must not do so before the deadline.
         let delay = timed.delay + self.scan * (1 + self.lag as u64);
         let (was_up, runs_out) = (Lit::FALSE, Lit::FALSE);
-        let timer = Timer { delay, ran, was_up, runs_out, is_due, is_unbroken, runs };
+        let timer = Timer { relay: None, delay, ran, was_up, runs_out, is_due, is_unbroken, runs };
         self.drawn.deadlines.push(timer);
         is_due
     }
