@@ -51,6 +51,8 @@ pub struct InvariantFilter {
     standings: Vec<Standing>,
     /// For each claim, the claims whose proofs have used it.
     users: Vec<Vec<usize>>,
+    /// For each latch, guesses that are true as long as it is not set. Each guess is listed once.
+    by_latch: FxHashMap<Lit, Vec<usize>>,
     waiting: Vec<usize>,
     /// The claims that have fallen in this round.
     fallen: Vec<usize>,
@@ -76,12 +78,15 @@ impl InvariantFilter {
             claims: Vec::new(),
             standings: Vec::new(),
             users: Vec::new(),
+            by_latch: FxHashMap::default(),
             waiting: Vec::from_iter((0..goals.len()).rev()),
             fallen: Vec::new(),
         };
         goals.iter().for_each(|goal| filter.add(Claim::Goal(goal.clone()), Standing::Waiting));
-        for guess in guesses.into_iter().filter(|clause| clause.iter().any(|lit| lit.is_inverted()))
-        {
+        for guess in guesses {
+            // Every latch starts false, so a guess with no inverted literal is false at the start.
+            let Some(&unset) = guess.iter().find(|lit| lit.is_inverted()) else { continue };
+            filter.by_latch.entry(!unset).or_default().push(filter.claims.len());
             filter.add(Claim::Guess(guess), Standing::Idle);
         }
         filter
@@ -194,15 +199,17 @@ impl InvariantFilter {
 
     /// Drops each guess that is false in this state.
     fn drop_guesses(&mut self, state: &State) {
-        for (at, claim) in self.claims.iter().enumerate() {
-            if let Claim::Guess(clause) = claim
-                && self.standings[at] != Standing::Fallen
+        let first = self.fallen.len();
+        for &at in state.iter().filter_map(|latch| self.by_latch.get(latch)).flatten() {
+            if self.standings[at] != Standing::Fallen
+                && let Claim::Guess(clause) = &self.claims[at]
                 && !clause.iter().any(|&lit| cubes::holds(lit, state))
             {
                 self.standings[at] = Standing::Fallen;
                 self.fallen.push(at);
             }
         }
+        self.fallen[first..].sort_unstable();
     }
 
     /// Has every guess proved, whether or not it is used.

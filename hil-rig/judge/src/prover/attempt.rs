@@ -44,7 +44,7 @@ pub(super) struct Attempt<'a> {
     certificate: Certificate,
     /// The numbers of the breaches that the search for an invariant has ruled out.
     ruled_out: BTreeSet<usize>,
-    /// Those that it has found this model to have.
+    /// Those that this model has been found to have.
     reached: Vec<usize>,
     /// `None` until a script is first looked for.
     search: Option<Search<'a>>,
@@ -104,7 +104,7 @@ impl<'a> Attempt<'a> {
             return Ok(());
         }
         let (samples, broken) = self.model.sample(self.subject);
-        broken.into_iter().for_each(|rule| self.give_up(rule));
+        broken.into_iter().for_each(|breach| self.give_up(breach));
         if !self.is_done() && !self.provable.is_subset(&self.certificate.rules) {
             self.strengthen(&samples)?;
         }
@@ -163,8 +163,7 @@ impl<'a> Attempt<'a> {
             let Settled { ruled_out, reachable } =
                 self.round(&mut invariants, &|goal| pending.contains(&rules[goal]))?;
             self.ruled_out.extend(ruled_out.into_iter().map(|goal| numbers[goal]));
-            self.reached.extend(reachable.iter().map(|&goal| numbers[goal]));
-            reachable.into_iter().for_each(|goal| self.give_up(rules[goal]));
+            reachable.into_iter().for_each(|goal| self.give_up(numbers[goal]));
             let open = numbers.iter().zip(&rules).filter(|(at, _)| !self.ruled_out.contains(at));
             let open = BTreeSet::from_iter(open.map(|(_, &rule)| rule));
             pending.retain(|rule| self.provable.contains(rule));
@@ -234,16 +233,8 @@ impl<'a> Attempt<'a> {
         let is_open =
             |at: &usize| rules.contains(&breaches[*at].rule) && !self.ruled_out.contains(at);
         let open = Vec::from_iter((0..breaches.len()).filter(is_open));
-        // A random run shows only which rule it breaks, and not where.
-        let is_suspect = |&at: &usize| {
-            let rule = breaches[at].rule;
-            let mut reached =
-                self.reached.iter().filter(|&&other| breaches[other].rule == rule).peekable();
-            rule != Rule::Settles
-                && self.verdicts[&rule] == NO_SCRIPT
-                && (reached.peek().is_none() || reached.any(|&other| other == at))
-        };
-        Wanted { suspects: open.iter().copied().filter(is_suspect).collect(), open }
+        let is_suspect = |at: &usize| breaches[*at].rule != Rule::Settles && is_open(at);
+        Wanted { suspects: self.reached.iter().copied().filter(is_suspect).collect(), open }
     }
 
     fn open(&self) -> Vec<Rule> {
@@ -316,8 +307,10 @@ impl<'a> Attempt<'a> {
         Ok(filter.invariant())
     }
 
-    /// The model breaks this rule.
-    fn give_up(&mut self, rule: Rule) {
+    /// The model has the breach with this number.
+    fn give_up(&mut self, breach: usize) {
+        let rule = self.model.breaches[breach].rule;
+        self.reached.push(breach);
         self.provable.remove(&rule);
         if let Some(proof @ Proof::Undecided(_)) = self.verdicts.get_mut(&rule) {
             *proof = NO_SCRIPT;
