@@ -40,6 +40,21 @@ fn a_cause_is_told_once_for_all_the_failures_that_have_it() {
     folder.vital("run end-of-siding --logic old.ml2 s.txt").exits(0);
 }
 
+/// To read the track relay in place of its repeater hides this fault, and lets a loss of shunt release the route.
+#[test]
+fn no_mend_is_offered_that_spoils_a_test_outside_the_sample() {
+    let folder = Folder::new().with("p.toml", std::fs::read(data("plans/wye.toml")).unwrap());
+    let ours = folder.vital("logic p.toml").out;
+    let sheet = folder
+        .with("l.ml2", ours)
+        .edited("l.ml2", "2W_TER: SET = 240:SEC CLEAR = 0", "2W_TER: SET = 240:SEC CLEAR = 20")
+        .vital("test p.toml --logic l.ml2")
+        .exits(1)
+        .prints("1. 2W_TER")
+        .prints(". 2W_AR");
+    assert!(!sheet.out.contains("`ET_TR` for `ET_TPR`"), "{}", sheet.out);
+}
+
 #[test]
 fn a_refutation_has_its_cause_too() {
     forgets_a_track().vital(&format!("prove {NEW}")).exits(1).prints("1. RAS, new.ml2:94");

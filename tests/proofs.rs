@@ -61,6 +61,53 @@ fn a_sneak_path_in_a_large_program_is_refuted_with_little_effort() {
         .prints("the search ended soon after another rule was refuted");
 }
 
+/// The solver would need minutes to get this deep in so large a program.
+#[test]
+fn a_breach_that_a_generated_test_shows_is_a_refutation() {
+    let folder =
+        Folder::new().with("p.toml", std::fs::read(data("plans/stub-terminal.toml")).unwrap());
+    let ours = folder.vital("logic p.toml").out;
+    let folder =
+        folder.with("l.ml2", ours).edited("l.ml2", "E1_TER: SET = 120", "E1_TER: SET = 90");
+    folder.vital("prove p.toml --logic l.ml2 --effort 15 --causes 0 --scripts out").exits(1);
+    folder.vital("run p.toml out/time-locking.txt --logic l.ml2").exits(1);
+}
+
+/// `XA` and `XB` start together, and switch 1 is free under a train while only `XA` is up.
+fn with_two_timers(xa_seconds: u32) -> Folder {
+    let timers = format!(
+        "TIMER BITS XA: SET = {xa_seconds}:SEC CLEAR = 0:SEC; XB: SET = 10:SEC CLEAR = 0:SEC;"
+    );
+    let lock = "ASSIGN ~1T_TR TO XB; ASSIGN ~1T_TR TO XA; ASSIGN POWER_UPR * (1T_TPR + XA * ~XB) *";
+    edited("ASSIGN POWER_UPR * 1T_TPR *", lock).edited("l.ml2", "TIMER BITS", &timers).edited(
+        "l.ml2",
+        "\nBOOLEAN BITS",
+        "\nBOOLEAN BITS XA, XB,",
+    )
+}
+
+#[test]
+fn logic_that_is_safe_by_the_order_of_two_timers_is_proved_and_the_other_order_is_refuted() {
+    with_two_timers(20).vital("prove end-of-siding --logic l.ml2").exits(0);
+    with_two_timers(5)
+        .vital("prove end-of-siding --logic l.ml2 --causes 0")
+        .exits(1)
+        .prints("REFUTED    detector-locking");
+}
+
+/// `AA` and `BB` are shown to settle only on the exact model, which is tried last.
+#[test]
+fn a_refutation_leaves_the_work_to_show_that_a_program_settles() {
+    let race = "ASSIGN ~1TR * (BB + ~BB) TO AA; ASSIGN AA TO BB; ASSIGN W1TPSR TO 2RAR;";
+    let json = Folder::copy_of("designs/safe")
+        .edited("base.ml2", "ASSIGN W1TPSR * W2TPSR TO 2RAR;", race)
+        .edited("base.ml2", "\nBOOLEAN BITS", "\nBOOLEAN BITS AA, BB,")
+        .vital("prove base.toml --logic base.ml2 --causes 0 --json")
+        .exits(1)
+        .json();
+    assert_eq!((json["proved"].as_u64(), json["refuted"].as_u64()), (Some(16), Some(1)));
+}
+
 #[test]
 fn no_line_of_a_refutation_can_be_left_out() {
     let folder = edited("W1T_TPR * W2T_TPR * 1T_TPR TO 2E_AR", "W1T_TPR * 1T_TPR TO 2E_AR");

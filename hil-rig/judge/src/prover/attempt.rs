@@ -25,6 +25,8 @@ const LEAST_ROUND: u64 = 2_000_000;
 const ROUND_SHARE: u64 = 8;
 /// Most true rules are proved with less work than this. Until it is spent, nothing else is done.
 const HEAD_START: u64 = 150_000_000;
+/// With this much spent, and a breach in the model that has no script, the tests are tried for one.
+const BEFORE_TESTS: u64 = 400_000_000;
 /// One refutation is a verdict. The other rules then get only this share of the effort.
 const SHARE_AFTER_REFUTATION: u64 = 100;
 
@@ -53,6 +55,8 @@ pub(super) struct Attempt<'a> {
     has_given_up: bool,
     /// No round is begun once this much of the budget is spent.
     ends_at: u64,
+    /// Whether the tests are yet to be tried. Whoever wants less than every verdict has run them already.
+    has_tests_left: bool,
 }
 
 impl<'a> Attempt<'a> {
@@ -80,6 +84,9 @@ impl<'a> Attempt<'a> {
             ruled_out: BTreeSet::new(),
             reached: Vec::new(),
             ends_at,
+            has_tests_left: aim == Aim::EveryVerdict
+                && subject.faults.is_empty()
+                && subject.is_first(),
             search: None,
             aim,
             has_given_up: false,
@@ -114,7 +121,7 @@ impl<'a> Attempt<'a> {
     /// Looks for scripts alone, for as long as no other model would make better use of the work.
     fn refute(&mut self) -> Result<(), OverBudget> {
         let budget = self.subject.budget;
-        let is_first = self.subject.orders == Orders::Any && !self.subject.any_timer;
+        let is_first = self.subject.is_first();
         let end_of_turn = budget.spent().saturating_mul(2).max(HEAD_START);
         while self.aim.needs_scripts() && !self.is_done() && budget.spent() < self.ends_at {
             // What seems not to settle may well do so in truth, which the exact model is there to show.
@@ -136,6 +143,7 @@ impl<'a> Attempt<'a> {
             let work = self.next_round()?;
             let found = self.search().advance(&wanted, depth, work);
             self.note(found);
+            self.try_tests();
         }
         Ok(())
     }
@@ -199,7 +207,18 @@ impl<'a> Attempt<'a> {
             (found, prover.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         self.note(found);
+        self.try_tests();
         Ok(settled)
+    }
+
+    fn try_tests(&mut self) {
+        let is_due =
+            self.subject.budget.spent() > BEFORE_TESTS && needs_another_model(self.verdicts);
+        if is_due && std::mem::take(&mut self.has_tests_left) {
+            let open = self.open();
+            let found = self.search().try_tests(&open);
+            self.note(found);
+        }
     }
 
     fn is_slow(&self) -> bool {

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use interlocking_core::Millis;
-use vital_bench::Action;
+use rayon::prelude::*;
+use vital_bench::{Action, script};
 use vital_model_check::{Budget, Lit, OverBudget, Unrolling};
 use vital_plant::field::FieldAction;
+use vital_procedures::Suite;
 use vital_safety::Rule;
 
 use super::Refutation;
 use super::model::{Model, Pace, Subject, TimerOrder};
 use crate::keys::{self, Keys};
 use crate::shrink::Scenario;
-
-type Timeline = Vec<(Millis, Action)>;
 
 /// Looks at ever longer runs, of several kinds in turn.
 pub(super) struct Search<'a> {
@@ -137,6 +137,23 @@ impl<'a> Search<'a> {
         found
     }
 
+    /// Runs the generated tests, for the first that breaks one of these rules. In a large plant they reach
+    /// in a moment what lies too deep for the solver.
+    pub(super) fn try_tests(&mut self, rules: &[Rule]) -> Option<(Rule, Refutation)> {
+        let (ready, budget) = (self.subject.ready.clone().without_refusals(), self.subject.budget);
+        let (suite, pace) =
+            (Suite::new(ready.plan()).with_sweeps(), vital_procedures::Pace::of(&ready));
+        let (rule, run) =
+            suite.tests.par_iter().filter(|_| !budget.is_late()).find_map_first(|test| {
+                let mut bench = ready.clone();
+                script::run(&mut bench, &suite.steps(test, pace)).finding?;
+                let run = Scenario::of(&bench);
+                let rule = run.breach(&ready)?.rule.principle();
+                rules.contains(&rule).then_some((rule, run))
+            })?;
+        Some((rule, self.confirm(rule, run)?))
+    }
+
     /// Tries runs one scan longer, in which nothing else is broken first.
     fn deepen(
         &mut self,
@@ -178,7 +195,7 @@ impl<'a> Search<'a> {
             if !self.kinds[kind].unrolling.find(&needed, &at_rest)? {
                 continue;
             }
-            if let Some(refutation) = self.confirm(claim, self.timeline(&self.kinds[kind])) {
+            if let Some(refutation) = self.confirm(claim, self.scenario(&self.kinds[kind])) {
                 return Ok(Some(refutation));
             }
             let runs = &self.kinds[kind];
@@ -191,10 +208,10 @@ impl<'a> Search<'a> {
     }
 
     /// The actions of the run that was found, each a scan before the logic is to see it.
-    fn timeline(&self, runs: &Runs) -> (Timeline, Millis) {
+    fn scenario(&self, runs: &Runs) -> Scenario {
         let (plan, timers) = (&**self.subject.logic.plan(), &runs.model.timers);
         let scan = plan.timing.scan;
-        let mut timeline: Timeline =
+        let mut timeline: Vec<_> =
             self.subject.faults.iter().map(|&it| (Millis::ZERO, Action::Wire(it))).collect();
         let (mut now, mut standing, mut deadlines) =
             (Millis::ZERO, Vec::new(), vec![Millis::ZERO; timers.len()]);
@@ -217,13 +234,12 @@ impl<'a> Search<'a> {
             timeline.extend(undone.chain(begun).chain(brief).map(|action| (now - scan, action)));
             standing = lasting;
         }
-        (timeline, now)
+        Scenario::new(&timeline, now)
     }
 
-    fn confirm(&mut self, claim: Rule, (timeline, end): (Timeline, Millis)) -> Option<Refutation> {
+    fn confirm(&mut self, claim: Rule, run: Scenario) -> Option<Refutation> {
         let Subject { ready, faults, .. } = self.subject;
-        let (run, mut violation) =
-            Scenario::new(&timeline, end).shortest_breach(ready, claim, faults.len())?;
+        let (run, mut violation) = run.shortest_breach(ready, claim, faults.len())?;
         // No key excuses a fault that was put in on purpose.
         let is_as_written = !self.subject.is_faulty && self.subject.doubted.is_empty();
         violation.seen = match is_as_written {

@@ -139,6 +139,11 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// Whether this is the model that a proof begins with.
+    pub fn is_first(self) -> bool {
+        self.orders == Orders::Any && !self.any_timer
+    }
+
     fn doubts(self, hazard: Hazard) -> impl Iterator<Item = &'a Assumption> {
         self.doubted.iter().copied().filter(move |assumption| assumption.hazard == hazard)
     }
