@@ -44,9 +44,8 @@ fn a_cause_is_told_once_for_all_the_failures_that_have_it() {
 #[test]
 fn no_mend_is_offered_that_spoils_a_test_outside_the_sample() {
     let folder = Folder::new().with("p.toml", std::fs::read(data("plans/wye.toml")).unwrap());
-    let ours = folder.vital("logic p.toml").out;
     let sheet = folder
-        .with("l.ml2", ours)
+        .with_logic_of("p.toml", "l.ml2")
         .edited("l.ml2", "2W_TER: SET = 240:SEC CLEAR = 0", "2W_TER: SET = 240:SEC CLEAR = 20")
         .vital("test p.toml --logic l.ml2")
         .exits(1)

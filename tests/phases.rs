@@ -10,9 +10,7 @@ const PHASE_1: &str = "phase-1.toml --logic phase-1.ml2 --causes 0";
 
 /// A plan, with its printed logic as a program that can be altered.
 fn with_printed_logic(plan: &str) -> Folder {
-    let folder = Folder::new().with("p.toml", plan);
-    let logic = folder.vital("logic p.toml").exits(0).out;
-    folder.with("p.ml2", logic)
+    Folder::new().with("p.toml", plan).with_logic_of("p.toml", "p.ml2")
 }
 
 #[test]

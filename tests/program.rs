@@ -63,6 +63,12 @@ impl Folder {
         self.with(name, text.replace(old, new))
     }
 
+    /// Adds the built-in logic of a plan, as a program that can be altered.
+    pub fn with_logic_of(self, plan: &str, name: &str) -> Self {
+        let program = self.vital(&format!("logic {plan}")).exits(0).out;
+        self.with(name, program)
+    }
+
     /// Answers for these doubts, at the end of a plan that has no waivers.
     pub fn waiving(self, plan: &str, doubts: &[&str]) -> Self {
         let lines = doubts.iter().map(|name| format!("\"{name}\" = \"It is meant.\"\n"));

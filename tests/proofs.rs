@@ -66,9 +66,11 @@ fn a_sneak_path_in_a_large_program_is_refuted_with_little_effort() {
 fn a_breach_that_a_generated_test_shows_is_a_refutation() {
     let folder =
         Folder::new().with("p.toml", std::fs::read(data("plans/stub-terminal.toml")).unwrap());
-    let ours = folder.vital("logic p.toml").out;
-    let folder =
-        folder.with("l.ml2", ours).edited("l.ml2", "E1_TER: SET = 120", "E1_TER: SET = 90");
+    let folder = folder.with_logic_of("p.toml", "l.ml2").edited(
+        "l.ml2",
+        "E1_TER: SET = 120",
+        "E1_TER: SET = 90",
+    );
     folder.vital("prove p.toml --logic l.ml2 --effort 15 --causes 0 --scripts out").exits(1);
     folder.vital("run p.toml out/time-locking.txt --logic l.ml2").exits(1);
 }

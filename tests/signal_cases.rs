@@ -17,12 +17,6 @@ fn doubts(folder: &Folder, plan: &str) -> Vec<String> {
     folder.vital(&format!("check {plan} --json")).exits(0).doubts()
 }
 
-/// Adds the built-in logic of the plan, as the program `l.ml2`.
-fn with_program(folder: Folder, plan: &str) -> Folder {
-    let program = folder.vital(&format!("logic {plan}")).exits(0).out;
-    folder.with("l.ml2", program)
-}
-
 /// With the search off, only the generated tests can find a fault.
 const BY_TESTS: &str = "--logic l.ml2 --search-seconds 0 --causes 0";
 
@@ -46,8 +40,11 @@ fn a_car_that_fouls_a_route_holds_its_signal() {
 
 #[test]
 fn a_program_that_ignores_a_fouled_track_fails() {
-    let folder =
-        with_program(cases(), FOUL).edited("l.ml2", " * M1T_TPR TO 2E.2_RCR", " TO 2E.2_RCR");
+    let folder = cases().with_logic_of(FOUL, "l.ml2").edited(
+        "l.ml2",
+        " * M1T_TPR TO 2E.2_RCR",
+        " TO 2E.2_RCR",
+    );
     folder
         .vital(&format!("test {FOUL} {BY_TESTS} --only 311"))
         .exits(1)
@@ -139,7 +136,7 @@ fn the_signal_before_a_short_block_warns_of_each_lower_speed() {
 
 #[test]
 fn a_program_that_warns_only_of_a_stop_fails() {
-    let folder = with_program(cases(), SHORT);
+    let folder = cases().with_logic_of(SHORT, "l.ml2");
     folder.vital(&format!("prove {SHORT} --logic l.ml2")).exits(0);
     let folder = folder.edited("l.ml2", "~2E_NHR TO 105_SBR", "~2E_HR TO 105_SBR");
     let seen = "103 shows G/R/R, clear, but the next block is short";
@@ -149,7 +146,7 @@ fn a_program_that_warns_only_of_a_stop_fails() {
 
 #[test]
 fn a_program_may_warn_of_the_speed_itself() {
-    let folder = with_program(cases().edited(SHORT, r#""slow""#, "'medium'"), SHORT);
+    let folder = cases().edited(SHORT, r#""slow""#, "'medium'").with_logic_of(SHORT, "l.ml2");
     // Signal 103 shows Approach Medium, Y/G, in place of Advance Approach, Y/Y.
     let folder = folder
         .edited("l.ml2", "103_AYE,", "103_AYE, 103_BGE,")
@@ -215,7 +212,7 @@ fn no_test_fails_sound_logic_on_a_ring() {
     for (old, new) in
         [(home, home), (home, "2E = { short = true, at"), (block, "20 = { short = true, at")]
     {
-        let folder = with_program(cases().edited("ring.toml", old, new), "ring.toml");
+        let folder = cases().edited("ring.toml", old, new).with_logic_of("ring.toml", "l.ml2");
         folder.vital("test ring.toml").exits(3).prints(" 0 failed, 0 incomplete");
         folder.vital("test ring.toml --logic l.ml2").exits(3).prints(" 0 failed, 0 incomplete");
     }
@@ -223,7 +220,8 @@ fn no_test_fails_sound_logic_on_a_ring() {
 
 #[test]
 fn on_a_ring_the_signal_before_the_home_signal_is_still_tested() {
-    with_program(cases(), "ring.toml")
+    cases()
+        .with_logic_of("ring.toml", "l.ml2")
         .edited("l.ml2", "20.1_RHR * 2E_NHR TO 20.CLEAR_DR", "0 TO 20.CLEAR_DR")
         .vital(&format!("test ring.toml {BY_TESTS} --only aspects"))
         .exits(1)
@@ -273,7 +271,8 @@ const HOSTILE: &str = "--logic l.ml2 --hostile --hours 100";
 
 #[test]
 fn a_hostile_day_trips_detectors() {
-    with_program(Folder::new(), "canyon")
+    Folder::new()
+        .with_logic_of("canyon", "l.ml2")
         .edited("l.ml2", "SF1_DP TO 1211.1_LNR", "1 TO 1211.1_LNR")
         .vital(&format!("simulate canyon {HOSTILE}"))
         .exits(1)
@@ -283,7 +282,9 @@ fn a_hostile_day_trips_detectors() {
 #[test]
 fn a_hostile_day_leaves_it_to_the_block_signals_to_part_two_trains() {
     let opposing = "102 = { at = 'a', into = 'AT', kind = 'intermediate' }\n103 =";
-    with_program(cases().edited(SHORT, "103 =", opposing), SHORT)
+    cases()
+        .edited(SHORT, "103 =", opposing)
+        .with_logic_of(SHORT, "l.ml2")
         .edited("l.ml2", "~BT_BKR * BT_TPR * BT.1_PSR", "~BT_BKR * BT.1_PSR")
         .vital(&format!("simulate {SHORT} {HOSTILE}"))
         .exits(1)
