@@ -194,8 +194,8 @@ impl<'a> Attempt<'a> {
     ) -> Result<Settled, OverBudget> {
         let (breaches, work) = (self.wanted(), self.next_round()?);
         let is_suspect = !breaches.suspects.is_empty();
-        if self.search.is_none() && self.aim.needs_scripts() && (is_suspect || self.is_slow()) {
-            self.search = Some(Search::new(self.subject, self.model));
+        if self.aim.needs_scripts() && (is_suspect || self.is_slow()) {
+            self.search();
         }
         // The search for a script gets the smaller part, unless a core is free or it should find something.
         let share = if is_suspect || !invariants.is_parallel() { work } else { work / 2 };
@@ -235,6 +235,7 @@ impl<'a> Attempt<'a> {
         Ok((budget.spent() / ROUND_SHARE).min(left) + LEAST_ROUND)
     }
 
+    /// Begins the search for a script, if it has not been begun.
     fn search(&mut self) -> &mut Search<'a> {
         let (subject, model) = (self.subject, &*self.model);
         self.search.get_or_insert_with(|| Search::new(subject, model))
@@ -272,8 +273,7 @@ impl<'a> Attempt<'a> {
 
     /// The number of each way to break one of these rules, and its literals.
     fn ways(&self, rules: &BTreeSet<Rule>) -> (Vec<usize>, Vec<Vec<Lit>>) {
-        let possible =
-            self.model.breaches.iter().enumerate().filter(|(_, it)| it.happens != Lit::FALSE);
+        let possible = self.model.breaches.iter().enumerate().filter(|(_, it)| it.is_possible());
         possible
             .filter(|(_, it)| rules.contains(&it.rule))
             .map(|(at, it)| (at, it.lits.clone()))

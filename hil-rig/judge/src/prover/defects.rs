@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use interlocking_core::Drive;
 use vital_bench::Bench;
-use vital_model_check::{Budget, InvariantFilter, Lit, System};
+use vital_model_check::{Budget, InvariantFilter, System};
 use vital_plans::practice::Blocking;
 
 use super::has_unseen_block;
-use super::model::{Bridge, Defect, DefectSwitch, Model, Subject};
+use super::model::{Breach, Bridge, Defect, DefectSwitch, Model, Subject};
 
 pub struct SharedProof {
     system: System,
@@ -38,7 +38,7 @@ impl SharedProof {
         }
         let Model { mut system, breaches, guesses, defects: switches, .. } =
             Model::free(subject).ok()?;
-        let possible = breaches.into_iter().filter(|breach| breach.happens != Lit::FALSE);
+        let possible = breaches.into_iter().filter(Breach::is_possible);
         let ways = Vec::from_iter(possible.map(|breach| breach.lits));
         let mut filter = InvariantFilter::new(&system, &ways, guesses, budget);
         let first = filter.hold_off(&Vec::from_iter(switches.iter().map(|it| it.is_on)));

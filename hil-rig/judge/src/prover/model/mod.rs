@@ -62,6 +62,13 @@ pub struct Breach {
     pub happens: Lit,
 }
 
+impl Breach {
+    /// False if the graph itself rules it out, so that it needs no proof.
+    pub fn is_possible(&self) -> bool {
+        self.happens != Lit::FALSE
+    }
+}
+
 /// What puts a defect into a model.
 pub struct DefectSwitch {
     /// An input.
