@@ -83,10 +83,19 @@ fn faults_that_need_a_blind_spell_or_an_instant_are_caught() {
         "contact 3 of XW_ISR",
         "contact 2 of XW.1_RHR",
         "contact 5 of 2E_COR",
+        "contact 1 of GT.1_PSR",
     ] {
         let found = Folder::new().vital_with("faults subdivision --verbose --only", fault);
         found.exits(0).prints(&format!("caught    bridge {fault}"));
     }
+}
+
+/// The fault gives a call-on too soon, but only once a train has released the slowest opposing signal.
+#[test]
+fn a_fault_that_another_signals_time_hides_is_caught() {
+    let fault = "contact 1 of HT.1_PUR";
+    let found = Folder::new().vital_with("faults canyon --seconds 1 --verbose --only", fault);
+    found.exits(0).prints("call-on after stale inputs");
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! A call-on is asked for with a train in each track of its route, however that came to be there.
 
+use std::collections::BTreeSet;
+
 use interlocking_core::RouteId;
 use vital_bench::Action;
-use vital_plans::Plan;
+use vital_plans::{Plan, SignalKind};
 use vital_plant::field::WireFault;
 use vital_plant::io::{Control, Point};
 
@@ -20,13 +22,18 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     }
 }
 
-/// The first blinds the logic to the field for a moment, and the second would take a bench days.
+/// These blind the logic to the field for a moment, or would take a bench days.
 pub(super) fn add_simulated(suite: &mut Suite, plan: &Plan) {
     for id in
         plan.routes.keys().filter(|&id| plan.signals[plan.routes[id].signal].call_on.is_some())
     {
         suite.sweep(subject![plan; id, " call-on"], move |hands| sweep(hands, id));
         suite.sweep(subject![plan; id, " call-on refused"], move |hands| refusals(hands, id));
+        if let Some(rival) = slowest_rival(plan, id) {
+            suite.sweep(subject![plan; id, " call-on after stale inputs"], move |hands| {
+                after_stale_inputs(hands, id, rival)
+            });
+        }
     }
 }
 
@@ -36,13 +43,7 @@ fn fleeted(hands: &mut Hands<'_>, id: RouteId) {
     hands.line(&route.levers);
     hands.tempt(id);
     hands.act(Control::Fleet(route.signal));
-    let mut behind = None;
-    for &track in &route.tracks {
-        hands.shunt(track);
-        if let Some(behind) = behind.replace(track) {
-            hands.unshunt(behind);
-        }
-    }
+    hands.walk(&route.tracks, |_| ());
     hands.wait_out(hands.plan.signals[route.signal].time);
 }
 
@@ -79,6 +80,54 @@ fn sweep(hands: &mut Hands<'_>, id: RouteId) {
             hands.act(Control::CallOn(route.signal));
             hands.wait_out(hands.plan.restart_time());
         });
+    }
+}
+
+/// Of the home routes that conflict with this one and keep clear of its far end, one with the longest time.
+fn slowest_rival(plan: &Plan, id: RouteId) -> Option<RouteId> {
+    let route = &plan.routes[id];
+    let last = route.tracks.last()?;
+    let mut rivals = plan.conflicts(id);
+    rivals.retain(|&rival| {
+        let theirs = &plan.routes[rival];
+        plan.kind_of(rival) == SignalKind::Home
+            && theirs.signal != route.signal
+            && !theirs.tracks.contains(last)
+    });
+    rivals.into_iter().max_by_key(|&rival| plan.signals[plan.routes[rival].signal].time)
+}
+
+/// Once the field has been out of sight, the train ahead may no longer be the one that came from behind.
+///
+/// Every signal then runs its time, which can hide a call-on that would come too soon. So a train
+/// releases the slowest of them, and the call-on is asked for as each of the others runs out.
+fn after_stale_inputs(hands: &mut Hands<'_>, id: RouteId, rival: RouteId) {
+    let plan = hands.plan;
+    let (route, theirs) = (&plan.routes[id], &plan.routes[rival]);
+    hands.line(&route.levers);
+    hands.ask(id);
+    hands.walk(&route.tracks, |_| ());
+    hands.line(&theirs.levers);
+    hands.ask(rival);
+
+    hands.act(Action::Wire(WireFault::Cut(Point::Fresh)));
+    if let Some(&last) = route.tracks.last() {
+        hands.unshunt(last);
+        hands.shunt(last);
+    }
+    hands.act(Action::Wire(WireFault::Mend(Point::Fresh)));
+    let since = hands.now();
+    hands.wait_out(plan.timing.loss_of_shunt);
+    hands.walk(&theirs.tracks, |_| ());
+    if let Some(&last) = theirs.tracks.last() {
+        hands.unshunt(last);
+    }
+    let time_of = |other: RouteId| plan.signals[plan.routes[other].signal].time;
+    for time in BTreeSet::from_iter(plan.conflicts(id).into_iter().map(time_of)) {
+        hands.wait_until(since + time);
+        hands.pause();
+        hands.line(&route.levers);
+        hands.tempt(id);
     }
 }
 

@@ -36,6 +36,19 @@ impl<'a> Hands<'a> {
         self.steps.push(Step::Wait(time));
     }
 
+    /// How long the moves so far take.
+    pub(super) fn now(&self) -> Millis {
+        let wait = |step: &Step| if let Step::Wait(time) = step { *time } else { Millis::ZERO };
+        self.steps.iter().map(wait).fold(Millis::ZERO, |sum, time| sum + time)
+    }
+
+    pub(super) fn wait_until(&mut self, time: Millis) {
+        let now = self.now();
+        if time > now {
+            self.wait(time - now);
+        }
+    }
+
     /// Long enough for a signal to drop, or for a motor to start.
     pub(super) fn pause(&mut self) {
         self.wait(Millis::seconds(1) + self.plan.timing.reaction() * 2);
@@ -62,6 +75,18 @@ impl<'a> Hands<'a> {
         }
     }
 
+    /// Takes a short train through these tracks, and calls `at_each` once it is wholly in each. It is
+    /// left in the last.
+    pub(super) fn walk(&mut self, tracks: &[TrackId], mut at_each: impl FnMut(&mut Self)) {
+        for (at, &track) in tracks.iter().enumerate() {
+            self.shunt(track);
+            if let Some(&behind) = tracks[..at].last() {
+                self.unshunt(behind);
+            }
+            at_each(self);
+        }
+    }
+
     /// Puts a shunt on or takes it off, and waits for nothing. One that is on for longer stays.
     pub(super) fn touch(&mut self, track: TrackId, on: bool) {
         if !self.shunts.contains(&track) {
@@ -73,6 +98,14 @@ impl<'a> Hands<'a> {
     pub(super) fn jam(&mut self, signal: SignalId, on: bool) {
         self.act(FieldAction::Jam(signal, on));
         self.pause();
+    }
+
+    /// Opens a lock's door, and shuts it before any time has run.
+    pub(super) fn try_door(&mut self, lever: LeverId) {
+        for is_open in [true, false] {
+            self.act(FieldAction::Door(lever, is_open));
+            self.pause();
+        }
     }
 
     pub(super) fn block(&mut self, device: Device, on: bool) {

@@ -1,7 +1,5 @@
 //! Moves that can do harm only at one instant.
 
-use std::collections::BTreeSet;
-
 use interlocking_core::{Device, LeverId, LineId, Millis, Position, RouteId};
 use vital_bench::Action;
 use vital_plans::practice::StopProof;
@@ -11,7 +9,7 @@ use vital_plant::io::Control;
 
 use super::Suite;
 use super::hands::{Hands, SCANS};
-use super::nearby::{Other, traffic_for};
+use super::nearby::{Other, time_lock_routes, traffic_for};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, line) in plan.lines.iter_enumerated() {
@@ -33,7 +31,8 @@ pub(super) fn add(suite: &mut Suite, plan: &Plan) {
                 lever_is_blocked(hands, id)
             });
         }
-        for route in automatic_senders(plan, id) {
+        let is_automatic = |route: &RouteId| plan.kind_of(*route) == SignalKind::Automatic;
+        for route in time_lock_routes(plan, id).into_iter().filter(is_automatic) {
             let subject = subject![plan; "lock ", id, " as ", route, " clears"];
             suite.sweep(subject.clone(), move |hands| signal_clears(hands, id, route));
         }
@@ -70,16 +69,6 @@ fn lever_is_blocked(hands: &mut Hands<'_>, id: LeverId) {
     }
 }
 
-/// The routes of automatic signals that lead a train over a time lock's switch, or into its block.
-fn automatic_senders(plan: &Plan, id: LeverId) -> BTreeSet<RouteId> {
-    let lever = &plan.levers[id];
-    let blocks = lever.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
-    let routes =
-        blocks.flat_map(|&block| &plan.traffic[block].routes).chain(&lever.routes).copied();
-    let is_timed = lever.has_electric_lock() && lever.time_lock().is_some();
-    routes.filter(|&route| is_timed && plan.kind_of(route) == SignalKind::Automatic).collect()
-}
-
 /// The door is opened just as a train comes to the signal.
 fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
     let (plan, signal) = (hands.plan, hands.plan.routes[route].signal);
@@ -88,7 +77,7 @@ fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
             hands.with_all(&Vec::from_iter(traffic_for(plan, route)), &mut |_| ());
             hands.touch(track, true);
             hands.wait(plan.timing.scan * scans);
-            try_door(hands, id);
+            hands.try_door(id);
             hands.unshunt(track);
 
             // A door that has only just been shut has left the signals over the switch at Stop.
@@ -98,7 +87,7 @@ fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
             hands.act(FieldAction::Door(id, false));
             hands.wait(plan.timing.scan * (scans + 1));
             hands.touch(track, true);
-            try_door(hands, id);
+            hands.try_door(id);
             hands.unshunt(track);
         }
         // A signal that has lost its proof of Stop is locked already, and so lights a scan sooner:
@@ -112,13 +101,6 @@ fn signal_clears(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
             hands.jam(signal, false);
             hands.unshunt(track);
         }
-    }
-}
-
-fn try_door(hands: &mut Hands<'_>, id: LeverId) {
-    for is_open in [true, false] {
-        hands.act(FieldAction::Door(id, is_open));
-        hands.pause();
     }
 }
 

@@ -23,7 +23,7 @@ use vital_plant::field::{FieldAction, Gap};
 use vital_plant::io::Control;
 
 use self::hands::Hands;
-use self::nearby::{Other, traffic_for, wrong_ways};
+use self::nearby::{Other, time_lock_routes, traffic_for, wrong_ways};
 pub(crate) use self::quick::LIGHTS_FOLLOW;
 use crate::{Section, Subject, Suite};
 
@@ -48,6 +48,12 @@ impl Suite {
         }
         for id in plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()) {
             self.sweep(subject![&plan; "lock ", id], move |hands| sweep_lock(hands, id));
+            for route in time_lock_routes(&plan, id) {
+                self.sweep(
+                    subject![&plan; "lock ", id, " with a train past ", route],
+                    move |hands| sweep_train(hands, id, route),
+                );
+            }
         }
         if plan.devices().any(|device| plan.is_blocked_in_field(device)) {
             self.sweep(subject![&plan; "blocks"], sweep_blocks);
@@ -270,6 +276,23 @@ fn sweep_lock(hands: &mut Hands<'_>, id: LeverId) {
             }
         });
     }
+}
+
+/// A time lock gives nothing at once, wherever a train stands in a route that it was sent over.
+fn sweep_train(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
+    let plan = hands.plan;
+    hands.line(&plan.routes[route].levers);
+    hands.with_all(&Vec::from_iter(traffic_for(plan, route)), &mut |_| ());
+    let lighting = hands.lighting_track(route);
+    lighting.into_iter().for_each(|track| hands.shunt(track));
+    hands.ask(route);
+    let mut behind = lighting;
+    hands.walk(&plan.routes[route].tracks, |hands| {
+        if let Some(track) = behind.take() {
+            hands.unshunt(track);
+        }
+        hands.try_door(id);
+    });
 }
 
 /// A block stays on, whatever is done near it.

@@ -104,3 +104,12 @@ pub(super) fn wrong_ways(plan: &Plan, id: RouteId) -> Vec<(LeverId, Position)> {
     });
     called.map(|&(lever, position)| (lever, position.opposite())).collect()
 }
+
+/// The routes that take a train over a time lock's switch, or into its block.
+pub(super) fn time_lock_routes(plan: &Plan, id: LeverId) -> BTreeSet<RouteId> {
+    let lever = &plan.levers[id];
+    let blocks = lever.tracks.iter().flat_map(|&track| &plan.tracks[track].traffic);
+    let routes =
+        blocks.flat_map(|&block| &plan.traffic[block].routes).chain(&lever.routes).copied();
+    routes.filter(|_| lever.has_electric_lock() && lever.time_lock().is_some()).collect()
+}
