@@ -57,6 +57,15 @@ pub enum Node {
     And(Lit, Lit),
 }
 
+/// What reads a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Readers {
+    None,
+    /// One gate does, and does not invert it.
+    OneGate,
+    Other,
+}
+
 #[derive(Clone)]
 pub struct Aig {
     /// Each gate comes after what feeds it.
@@ -64,17 +73,24 @@ pub struct Aig {
     /// A step in which this is false leads nowhere.
     pub can_happen: Lit,
     gates: FxHashMap<(Lit, Lit), Lit>,
+    readers: Vec<Readers>,
 }
 
 impl Default for Aig {
     fn default() -> Self {
-        Self { nodes: vec![Node::False], can_happen: Lit::TRUE, gates: FxHashMap::default() }
+        Self {
+            nodes: vec![Node::False],
+            can_happen: Lit::TRUE,
+            gates: FxHashMap::default(),
+            readers: vec![Readers::None],
+        }
     }
 }
 
 impl Aig {
     fn push(&mut self, node: Node) -> Lit {
         self.nodes.push(node);
+        self.readers.push(Readers::None);
         Lit::of(self.nodes.len() - 1)
     }
 
@@ -95,6 +111,7 @@ impl Aig {
     /// Returns `next`.
     pub fn store(&mut self, latch: Lit, next: Lit) -> Lit {
         self.nodes[latch.node()] = Node::Latch(next.is(!latch.is_inverted()));
+        self.readers[next.node()] = Readers::Other;
         next
     }
 
@@ -117,11 +134,40 @@ impl Aig {
                     Lit::FALSE
                 }
             }
-            (low, high) => *self.gates.entry((low, high)).or_insert_with(|| {
-                self.nodes.push(Node::And(low, high));
-                Lit::of(self.nodes.len() - 1)
-            }),
+            (low, high) => self.gate(low, high),
         }
+    }
+
+    fn gate(&mut self, low: Lit, high: Lit) -> Lit {
+        let new = Lit::of(self.nodes.len());
+        let gate = *self.gates.entry((low, high)).or_insert(new);
+        if gate == new {
+            self.push(Node::And(low, high));
+            for input in [low, high] {
+                let readers = &mut self.readers[input.node()];
+                let is_alone = *readers == Readers::None && !input.is_inverted();
+                *readers = if is_alone { Readers::OneGate } else { Readers::Other };
+            }
+        }
+        gate
+    }
+
+    /// Whether it is a gate that only widens the one gate which reads it. A solver needs no variable for it.
+    pub(crate) fn is_inner(&self, node: usize) -> bool {
+        self.readers[node] == Readers::OneGate && matches!(self.nodes[node], Node::And(..))
+    }
+
+    /// The inputs of a gate, taken together with the inner gates below it. Any other node has none.
+    pub(crate) fn wide_inputs(&self, node: usize) -> Vec<Lit> {
+        let Node::And(one, other) = self.nodes[node] else { return Vec::new() };
+        let (mut inputs, mut next) = (Vec::new(), vec![other, one]);
+        while let Some(lit) = next.pop() {
+            match self.nodes[lit.node()] {
+                Node::And(one, other) if self.is_inner(lit.node()) => next.extend([other, one]),
+                _ => inputs.push(lit),
+            }
+        }
+        inputs
     }
 
     pub fn or(&mut self, one: Lit, other: Lit) -> Lit {

@@ -88,10 +88,9 @@ impl Solver {
         self.cadical.add_clause(clause);
     }
 
-    fn gate(&mut self, out: i32, one: i32, other: i32) {
-        self.add([-out, one]);
-        self.add([-out, other]);
-        self.add([out, -one, -other]);
+    fn gate(&mut self, out: i32, inputs: &[i32]) {
+        inputs.iter().for_each(|&input| self.add([-out, input]));
+        self.add(inputs.iter().map(|input| -input).chain([out]));
     }
 
     fn solve(&mut self, assumed: impl IntoIterator<Item = i32>) -> Result<bool, OverBudget> {

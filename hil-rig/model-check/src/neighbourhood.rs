@@ -98,9 +98,10 @@ impl<'a> Neighbourhood<'a> {
     }
 
     fn add_gate(&mut self, node: usize) {
-        if let Node::And(one, other) = self.system.aig.nodes[node] {
-            let (one, other) = (self.literal(one), self.literal(other));
-            self.solver.gate(self.variables[&node], one, other);
+        if let Node::And(..) = self.system.aig.nodes[node] {
+            let inputs = self.system.aig.wide_inputs(node);
+            let inputs = Vec::from_iter(inputs.into_iter().map(|input| self.literal(input)));
+            self.solver.gate(self.variables[&node], &inputs);
         }
     }
 

@@ -9,8 +9,8 @@ const DEEP_WEIGHT: u64 = 15;
 pub struct Unrolling {
     system: System,
     solver: Solver,
-    /// The solver's literal for each node in each step.
-    steps: Vec<Vec<i32>>,
+    /// The solver's literal for each node in each step. An inner gate has none until it is asked for.
+    steps: Vec<Vec<Option<i32>>>,
     never: i32,
 }
 
@@ -24,7 +24,7 @@ impl Unrolling {
 
     /// Adds a step, and returns its number.
     pub fn extend(&mut self) -> usize {
-        self.steps.push(vec![self.never]);
+        self.steps.push(vec![Some(self.never)]);
         let last = self.steps.len() - 1;
         self.copy_nodes(last);
         self.system.assumed.clone().into_iter().for_each(|lit| self.insist(last, lit));
@@ -33,32 +33,43 @@ impl Unrolling {
 
     /// Gives a step the nodes that it lacks.
     fn copy_nodes(&mut self, step: usize) {
-        let never = self.never;
         for node in self.steps[step].len()..self.system.aig.nodes.len() {
             let literal = match self.system.aig.nodes[node] {
-                Node::Latch(next) if step > 0 => self.literal((step - 1, next)),
-                Node::False | Node::Latch(_) => never,
-                Node::Input => self.solver.variable(),
-                Node::And(one, other) => match [one, other].map(|lit| self.literal((step, lit))) {
-                    both if both.contains(&never) => never,
-                    [always, only] | [only, always] if always == -never => only,
-                    [one, other] => {
-                        let out = self.solver.variable();
-                        self.solver.gate(out, one, other);
-                        out
-                    }
-                },
+                Node::Latch(next) if step > 0 => Some(self.literal((step - 1, next))),
+                Node::False | Node::Latch(_) => Some(self.never),
+                Node::Input => Some(self.solver.variable()),
+                Node::And(..) if self.system.aig.is_inner(node) => None,
+                Node::And(..) => Some(self.gate(step, node)),
             };
             self.steps[step].push(literal);
         }
     }
 
-    fn literal(&self, (step, lit): (usize, Lit)) -> i32 {
-        lit.signed(self.steps[step][lit.node()])
+    fn gate(&mut self, step: usize, node: usize) -> i32 {
+        let inputs = self.system.aig.wide_inputs(node).into_iter();
+        let mut inputs = Vec::from_iter(inputs.map(|input| self.literal((step, input))));
+        inputs.retain(|&input| input != -self.never);
+        match inputs[..] {
+            _ if inputs.contains(&self.never) => self.never,
+            [] => -self.never,
+            [only] => only,
+            _ => {
+                let out = self.solver.variable();
+                self.solver.gate(out, &inputs);
+                out
+            }
+        }
+    }
+
+    fn literal(&mut self, (step, lit): (usize, Lit)) -> i32 {
+        let literal = self.steps[step][lit.node()].unwrap_or_else(|| self.gate(step, lit.node()));
+        self.steps[step][lit.node()] = Some(literal);
+        lit.signed(literal)
     }
 
     pub fn insist(&mut self, step: usize, lit: Lit) {
-        self.solver.add([self.literal((step, lit))]);
+        let literal = self.literal((step, lit));
+        self.solver.add([literal]);
     }
 
     /// Looks for a run in which any of these is true in a step, and returns its place among them.
@@ -117,6 +128,10 @@ impl Unrolling {
 
     /// In the run that was found.
     pub fn is_true(&self, step: usize, lit: Lit) -> bool {
-        self.solver.is_true(self.literal((step, lit)))
+        if let Some(literal) = self.steps[step][lit.node()] {
+            return self.solver.is_true(lit.signed(literal));
+        }
+        let inputs = self.system.aig.wide_inputs(lit.node());
+        inputs.into_iter().all(|input| self.is_true(step, input)) != lit.is_inverted()
     }
 }

@@ -11,12 +11,13 @@ impl SparseSolver {
         while let Some(&node) = unloaded.last() {
             match aig.nodes[node] {
                 _ if self.nodes[node].is_some() => _ = unloaded.pop(),
-                Node::And(one, other) => match (self.known(one), self.known(other)) {
-                    (Some(one), Some(other)) => {
-                        self.nodes[node] = Some(self.gate(node, one, other))
+                Node::And(..) => {
+                    let inputs = aig.wide_inputs(node);
+                    match inputs.iter().map(|&input| self.known(input)).collect() {
+                        Some(inputs) => self.nodes[node] = Some(self.gate(node, inputs)),
+                        None => unloaded.extend(inputs.iter().map(|input| input.node())),
                     }
-                    _ => unloaded.extend([one.node(), other.node()]),
-                },
+                }
                 Node::Latch(_) => self.nodes[node] = Some(self.ranked(0)),
                 Node::Input => self.nodes[node] = Some(self.ranked(node)),
                 Node::False => {
@@ -55,12 +56,11 @@ impl SparseSolver {
         Some(if lit.is_inverted() { !literal } else { literal })
     }
 
-    fn gate(&mut self, node: usize, one: Literal, other: Literal) -> Literal {
+    fn gate(&mut self, node: usize, inputs: Vec<Literal>) -> Literal {
         let moves = self.ranked(node);
-        let out = if one.is_at_rest() && other.is_at_rest() { !moves } else { moves };
-        self.add([!out, one]);
-        self.add([!out, other]);
-        self.add([out, !one, !other]);
+        let out = if inputs.iter().all(|input| input.is_at_rest()) { !moves } else { moves };
+        inputs.iter().for_each(|&input| self.add([!out, input]));
+        self.add(inputs.into_iter().map(|input| !input).chain([out]));
         out
     }
 }

@@ -135,7 +135,8 @@ impl SparseSolver {
         assumed: &[Literal],
     ) -> Result<bool, OverBudget> {
         let is_on = self.variable();
-        self.assume([shared, &[is_on], assumed].concat());
+        // The new variable comes last, so that the next query keeps what it shares of `assumed`.
+        self.assume([shared, assumed, &[is_on]].concat());
         let first = self.clauses.end();
         self.add(clause.into_iter().chain([!is_on]));
         let answer = self.search();
