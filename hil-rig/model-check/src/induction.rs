@@ -10,8 +10,8 @@ use super::neighbourhood::{Known, Neighbourhood, Ring};
 use super::{Budget, Clause, OverBudget, System};
 use crate::{Lit, Node};
 
-const GOALS_AT_ONCE: usize = 400;
-const FIRST_GATES: usize = 12_000;
+const GOALS_AT_ONCE: usize = 1_000;
+const FIRST_GATES: usize = 24_000;
 /// For a system with anchored constraints: how many goals share a solver, and what it is given in turn.
 /// A solver that has much to decide is slow to find the few variables that matter, so most goals are
 /// first tried with their own cones alone.
@@ -65,7 +65,7 @@ pub fn induct(
 /// A system with a constraint that has no anchor is not: that is outside the goals' cones of influence,
 /// so no neighbourhood would include it.
 pub fn is_taken_in_pieces(system: &System) -> bool {
-    system.aig.nodes.len() >= FIRST_GATES * 2 && !system.has_global_constraint()
+    system.aig.nodes.len() >= FIRST_GATES && !system.has_global_constraint()
 }
 
 /// For each goal, whether no state where `known` holds can make all its literals true.
@@ -99,7 +99,7 @@ fn unreachable(
             if is_whole || open.is_empty() {
                 return Ok(open);
             }
-            gates *= 3;
+            gates *= 2;
         }
     })?;
     Ok((0..goals.len()).map(|at| open.binary_search(&at).is_err()).collect())

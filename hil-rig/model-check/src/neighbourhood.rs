@@ -106,33 +106,45 @@ impl<'a> Neighbourhood<'a> {
     }
 
     fn add_clauses(&mut self, node: usize) {
+        self.known.with(node).iter().for_each(|&at| self.add_clause(at));
+    }
+
+    /// Adds those of a node's clauses that bring no other node in.
+    fn add_near_clauses(&mut self, node: usize) {
         let known = self.known;
         for &at in known.with(node) {
-            if self.added.insert(at) {
-                let clause = Vec::from_iter(known.clauses[at].iter().map(|&lit| self.literal(lit)));
-                self.solver.add(clause);
+            if known.clauses[at].iter().all(|lit| self.variables.contains_key(&lit.node())) {
+                self.add_clause(at);
             }
+        }
+    }
+
+    fn add_clause(&mut self, at: usize) {
+        if self.added.insert(at) {
+            let clause = self.known.clauses[at].iter().map(|&lit| self.literal(lit));
+            let clause = Vec::from_iter(clause);
+            self.solver.add(clause);
         }
     }
 
     /// Works outward until it has `most` nodes. Returns whether that was all there is.
     pub(crate) fn load_nearest(&mut self, most: usize) -> bool {
-        let (mut count, mut is_whole) = (0, true);
+        let (mut count, mut hubs) = (0, Vec::new());
         self.assume(Lit::TRUE);
         while let Some(node) = self.queue.pop_front() {
             count += 1;
             if count > most {
-                is_whole = false;
                 continue;
             }
             self.add_gate(node);
             if self.known.with(node).len() > MOST_CLAUSES && most < self.system.aig.nodes.len() {
-                is_whole = false;
+                hubs.push(node);
             } else {
                 self.add_clauses(node);
             }
         }
-        is_whole
+        hubs.iter().for_each(|&hub| self.add_near_clauses(hub));
+        count <= most && hubs.is_empty()
     }
 
     /// Loads the cones of the goals, and then each ring around them.

@@ -142,7 +142,11 @@ impl Stopwatches<'_> {
             self.guess(&timed, timed.ran, !timer.was_up);
         }
         self.guess(&timed, is_old, timed.ran);
-        self.drawn.guesses.push((timed.near, vec![!timed.ran]));
+        // A deadline with no timer is met only if it never starts. Of any other that guess is wrong, and
+        // one wrong guess has all the rest proved a second time.
+        if timers.is_empty() {
+            self.drawn.guesses.push((timed.near, vec![!timed.ran]));
+        }
         let is_due = aig.all(&needs);
         let Timed { ran, runs, goes_on: is_unbroken, .. } = timed;
         // A script acts a scan before the wait ends, and must not do so before the deadline.
