@@ -133,9 +133,8 @@ fn a_shunt_ahead_of_a_train_leaves_no_stick_that_forgets_it() {
 #[test]
 fn a_flank_that_keeps_fouling_trains_apart_is_held_to_the_end() {
     let plan = std::fs::read_to_string(data("plans/fouling-flank.toml")).unwrap();
-    let folder = Folder::new().with("p.toml", plan);
-    let sound = folder.vital("logic p.toml").exits(0).out;
-    let folder = folder.with("l.ml2", sound).edited("l.ml2", "FKR + 5T.2_PSR", "FKR + 1T.1_PSR");
+    let folder = Folder::new().with("p.toml", plan).with_logic_of("p.toml", "l.ml2");
+    let folder = folder.edited("l.ml2", "FKR + 5T.2_PSR", "FKR + 1T.1_PSR");
     let sheet = folder.vital("test p.toml --logic l.ml2 --only 379 --causes 0");
     sheet.exits(1).prints("route 2E 1N 5R is held");
 }

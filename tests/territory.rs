@@ -8,10 +8,7 @@ fn layout(name: &str) -> String {
 
 /// The built-in equations as a program, with one of their terms changed.
 fn with_mistake(plan: &str, old: &str, new: &str) -> Folder {
-    let folder = Folder::new().with("p.toml", plan);
-    let logic = folder.vital("logic p.toml").exits(0).out;
-    assert!(logic.contains(old), "{logic}");
-    folder.with("l.ml2", logic.replace(old, new))
+    Folder::new().with("p.toml", plan).with_logic_of("p.toml", "l.ml2").edited("l.ml2", old, new)
 }
 
 #[test]

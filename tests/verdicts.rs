@@ -33,7 +33,7 @@ fn the_record_of_such_a_run_says_so() {
 #[test]
 fn a_sneak_path_that_is_too_deep_for_the_search_is_no_pass() {
     let sound = "(4EB_ASR + 4EB_TER + 4EB_TTR";
-    let folder = Folder::new().with("l.ml2", vital("logic subdivision").out);
+    let folder = Folder::new().with_logic_of("subdivision", "l.ml2");
     let folder =
         folder.edited("l.ml2", sound, &format!("{sound} + XE_GSR * ~JT_TPR * ~NT_TPR * ~AT_TPR"));
     let sheet = folder.vital("test subdivision --logic l.ml2 --only search --effort 2 --causes 0");

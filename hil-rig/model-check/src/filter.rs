@@ -101,16 +101,9 @@ impl InvariantFilter {
     /// Goes on until all is proved, or until it returns a goal that it cannot prove.
     pub fn prove(&mut self, system: &mut System) -> Result<Option<usize>, OverBudget> {
         while let Some(at) = self.next() {
-            let (breach, context) = self.breach(system, at);
-            let solver = self.solver(&system.aig, context);
-            let breach = solver.literals(&system.aig, breach);
-            if !solver.solve(&breach)? {
-                self.note_proof(context, at);
-            } else if system.forbid_cycle(
-                None,
-                context,
-                self.contexts.each_mut().map(|it| &mut it.solver),
-            ) {
+            let Some(context) = self.try_claim(system, at, &[])? else { continue };
+            let solvers = self.contexts.each_mut().map(|it| &mut it.solver);
+            if system.forbid_cycle(None, context, solvers) {
                 continue;
             } else if let Claim::Goal(_) = self.claims[at] {
                 self.give_up(at);
@@ -120,6 +113,23 @@ impl InvariantFilter {
                 self.drop_guesses(&cubes::state(aig, solver, &self.latches, |it| aig.next(it)));
             }
         }
+        Ok(None)
+    }
+
+    /// Proves a claim where all of `assumed` are true, or returns the context whose solver has a counterexample.
+    fn try_claim(
+        &mut self,
+        system: &System,
+        at: usize,
+        assumed: &[Lit],
+    ) -> Result<Option<usize>, OverBudget> {
+        let (breach, context) = self.breach(system, at);
+        let solver = self.solver(&system.aig, context);
+        let breach = solver.literals(&system.aig, assumed.iter().copied().chain(breach));
+        if solver.solve(&breach)? {
+            return Ok(Some(context));
+        }
+        self.note_proof(context, at);
         Ok(None)
     }
 
@@ -281,16 +291,13 @@ impl InvariantFilter {
         users.dedup();
         users.retain(|&at| self.standings[at] == Standing::Proved);
         for at in users {
-            let (breach, context) = self.breach(system, at);
-            let solver = self.solver(&system.aig, context);
-            let breach = solver.literals(&system.aig, matters.iter().copied().chain(breach));
-            if !solver.solve(&breach)? {
-                self.note_proof(context, at);
-            } else if let Claim::Goal(_) = self.claims[at] {
-                return Ok(false);
-            } else {
-                self.await_proof(at, Standing::Proved);
+            if self.try_claim(system, at, matters)?.is_none() {
+                continue;
             }
+            if let Claim::Goal(_) = self.claims[at] {
+                return Ok(false);
+            }
+            self.await_proof(at, Standing::Proved);
         }
         Ok(true)
     }

@@ -5,13 +5,13 @@
 
 use std::collections::BTreeSet;
 
-use vital_model_check::{
-    self, Budget, Clause, InvariantFilter, InvariantSearch, Lit, OverBudget, Samples, Settled,
-};
+use vital_model_check::{Clause, InvariantSearch, OverBudget, Samples, Settled};
 use vital_safety::Rule;
 
+use super::certificate::{Certificate, Goals};
 use super::model::{Model, Orders, Subject, TimerOrder};
 use super::refute::{Search, Wanted};
+use super::schedule::Schedule;
 use super::{Aim, NO_SCRIPT, Proof, Refutation, Verdicts, is_refuted, needs_another_model};
 
 /// Most faults show within this many scans.
@@ -19,23 +19,8 @@ const SHALLOW: usize = 8;
 const DEEPEST: usize = 30;
 /// How deep the search goes for other rules, once one is refuted.
 const AFTER_REFUTATION: usize = 10;
-/// A round is given this much work, and a share of all that has been spent, so that little is lost when
-/// one search ends early in a round and waits for the others.
-const LEAST_ROUND: u64 = 2_000_000;
-const ROUND_SHARE: u64 = 8;
-/// Most true rules are proved with less work than this. Until it is spent, nothing else is done.
-const HEAD_START: u64 = 150_000_000;
 /// With this much spent, and a breach in the model that has no script, the tests are tried for one.
 const BEFORE_TESTS: u64 = 400_000_000;
-/// One refutation is a verdict. The other rules then get only this share of the effort.
-const SHARE_AFTER_REFUTATION: u64 = 100;
-
-/// An inductive invariant of one model, and the rules that it implies there.
-#[derive(Default)]
-pub(super) struct Certificate {
-    pub(super) invariant: Vec<Clause>,
-    pub(super) rules: BTreeSet<Rule>,
-}
 
 pub(super) struct Attempt<'a> {
     subject: Subject<'a>,
@@ -53,8 +38,7 @@ pub(super) struct Attempt<'a> {
     aim: Aim,
     /// Whether this model has been found to break a rule.
     has_given_up: bool,
-    /// No round is begun once this much of the budget is spent.
-    ends_at: u64,
+    schedule: Schedule<'a>,
     /// Whether the tests are yet to be tried. Whoever wants less than every verdict has run them already.
     has_tests_left: bool,
 }
@@ -72,18 +56,19 @@ impl<'a> Attempt<'a> {
         provable.retain(|&rule| {
             subject.orders == Orders::Any || matches!(rule, Rule::Settles | Rule::Differs)
         });
-        let certificate = Certificate::default();
-        let ends_at =
-            if is_refuted(verdicts) { after_refutation(subject.budget) } else { u64::MAX };
+        let mut schedule = Schedule::new(subject.budget);
+        if is_refuted(verdicts) {
+            schedule.end_soon();
+        }
         Self {
             subject,
             model,
             verdicts,
             provable,
-            certificate,
+            certificate: Certificate::default(),
             ruled_out: BTreeSet::new(),
             reached: Vec::new(),
-            ends_at,
+            schedule,
             has_tests_left: aim == Aim::EveryVerdict
                 && subject.faults.is_empty()
                 && subject.is_first(),
@@ -120,10 +105,9 @@ impl<'a> Attempt<'a> {
 
     /// Looks for scripts alone, for as long as no other model would make better use of the work.
     fn refute(&mut self) -> Result<(), OverBudget> {
-        let budget = self.subject.budget;
         let is_first = self.subject.is_first();
-        let end_of_turn = budget.spent().saturating_mul(2).max(HEAD_START);
-        while self.aim.needs_scripts() && !self.is_done() && budget.spent() < self.ends_at {
+        let end_of_turn = self.schedule.end_of_turn();
+        while self.aim.needs_scripts() && !self.is_done() && !self.schedule.is_over() {
             // What seems not to settle may well do so in truth, which the exact model is there to show.
             let may_settle = self.open() == [Rule::Settles];
             // A model with its timers in better order comes next, and searches deeply if it proves no more.
@@ -135,7 +119,7 @@ impl<'a> Attempt<'a> {
                 false => DEEPEST,
             };
             let wanted = self.wanted();
-            if has_successor && budget.spent() > end_of_turn
+            if has_successor && self.subject.budget.spent() > end_of_turn
                 || self.search().has_reached(&wanted, depth)
             {
                 break;
@@ -158,16 +142,19 @@ impl<'a> Attempt<'a> {
         let mut guesses = self.model.guesses.clone();
         guesses.retain(|clause| samples.bear_out(clause));
         guesses.extend(samples.pairs());
-        let (numbers, ways) = self.ways(&(&self.provable - &self.certificate.rules));
-        let rules = Vec::from_iter(numbers.iter().map(|&at| self.model.breaches[at].rule));
+        let Goals { numbers, rules, lits } =
+            Goals::of(self.model, &(&self.provable - &self.certificate.rules));
         let (known, budget) = (self.certificate.invariant.clone(), self.subject.budget);
         let mut invariants =
-            InvariantSearch::new(&self.model.system, samples, known, guesses, ways, budget);
+            InvariantSearch::new(&self.model.system, samples, known, guesses, lits, budget);
         let mut pending = BTreeSet::from_iter(rules.iter().copied());
         let mut has_news = false;
-        // The last third of the work is for the search for a script, and for other models.
-        let end = budget.spent() + budget.most().saturating_sub(budget.spent()) / 3 * 2;
-        while !pending.is_empty() && !self.is_done() && budget.spent() < end.min(self.ends_at) {
+        let end = self.schedule.end_of_invariants();
+        while !pending.is_empty()
+            && !self.is_done()
+            && !self.schedule.is_over()
+            && budget.spent() < end
+        {
             let Settled { ruled_out, reachable } =
                 self.round(&mut invariants, &|goal| pending.contains(&rules[goal]))?;
             self.ruled_out.extend(ruled_out.into_iter().map(|goal| numbers[goal]));
@@ -176,7 +163,7 @@ impl<'a> Attempt<'a> {
             let open = BTreeSet::from_iter(open.map(|(_, &rule)| rule));
             pending.retain(|rule| self.provable.contains(rule));
             has_news |= pending.extract_if(.., |rule| !open.contains(rule)).count() > 0;
-            if has_news && self.is_slow() && !self.is_done() {
+            if has_news && self.schedule.is_slow() && !self.is_done() {
                 has_news = false;
                 self.prove_from(invariants.invariant().into())?;
             }
@@ -194,7 +181,7 @@ impl<'a> Attempt<'a> {
     ) -> Result<Settled, OverBudget> {
         let (breaches, work) = (self.wanted(), self.next_round()?);
         let is_suspect = !breaches.suspects.is_empty();
-        if self.aim.needs_scripts() && (is_suspect || self.is_slow()) {
+        if self.aim.needs_scripts() && (is_suspect || self.schedule.is_slow()) {
             self.search();
         }
         // The search for a script gets the smaller part, unless a core is free or it should find something.
@@ -221,18 +208,10 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    fn is_slow(&self) -> bool {
-        let budget = self.subject.budget;
-        budget.spent() > HEAD_START.min(budget.most() / 4)
-    }
-
-    /// The work for each search in the next round.
+    /// Tells the verdicts so far, and returns the work for each search in the next round.
     fn next_round(&self) -> Result<u64, OverBudget> {
-        let budget = self.subject.budget;
         (self.subject.tell)(self.verdicts);
-        budget.spend(1)?;
-        let left = budget.most().min(self.ends_at).saturating_sub(budget.spent());
-        Ok((budget.spent() / ROUND_SHARE).min(left) + LEAST_ROUND)
+        self.schedule.next_round()
     }
 
     /// Begins the search for a script, if it has not been begun.
@@ -243,7 +222,7 @@ impl<'a> Attempt<'a> {
 
     fn note(&mut self, found: Option<(Rule, Refutation)>) {
         let Some((rule, refutation)) = found else { return };
-        self.ends_at = self.ends_at.min(after_refutation(self.subject.budget));
+        self.schedule.end_soon();
         self.provable.remove(&rule);
         self.verdicts.insert(rule, Proof::Refuted(refutation));
     }
@@ -271,59 +250,15 @@ impl<'a> Attempt<'a> {
         has_enough || self.open().is_empty()
     }
 
-    /// The number of each way to break one of these rules, and its literals.
-    fn ways(&self, rules: &BTreeSet<Rule>) -> (Vec<usize>, Vec<Vec<Lit>>) {
-        let possible = self.model.breaches.iter().enumerate().filter(|(_, it)| it.is_possible());
-        possible
-            .filter(|(_, it)| rules.contains(&it.rule))
-            .map(|(at, it)| (at, it.lits.clone()))
-            .unzip()
-    }
-
     /// Proves each rule that some of the guesses imply.
-    ///
-    /// CaDiCaL has the last word, from the start, so no fault in the search can give a pass.
-    fn prove_from(&mut self, mut guesses: Vec<Clause>) -> Result<(), OverBudget> {
-        let mut rules = self.provable.clone();
-        // In a large graph, CaDiCaL is quicker to check every guess than the filter is to choose.
-        if !guesses.is_empty() && !vital_model_check::is_taken_in_pieces(&self.model.system) {
-            guesses = self.prove(guesses, &mut rules)?;
-        }
-        let (numbers, ways) = self.ways(&rules);
-        let (invariant, are_ruled_out) = vital_model_check::induct(
-            &self.model.system,
-            vec![guesses],
-            &ways,
-            self.subject.budget,
-        )?;
-        for (&at, _) in numbers.iter().zip(are_ruled_out).filter(|(_, is_ruled_out)| !is_ruled_out)
-        {
-            rules.remove(&self.model.breaches[at].rule);
-        }
-        self.verdicts.extend(rules.iter().map(|&rule| (rule, Proof::Proved)));
-        if rules.len() >= self.certificate.rules.len() {
-            self.certificate = Certificate { invariant, rules };
+    fn prove_from(&mut self, guesses: Vec<Clause>) -> Result<(), OverBudget> {
+        let certificate =
+            Certificate::of(self.model, self.provable.clone(), guesses, self.subject.budget)?;
+        self.verdicts.extend(certificate.rules.iter().map(|&rule| (rule, Proof::Proved)));
+        if certificate.rules.len() >= self.certificate.rules.len() {
+            self.certificate = certificate;
         }
         Ok(())
-    }
-
-    /// Keeps the rules that the guesses seem to prove, and returns the guesses that this takes.
-    fn prove(
-        &mut self,
-        guesses: Vec<Clause>,
-        rules: &mut BTreeSet<Rule>,
-    ) -> Result<Vec<Clause>, OverBudget> {
-        let (numbers, ways) = self.ways(rules);
-        let of = Vec::from_iter(numbers.iter().map(|&at| self.model.breaches[at].rule));
-        let mut filter =
-            InvariantFilter::new(&self.model.system, &ways, guesses, self.subject.budget);
-        while let Some(at) = filter.prove(&mut self.model.system)? {
-            rules.remove(&of[at]);
-            for other in (0..of.len()).filter(|&other| of[other] == of[at]) {
-                filter.give_up(other);
-            }
-        }
-        Ok(filter.invariant())
     }
 
     /// The model has the breach with this number.
@@ -336,9 +271,4 @@ impl<'a> Attempt<'a> {
             self.has_given_up = true;
         }
     }
-}
-
-/// How much of the budget may have been spent in all, if a rule is refuted now.
-fn after_refutation(budget: &Budget) -> u64 {
-    budget.spent().saturating_add(budget.most() / SHARE_AFTER_REFUTATION)
 }

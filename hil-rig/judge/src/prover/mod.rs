@@ -6,11 +6,13 @@
 mod accidents;
 mod assumptions;
 mod attempt;
+mod certificate;
 mod claims;
 mod clearing;
 mod defects;
 mod model;
 mod refute;
+mod schedule;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -29,7 +31,8 @@ use vital_safety::{Rule, Violation};
 
 pub use self::accidents::{AccidentModel, NEEDED_RULES, Sufficiency};
 pub use self::assumptions::Scales;
-use self::attempt::{Attempt, Certificate};
+use self::attempt::Attempt;
+use self::certificate::Certificate;
 pub use self::claims::{Claim, Claims};
 pub use self::clearing::every_route_clears;
 pub use self::defects::SharedProof;

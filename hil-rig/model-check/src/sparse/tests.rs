@@ -14,9 +14,9 @@ fn graph(random: &mut Rng) -> Aig {
     let mut aig = Aig::default();
     (0..random.usize(10..60)).for_each(|_| _ = aig.input());
     for _ in 0..random.usize(20..300) {
-        let feeds = some(random, aig.nodes.len(), 2..3);
+        let feeds = some(random, aig.nodes.len(), 2..5);
         if random.bool() {
-            aig.and(feeds[0], feeds[1])
+            aig.all(&feeds)
         } else {
             aig.differs(feeds[0], feeds[1])
         };

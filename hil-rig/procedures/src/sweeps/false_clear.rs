@@ -9,9 +9,10 @@ use vital_plans::{Plan, Signal, SignalKind, Worked};
 use vital_plant::field::FieldAction;
 use vital_plant::io::Control;
 
+use super::Suite;
 use super::hands::Hands;
 use super::nearby::{Other, senders, traffic_for};
-use super::{Suite, try_to_break};
+use super::routes::try_to_break;
 use crate::one_of_each_signal;
 
 /// A step of something that is not quite a train passing the signal.

@@ -4,8 +4,9 @@
 use interlocking_core::{RouteId, TrackId};
 use vital_plans::{Plan, SignalKind};
 
+use super::Suite;
 use super::hands::Hands;
-use super::{Suite, rivals, try_to_break};
+use super::routes::{rivals, try_to_break};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in plan.routes.iter_enumerated() {

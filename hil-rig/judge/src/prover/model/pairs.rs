@@ -29,7 +29,13 @@ impl Builder<'_> {
             let mut ours: Vec<_> = ours.filter_map(|name| circuits.find(name)).collect();
             ours.retain(|&id| self.relays.timers[id].is_some());
             let fitting = self.fitting_timers(timed);
-            if self.subject.logic.is_built_in() || !ours.is_empty() && !self.subject.any_timer {
+            // A fault may have spoilt our own timer, and any other that is long enough can stand in for it.
+            let is_spoilt = !ours.is_empty() && !ours.iter().any(|id| fitting.contains(id));
+            if self.subject.logic.is_built_in() && is_spoilt && self.subject.any_timer {
+                pairs.insert(timed.time, fitting);
+            } else if self.subject.logic.is_built_in()
+                || !ours.is_empty() && !self.subject.any_timer
+            {
                 pairs.insert(timed.time, ours);
             } else if self.subject.any_timer && !matches!(timed.time, Time::LossOfShunt(_)) {
                 pairs.insert(timed.time, fitting);
