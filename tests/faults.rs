@@ -170,3 +170,10 @@ fn bad_choices_are_refused() {
         .exits(2)
         .tells("feed, swap and strap");
 }
+
+/// On this plan the tracks' own timers keep the hold, so the proof must tie it to those.
+#[test]
+fn a_spoilt_timer_is_harmless_where_another_counts_its_time() {
+    let found = vital("faults single-track --only POWER_UPR --verbose");
+    found.exits(0).prints("harmless  hold POWER_UPR up").prints("harmless  cut POWER_UPR");
+}

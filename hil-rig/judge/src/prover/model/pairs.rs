@@ -27,15 +27,15 @@ impl Builder<'_> {
         for timed in &stopwatches {
             let ours = our_timers(self.subject.logic, timed.time).into_iter();
             let mut ours: Vec<_> = ours.filter_map(|name| circuits.find(name)).collect();
-            ours.retain(|&id| self.relays.timers[id].is_some());
             let fitting = self.fitting_timers(timed);
             // A fault may have spoilt our own timer, and any other that is long enough can stand in for it.
             let is_spoilt = !ours.is_empty() && !ours.iter().any(|id| fitting.contains(id));
-            if self.subject.logic.is_built_in() && is_spoilt && self.subject.any_timer {
-                pairs.insert(timed.time, fitting);
-            } else if self.subject.logic.is_built_in()
-                || !ours.is_empty() && !self.subject.any_timer
-            {
+            ours.retain(|&id| self.relays.timers[id].is_some());
+            let is_known = match self.subject.logic.is_built_in() {
+                true => !(is_spoilt && self.subject.any_timer),
+                false => !ours.is_empty() && !self.subject.any_timer,
+            };
+            if is_known {
                 pairs.insert(timed.time, ours);
             } else if self.subject.any_timer && !matches!(timed.time, Time::LossOfShunt(_)) {
                 pairs.insert(timed.time, fitting);
