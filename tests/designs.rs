@@ -196,6 +196,20 @@ fn a_proof_holds_a_design_to_what_it_declares() {
     Design { plan, ..design }.prove().exits(1).prints("power_up = \"locks\"");
 }
 
+/// A repeater that is slower than the plan's holds more, until a release takes it for a train.
+#[test]
+fn a_slow_repeater_is_proved_only_if_it_frees_nothing() {
+    let slow = Design::safe("two-track-plain").with(&[("MTPSR: SET = 6:", "MTPSR: SET = 12:")]);
+    slow.prove().exits(0);
+    let hasty = slow.with(&[("1NWR * ~MTR", "1NWR * ~MTPSR")]);
+    hasty.prove().exits(1).prints("REFUTED    time-locking");
+    hasty.test_and_search("--only search --causes 0").exits(1);
+
+    // Here the proof of Stop comes back when the train has gone, and before the repeater is up.
+    let hasty = Design::safe("os-release").with(&[("1TPSR: SET = 6:", "1TPSR: SET = 12:")]);
+    hasty.prove().exits(1).prints("REFUTED    time-locking").prints("unjam");
+}
+
 #[test]
 fn an_output_that_is_not_mapped_leaves_a_proof_with_no_verdict() {
     let design = Design::at(&data("designs/unsafe/false-green"));

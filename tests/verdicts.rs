@@ -5,7 +5,7 @@ use std::time::Duration;
 use vital::{Site, Verdict};
 
 use crate::doubts::cases;
-use crate::program::{Folder, shipped, vital};
+use crate::program::{Folder, shipped};
 
 const SMALL: &str = "small.toml --logic small.ml2";
 

@@ -150,3 +150,41 @@ fn induction_keeps_just_the_true_guesses_whether_or_not_it_takes_the_graph_in_pi
         assert!((1..guesses.len()).contains(&invariant.len()) && are_ruled_out.contains(&true));
     }
 }
+
+/// The source is further from the row than a first neighbourhood reaches, and the power is in so many
+/// guesses that a first neighbourhood leaves most of them out.
+#[test]
+fn a_neighbourhood_that_is_cut_short_is_widened_until_the_answer_is_exact() {
+    for can_rise in [false, true] {
+        let mut aig = Aig::default();
+        let (power, is_fed) = (aig.latch(false), aig.input());
+        let stays_on = aig.or(power, is_fed);
+        aig.store(power, stays_on);
+        let source = aig.latch(false);
+        let rises = if can_rise { aig.and(power, is_fed) } else { Lit::FALSE };
+        aig.store(source, rises);
+
+        // A long path of gates that passes the source on, whatever the inputs are.
+        let mut end = source;
+        for _ in 0..10_000 {
+            let choice = aig.input();
+            let ways = [aig.and(end, choice), aig.and(end, !choice)];
+            end = aig.any(&ways);
+        }
+        let row = Vec::from_iter((0..100).map(|_| aig.latch(false)));
+        for (&latch, before) in row.iter().zip([end].into_iter().chain(row.clone())) {
+            let next = aig.and(before, power);
+            aig.store(latch, next);
+        }
+        let system = system(aig);
+        assert!(is_taken_in_pieces(&system));
+
+        let need_power = Vec::from_iter(row.iter().map(|&latch| vec![!latch, power]));
+        let guesses = [need_power.clone(), vec![vec![!source], vec![!row[0]]]].concat();
+        let (goals, budget) = ([vec![end], vec![row[99], !power]], Budget::new(Limits::default()));
+        let (invariant, are_ruled_out) =
+            induct(&system, vec![guesses.clone()], &goals, &budget).unwrap();
+        assert_eq!(invariant, if can_rise { need_power } else { guesses });
+        assert_eq!(are_ruled_out, [!can_rise, true]);
+    }
+}

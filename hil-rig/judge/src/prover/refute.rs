@@ -186,7 +186,9 @@ impl<'a> Search<'a> {
 
     fn find_script(&mut self, kind: usize, claim: Rule) -> Result<Option<Refutation>, OverBudget> {
         let (model, last) = (Rc::clone(&self.kinds[kind].model), self.kinds[kind].depth);
-        let timers = model.timers.iter().filter(|_| self.kinds[kind].pace == Pace::Free);
+        // At a calm pace the logic's timers have no choice.
+        let is_free = self.kinds[kind].pace == Pace::Free;
+        let timers = model.timers.iter().filter(|timer| is_free || timer.relay.is_none());
         let choices = Vec::from_iter(model.knobs.lits().chain(timers.map(|timer| timer.runs_out)));
         let at_rest = (0..=last).flat_map(|step| choices.iter().map(move |&lit| (step, !lit)));
         let at_rest: Vec<(usize, Lit)> = at_rest.collect();

@@ -37,7 +37,7 @@ pub struct TimerOrder {
 
 #[derive(Clone, Copy)]
 pub struct Timer {
-    /// `None` for a deadline of the requirements.
+    /// `None` for a stopwatch of the requirements.
     pub relay: Option<RelayId>,
     pub delay: Millis,
     /// Latches: whether its circuit was closed at the end of the last scan, and whether it was up.

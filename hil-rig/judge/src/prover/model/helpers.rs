@@ -179,11 +179,15 @@ impl Guesser<'_, '_> {
             for &path in logic.paths(route) {
                 let track = logic.section(path).track;
                 let Some(is_opposed) = self.relay(Unopposed(path), false) else { continue };
-                let was_in_use =
-                    self.drawn.had_run_out.get(&Time::LossOfShunt(track)).map(|&lit| !lit);
+                let time = Time::LossOfShunt(track);
+                let was_in_use = self.drawn.had_run_out.get(&time).map(|&lit| !lit);
+                let is_clear = self.relay(TrackClear(track), true);
                 self.near = track;
                 self.guess([Some(is_opposed), self.memory(Memory::Unopposed(route, track), true)]);
-                self.guess([Some(is_opposed), was_in_use, self.relay(TrackClear(track), true)]);
+                self.guess([Some(is_opposed), was_in_use, is_clear]);
+                let was_shunted = self.memory(Memory::Unshunted(track), false);
+                let is_behind = self.drawn.is_behind.get(&time).copied();
+                self.guess([Some(is_opposed), was_shunted, is_behind, is_clear]);
             }
         }
     }

@@ -38,7 +38,7 @@ use super::Verdicts;
 pub struct Model {
     pub system: System,
     pub knobs: Knobs,
-    /// The timers of the logic, and the deadlines of the requirements.
+    /// The timers of the logic, and the stopwatches of the requirements.
     pub timers: Vec<Timer>,
     /// Neighbours in the plant are together, and the order is the same in every model of one logic.
     pub breaches: Vec<Breach>,
@@ -187,7 +187,7 @@ struct Claims {
     /// Each way to break a rule, and the track near which that happens.
     breaches: Vec<(TrackId, Rule, Vec<Lit>)>,
     guesses: Vec<Clause>,
-    deadlines: Vec<Timer>,
+    waits: Vec<Timer>,
 }
 
 impl Model {
@@ -247,6 +247,7 @@ impl<'a> Builder<'a> {
             pairs,
             pace,
             scan: self.plan.timing.scan,
+            is_calm: self.is_calm,
             time_passes: self.time_passes,
             drawn: Drawn::default(),
         };
@@ -262,7 +263,7 @@ impl<'a> Builder<'a> {
         if let Some(twins) = self.twins() {
             let (differs, guesses) = self.compare_twins(twins);
             let breaches = vec![(TrackId::default(), Rule::Differs, vec![differs])];
-            return Claims { breaches, guesses, deadlines: Vec::new() };
+            return Claims { breaches, guesses, waits: Vec::new() };
         }
         let (mut requirements, drawn) = self.draw_requirements(pairs, self.pace);
         let mut guesses = helpers::guess(self, &requirements, &drawn);
@@ -286,12 +287,12 @@ impl<'a> Builder<'a> {
                 .map(|breach| (breach.near, breach.rule.principle(), breach.lits))
                 .collect(),
             guesses: guesses.into_iter().map(|(_, clause)| clause).collect(),
-            deadlines: drawn.deadlines,
+            waits: drawn.waits,
         }
     }
 
     fn finish(mut self, knobs: Knobs, pairs: Pairs) -> Model {
-        let Claims { mut breaches, guesses, deadlines } = self.claims(&pairs);
+        let Claims { mut breaches, guesses, waits } = self.claims(&pairs);
         breaches.iter_mut().for_each(|(.., lits)| lits.push(self.aig.can_happen));
         if self.subject.logic.settles() {
             breaches.push((TrackId::default(), Rule::Settles, vec![!self.has_settled]));
@@ -310,7 +311,7 @@ impl<'a> Builder<'a> {
             broken,
             breaches,
             guesses,
-            timers: self.relays.timers.into_iter().flatten().chain(deadlines).collect(),
+            timers: self.relays.timers.into_iter().flatten().chain(waits).collect(),
             shared_nodes: self.shared_nodes,
             defects: self.defects,
             system,

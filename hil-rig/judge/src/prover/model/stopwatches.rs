@@ -1,9 +1,11 @@
 //! The requirements' stopwatches, in a model that counts no time.
 //!
-//! A stopwatch that allows something runs out only when it must have: when a timer has that is no
-//! shorter and started no sooner. A deadline passes whenever it could have: at any time, unless a
-//! timer that is shorter and started no later has yet to run out. Both only make the requirements
-//! stricter, so a real breach is a breach here too.
+//! A stopwatch may run out in any scan, except as the timers of the logic show otherwise. It has run out
+//! once a timer has that is no shorter and started no sooner. It has not while a timer still runs that is
+//! no longer and started no later. So every real timing is one of the model's.
+//!
+//! It would not do to take only the latest end of a time that permits a move. A requirement may also
+//! permit something for as long as that time has yet to run, such as a release by a train in a track.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -32,6 +34,7 @@ pub(super) struct Stopwatches<'a> {
     pub(super) scan: Millis,
     /// The scans by which the links between units put each deadline off.
     pub(super) lag: usize,
+    pub(super) is_calm: Lit,
     pub(super) time_passes: Lit,
     pub(super) drawn: Drawn,
 }
@@ -42,8 +45,10 @@ pub(super) struct Drawn {
     pub(super) stopwatches: Vec<Timed>,
     /// A latch for whether each had run out.
     pub(super) had_run_out: HashMap<Time, Lit>,
-    /// The deadlines, for a script to wait out.
-    pub(super) deadlines: Vec<Timer>,
+    /// For those that have a timer of their own length, a latch for whether that started no later.
+    pub(super) is_behind: HashMap<Time, Lit>,
+    /// Each as a timer, for a script to wait out.
+    pub(super) waits: Vec<Timer>,
     pub(super) guesses: Vec<(TrackId, Clause)>,
 }
 
@@ -86,10 +91,50 @@ impl Stopwatches<'_> {
             let longer = self.timers.iter().flatten().filter(|timer| timer.delay >= timed.delay);
             reasons.extend(longer.map(|timer| aig.and(timer.is_due, !timer.was_up)));
         }
+        reasons.push(self.runs_out_by_itself(aig, timed, had_run_out, timers));
         let any_reason = aig.any(&reasons);
         let has_run_out = aig.and(timed.goes_on, any_reason);
         self.drawn.had_run_out.insert(timed.time, had_run_out);
         aig.store(had_run_out, has_run_out)
+    }
+
+    /// Whether a stopwatch that permits something ends in this scan with no timer to show that it must.
+    fn runs_out_by_itself(
+        &mut self,
+        aig: &mut Aig,
+        timed: Timed,
+        had_run_out: Lit,
+        timers: &[Timer],
+    ) -> Lit {
+        let runs_out = aig.input();
+        let mut needs = vec![runs_out, timed.goes_on, !had_run_out];
+        if self.pace == Pace::Calm {
+            // The wait may end with it, while a longer timer of the logic still runs.
+            needs.extend([self.is_calm, self.is_next_to_end(aig, timed)]);
+        }
+        for timer in timers.iter().filter(|timer| timer.delay <= timed.delay) {
+            let is_behind = is_behind(aig, timed, timed.goes_on, timer);
+            needs.push(!aig.all(&[is_behind, timer.is_unbroken, !timer.is_due]));
+            self.guess(&timed, is_behind, timer.ran);
+            self.drawn.is_behind.insert(timed.time, is_behind);
+        }
+        let is_due = aig.all(&needs);
+        self.add_wait(timed, timed.delay, runs_out, is_due);
+        is_due
+    }
+
+    /// At a calm pace, whether no timer is running that would end before the stopwatch.
+    fn is_next_to_end(&self, aig: &mut Aig, timed: Timed) -> Lit {
+        let shorter = self.timers.iter().flatten().filter(|timer| timer.delay <= timed.delay);
+        let are_still = Vec::from_iter(shorter.map(|timer| aig.or(!timer.ran, timer.was_up)));
+        aig.all(&are_still)
+    }
+
+    fn add_wait(&mut self, timed: Timed, delay: Millis, runs_out: Lit, is_due: Lit) {
+        let Timed { ran, runs, goes_on: is_unbroken, .. } = timed;
+        let (relay, was_up) = (None, Lit::FALSE);
+        let timer = Timer { relay, delay, ran, was_up, runs_out, is_due, is_unbroken, runs };
+        self.drawn.waits.push(timer);
     }
 
     /// Whether a brief timer that feeds one of `timers` has run since the deadline's start. There is
@@ -121,21 +166,16 @@ impl Stopwatches<'_> {
         aig.store(is_old, has_gone_on);
         let is_shaping = self.is_shaping(aig, timed, timers);
         let is_under_way = aig.all(&[timed.goes_on, is_old, !is_shaping]);
-        let mut needs = vec![is_under_way];
-        if self.pace == Pace::Calm {
-            let shorter = self.timers.iter().flatten().filter(|timer| timer.delay <= timed.delay);
-            needs.extend(shorter.map(|timer| aig.or(!timer.ran, timer.was_up)));
-            needs.push(self.time_passes);
+        let mut needs = match self.pace {
+            // The input puts the deadline off, so that a run which leaves it alone is judged strictly.
+            Pace::Free => vec![is_under_way, !aig.input()],
             // It passes during the wait, before whatever ends the wait can stop it.
-            needs[0] = aig.and(timed.ran, is_old);
-        }
+            Pace::Calm => {
+                vec![timed.ran, is_old, self.time_passes, self.is_next_to_end(aig, timed)]
+            }
+        };
         for timer in timers {
-            // Whether the timer has run unbroken since the stopwatch started.
-            let is_behind = aig.latch(false);
-            let stays_behind = aig.and(is_behind, timer.is_unbroken);
-            let either = aig.or(!is_under_way, stays_behind);
-            let next = aig.all(&[timed.runs, timer.runs, either]);
-            aig.store(is_behind, next);
+            let is_behind = is_behind(aig, timed, is_under_way, timer);
             needs.push(aig.or(!is_behind, timer.was_up));
             self.guess(&timed, is_old, is_behind);
             self.guess(&timed, is_old, timer.ran);
@@ -148,12 +188,18 @@ impl Stopwatches<'_> {
             self.drawn.guesses.push((timed.near, vec![!timed.ran]));
         }
         let is_due = aig.all(&needs);
-        let Timed { ran, runs, goes_on: is_unbroken, .. } = timed;
         // A script acts a scan before the wait ends, and must not do so before the deadline.
-        let delay = timed.delay + self.scan * (1 + self.lag as u64);
-        let (was_up, runs_out) = (Lit::FALSE, Lit::FALSE);
-        let timer = Timer { relay: None, delay, ran, was_up, runs_out, is_due, is_unbroken, runs };
-        self.drawn.deadlines.push(timer);
+        self.add_wait(timed, timed.delay + self.scan * (1 + self.lag as u64), Lit::FALSE, is_due);
         is_due
     }
+}
+
+/// A latch: the timer has run unbroken since the stopwatch last ran and was not `under_way`.
+fn is_behind(aig: &mut Aig, timed: Timed, is_under_way: Lit, timer: &Timer) -> Lit {
+    let latch = aig.latch(false);
+    let stays_behind = aig.and(latch, timer.is_unbroken);
+    let either = aig.or(!is_under_way, stays_behind);
+    let next = aig.all(&[timed.runs, timer.runs, either]);
+    aig.store(latch, next);
+    latch
 }
