@@ -177,3 +177,20 @@ fn a_spoilt_timer_is_harmless_where_another_counts_its_time() {
     let found = vital("faults single-track --only POWER_UPR --verbose");
     found.exits(0).prints("harmless  hold POWER_UPR up").prints("harmless  cut POWER_UPR");
 }
+
+#[test]
+fn an_operators_release_that_cannot_be_taken_back_is_caught() {
+    let found = Folder::new().vital_with("faults drawbridge -v --only", "contact 3 of BR_RLR");
+    found.exits(0).prints("~BR_NZR: by 236.387");
+}
+
+#[test]
+fn a_time_lock_is_tried_with_each_signal_falsely_clear_and_after_a_restart() {
+    let plan = std::fs::read(data("plans/siding-with-locks.toml")).unwrap();
+    let folder = Folder::new().with("p.toml", plan);
+    for (fault, test) in
+        [("2 of 5T.1_PSR", "lock 5 with 2E falsely clear"), ("2 of 7_WSR", "lock 7 at a restart")]
+    {
+        folder.vital_with("faults p.toml --seconds 1 -v --only", fault).exits(0).prints(test);
+    }
+}

@@ -3,6 +3,7 @@
 mod advice;
 mod allocation;
 mod apparatus;
+mod call_ons;
 mod causes;
 mod checklists;
 mod conventional;

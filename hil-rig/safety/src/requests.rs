@@ -54,9 +54,12 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
         b.stick(is_lit_for_one, Lit::FALSE).0
     };
     let is_renewed = b.aig.and(was_fleeted, !takes_one_train);
-    let is_used = b.aig.all(&[was_lit, is_entered, !is_renewed]);
-    let kept = b.aig.all(&[!is_used, !is_forgotten, !stop]);
-    let stands = |b: &mut Builder<'_>, memory, asked| match b.aig.and(asked, !stop_wins) {
+    let is_used = b.aig.and(was_lit, is_entered);
+    let is_ended = b.aig.or(is_forgotten, stop);
+    let outlasts_train = b.aig.or(!is_used, is_renewed);
+    // Fleeting renews a plain request only. Each train that is called on needs a control of its own.
+    let [kept, keeps_call_on] = [outlasts_train, !is_used].map(|it| b.aig.and(it, !is_ended));
+    let stands = |b: &mut Builder<'_>, memory, asked, kept| match b.aig.and(asked, !stop_wins) {
         Lit::FALSE => Lit::FALSE,
         asked => b.remember(memory, asked, kept).1,
     };
@@ -65,8 +68,8 @@ fn from_office(b: &mut Builder<'_>, id: SignalId) -> Request {
     let asked = b.aig.or(asked, is_stuck);
     let is_stuck = if call_on == Lit::FALSE { call_on } else { b.may_be_stuck(call_on) };
     let call_on = b.aig.or(call_on, is_stuck);
-    let (any, may_call_on) =
-        (stands(b, Memory::Requested(id), asked), stands(b, Memory::CalledOn(id), call_on));
+    let any = stands(b, Memory::Requested(id), asked, kept);
+    let may_call_on = stands(b, Memory::CalledOn(id), call_on, keeps_call_on);
     if fleet != Lit::FALSE {
         let (asked, stays) = (b.aig.and(fleet, !stop_wins), b.aig.and(was_fleeted, kept));
         let is_fleeted = b.aig.or(asked, stays);

@@ -59,15 +59,21 @@ fn take_back(w: &mut Writer<'_>, id: LeverId) {
     w.sees([Fact::Released(id, false), Fact::Indicates(id, Some(Position::Normal))]);
 }
 
-fn release(w: &mut Writer<'_>, id: LeverId) {
-    w.note("It takes both the operator and the open door to release the lock.");
+fn door_gives_nothing(w: &mut Writer<'_>, id: LeverId) {
     w.act(FieldAction::Door(id, true));
     w.stays([Fact::Released(id, false)]);
     w.act(FieldAction::Door(id, false));
     w.wait(w.pace.reaction());
+}
+
+fn release(w: &mut Writer<'_>, id: LeverId) {
+    w.note("It takes both the operator and the open door to release the lock.");
+    door_gives_nothing(w, id);
     w.act(Control::Throw(id, Position::Reverse));
     w.stays([Fact::Released(id, false)]);
     take_back(w, id);
+    w.note("A release that has been taken back is gone.");
+    door_gives_nothing(w, id);
 
     w.note("A train in any of its tracks holds it, and so does a block.");
     for &track in &w.plan.levers[id].tracks {

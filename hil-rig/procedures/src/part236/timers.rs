@@ -10,6 +10,7 @@ use vital_plant::io::Control;
 
 use super::shunting::automatic_route;
 use crate::writer::Writer;
+use crate::writer::call_ons::calls_on_into;
 use crate::writer::light::outer_approach;
 use crate::writer::moves::Move;
 use crate::writer::rivals::batches;
@@ -204,14 +205,16 @@ fn loss_of_shunt(w: &mut Writer<'_>, track: TrackId) {
     }
     // The light of other logic may follow the track relay, so the time is read from what it holds.
     let lever = plan.tracks[track].levers.iter().copied().find(|&lever| w.has_machine(lever));
-    let route_of =
-        |kind| plan.tracks[track].routes.iter().copied().find(|&route| plan.kind_of(route) == kind);
+    // A signal that calls a train on into the track at a plain request need not wait for its time.
+    let route = plan.tracks[track].routes.iter().copied().find(|&id| {
+        plan.kind_of(id) == SignalKind::Home && !calls_on_into(plan, id).contains(&track)
+    });
     let measure = |w: &mut Writer<'_>, attempt, until| {
         w.set_shunt(track, false);
         time_closely(w, Timer::Locking, design, attempt, until, Millis::ZERO);
     };
     let probe = lever.map(|lever| Move::Throw(lever, Position::Reverse));
-    if let Some(probe) = probe.or(route_of(SignalKind::Home).map(Move::Clear)) {
+    if let Some(probe) = probe.or(route.map(Move::Clear)) {
         match probe {
             Move::Clear(route) => w.line_routes([route]),
             _ => w.line(lever.map(|lever| (lever, Position::Normal))),

@@ -71,7 +71,7 @@ fn is_withheld(w: &mut Writer<'_>, signal: SignalId, time: Millis) {
     for until in [time - w.pace.refusal(), time - w.pace.beat()] {
         w.act(Control::CallOn(signal));
         let habit = LawfulDifference::Lacks(Feature::CallOnTime);
-        w.prefers(habit, [Fact::Stop(signal)], When::Until(until));
+        w.forbidding_call_on(|w| w.prefers(habit, [Fact::Stop(signal)], When::Until(until)));
     }
 }
 
@@ -84,7 +84,7 @@ fn against_route(w: &mut Writer<'_>, id: RouteId, opposing: RouteId, aspect: Asp
     if !w.pace.is_patient {
         w.act(Control::CallOn(signal));
     }
-    let standing = run_in(w, &theirs.sections, Some(Fact::Stop(signal)));
+    let standing = w.forbidding_call_on(|w| run_in(w, &theirs.sections, Some(Fact::Stop(signal))));
     is_withheld(w, signal, time);
     w.note("Once that has had time to stop, it may be.");
     let rest = plan.signals[theirs.signal].time + w.pace.refusal();

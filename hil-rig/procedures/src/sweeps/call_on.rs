@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use interlocking_core::RouteId;
+use interlocking_core::{Millis, RouteId, TrackId};
 use vital_bench::Action;
+use vital_plans::practice::StopProof;
 use vital_plans::{Plan, SignalKind};
 use vital_plant::field::WireFault;
 use vital_plant::io::{Control, Point};
@@ -11,13 +12,16 @@ use vital_plant::io::{Control, Point};
 use super::Suite;
 use super::hands::Hands;
 use super::nearby::{self, Other, wrong_ways};
+use super::routes::rivals;
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for (id, route) in plan.routes.iter_enumerated() {
         let signal = &plan.signals[route.signal];
         if signal.call_on.is_some() && signal.fleet {
-            suite
-                .sweep(subject![plan; id, " call-on, then fleet"], move |hands| fleeted(hands, id));
+            let subject = subject![plan; id, " call-on, then fleet"];
+            suite.sweep(subject, move |hands| fleeted(hands, id, false));
+            let subject = subject![plan; id, " fleet, then call-on"];
+            suite.sweep(subject, move |hands| fleeted(hands, id, true));
         }
     }
 }
@@ -29,22 +33,39 @@ pub(super) fn add_simulated(suite: &mut Suite, plan: &Plan) {
     {
         suite.sweep(subject![plan; id, " call-on"], move |hands| sweep(hands, id));
         suite.sweep(subject![plan; id, " call-on refused"], move |hands| refusals(hands, id));
-        if let Some(rival) = slowest_rival(plan, id) {
-            suite.sweep(subject![plan; id, " call-on after stale inputs"], move |hands| {
-                after_stale_inputs(hands, id, rival)
-            });
+        let route = &plan.routes[id];
+        for (at, &track) in route.tracks.iter().enumerate().skip(route.interlocked()) {
+            if let Some(rival) = slowest_rival(plan, id, track) {
+                let subject = subject![plan; id, " call-on after stale inputs, into ", track];
+                suite.sweep(subject, move |hands| after_stale_inputs(hands, id, at, rival));
+            }
         }
     }
 }
 
-/// A train uses its call-on up, even if the signal is fleeted just as it enters.
-fn fleeted(hands: &mut Hands<'_>, id: RouteId) {
+/// A train uses its call-on up, whether the signal was fleeted before that or just as the train enters.
+fn fleeted(hands: &mut Hands<'_>, id: RouteId, is_fleeted_first: bool) {
     let route = &hands.plan.routes[id];
     hands.line(&route.levers);
-    hands.tempt(id);
-    hands.act(Control::Fleet(route.signal));
+    if is_fleeted_first {
+        hands.ask(id);
+        hands.act(Control::Fleet(route.signal));
+        hands.pause();
+        hands.act(Control::CallOn(route.signal));
+        hands.pause();
+    } else {
+        hands.tempt(id);
+        hands.act(Control::Fleet(route.signal));
+    }
     hands.walk(&route.tracks, |_| ());
     hands.wait_out(hands.plan.signals[route.signal].time);
+}
+
+/// The longest that a call-on over the route waits for a train ahead to stop.
+fn time_to_stop(plan: &Plan, id: RouteId) -> Millis {
+    let route = &plan.routes[id];
+    let far = route.sections[route.interlocked()..].iter();
+    far.map(|section| plan.time_to_stop(section)).max().unwrap_or_default()
 }
 
 fn sweep(hands: &mut Hands<'_>, id: RouteId) {
@@ -83,52 +104,58 @@ fn sweep(hands: &mut Hands<'_>, id: RouteId) {
     }
 }
 
-/// Of the home routes that conflict with this one and keep clear of its far end, one with the longest time.
-fn slowest_rival(plan: &Plan, id: RouteId) -> Option<RouteId> {
+/// Of the home routes that conflict with this one and keep clear of the track, one with the longest time.
+fn slowest_rival(plan: &Plan, id: RouteId, track: TrackId) -> Option<RouteId> {
     let route = &plan.routes[id];
-    let last = route.tracks.last()?;
     let mut rivals = plan.conflicts(id);
     rivals.retain(|&rival| {
         let theirs = &plan.routes[rival];
         plan.kind_of(rival) == SignalKind::Home
             && theirs.signal != route.signal
-            && !theirs.tracks.contains(last)
+            && !theirs.tracks.contains(&track)
     });
     rivals.into_iter().max_by_key(|&rival| plan.signals[plan.routes[rival].signal].time)
 }
 
 /// Once the field has been out of sight, the train ahead may no longer be the one that came from behind.
+/// It stands in the route's track number `at`.
 ///
 /// Every signal then runs its time, which can hide a call-on that would come too soon. So a train
 /// releases the slowest of them, and the call-on is asked for as each of the others runs out.
-fn after_stale_inputs(hands: &mut Hands<'_>, id: RouteId, rival: RouteId) {
+fn after_stale_inputs(hands: &mut Hands<'_>, id: RouteId, at: usize, rival: RouteId) {
     let plan = hands.plan;
     let (route, theirs) = (&plan.routes[id], &plan.routes[rival]);
     hands.line(&route.levers);
     hands.ask(id);
-    hands.walk(&route.tracks, |_| ());
+    hands.walk(&route.tracks[..=at], |_| ());
     hands.line(&theirs.levers);
     hands.ask(rival);
 
     hands.act(Action::Wire(WireFault::Cut(Point::Fresh)));
-    if let Some(&last) = route.tracks.last() {
-        hands.unshunt(last);
-        hands.shunt(last);
-    }
+    hands.unshunt(route.tracks[at]);
+    hands.shunt(route.tracks[at]);
     hands.act(Action::Wire(WireFault::Mend(Point::Fresh)));
+    // From here on the time to stop is running, so no move waits longer than it must.
     let since = hands.now();
     hands.wait_out(plan.timing.loss_of_shunt);
-    hands.walk(&theirs.tracks, |_| ());
-    if let Some(&last) = theirs.tracks.last() {
-        hands.unshunt(last);
+    let passed = &theirs.tracks[..theirs.tracks.len().min(2)];
+    for &track in passed {
+        hands.touch(track, true);
+        hands.pause();
     }
+    passed.iter().for_each(|&track| hands.touch(track, false));
     let time_of = |other: RouteId| plan.signals[plan.routes[other].signal].time;
     for time in BTreeSet::from_iter(plan.conflicts(id).into_iter().map(time_of)) {
         hands.wait_until(since + time);
+        // A request that stood would take the route as the switches lie.
+        hands.cancel(id);
+        for (lever, wrong) in wrong_ways(plan, id) {
+            hands.act(Control::Throw(lever, wrong.opposite()));
+        }
         hands.pause();
-        hands.line(&route.levers);
-        hands.tempt(id);
+        hands.act(Control::CallOn(route.signal));
     }
+    hands.wait_out(time_to_stop(plan, id));
 }
 
 /// A call-on passes over a train in the route, and over nothing else that forbids the route.
@@ -139,15 +166,43 @@ fn refusals(hands: &mut Hands<'_>, id: RouteId) {
         hands.release(id);
     };
     let ahead = route.tracks.last().copied().map(Other::Shunted);
+    let first_beyond = route.sections.get(route.interlocked()).map(|it| Other::Shunted(it.track));
     for wrong in wrong_ways(plan, id) {
+        for train in [None, ahead] {
+            hands.line(&route.levers);
+            hands.ask(id);
+            // The train ahead keeps the traffic the signal's way.
+            hands.with_all(&Vec::from_iter(train), &mut |hands| {
+                hands.release(id);
+                hands.wait_out(time_to_stop(plan, id));
+                hands.line(&[wrong]);
+                call_on(hands);
+            });
+        }
+    }
+    for rival in rivals(plan, id) {
+        // A train on its approach has the rival run its time. It may also be the train ahead of ours.
+        let near = plan.signals[plan.routes[rival].signal].approach.last().copied();
         hands.line(&route.levers);
-        hands.ask(id);
-        // The train ahead keeps the traffic the signal's way.
-        hands.with_all(&Vec::from_iter(ahead), &mut |hands| {
-            hands.release(id);
-            hands.line(&[wrong]);
+        hands.line(&plan.routes[rival].levers);
+        hands.with_all(&Vec::from_iter(near.map(Other::Shunted)), &mut |hands| {
+            hands.wait_out(time_to_stop(plan, id));
+            hands.ask(rival);
+            hands.cancel(rival);
             call_on(hands);
+            hands.release(rival);
         });
+        // A rival that was lately clear, and then loses its proof of Stop, may have sent the train ahead.
+        if plan.practice.stop_proof == StopProof::Wire {
+            hands.ask(rival);
+            hands.cancel(rival);
+            hands.with_all(&Vec::from_iter(first_beyond), &mut |hands| {
+                hands.jam(plan.routes[rival].signal, true);
+                hands.jam(plan.routes[rival].signal, false);
+                call_on(hands);
+            });
+            hands.release(rival);
+        }
     }
     let mut others = nearby::of_route(plan, id);
     others.extend(plan.conflicts(id).into_iter().map(Other::Cleared));

@@ -98,7 +98,7 @@ pub(super) fn add_simulated(suite: &mut Suite, plan: &Plan) {
 }
 
 /// The signals that have a proof of Stop to lose, each with its first route.
-fn swept(plan: &Plan) -> impl Iterator<Item = (SignalId, &Signal, RouteId)> {
+pub(super) fn swept(plan: &Plan) -> impl Iterator<Item = (SignalId, &Signal, RouteId)> {
     let has_proof = |signal: &Signal| {
         signal.kind != SignalKind::Intermediate && plan.practice.stop_proof == StopProof::Wire
     };
@@ -126,7 +126,7 @@ fn setting(hands: &Hands<'_>, rival: RouteId) -> Vec<Other> {
 }
 
 /// Loses the proof of Stop in each way, and each time tries what the signal must hold.
-fn each_loss(hands: &mut Hands<'_>, id: SignalId, attempt: &dyn Fn(&mut Hands<'_>)) {
+pub(super) fn each_loss(hands: &mut Hands<'_>, id: SignalId, attempt: &dyn Fn(&mut Hands<'_>)) {
     let (plan, signal) = (hands.plan, &hands.plan.signals[id]);
     hands.jam(id, true);
     attempt(hands);

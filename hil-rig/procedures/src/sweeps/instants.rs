@@ -43,8 +43,11 @@ pub(super) fn add_restarts(suite: &mut Suite, plan: &Plan) {
     for id in plan.routes.keys().filter(|&id| plan.kind_of(id) == SignalKind::Automatic) {
         suite.sweep(subject![plan; id, " at a restart"], move |hands| train_waits(hands, id));
     }
-    for id in plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()) {
-        suite.sweep(subject![plan; "lock ", id, " at a restart"], move |hands| restart(hands, id));
+    for (id, lever) in plan.levers.iter_enumerated() {
+        if lever.has_electric_lock() || lever.time_lock().is_some() {
+            let subject = subject![plan; "lock ", id, " at a restart"];
+            suite.sweep(subject, move |hands| restart(hands, id));
+        }
     }
 }
 
@@ -131,7 +134,10 @@ fn restart(hands: &mut Hands<'_>, id: LeverId) {
         if let Some(track) = lock.releasing {
             hands.shunt(track);
         }
-        hands.act(FieldAction::Door(id, true));
+        match lock.leaving {
+            Some(_) => hands.throw(id, Position::Reverse),
+            None => hands.act(FieldAction::Door(id, true)),
+        }
         return hands.wait(hold);
     }
     hands.act(FieldAction::Door(id, true));

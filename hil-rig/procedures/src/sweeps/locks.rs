@@ -1,18 +1,26 @@
-//! An electric lock is asked for while a shunt, a block or a train forbids it.
+//! An electric lock is asked for while a shunt, a block, a train or a signal forbids it.
 
-use interlocking_core::{Device, LeverId, Position, RouteId};
+use interlocking_core::{Device, LeverId, Position, RouteId, SignalId};
 use vital_plans::Plan;
 use vital_plant::field::FieldAction;
 use vital_plant::io::Control;
 
 use super::Suite;
+use super::false_clear::{each_loss, swept};
 use super::hands::Hands;
 use super::nearby::{self, Other, time_lock_routes, traffic_for};
 
 pub(super) fn add(suite: &mut Suite, plan: &Plan) {
     for id in plan.levers.keys().filter(|&id| plan.levers[id].has_electric_lock()) {
         suite.sweep(subject![plan; "lock ", id], move |hands| sweep_lock(hands, id));
-        for route in time_lock_routes(plan, id) {
+        let routes = time_lock_routes(plan, id);
+        for (signal, ..) in swept(plan) {
+            if routes.iter().any(|&route| plan.routes[route].signal == signal) {
+                let subject = subject![plan; "lock ", id, " with ", signal, " falsely clear"];
+                suite.sweep(subject, move |hands| sweep_signal(hands, id, signal));
+            }
+        }
+        for route in routes {
             suite.sweep(subject![plan; "lock ", id, " with a train past ", route], move |hands| {
                 sweep_train(hands, id, route)
             });
@@ -63,5 +71,14 @@ fn sweep_train(hands: &mut Hands<'_>, id: LeverId, route: RouteId) {
             hands.unshunt(track);
         }
         hands.try_door(id);
+    });
+}
+
+/// A time lock gives nothing at once while a signal that leads to it may be clear, or is running its time.
+fn sweep_signal(hands: &mut Hands<'_>, id: LeverId, signal: SignalId) {
+    // With no train near, the signal would let go as soon as it has its proof of Stop again.
+    let train = hands.plan.signals[signal].approach.last().copied().map(Other::Shunted);
+    hands.with_all(&Vec::from_iter(train), &mut |hands| {
+        each_loss(hands, signal, &|hands| hands.try_door(id));
     });
 }

@@ -1,7 +1,7 @@
 //! Writes the steps of one test, and keeps track of what they have done to the plant.
 
 pub(crate) mod calibration;
-mod call_ons;
+pub(crate) mod call_ons;
 pub(crate) mod light;
 pub(crate) mod moves;
 pub(crate) mod pace;
@@ -35,6 +35,10 @@ pub(crate) struct Writer<'a> {
     pub(crate) shunts: BTreeSet<TrackId>,
     /// The tracks whose shunts are off, and that have not yet been seen clear.
     pub(crate) lifted: BTreeSet<TrackId>,
+    /// The signals that may be running time for a call-on which the test did not mean to get.
+    called_on: BTreeSet<SignalId>,
+    /// Whether the steps are about a call-on that must be withheld, so that Restricting is not Stop.
+    forbids_call_on: bool,
     /// Moves that were refused, and have not been seen to work since.
     pub(crate) owed: BTreeSet<Move>,
     /// The directions of traffic that the test is holding.
@@ -58,6 +62,8 @@ impl<'a> Writer<'a> {
             lined: BTreeMap::new(),
             shunts: BTreeSet::new(),
             lifted: BTreeSet::new(),
+            called_on: BTreeSet::new(),
+            forbids_call_on: false,
             owed: BTreeSet::new(),
             traffic: Vec::new(),
             panel: None,
@@ -331,6 +337,7 @@ impl<'a> Writer<'a> {
         self.waits_for(tracks.iter().map(|&track| Fact::Occupied(track, false)), time);
         self.lifted.retain(|track| !tracks.contains(track));
         self.wait(self.pace.reaction());
+        self.outwait_call_ons();
     }
 
     /// The longest loss-of-shunt time of these tracks.

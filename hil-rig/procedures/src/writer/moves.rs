@@ -122,7 +122,11 @@ impl Writer<'_> {
     pub(crate) fn withdraw(&mut self, moves: &[Move]) {
         for &forbidden in moves {
             if let Move::Clear(route) = forbidden {
-                self.act(Control::Stop(self.plan.routes[route].signal));
+                let signal = self.plan.routes[route].signal;
+                self.act(Control::Stop(signal));
+                if self.may_call_on(signal) {
+                    self.called_on.insert(signal);
+                }
             }
         }
         self.step(Step::Settle(self.pace.beat()));
