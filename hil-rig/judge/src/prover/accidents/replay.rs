@@ -26,6 +26,15 @@ const BRAKING: [u16; 2] = [100, 25];
 
 /// Returns the shortest run, and the accident that ends it. `ready` heeds only the rules that are kept.
 pub(super) fn replay(ready: &Bench, scenes: &[Scene]) -> Option<(Scenario, String)> {
+    // The solver may put vehicles down that have no part in the accident, so it is first tried with none.
+    let alone =
+        Vec::from_iter(scenes.iter().map(|it| Scene { standing: Vec::new(), ..it.clone() }));
+    let has_vehicles = scenes.iter().any(|scene| !scene.standing.is_empty());
+    let found = has_vehicles.then(|| replay_exactly(ready, &alone)).flatten();
+    found.or_else(|| replay_exactly(ready, scenes))
+}
+
+fn replay_exactly(ready: &Bench, scenes: &[Scene]) -> Option<(Scenario, String)> {
     BRAKING.into_iter().find_map(|braking| {
         let consist = Consist { braking, length_ft: 5000, ..Consist::default() };
         let mut stage = Stage { bench: ready.clone(), consist, trains: 0 };
@@ -70,14 +79,25 @@ impl Stage {
         outputs.retain(|it| it.flow() == Flow::Output && !matches!(it, Point::Red(..)));
         let at_rest = Vec::from_iter(outputs.into_iter().map(|it| (it, self.bench.levels()[it])));
         force(&mut self.bench, &at_rest)?;
+        // A real lock is seen to be released sooner than an abstract one. So each release is put off
+        // until the next scene, and comes with the lamps that go out for it.
+        let mut releases = Vec::new();
         for scene in scenes {
+            if !releases.is_empty() {
+                let is_out = |it: &&(Point, bool)| matches!(it, (Point::Lamp(..), false));
+                releases.extend(scene.outputs.iter().filter(is_out));
+                self.force_when_lawful(&releases)?;
+            }
             scene.points.iter().try_for_each(|&(id, lies)| self.move_points(id, lies))?;
             for &track in &scene.entered {
                 self.wait_for(Point::Track(track), false)?;
             }
             scene.emptied.iter().try_for_each(|&track| self.empty(track))?;
             scene.standing.iter().try_for_each(|&spot| self.put(spot))?;
-            self.force_when_lawful(&scene.outputs)?;
+            let mut outputs = scene.outputs.clone();
+            releases =
+                outputs.extract_if(.., |it| matches!(it, (Point::Unlock(_), true))).collect();
+            self.force_when_lawful(&outputs)?;
             for &spot in &scene.running {
                 // The vehicle that stood in for it behind the signal is this train.
                 if let Spot::Before(id) = spot

@@ -9,7 +9,7 @@ use vital_plant::io::Point;
 use vital_plant::trains::{Spot, elements_of};
 
 /// What is new in one scan of the run, in the order that it happens.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scene {
     /// The points that move, and where they then lie closed.
     pub(super) points: Vec<(SwitchId, Option<Position>)>,
