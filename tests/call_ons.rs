@@ -49,3 +49,19 @@ fn each_contact_that_holds_a_call_on_back_is_tried() {
         found.exits(0).prints(&format!("caught    bridge contact {fault}"));
     }
 }
+
+/// The time to stop in this siding is longer than a simulated plant takes to come to rest.
+#[test]
+fn a_verdict_does_not_depend_on_how_long_ago_the_plant_got_power() {
+    let plan = shipped("passing-siding")
+        .replace("time_s = 240", "time_s = 150")
+        .replace("2E = { ", "2E = { call_on = true, ");
+    let folder = Folder::new().with("p.toml", plan + "[practice]\nrequires = ['call-on-time']");
+    let folder = folder.with_logic_of("p.toml", "l.ml2");
+    let folder =
+        folder.edited("l.ml2", "(ST.2_PTER + ST.2_PSR)", "(ST.2_PTER + ST.2_PSR + 3T.4_PSR)");
+    let script = "switch 1 reverse\nswitch 3 reverse\nwait 15s\njam 4W\nwait 1s\nshunt ST\nwait 1s\nunjam 4W\n\
+        wait 2s\ncallon 2E\nwait 5s\nexpect 2E restricting";
+    let folder = folder.with("soon.txt", script).with("late.txt", format!("wait 10m\n{script}"));
+    folder.vital("run p.toml soon.txt late.txt --logic l.ml2").exits(0);
+}

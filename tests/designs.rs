@@ -196,18 +196,31 @@ fn a_proof_holds_a_design_to_what_it_declares() {
     Design { plan, ..design }.prove().exits(1).prints("power_up = \"locks\"");
 }
 
-/// A repeater that is slower than the plan's holds more, until a release takes it for a train.
+/// Each of these frees something for as long as a repeater is down: a route by a train's release, or a
+/// block signal behind a train.
 #[test]
-fn a_slow_repeater_is_proved_only_if_it_frees_nothing() {
-    let slow = Design::safe("two-track-plain").with(&[("MTPSR: SET = 6:", "MTPSR: SET = 12:")]);
+fn slower_repeaters_than_the_plans_fail_no_lawful_design() {
+    for name in ["os-release", "apb"] {
+        Design::safe(name).with(&[("SET = 6:", "SET = 8:")]).test_and_search("").exits(0);
+    }
+    let late_proof = "shunt W1T\nclear 2E\nwait 2s\njam 2E\nshunt 1T\nwait 1s\nunshunt 1T\nwait 7s\n\
+        unjam 2E\nwait 70s\nswitch 1 reverse\nwait 2s";
+    for (time, status) in [("1TPSR: SET = 8:", 0), ("1TPSR: SET = 60:", 1)] {
+        let design = Design::safe("os-release").with(&[("1TPSR: SET = 6:", time)]);
+        let folder = design.folder().with("s.txt", late_proof);
+        folder.vital("run p.toml s.txt --logic l.ml2").exits(status);
+        design.prove().exits(status);
+    }
+}
+
+/// A timer that is far slower than a loss of shunt holds more, until a release takes it for a train.
+#[test]
+fn a_release_by_a_train_that_has_long_gone_is_refuted() {
+    let slow = Design::safe("two-track-plain").with(&[("MTPSR: SET = 6:", "MTPSR: SET = 60:")]);
     slow.prove().exits(0);
     let hasty = slow.with(&[("1NWR * ~MTR", "1NWR * ~MTPSR")]);
     hasty.prove().exits(1).prints("REFUTED    time-locking");
     hasty.test_and_search("--only search --causes 0").exits(1);
-
-    // Here the proof of Stop comes back when the train has gone, and before the repeater is up.
-    let hasty = Design::safe("os-release").with(&[("1TPSR: SET = 6:", "1TPSR: SET = 12:")]);
-    hasty.prove().exits(1).prints("REFUTED    time-locking").prints("unjam");
 }
 
 #[test]

@@ -154,6 +154,9 @@ impl Bench {
         // Long enough for timers that run slow. The last scan falls on the new origin.
         let scans = (hold * 2 + Millis::seconds(5)).0.div_ceil(timing.scan.0);
         self.run_until(self.now() + timing.scan * scans, |_| false)?;
+        if let Some(rules) = &mut self.watchers.rules {
+            rules.come_to_rest();
+        }
         self.start_afresh();
         Ok(())
     }

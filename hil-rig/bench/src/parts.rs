@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use interlocking_core::{Millis, Name};
-use vital_logic::{Logic, terminal};
+use vital_logic::{Logic, repeater_times, terminal};
 use vital_plans::Plan;
 use vital_plant::alarms::Alarms;
 use vital_plant::field::{Field, Wires};
@@ -92,14 +92,19 @@ pub(super) fn standard(
         has,
         shared: Vec::new(),
         links: Links::default(),
+        loss_of_shunt: plan.tracks.iter().map(|track| track.loss_of_shunt).collect(),
         unknown: Vec::new(),
         clock_error: Millis::ZERO,
     }
 }
 
 fn standard_of(logic: &Logic) -> Standard {
-    let has = standard(logic.plan(), logic.is_built_in(), |point| terminal(logic, point).is_some());
+    let mut has =
+        standard(logic.plan(), logic.is_built_in(), |point| terminal(logic, point).is_some());
     let (Some(origin), circuits) = (logic.origin(), logic.circuits()) else { return has };
+    for track in logic.plan().tracks.keys() {
+        has.allow_for_repeaters(track, &repeater_times(logic, track));
+    }
     let timers = origin.pulses.iter().filter_map(|&name| circuits.find(name));
     let pulse =
         timers.map(|id| circuits.relays()[id.index()].delay + logic.plan().timing.scan * 2).max();

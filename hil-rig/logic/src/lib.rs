@@ -10,6 +10,7 @@ pub mod microlok;
 
 pub use self::built_in::write_rust;
 pub use self::circuits::redraw::{Alteration, altered, circuit_with, contacts, reversed};
+pub use self::circuits::repeaters::repeater_times;
 pub use self::circuits::terminals::{joined, terminal};
 pub use self::circuits::twins::{outputs_of, twinned};
 pub use self::circuits::{Logic, Reason};

@@ -26,7 +26,7 @@ pub(super) fn tracks(b: &mut Builder<'_>) -> TiVec<TrackId, Lit> {
         b.near = id;
         let count = Count::since_long(b.now[Point::Track(id)]);
         let (is_clear, was_unshunted) =
-            b.stopwatch(Time::LossOfShunt(id), plan.tracks[id].loss_of_shunt, count);
+            b.stopwatch(Time::LossOfShunt(id), b.standard.loss_of_shunt[id], count);
         b.name(Memory::Unshunted(id), was_unshunted);
         is_clear
     };

@@ -93,7 +93,7 @@ fn is_coming(b: &mut Builder<'_>, id: RouteId, meets: Lit) -> Lit {
             starts_afresh: b.now[Point::Power],
             ..Count::since_long(b.now[Point::Track(track)])
         };
-        b.stopwatch(Time::LossOfShunt(track), plan.tracks[track].loss_of_shunt, count).0
+        b.stopwatch(Time::LossOfShunt(track), b.standard.loss_of_shunt[track], count).0
     };
     // A restart takes every code away. As they come back, it looks as if each track had had a train.
     let is_rear_empty = b.all(&plan.signals[signal].rear, is_empty);

@@ -54,12 +54,14 @@ impl Playback {
     ) -> Result<Self, Halt> {
         let plan = logic.plan();
         let recorded = Recorded::new(logic, first.iter().map(|&(point, _)| point));
-        let Standard { links, shared, .. } = Bench::new(Arc::clone(logic)).standard();
+        let Standard { links, shared, loss_of_shunt, .. } =
+            Bench::new(Arc::clone(logic)).standard();
         let clock_error = resolution + plan.timing.scan * 2;
         let standard = Standard {
             is_outside: true,
             links,
             shared,
+            loss_of_shunt,
             unknown: recorded.unknown.clone(),
             clock_error,
             ..standard(plan, false, |point| recorded.has(point))

@@ -54,7 +54,7 @@ impl LawfulDifference {
             Self::ClearsLater => "Clears later: a signal or a motor is slow to answer its control.",
             Self::LongTimer => "A timer runs over 110 % of the plan's time.",
             Self::Untimed => {
-                "A time of the plan holds nothing that a move could show, and is not measured."
+                "No move of the tests shows the end of some time of the plan, so that time is not measured."
             }
             Self::RaceWinner => "Of two requests at once, the first in the plan does not win.",
             Self::Blocks => {

@@ -4,6 +4,7 @@ mod names;
 mod print;
 mod reason;
 pub(crate) mod redraw;
+pub(crate) mod repeaters;
 pub(crate) mod schematic;
 pub(crate) mod terminals;
 pub(crate) mod twins;

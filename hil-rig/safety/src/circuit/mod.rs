@@ -18,6 +18,7 @@ use vital_plant::io::{Levels, Point, PointMap};
 
 pub use self::seen::Seen;
 pub use self::watch::Rules;
+use super::coded_traffic::STICK_TIME;
 use super::{Holds, Rule};
 
 /// What the requirements must be told of the logic that they judge.
@@ -35,6 +36,8 @@ pub struct Standard {
     /// Each pair of indications that are on one bit, both ways round.
     pub shared: Vec<[Point; 2]>,
     pub links: Links,
+    /// For each track, how long it is in use after its shunt is gone. See [`Standard::allow_for_repeaters`].
+    pub loss_of_shunt: TiVec<TrackId, Millis>,
     /// The points whose state is not known. No breach that reads one is judged.
     pub unknown: Vec<Point>,
     /// How much shorter than it was a time may seem, by the clock that the run is seen with.
@@ -55,6 +58,18 @@ pub struct Links {
 }
 
 impl Standard {
+    /// A program may count a longer loss-of-shunt time than the plan's. Until that has run it takes the
+    /// track to have a train, for what it frees as well as for what it holds. It is then judged as if the
+    /// plan had its time, since the rules are enough with any. `times` are those of the track's repeaters.
+    pub fn allow_for_repeaters(&mut self, track: TrackId, times: &[Millis]) {
+        let time = &mut self.loss_of_shunt[track];
+        // A time that outlasts a direction stick is not counting a loss of shunt.
+        let fitting = times.iter().copied().filter(|it| (*time..STICK_TIME).contains(it));
+        if let Some(shortest) = fitting.min().filter(|_| *time > Millis::ZERO) {
+            *time = shortest;
+        }
+    }
+
     /// The one contact that the logic reads, if a local panel's key has two positions and no lock-out.
     pub fn only_key(&self, place: PlaceId) -> Option<Desk> {
         let has = |desk: Desk| self.has[Point::Key(place, desk)];

@@ -61,10 +61,11 @@ impl Seen<'_> {
         let Some(id) = in_use.min_by_key(|&id| self.levels[Point::Track(id)]) else {
             return "a track is in use".into();
         };
-        let track = &self.plan.tracks[id];
+        let (name, time) =
+            (&self.plan.tracks[id].name, self.requirements.standard.loss_of_shunt[id]);
         match self.levels[Point::Track(id)] {
-            false => format!("{} is shunted", track.name),
-            true => format!("{} lost its shunt less than {} ago", track.name, track.loss_of_shunt),
+            false => format!("{name} is shunted"),
+            true => format!("{name} lost its shunt less than {time} ago"),
         }
     }
 

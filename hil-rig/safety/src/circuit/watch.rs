@@ -78,6 +78,16 @@ impl Rules {
         }
     }
 
+    /// Takes the plant to have stood as it is for long, as a proof does. So no verdict depends on how
+    /// long ago it got power.
+    pub fn come_to_rest(&mut self) {
+        for (at, due) in &mut self.running {
+            if self.circuit.stopwatches[*at as usize].timed.has_run_out_at_rest {
+                (*due, self.poll_at) = (Millis::ZERO, Millis::ZERO);
+            }
+        }
+    }
+
     /// If nothing changes, no rule can be broken before this.
     pub fn poll_at(&self) -> Millis {
         self.poll_at

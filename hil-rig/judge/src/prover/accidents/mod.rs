@@ -69,7 +69,9 @@ pub enum Sufficiency {
 impl AccidentModel {
     /// The logic is any that keeps these `rules`, by this standard, and starts as it is `at_rest`.
     pub fn new(plan: &Plan, standard: Standard, at_rest: &Levels, rules: &[Rule]) -> Self {
-        let standard = Standard { links: Links::default(), ..standard };
+        // The trains count no time, so what holds with the plan's loss of shunt holds with a longer one.
+        let loss_of_shunt = plan.tracks.iter().map(|track| track.loss_of_shunt).collect();
+        let standard = Standard { links: Links::default(), loss_of_shunt, ..standard };
         let is_coded = !standard.is_built_in && plan.practice.traffic == Traffic::Coded;
         let mut aig = Aig::default();
         let mut railroad = Railroad::draw(plan, at_rest, is_coded, &mut aig);
