@@ -161,3 +161,13 @@ fn the_shared_proof_tells_harmful_faults_from_harmless_ones() {
         assert!(is_harmless || proof.parts_at_stake(at) != Some(0), "case {at}");
     }
 }
+
+/// Without the shared proof, each harmless fault takes a proof of its own, and a campaign many times as long.
+#[test]
+fn the_guesses_alone_prove_our_own_circuits() {
+    let names = vital_plans::library::names();
+    for name in names.filter(|name| !matches!(*name, "corridor" | "terminal")) {
+        let bench = ready(Bench::new(logic(name)));
+        assert!(SharedProof::new(&bench, &[Defect::Wires(&[])], TIME).is_some(), "{name}");
+    }
+}

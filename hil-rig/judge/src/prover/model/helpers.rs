@@ -204,6 +204,7 @@ impl Guesser<'_, '_> {
         let sticks = [self.relay(ApproachStick(id), true), self.relay(IndicationStick(id), false)];
         self.guess(sticks.into_iter().chain([self.memory(Memory::EverAsked(id), true)]));
         self.guess_of_relays([(Request(id), false), (PoweredUp, true)]);
+        self.guess_of_relays([(CallingOn(id), false), (Fleeting(id), false)]);
         self.guess_of_relays([(SignalSet(id), false), (Request(id), true)]);
     }
 
