@@ -163,7 +163,8 @@ impl<'a> Attempt<'a> {
             let open = BTreeSet::from_iter(open.map(|(_, &rule)| rule));
             pending.retain(|rule| self.provable.contains(rule));
             has_news |= pending.extract_if(.., |rule| !open.contains(rule)).count() > 0;
-            if has_news && self.schedule.is_slow() && !self.is_done() {
+            let is_awaited = self.aim == Aim::EveryVerdict && self.schedule.is_slow();
+            if has_news && is_awaited && !self.is_done() {
                 has_news = false;
                 self.prove_from(invariants.invariant().into())?;
             }
@@ -185,7 +186,13 @@ impl<'a> Attempt<'a> {
             self.search();
         }
         // The search for a script gets the smaller part, unless a core is free or it should find something.
-        let share = if is_suspect || !invariants.is_parallel() { work } else { work / 2 };
+        let share = match is_suspect {
+            true => work,
+            // A campaign of faults has a proof on every core.
+            false if self.subject.is_faulty => work / 16,
+            false if invariants.is_parallel() => work / 2,
+            false => work,
+        };
         let (system, search) = (&mut self.model.system, &mut self.search);
         let (found, settled) = std::thread::scope(|scope| {
             let prover = scope.spawn(|| invariants.advance(system, wanted, work));
